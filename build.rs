@@ -1,0 +1,127 @@
+//! Generates the lookup tables that `src/tables.rs` includes and documents.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+use std::{env, fs, io};
+
+#[path = "src/fibonacci.rs"]
+mod fibonacci;
+use fibonacci::{MAX_DIGITS, digit_count, weigh, weight};
+
+/// What one byte holds, split at its terminators.
+struct Parsed {
+    /// The digits and bit count of each code word that ends here, then of the unfinished rest.
+    pieces: Vec<(u64, u32)>,
+    pending_one: bool,
+}
+
+impl Parsed {
+    /// Reads `byte` from its most significant bit.
+    fn new(byte: u8, mut pending_one: bool) -> Parsed {
+        let mut pieces: Vec<(u64, u32)> = Vec::new();
+        let (mut digits, mut length): (u64, u32) = (0, 0);
+        for place in (0..8).rev() {
+            let one: bool = byte >> place & 1 == 1;
+            if one && pending_one {
+                pieces.push((digits, length));
+                (digits, length, pending_one) = (0, 0, false);
+            } else {
+                (digits, length, pending_one) = (digits | u64::from(one) << length, length + 1, one);
+            }
+        }
+        pieces.push((digits, length));
+        Parsed { pieces, pending_one }
+    }
+
+    fn count(&self) -> usize {
+        self.pieces.len() - 1
+    }
+
+    fn values(&self) -> String {
+        list(0..4, |slot: usize| if slot < self.count() { weigh(self.pieces[slot].0, 0) } else { 0 })
+    }
+}
+
+fn list<I, V: Display>(items: impl IntoIterator<Item = I>, entry: impl Fn(I) -> V) -> String {
+    let entries: Vec<String> = items.into_iter().map(|item: I| entry(item).to_string()).collect();
+    format!("[{}]", entries.join(","))
+}
+
+fn row(byte: u8) -> String {
+    let parsed: Parsed = Parsed::new(byte, false);
+    let (rest, rest_bits): (u64, u32) = parsed.pieces[parsed.count()];
+    format!(
+        "Row {{ first_bit: {}, values: {}, rest: {}, rest_bits: {rest_bits}, last_bit: {}, head_down: {} }}",
+        byte >= 0x80,
+        parsed.values(),
+        weigh(rest, 0),
+        byte & 1 == 1,
+        weigh(parsed.pieces[0].0, -1),
+    )
+}
+
+fn step(byte: u8, pending_one: bool) -> String {
+    let parsed: Parsed = Parsed::new(byte, pending_one);
+    let (head, head_bits): (u64, u32) = parsed.pieces[0];
+    let (rest, rest_bits): (u64, u32) = parsed.pieces[parsed.count()];
+    format!(
+        "Step {{ lanes: {0}, values: {0}, head: {1}, head_down: {2}, head_bits: {head_bits}, count: {3}, \
+         rest: {4}, rest_bits: {rest_bits}, pending_one: {5} }}",
+        parsed.values(),
+        weigh(head, 0),
+        weigh(head, -1),
+        parsed.count(),
+        weigh(rest, 0),
+        parsed.pending_one,
+    )
+}
+
+fn steps(article_byte: fn(u8) -> u8) -> String {
+    list(0..=255, |byte: u8| list([false, true], |pending: bool| step(article_byte(byte), pending)))
+}
+
+/// Up to `slots` entries, one for each set bit of `mask`, then zeros.
+fn per_set_bit(mask: u8, slots: usize, entry: impl Fn(u16) -> u16) -> String {
+    let set: Vec<u16> = (0..8).filter(|bit: &u16| mask >> bit & 1 == 1).collect();
+    list(0..slots, |slot: usize| set.get(slot).map_or(0, |bit: &u16| entry(*bit)))
+}
+
+fn zeckendorf(mut value: i128) -> u64 {
+    let mut digits: u64 = 0;
+    while value > 0 {
+        let top: usize = digit_count(value as u128) - 1;
+        digits |= 1 << top;
+        value -= weight(top as i32);
+    }
+    digits
+}
+
+fn short_word(value: i128) -> u64 {
+    let digits: usize = digit_count(value as u128);
+    zeckendorf(value) | 1 << digits | (digits as u64 + 1) << 24
+}
+
+fn main() -> io::Result<()> {
+    let short: i128 = weight(16);
+    let tables: [(&str, String); 12] = [
+        ("rows", list(0..=255, row)),
+        ("steps", format!("[{},{}]", steps(|byte: u8| byte), steps(u8::reverse_bits))),
+        ("weights", list(-2..=MAX_DIGITS as i32, weight)),
+        ("shift_weights", list(-10..246, |place: i32| weight(place.min(100)) as u64)),
+        ("byte_values", list(0..12, |byte: i32| list(0..256, |digits: u64| weigh(digits, 8 * byte) as u64))),
+        ("byte_ends", list(0..=255, |mask: u8| per_set_bit(mask, 4, |bit: u16| bit + 1))),
+        ("byte_counts", list(0..=255, u8::count_ones)),
+        ("compress", list(0..=255, |mask: u8| per_set_bit(mask, 8, |lane: u16| 0x0100 + 0x0202 * lane))),
+        ("short_words", list(0..short, short_word)),
+        ("short_digits", list(0..short, zeckendorf)),
+        ("shifted", list([16, 32], |by: i32| list(0..=short, |value: i128| weigh(zeckendorf(value), by)))),
+        ("fewest_digits", list(0..=64, |bits: u32| digit_count(1 << bits >> 1))),
+    ];
+    let directory: PathBuf = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?.into();
+    for (name, table) in tables {
+        fs::write(directory.join(name).with_extension("rs"), table)?;
+    }
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-changed=src/fibonacci.rs");
+    Ok(())
+}

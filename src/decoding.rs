@@ -1,0 +1,145 @@
+//! Decoding in progress: a kernel for the whole code words, the machine for all else.
+
+use crate::integer::{Integer, Lane};
+use crate::kernels::{Job, Reached, Supported};
+use crate::machine::State;
+use crate::transform::{Mapping, Order};
+use crate::{Error, Layout};
+
+/// Signed values are converted in pieces of this many, while those are in L1.
+const SIGNED_PIECE: usize = 2048;
+
+/// Why [`Decoding::fill`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    InputEnd,
+    OutputFull,
+    /// The next bit closes a value that does not fit.
+    Overflow,
+}
+
+/// What [`Decoding::fill`] does once the output is full.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum WhenFull {
+    /// Stop after the last value.
+    Stop,
+    /// Read on up to the next terminator, to tell padding from more values.
+    ReadOn,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Decoding {
+    kernel: Supported,
+    pub layout: Layout,
+    mapping: Mapping,
+    pub state: State,
+    /// Values decoded so far.
+    pub index: u64,
+}
+
+impl Decoding {
+    #[inline]
+    pub(crate) fn new(kernel: Supported, layout: Layout, mapping: Mapping) -> Decoding {
+        Decoding { kernel, layout, mapping, state: State::default(), index: 0 }
+    }
+
+    /// Takes N and `input` from `*bit`, and leaves N and `*bit` where it stops.
+    /// Returns how many values it wrote.
+    #[inline]
+    pub(crate) fn fill<T: Integer>(
+        &mut self,
+        input: &[u8],
+        bit: &mut u64,
+        output: &mut [T],
+        when_full: WhenFull,
+    ) -> (usize, Stop) {
+        let output: &mut [T::Lane] = bytemuck::cast_slice_mut(output);
+        let mut written: usize = 0;
+        // A kernel stops short only near an end or an error, so it gets one turn.
+        let mut kernel_due: bool = true;
+        let stop: Stop = loop {
+            if kernel_due && self.state.bit_count == 0 {
+                written += self.run_kernel::<T>(input, bit, &mut output[written..]);
+                kernel_due = self.mapping.first_is_special();
+            }
+            if written == output.len() && when_full == WhenFull::Stop {
+                break Stop::OutputFull;
+            }
+            if !self.state.run_to_terminator(self.layout, input, bit) {
+                break Stop::InputEnd;
+            }
+            let Some(slot) = output.get_mut(written) else { break Stop::OutputFull };
+            let rank: u128 =
+                self.state.partial + u128::from(self.mapping.previous) - u128::from(self.mapping.bias);
+            if rank > T::Lane::MAX.into() {
+                break Stop::Overflow;
+            }
+            *slot = T::Lane::truncate(rank as u64);
+            self.accept::<T>(core::slice::from_mut(slot));
+            (self.state, *bit, written) = (State::default(), *bit + 1, written + 1);
+        };
+        self.index += written as u64;
+        (written, stop)
+    }
+
+    #[inline]
+    fn run_kernel<T: Integer>(&mut self, input: &[u8], bit: &mut u64, output: &mut [T::Lane]) -> usize {
+        let mut written: usize = 0;
+        loop {
+            let Mapping { order, previous, bias } = self.mapping;
+            let most: usize = match T::SIGN {
+                _ if self.mapping.first_is_special() => 1,
+                0 => output.len(),
+                _ => SIGNED_PIECE,
+            };
+            let end: usize = output.len().min(written + most);
+            let piece: &mut [T::Lane] = &mut output[written..end];
+            let job: Job<'_> = Job { input, layout: self.layout, bit: *bit, bias, previous };
+            let reached: Reached = match order {
+                Order::Any => self.kernel.decode::<T::Lane, false>(&job, piece),
+                _ => self.kernel.decode::<T::Lane, true>(&job, piece),
+            };
+            self.accept::<T>(&mut piece[..reached.written]);
+            (*bit, written) = (reached.bit, written + reached.written);
+            if reached.written == 0 || end == output.len() {
+                return written;
+            }
+        }
+    }
+
+    /// Moves the mapping past decoded ranks, and turns them into values.
+    #[inline]
+    fn accept<T: Integer>(&mut self, ranks: &mut [T::Lane]) {
+        if let Some(last) = ranks.last() {
+            self.mapping.advance(last.widen());
+        }
+        if T::SIGN != 0 {
+            self.mapping.unrank::<T>(ranks);
+        }
+    }
+
+    /// The error for a stop at `bit`, where the stream is known to go no further.
+    #[inline]
+    pub(crate) fn error(&self, stop: Stop, bit: u64) -> Error {
+        let (index, bit_offset): (u64, u64) = (self.index, bit - self.state.bit_count);
+        match stop {
+            Stop::InputEnd => Error::Truncated { index, bit_offset },
+            Stop::OutputFull => Error::OutputTooSmall { index, bit_offset },
+            Stop::Overflow => Error::Overflow { index, bit_offset },
+        }
+    }
+
+    /// Decodes the rest of a stream, and returns how many values that was.
+    #[inline]
+    pub(crate) fn finish<T: Integer>(
+        mut self,
+        input: &[u8],
+        mut bit: u64,
+        output: &mut [T],
+    ) -> Result<usize, Error> {
+        match self.fill(input, &mut bit, output, WhenFull::ReadOn) {
+            (written, Stop::InputEnd) if self.state.partial == 0 => Ok(written),
+            (_, stop) => Err(self.error(stop, bit)),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Encoding in progress: batches through a kernel, and a slow walk that names errors.
+
+use bytemuck::Zeroable;
+
+use crate::integer::{Integer, Lane};
+use crate::kernels::{Carry, Supported, packed_capacity, word};
+use crate::transform::{Mapping, Order};
+use crate::{Error, Layout};
+
+/// The most values that [`Encoding::pack`] takes.
+pub(crate) const BATCH: usize = 512;
+/// Lists up to this length get small buffers, which are cheaper to clear.
+const SMALL_BATCH: usize = 32;
+
+/// Calls `work` with room to pack a batch out of `count` values.
+#[inline]
+pub(crate) fn with_scratch<R>(count: usize, work: impl FnOnce(&mut [u8]) -> R) -> R {
+    if count <= SMALL_BATCH {
+        work(&mut [0; packed_capacity(SMALL_BATCH)])
+    } else {
+        work(&mut [0; packed_capacity(BATCH)])
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Encoding {
+    kernel: Supported,
+    layout: Layout,
+    mapping: Mapping,
+    carry: Carry,
+    /// Values and bits encoded so far.
+    index: u64,
+    bits: u64,
+}
+
+impl Encoding {
+    #[inline]
+    pub(crate) fn new(kernel: Supported, layout: Layout, mapping: Mapping) -> Encoding {
+        Encoding { kernel, layout, mapping, carry: Carry::default(), index: 0, bits: 0 }
+    }
+
+    /// Bits encoded so far.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn bits(&self) -> u64 {
+        self.bits
+    }
+
+    /// Encodes a batch, and returns the 64-bit words that it completes. On `None` a value has no
+    /// code word, and nothing has changed.
+    pub(crate) fn pack<'s, T: Integer>(&mut self, batch: &[T], scratch: &'s mut [u8]) -> Option<&'s [u8]> {
+        let mut carry: Carry = self.carry;
+        let len: usize = if T::SIGN == 0 && self.mapping.order == Order::Any {
+            self.kernel.pack::<T::Lane>(
+                self.layout,
+                bytemuck::cast_slice(batch),
+                self.mapping.bias,
+                &mut carry,
+                scratch,
+            )?
+        } else if batch.len() <= SMALL_BATCH {
+            self.pack_mapped::<T, SMALL_BATCH>(batch, &mut carry, scratch)?
+        } else {
+            self.pack_mapped::<T, BATCH>(batch, &mut carry, scratch)?
+        };
+        self.bits = self.bits - self.carry.len + len as u64 * 8 + carry.len;
+        (self.carry, self.index) = (carry, self.index + batch.len() as u64);
+        Some(&scratch[..len])
+    }
+
+    fn pack_mapped<T: Integer, const N: usize>(
+        &mut self,
+        batch: &[T],
+        carry: &mut Carry,
+        scratch: &mut [u8],
+    ) -> Option<usize> {
+        let mut codes: [T::Lane; N] = [T::Lane::zeroed(); N];
+        let mut mapping: Mapping = self.mapping;
+        if mapping.order == Order::Any {
+            for (code, value) in codes.iter_mut().zip(batch) {
+                *code = T::Lane::truncate(mapping.rank(*value));
+            }
+        } else if let (Some(first), Some(last)) = (batch.first(), batch.last()) {
+            codes[0] = T::Lane::truncate(mapping.code_less_one(*first, 0).ok()?);
+            let strict: bool = mapping.order == Order::Strict;
+            let mut unsorted: bool = false;
+            for ((code, before), value) in codes[1..].iter_mut().zip(batch).zip(&batch[1..]) {
+                unsorted |= (value < before) | (strict & (value == before));
+                *code = T::Lane::truncate(
+                    mapping.rank(*value).wrapping_sub(mapping.rank(*before)).wrapping_sub(strict.into()),
+                );
+            }
+            if unsorted {
+                return None;
+            }
+            mapping.advance(mapping.rank(*last));
+        }
+        self.mapping = mapping;
+        self.kernel.pack(self.layout, &codes[..batch.len()], 1, carry, scratch)
+    }
+
+    /// The bytes after the last whole word, padded, and how many there are.
+    pub(crate) fn tail(&self) -> ([u8; 8], usize) {
+        (self.layout.reorder(self.carry.bits).to_le_bytes(), self.layout.bytes_for(self.carry.len))
+    }
+
+    /// The stream's size in bytes once `values` are added, or the first reason why they cannot be
+    /// added within `capacity` bytes.
+    pub(crate) fn measure<T: Integer>(mut self, values: &[T], capacity: usize) -> Result<usize, Error> {
+        let room: u64 = (self.layout.whole_units(capacity) as u64).saturating_mul(8);
+        for (value, index) in values.iter().zip(self.index..) {
+            let end: u64 = self.bits + word::bit_len(self.mapping.code_less_one(*value, index)?);
+            if end > room {
+                return Err(Error::OutputTooSmall { index, bit_offset: self.bits });
+            }
+            self.bits = end;
+        }
+        Ok(self.layout.bytes_for(self.bits))
+    }
+
+    /// Names the fault in a batch that did not pack or did not fit.
+    #[cold]
+    pub(crate) fn fault<T: Integer>(self, batch: &[T], capacity: usize) -> Error {
+        self.measure(batch, capacity).expect_err("a kernel refuses only what the slow walk refuses")
+    }
+
+    /// Encodes `values`, and hands `emit` the whole words while the stream fits `capacity` bytes.
+    #[inline]
+    pub(crate) fn run<T: Integer>(
+        &mut self,
+        values: &[T],
+        capacity: usize,
+        mut emit: impl FnMut(&[u8]),
+    ) -> Result<(), Error> {
+        with_scratch(values.len(), |scratch: &mut [u8]| {
+            for batch in values.chunks(BATCH) {
+                let before: Encoding = *self;
+                match self.pack(batch, scratch) {
+                    Some(words) if self.layout.bytes_for(self.bits) <= capacity => emit(words),
+                    _ => return Err(before.fault(batch, capacity)),
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Encodes `values` and the padding onto the end of `output`.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn finish_onto<T: Integer>(
+        &mut self,
+        values: &[T],
+        output: &mut alloc::vec::Vec<u8>,
+    ) -> Result<(), Error> {
+        self.run(values, usize::MAX, |words: &[u8]| output.extend_from_slice(words))?;
+        let (tail, len): ([u8; 8], usize) = self.tail();
+        output.extend_from_slice(&tail[..len]);
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+//! The crate's error.
+
+use core::fmt;
+
+use crate::Kernel;
+
+/// Why encoding or decoding stopped.
+///
+/// An `index` counts values from 0. A `bit_offset` counts bits in stream order from the start of
+/// the input, and points at the first bit of the value's code word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the fields are described above")]
+pub enum Error {
+    /// The value 0 has no code word. [`NonNegative`](crate::NonNegative) makes room for it.
+    ZeroValue { index: u64 },
+    /// A value is out of order.
+    Unsorted { index: u64 },
+    /// A decoded value, or a sum of gaps, does not fit the output type.
+    Overflow { index: u64, bit_offset: u64 },
+    /// The input ends inside this value, or before it.
+    Truncated { index: u64, bit_offset: u64 },
+    /// The output has no room for this value.
+    OutputTooSmall { index: u64, bit_offset: u64 },
+    /// The layout stores whole 32-bit or 64-bit words, and the input ends inside this one.
+    PartialWord { bit_offset: u64 },
+    /// A value is past a limit that the function states.
+    LimitExceeded { index: u64 },
+    /// A parameter is outside the range that the function states.
+    InvalidParameter,
+    /// The header of a posting list or a page is damaged.
+    InvalidHeader,
+    /// The data has a format version that this release does not know.
+    UnknownVersion { version: u64 },
+    /// This CPU cannot run the kernel.
+    UnsupportedKernel { kernel: Kernel },
+}
+
+impl Error {
+    /// The index of the value at fault, where there is one.
+    pub fn index(&self) -> Option<u64> {
+        match *self {
+            Error::ZeroValue { index }
+            | Error::Unsorted { index }
+            | Error::LimitExceeded { index }
+            | Error::Overflow { index, .. }
+            | Error::Truncated { index, .. }
+            | Error::OutputTooSmall { index, .. } => Some(index),
+            _ => None,
+        }
+    }
+
+    /// Where in the stream the fault lies, where that is known.
+    pub fn bit_offset(&self) -> Option<u64> {
+        match *self {
+            Error::Overflow { bit_offset, .. }
+            | Error::Truncated { bit_offset, .. }
+            | Error::OutputTooSmall { bit_offset, .. }
+            | Error::PartialWord { bit_offset } => Some(bit_offset),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Error::ZeroValue { index } => {
+                write!(f, "the value at index {index} is 0, which has no code word")
+            }
+            Error::Unsorted { index } => write!(f, "the value at index {index} is out of order"),
+            Error::Overflow { index, bit_offset } => {
+                write!(f, "the value at index {index} (bit {bit_offset}) is too large for the output type")
+            }
+            Error::Truncated { index, bit_offset } => {
+                write!(f, "the stream is cut short at the value at index {index} (bit {bit_offset})")
+            }
+            Error::OutputTooSmall { index, bit_offset } => {
+                write!(f, "the output has no room for the value at index {index} (bit {bit_offset})")
+            }
+            Error::PartialWord { bit_offset } => {
+                write!(f, "the stream ends inside the layout's word at byte {}", bit_offset / 8)
+            }
+            Error::LimitExceeded { index } => write!(f, "the value at index {index} is past the limit"),
+            Error::InvalidParameter => f.write_str("a parameter is out of range"),
+            Error::InvalidHeader => f.write_str("the header is damaged"),
+            Error::UnknownVersion { version } => {
+                write!(f, "format version {version} is not known to this release")
+            }
+            Error::UnsupportedKernel { kernel } => write!(f, "this CPU cannot run the {kernel} kernel"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> std::io::Error {
+        use std::io::ErrorKind;
+        let kind: ErrorKind = match error {
+            Error::Truncated { .. } | Error::PartialWord { .. } => ErrorKind::UnexpectedEof,
+            Error::ZeroValue { .. } | Error::Unsorted { .. } => ErrorKind::InvalidInput,
+            _ => ErrorKind::InvalidData,
+        };
+        std::io::Error::new(kind, error)
+    }
+}

@@ -1,0 +1,152 @@
+//! Stores converted lanes as the output type, with the range check and the running sum.
+
+use core::arch::x86_64::*;
+use core::marker::PhantomData;
+
+use bytemuck::{bytes_of, cast, cast_slice_mut};
+
+use super::bytes;
+use crate::integer::Lane;
+use crate::kernels::Job;
+
+/// Each `put` returns false if a value or a sum does not fit `L`.
+pub(super) struct Output<L, const SUM: bool> {
+    bias: u32,
+    /// The sum so far in every lane: 64-bit lanes for `u64`, else 32-bit.
+    total: __m256i,
+    lane: PhantomData<L>,
+}
+
+impl<L: Lane, const SUM: bool> Output<L, SUM> {
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn new(job: &Job<'_>) -> Self {
+        let total: __m256i = if L::IS_U64 {
+            _mm256_set1_epi64x(job.previous as i64)
+        } else {
+            _mm256_set1_epi32(job.previous as i32)
+        };
+        Output { bias: job.bias as u32, total, lane: PhantomData }
+    }
+
+    #[inline]
+    pub(super) fn bias(&self) -> u32 {
+        self.bias
+    }
+
+    /// Takes 16 values below 2^11, from which the bias is still to be taken.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn put_16(&mut self, values: __m256i, slots: &mut [L; 16]) -> bool {
+        let values: __m256i = _mm256_sub_epi16(values, _mm256_set1_epi16(self.bias as i16));
+        let widen = |values: __m256i| -> [__m256i; 2] {
+            let [low, high]: [__m128i; 2] = cast(values);
+            [_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)]
+        };
+        if !SUM || L::IS_U64 {
+            return self.put_32(widen(values), slots);
+        }
+        // Their sum fits 16 bits too.
+        let twos: __m256i = _mm256_add_epi16(values, _mm256_slli_epi64::<16>(values));
+        let fours: __m256i = _mm256_add_epi16(twos, _mm256_slli_epi64::<32>(twos));
+        let eights: __m256i = _mm256_add_epi16(
+            fours,
+            _mm256_shuffle_epi8(fours, bytes!(|i| if i < 8 { 128 } else { 6 + i % 2 })),
+        );
+        let before: u32 = _mm256_cvtsi256_si32(self.total) as u32;
+        let [low, high]: [__m256i; 2] = widen(eights);
+        let sums: [__m256i; 2] = [self.continue_32(low), self.continue_32(high)];
+        _mm256_cvtsi256_si32(self.total) as u32 >= before && store_32(sums, slots)
+    }
+
+    /// Adds the total to running sums that started at 0, and moves it past them.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn continue_32(&mut self, local: __m256i) -> __m256i {
+        let sums: __m256i = _mm256_add_epi32(local, self.total);
+        self.total = _mm256_add_epi32(self.total, _mm256_permutevar8x32_epi32(local, _mm256_set1_epi32(7)));
+        sums
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn put_32(&mut self, mut values: [__m256i; 2], slots: &mut [L; 16]) -> bool {
+        if L::IS_U64 {
+            let [a, b, c, d]: [__m128i; 4] = cast(values);
+            let widened: [__m256i; 4] = [
+                _mm256_cvtepu32_epi64(a),
+                _mm256_cvtepu32_epi64(b),
+                _mm256_cvtepu32_epi64(c),
+                _mm256_cvtepu32_epi64(d),
+            ];
+            return self.store_64(widened, slots);
+        }
+        let mut wrapped: __m256i = _mm256_setzero_si256();
+        if SUM {
+            for gaps in &mut values {
+                let twos: __m256i = _mm256_add_epi32(*gaps, _mm256_slli_si256::<4>(*gaps));
+                let fours: __m256i = _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos));
+                let halves: __m256i = _mm256_shuffle_epi32::<0xff>(fours);
+                let sums: __m256i = self
+                    .continue_32(_mm256_add_epi32(fours, _mm256_permute2x128_si256::<0x08>(halves, halves)));
+                wrapped = _mm256_or_si256(wrapped, _mm256_xor_si256(_mm256_max_epu32(sums, *gaps), sums));
+                *gaps = sums;
+            }
+        }
+        (!SUM || _mm256_testz_si256(wrapped, wrapped) == 1) && store_32(values, slots)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn put_64(&mut self, values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
+        if L::IS_U64 {
+            return self.store_64(values, slots);
+        }
+        let narrow = |low: __m256i, high: __m256i| -> __m256i {
+            _mm256_permute4x64_epi64::<0xd8>(cast(_mm256_shuffle_ps::<0x88>(cast(low), cast(high))))
+        };
+        let [a, b, c, d]: [__m256i; 4] = values;
+        let all_bits: __m256i = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
+        _mm256_testz_si256(all_bits, _mm256_set1_epi64x(-1 << 32)) == 1
+            && self.put_32([narrow(a, b), narrow(c, d)], slots)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn store_64(&mut self, mut values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
+        let mut wrapped: __m256i = _mm256_setzero_si256();
+        if SUM {
+            let signed =
+                |lanes: __m256i| -> __m256i { _mm256_xor_si256(lanes, _mm256_set1_epi64x(i64::MIN)) };
+            for gaps in &mut values {
+                let twos: __m256i = _mm256_add_epi64(*gaps, _mm256_slli_si256::<8>(*gaps));
+                let first_half: __m256i = _mm256_blend_epi32::<0x0f>(
+                    _mm256_permute4x64_epi64::<0x55>(twos),
+                    _mm256_setzero_si256(),
+                );
+                let local: __m256i = _mm256_add_epi64(twos, first_half);
+                let sums: __m256i = _mm256_add_epi64(local, self.total);
+                self.total = _mm256_add_epi64(self.total, _mm256_permute4x64_epi64::<0xff>(local));
+                wrapped = _mm256_or_si256(wrapped, _mm256_cmpgt_epi64(signed(*gaps), signed(sums)));
+                *gaps = sums;
+            }
+        }
+        cast_slice_mut(slots).copy_from_slice(bytes_of(&values));
+        !SUM || _mm256_testz_si256(wrapped, wrapped) == 1
+    }
+}
+
+/// Stores 32-bit lanes as a type of at most 32 bits, and tells whether they fit.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn store_32<L: Lane>([low, high]: [__m256i; 2], slots: &mut [L; 16]) -> bool {
+    let bytes: &mut [u8] = cast_slice_mut(slots);
+    let words: [__m128i; 2] = cast(_mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi32(low, high)));
+    match size_of::<L>() {
+        1 => bytes.copy_from_slice(bytes_of(&_mm_packus_epi16(words[0], words[1]))),
+        2 => bytes.copy_from_slice(bytes_of(&words)),
+        _ => bytes.copy_from_slice(bytes_of(&[low, high])),
+    }
+    size_of::<L>() == 4
+        || _mm256_testz_si256(_mm256_or_si256(low, high), _mm256_set1_epi32(!L::MAX as i32)) == 1
+}

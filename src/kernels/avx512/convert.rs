@@ -1,0 +1,259 @@
+//! Stage 2 on 32 code words at a time, in the narrowest lanes that hold the longest of them.
+//!
+//! The unit of conversion is a *part* of 23 digits in a 32-bit lane: `u16` has one part, `u32`
+//! two and `u64` four.
+
+use core::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::lanes;
+use super::output::Output;
+use crate::fibonacci::{weigh, weight};
+use crate::integer::Lane;
+use crate::kernels::block::Group;
+
+pub(super) const GROUP: usize = 32;
+const PART: i32 = 23;
+
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512dq,avx512vl")]
+pub(super) fn group<L: Lane, const SUM: bool>(
+    group: Group<'_>,
+    output: &mut Output<L, SUM>,
+    slots: &mut [L; GROUP],
+) -> bool {
+    let lengths: __m512i = _mm512_sub_epi16(group.starts(1), group.starts(0));
+    let within =
+        |digits: i32| -> bool { _mm512_cmpgt_epu16_mask(lengths, _mm512_set1_epi16(digits as i16 + 1)) == 0 };
+    let bias: __m512i = output.bias();
+    if within(15) {
+        output.put_16(up_to_15_digits(group), slots)
+    } else if within(PART) {
+        let low: __m512i = Part::new(cut_32(group, 0), false).value::<0>();
+        let high: __m512i = Part::new(cut_32(group, 16), false).value::<0>();
+        output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots)
+    } else if within(32) {
+        let (low, high): (__m512i, __m512i) = (up_to_32_digits(group, 0), up_to_32_digits(group, 16));
+        output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots)
+    } else if !L::IS_U64 {
+        let mut wrapped: u16 = 0;
+        within(2 * PART) && {
+            let values: [__m512i; 2] =
+                [two_parts(group, 0, bias, &mut wrapped), two_parts(group, 16, bias, &mut wrapped)];
+            wrapped == 0 && output.put_32(values, slots)
+        }
+    } else {
+        let four_parts: bool = !within(2 * PART);
+        let mut sound: bool = within(4 * PART);
+        for (index, slots) in slots.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            let values: __m512i =
+                up_to_four_parts(group, 8 * index, four_parts, _mm512_srli_epi64::<32>(bias), &mut sound);
+            sound &= output.put_64(values, slots);
+        }
+        sound
+    }
+}
+
+/// Of the bits from a code word's start, those before its terminator. `doubled` is `bits << 1`
+/// and `less_one` subtracts 1, both in lanes of the right width.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn digits(bits: __m512i, doubled: __m512i, less_one: impl Fn(__m512i) -> __m512i) -> __m512i {
+    let pairs: __m512i = _mm512_and_si512(bits, doubled);
+    _mm512_and_si512(bits, _mm512_andnot_si512(pairs, less_one(pairs)))
+}
+
+/// The values of all 32 code words, in 16-bit lanes.
+#[inline]
+#[target_feature(enable = "avx512vbmi2")]
+fn up_to_15_digits(group: Group<'_>) -> __m512i {
+    let origin: __m512i = _mm512_and_si512(_mm512_set1_epi16(group.starts(0)), _mm512_set1_epi16(!7));
+    let starts: __m512i = _mm512_sub_epi16(group.starts(0), origin);
+    let index: __m512i = _mm512_srli_epi16::<4>(starts);
+    let low: __m512i = _mm512_permutexvar_epi16(index, group.window(0, 0));
+    let bits: __m512i = _mm512_shrdv_epi16(low, _mm512_permutexvar_epi16(index, group.window(0, 2)), starts);
+    let digits: __m512i =
+        digits(bits, _mm512_add_epi16(bits, bits), |x: __m512i| _mm512_sub_epi16(x, _mm512_set1_epi16(1)));
+
+    let first: __m512i = _mm512_permutexvar_epi16(digits, lanes!([u16; 32], |i| weigh(i as u64, 0)));
+    let second: __m512i =
+        _mm512_permutexvar_epi16(_mm512_srli_epi16::<5>(digits), lanes!([u16; 32], |i| weigh(i as u64, 5)));
+    let third: __m512i =
+        _mm512_permutexvar_epi16(_mm512_srli_epi16::<10>(digits), lanes!([u16; 32], |i| weigh(i as u64, 10)));
+    _mm512_add_epi16(_mm512_add_epi16(first, second), third)
+}
+
+/// Where 16 code words start in the window of the first, in 32-bit lanes.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn starts_32(group: Group<'_>, word: usize) -> __m512i {
+    let origin: __m512i = _mm512_and_si512(_mm512_set1_epi32(group.starts(word)), _mm512_set1_epi32(0xfff8));
+    _mm512_sub_epi32(_mm512_cvtepu16_epi32(group.starts(word)), origin)
+}
+
+/// The digits of 16 code words of up to 32 digits.
+#[inline]
+#[target_feature(enable = "avx512vbmi2")]
+fn cut_32(group: Group<'_>, word: usize) -> __m512i {
+    let starts: __m512i = starts_32(group, word);
+    let index: __m512i = _mm512_srli_epi32::<5>(starts);
+    let low: __m512i = _mm512_permutexvar_epi32(index, group.window(word, 0));
+    let bits: __m512i =
+        _mm512_shrdv_epi32(low, _mm512_permutexvar_epi32(index, group.window(word, 4)), starts);
+    digits(bits, _mm512_add_epi32(bits, bits), |x: __m512i| _mm512_sub_epi32(x, _mm512_set1_epi32(1)))
+}
+
+/// The value of each lane's low five digits, moved up by `SHIFT`.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn five_digits<const SHIFT: i32>(digits: __m512i) -> __m512i {
+    let low: __m512i = lanes!([u32; 16], |i| weigh(i as u64, SHIFT));
+    _mm512_permutex2var_epi32(low, digits, lanes!([u32; 16], |i| weigh(i as u64 + 16, SHIFT)))
+}
+
+/// Sixteen parts, each as its top five digits in byte 0 and three sixes of digits above.
+#[derive(Clone, Copy)]
+struct Part {
+    split: __m512i,
+    /// V of each six.
+    values: __m512i,
+    /// V' of each six.
+    values_down: __m512i,
+}
+
+impl Part {
+    /// A part in each 32-bit lane, or if `paired`, two back to back in each 64-bit lane.
+    #[inline]
+    #[target_feature(enable = "avx512vbmi")]
+    fn new(digits: __m512i, paired: bool) -> Part {
+        let second: u8 = if paired { PART as u8 } else { 32 };
+        let places: [u8; 8] = [18, 0, 6, 12, second + 18, second, second + 6, second + 12];
+        let split: __m512i = _mm512_multishift_epi64_epi8(_mm512_set1_epi64(cast(places)), digits);
+        Part {
+            split,
+            values: _mm512_permutexvar_epi8(split, lanes!([u8; 64], |i| weigh(i as u64, 0))),
+            values_down: _mm512_permutexvar_epi8(split, lanes!([u8; 64], |i| weigh(i as u64, -1))),
+        }
+    }
+
+    /// V for `SHIFT` 0, V' for -1. The shift theorem makes each a dot product of bytes.
+    #[inline]
+    #[target_feature(enable = "avx512vnni")]
+    fn value<const SHIFT: i32>(self) -> __m512i {
+        const fn weights(shift: i32) -> i32 {
+            i32::from_le_bytes([0, weight(shift) as u8, weight(shift + 6) as u8, weight(shift + 12) as u8])
+        }
+        let low: __m512i = lanes!([u32; 16], |i| weigh(i as u64, 18 + SHIFT));
+        let top: __m512i = _mm512_permutex2var_epi32(
+            low,
+            self.split,
+            lanes!([u32; 16], |i| weigh(i as u64 + 16, 18 + SHIFT)),
+        );
+        let sum: __m512i =
+            _mm512_dpbusd_epi32(top, _mm512_set1_epi32(const { weights(SHIFT - 1) }), self.values);
+        _mm512_dpbusd_epi32(sum, _mm512_set1_epi32(const { weights(SHIFT - 2) }), self.values_down)
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni")]
+fn up_to_32_digits(group: Group<'_>, word: usize) -> __m512i {
+    let digits: __m512i = cut_32(group, word);
+    let above: __m512i = _mm512_add_epi32(
+        five_digits::<23>(_mm512_srli_epi32::<23>(digits)),
+        five_digits::<28>(_mm512_srli_epi32::<28>(digits)),
+    );
+    _mm512_add_epi32(Part::new(digits, false).value::<0>(), above)
+}
+
+/// Sixteen values less `bias`, modulo 2^32. Marks those that did not fit in `wrapped`.
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512dq")]
+fn two_parts(group: Group<'_>, word: usize, bias: __m512i, wrapped: &mut u16) -> __m512i {
+    let starts: __m512i = starts_32(group, word);
+    let index: __m512i = _mm512_srli_epi32::<5>(starts);
+    let fetch = |offset: usize| -> __m512i {
+        _mm512_permutex2var_epi32(group.window(word, offset), index, group.window(word, offset + 64))
+    };
+    let middle: __m512i = fetch(4);
+    let low: __m512i = _mm512_shrdv_epi32(fetch(0), middle, starts);
+    let high: __m512i = _mm512_shrdi_epi32::<PART>(low, _mm512_shrdv_epi32(middle, fetch(8), starts));
+
+    let lengths: __m512i =
+        _mm512_cvtepu16_epi32(_mm256_sub_epi16(group.starts(word + 1), group.starts(word)));
+    let keep = |bits: __m512i, first: i32| -> __m512i {
+        let count: __m512i = _mm512_subs_epu16(lengths, _mm512_set1_epi32(first + 1));
+        _mm512_andnot_si512(_mm512_sllv_epi32(_mm512_set1_epi32(-1), count), bits)
+    };
+    let high: __m512i = keep(high, PART);
+    let upper: Part = Part::new(high, false);
+    let shifted: __m512i = _mm512_add_epi32(
+        _mm512_mullo_epi32(upper.value::<0>(), _mm512_set1_epi32(const { weight(PART - 1) as i32 })),
+        _mm512_mullo_epi32(upper.value::<-1>(), _mm512_set1_epi32(const { weight(PART - 2) as i32 })),
+    );
+    let values: __m512i =
+        _mm512_add_epi32(_mm512_sub_epi32(Part::new(keep(low, 0), false).value::<0>(), bias), shifted);
+    // A value of full length is above 2^31 unless it has wrapped.
+    *wrapped |= _mm512_movepi32_mask(_mm512_andnot_si512(values, _mm512_slli_epi32::<9>(high)));
+    values
+}
+
+/// Eight values less `bias`, in 64-bit lanes. Clears `sound` if one did not fit.
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512dq")]
+fn up_to_four_parts(
+    group: Group<'_>,
+    word: usize,
+    four_parts: bool,
+    bias: __m512i,
+    sound: &mut bool,
+) -> __m512i {
+    let origin: __m512i = _mm512_set1_epi64((group.starts::<u16>(word) & !7).into());
+    let starts: __m512i = _mm512_sub_epi64(_mm512_cvtepu16_epi64(group.starts(word)), origin);
+    let index: __m512i = _mm512_srli_epi64::<6>(starts);
+    let fetch = |offset: usize| -> __m512i {
+        _mm512_permutex2var_epi64(group.window(word, offset), index, group.window(word, offset + 64))
+    };
+    let lengths: __m512i = _mm512_cvtepu16_epi64(_mm_sub_epi16(group.starts(word + 1), group.starts(word)));
+    let keep = |bits: __m512i, first: i32| -> __m512i {
+        let count: __m512i = _mm512_subs_epu16(lengths, _mm512_set1_epi64(i64::from(first) + 1));
+        _mm512_andnot_si512(_mm512_sllv_epi64(_mm512_set1_epi64(-1), count), bits)
+    };
+    let times = |values: __m512i, factor: i128| -> __m512i {
+        _mm512_mul_epu32(values, _mm512_set1_epi64(factor as i64))
+    };
+    let second = |values: __m512i| -> __m512i { _mm512_srli_epi64::<32>(values) };
+
+    let middle: __m512i = fetch(8);
+    let low: __m512i = _mm512_shrdv_epi64(fetch(0), middle, starts);
+    let lower: Part = Part::new(keep(low, 0), true);
+    let (up, down): (__m512i, __m512i) = (lower.value::<0>(), lower.value::<-1>());
+    let shifted: __m512i = _mm512_add_epi64(
+        times(second(up), const { weight(PART - 1) }),
+        times(second(down), const { weight(PART - 2) }),
+    );
+    let values: __m512i = _mm512_sub_epi64(_mm512_add_epi64(times(up, 1), shifted), bias);
+    if !four_parts {
+        return values;
+    }
+
+    let high: __m512i = keep(
+        _mm512_shrdi_epi64::<{ 2 * PART }>(low, _mm512_shrdv_epi64(middle, fetch(16), starts)),
+        2 * PART,
+    );
+    let upper: Part = Part::new(high, true);
+    let (up, down): (__m512i, __m512i) = (upper.value::<0>(), upper.value::<-1>());
+    let third: __m512i = _mm512_add_epi64(
+        times(up, const { weight(2 * PART - 1) }),
+        times(down, const { weight(2 * PART - 2) }),
+    );
+    let fourth: __m512i = _mm512_add_epi64(
+        _mm512_mullo_epi64(second(up), _mm512_set1_epi64(const { weight(3 * PART - 1) as i64 })),
+        _mm512_mullo_epi64(second(down), _mm512_set1_epi64(const { weight(3 * PART - 2) as i64 })),
+    );
+    let values: __m512i = _mm512_add_epi64(values, _mm512_add_epi64(third, fourth));
+    // A value of full length is above 2^63 unless it has wrapped.
+    *sound &= _mm512_movepi64_mask(_mm512_andnot_si512(values, _mm512_slli_epi64::<18>(high))) == 0;
+    values
+}

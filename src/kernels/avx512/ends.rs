@@ -1,0 +1,103 @@
+//! Stage 1 on 64 bytes at a time.
+
+use core::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::lanes;
+use crate::Layout;
+use crate::kernels::block::Block;
+use crate::kernels::terminators::{EVEN, ODD, lane_carries};
+
+/// Turns stored bytes into stream order, or back.
+#[derive(Clone, Copy)]
+pub(super) struct Reorder {
+    bytes: __m512i,
+    bit_matrix: __m512i,
+}
+
+impl Reorder {
+    #[inline]
+    #[target_feature(enable = "avx512bw")]
+    pub(super) fn new(layout: Layout) -> Reorder {
+        const REVERSE: u64 = u64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);
+        let matrix: u64 = if layout == Layout::LsbFirst { REVERSE.swap_bytes() } else { REVERSE };
+        Reorder {
+            bytes: _mm512_xor_si512(lanes!([u8; 64], |i| i % 16), _mm512_set1_epi8(layout.swizzle() as i8)),
+            bit_matrix: _mm512_set1_epi64(matrix as i64),
+        }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx512bw,gfni")]
+    pub(super) fn apply(self, chunk: __m512i) -> __m512i {
+        _mm512_gf2p8affine_epi64_epi8::<0>(_mm512_shuffle_epi8(chunk, self.bytes), self.bit_matrix)
+    }
+
+    /// The first 64 bytes of `input` in stream order, with zeros past its end.
+    #[inline]
+    #[target_feature(enable = "avx512bw,gfni,bmi2")]
+    pub(super) fn load(self, input: &[u8]) -> __m512i {
+        self.apply(match input.first_chunk::<64>() {
+            Some(chunk) => cast(*chunk),
+            // SAFETY: the mask covers the slice exactly, and masked bytes are not accessed.
+            None => unsafe { _mm512_maskz_loadu_epi8(!(u64::MAX << input.len()), input.as_ptr().cast()) },
+        })
+    }
+}
+
+/// [`of_word`](crate::kernels::terminators::of_word) on eight words.
+#[inline]
+#[target_feature(enable = "avx512dq")]
+pub(super) fn terminators(bits: __m512i, pending_one: &mut bool) -> __m512i {
+    let starts: __m512i = _mm512_andnot_si512(_mm512_add_epi64(bits, bits), bits);
+    let sum: __m512i = _mm512_add_epi64(bits, _mm512_and_si512(starts, _mm512_set1_epi64(EVEN as i64)));
+    let alone: __m512i = _mm512_and_si512(_mm512_xor_si512(sum, _mm512_set1_epi64(ODD as i64)), bits);
+
+    let ones: __m512i = _mm512_set1_epi64(-1);
+    let opens: u8 = _mm512_movepi64_mask(_mm512_xor_si512(bits, alone));
+    let carries: u32 = lane_carries(opens.into(), _mm512_cmpeq_epi64_mask(bits, ones).into(), 8, pending_one);
+    // A pending one moves every terminator of the lane's first run by one place.
+    let first_run: __m512i = _mm512_andnot_si512(_mm512_sub_epi64(bits, ones), bits);
+    _mm512_mask_xor_epi64(alone, carries as u8, alone, first_run)
+}
+
+#[inline]
+#[target_feature(enable = "avx512vbmi2,avx512bitalg,avx512dq,gfni,bmi2,popcnt")]
+pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut Block<'_>) {
+    let mut live: __m512i = _mm512_mask_set1_epi64(_mm512_set1_epi64(-1), 1, first_live as i64);
+    let mut base: __m512i = _mm512_set1_epi16(1);
+    let mut pending_one: bool = false;
+    while block.wants_more(input) {
+        let bits: __m512i = _mm512_and_si512(reorder.load(&input[block.len()..]), live);
+        live = _mm512_set1_epi64(-1);
+        block.push_bits(bits);
+        let found: __m512i = terminators(bits, &mut pending_one);
+        let below: __m512i = _mm512_sub_epi8(found, _mm512_set1_epi8(1));
+        if _mm512_test_epi8_mask(found, below) == 0 {
+            // No byte has two terminators, so 32 bytes need only 32 lanes.
+            let occupied: u64 = _mm512_test_epi8_mask(found, found);
+            let places: [__m256i; 2] = cast(_mm512_popcnt_epi8(below));
+            for (half, places) in places.into_iter().enumerate() {
+                let bytes: __m512i = _mm512_add_epi16(base, lanes!([u16; 32], |i| 8 * i));
+                let mask: u32 = (occupied >> (32 * half)) as u32;
+                let ends: __m512i =
+                    _mm512_maskz_compress_epi16(mask, _mm512_add_epi16(bytes, _mm512_cvtepu8_epi16(places)));
+                // SAFETY: one lane for each of this half's terminators, holding the place after it.
+                unsafe { block.push_ends(ends, mask.count_ones() as usize) };
+                base = _mm512_add_epi16(base, _mm512_set1_epi16(256));
+            }
+        } else {
+            // Through memory, since loads are cheaper than taking the vector apart.
+            let words: [u64; 8] = cast(found);
+            for word in *core::hint::black_box(&words) {
+                let places: __m512i = _mm512_maskz_compress_epi8(word, lanes!([u8; 64], |i| i));
+                let ends: __m512i =
+                    _mm512_add_epi16(base, _mm512_cvtepu8_epi16(_mm512_castsi512_si256(places)));
+                // SAFETY: a word has at most 32 terminators, and each lane is the place after one.
+                unsafe { block.push_ends(ends, word.count_ones() as usize) };
+                base = _mm512_add_epi16(base, _mm512_set1_epi16(64));
+            }
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! The AVX-512 kernel.
+
+mod convert;
+mod ends;
+mod output;
+
+use core::arch::x86_64::*;
+
+use super::block::{self, Block, Group};
+use super::{Carry, Job, Reached};
+use crate::Layout;
+use crate::integer::Lane;
+use ends::{Reorder, terminators};
+use output::Output;
+
+/// A constant vector of `$count` lanes of type `$lane`, from an expression in the lane's index.
+macro_rules! lanes {
+    ([$lane:ty; $count:literal], |$index:ident| $value:expr) => {
+        bytemuck::cast::<[$lane; $count], __m512i>(crate::kernels::const_array!([$lane; $count], |$index| {
+            $value
+        }))
+    };
+}
+use lanes;
+
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512bitalg,avx512dq,avx512vl")]
+#[target_feature(enable = "gfni,bmi1,bmi2,lzcnt,popcnt")]
+pub(super) fn decode<L: Lane, const SUM: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
+    let reorder: Reorder = Reorder::new(job.layout);
+    let mut sink: Output<L, SUM> = Output::new(job);
+    block::decode::<L, { convert::GROUP }>(
+        job,
+        output,
+        |input: &[u8], live: u64, block: &mut Block<'_>| ends::find(reorder, input, live, block),
+        |group: Group<'_>, slots: &mut [L; convert::GROUP]| convert::group(group, &mut sink, slots),
+    )
+}
+
+#[target_feature(enable = "avx512bw,avx512dq,avx512vpopcntdq,gfni,bmi2")]
+pub(super) fn count(layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
+    let reorder: Reorder = Reorder::new(layout);
+    let mut counts: __m512i = _mm512_setzero_si512();
+    let mut pending: bool = *pending_one;
+    for at in (0..input.len()).step_by(64) {
+        let found: __m512i = terminators(reorder.load(&input[at..]), &mut pending);
+        counts = _mm512_add_epi64(counts, _mm512_popcnt_epi64(found));
+    }
+    *pending_one = pending;
+    _mm512_reduce_add_epi64(counts) as u64
+}
+
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512dq,avx512vl,bmi1,bmi2,lzcnt")]
+pub(super) fn pack<L: Lane>(numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
+    super::pack::pack(numbers, bias, carry, output)
+}
+
+#[target_feature(enable = "avx512bw,gfni")]
+pub(super) fn arrange(layout: Layout, words: &mut [u8]) {
+    let reorder: Reorder = Reorder::new(layout);
+    let (chunks, rest): (&mut [[u8; 64]], &mut [u8]) = words.as_chunks_mut();
+    for chunk in chunks {
+        *chunk = bytemuck::cast(reorder.apply(bytemuck::cast(*chunk)));
+    }
+    super::pack::arrange(layout, rest);
+}

@@ -1,0 +1,135 @@
+//! Stores converted lanes as the output type, with the range check and the running sum.
+
+use core::arch::x86_64::*;
+use core::marker::PhantomData;
+
+use bytemuck::{bytes_of, cast, cast_slice_mut};
+
+use super::lanes;
+use crate::integer::Lane;
+use crate::kernels::Job;
+
+/// Each `put` returns false if a value or a sum does not fit `L`.
+pub(super) struct Output<L, const SUM: bool> {
+    bias: u32,
+    /// The sum so far in every lane: 64-bit lanes for `u64`, else 32-bit.
+    total: __m512i,
+    lane: PhantomData<L>,
+}
+
+impl<L: Lane, const SUM: bool> Output<L, SUM> {
+    #[inline]
+    #[target_feature(enable = "avx512f")]
+    pub(super) fn new(job: &Job<'_>) -> Self {
+        let total: __m512i = if L::IS_U64 {
+            _mm512_set1_epi64(job.previous as i64)
+        } else {
+            _mm512_set1_epi32(job.previous as i32)
+        };
+        Output { bias: job.bias as u32, total, lane: PhantomData }
+    }
+
+    /// The bias in 32-bit lanes.
+    #[inline]
+    #[target_feature(enable = "avx512f")]
+    pub(super) fn bias(&self) -> __m512i {
+        _mm512_set1_epi32(self.bias as i32)
+    }
+
+    /// Takes 32 values below 2^11, from which the bias is still to be taken.
+    #[inline]
+    #[target_feature(enable = "avx512bw,avx512dq")]
+    pub(super) fn put_16(&mut self, values: __m512i, slots: &mut [L; 32]) -> bool {
+        let values: __m512i = _mm512_sub_epi16(values, _mm512_set1_epi16(self.bias as i16));
+        let widen = |values: __m512i| -> [__m512i; 2] {
+            let [low, high]: [__m256i; 2] = cast(values);
+            [_mm512_cvtepu16_epi32(low), _mm512_cvtepu16_epi32(high)]
+        };
+        if !SUM || L::IS_U64 {
+            return self.put_32(widen(values), slots);
+        }
+        // Their sum fits 16 bits too. One multiplication adds up each four.
+        let fours: __m512i = _mm512_mullo_epi64(values, _mm512_set1_epi16(1));
+        let totals: __m512i = _mm512_shuffle_epi8(fours, lanes!([u8; 64], |i| i / 8 % 2 * 8 + 6 + i % 2));
+        let [low, high]: [__m512i; 2] =
+            widen(_mm512_add_epi16(fours, _mm512_sub_epi64(scan_64(totals), totals)));
+        let sums: [__m512i; 2] = [_mm512_add_epi32(low, self.total), _mm512_add_epi32(high, self.total)];
+        let before: __m512i = self.total;
+        self.total = _mm512_add_epi32(before, _mm512_permutexvar_epi32(_mm512_set1_epi32(15), high));
+        _mm512_cmplt_epu32_mask(self.total, before) == 0 && store_32(sums, slots)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx512bw")]
+    pub(super) fn put_32(&mut self, mut values: [__m512i; 2], slots: &mut [L; 32]) -> bool {
+        let mut sound: bool = true;
+        if L::IS_U64 {
+            for (eight, slots) in
+                cast::<_, [__m256i; 4]>(values).into_iter().zip(slots.as_chunks_mut::<8>().0)
+            {
+                sound &= self.put_64(_mm512_cvtepu32_epi64(eight), slots);
+            }
+            return sound;
+        }
+        if SUM {
+            for gaps in &mut values {
+                let local: __m512i = scan_32(*gaps);
+                let sums: __m512i = _mm512_add_epi32(local, self.total);
+                self.total =
+                    _mm512_add_epi32(self.total, _mm512_permutexvar_epi32(_mm512_set1_epi32(15), local));
+                sound &= _mm512_cmplt_epu32_mask(sums, *gaps) == 0;
+                *gaps = sums;
+            }
+        }
+        sound && store_32(values, slots)
+    }
+
+    /// Only for `u64`.
+    #[inline]
+    #[target_feature(enable = "avx512f")]
+    pub(super) fn put_64(&mut self, values: __m512i, slots: &mut [L; 8]) -> bool {
+        let mut stored: __m512i = values;
+        if SUM {
+            let local: __m512i = scan_64(values);
+            stored = _mm512_add_epi64(local, self.total);
+            self.total = _mm512_add_epi64(self.total, _mm512_permutexvar_epi64(_mm512_set1_epi64(7), local));
+        }
+        cast_slice_mut(slots).copy_from_slice(bytes_of(&stored));
+        !SUM || _mm512_cmplt_epu64_mask(stored, values) == 0
+    }
+}
+
+/// Running sums of 64-bit lanes.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn scan_64(values: __m512i) -> __m512i {
+    let zero: __m512i = _mm512_setzero_si512();
+    let twos: __m512i = _mm512_add_epi64(values, _mm512_alignr_epi64::<7>(values, zero));
+    let fours: __m512i = _mm512_add_epi64(twos, _mm512_alignr_epi64::<6>(twos, zero));
+    _mm512_add_epi64(fours, _mm512_alignr_epi64::<4>(fours, zero))
+}
+
+/// Running sums of 32-bit lanes.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn scan_32(values: __m512i) -> __m512i {
+    let zero: __m512i = _mm512_setzero_si512();
+    let twos: __m512i = _mm512_add_epi32(values, _mm512_alignr_epi32::<15>(values, zero));
+    let fours: __m512i = _mm512_add_epi32(twos, _mm512_alignr_epi32::<14>(twos, zero));
+    let eights: __m512i = _mm512_add_epi32(fours, _mm512_alignr_epi32::<12>(fours, zero));
+    _mm512_add_epi32(eights, _mm512_alignr_epi32::<8>(eights, zero))
+}
+
+/// Stores 32-bit lanes as a type of at most 32 bits, and tells whether they fit.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn store_32<L: Lane>([low, high]: [__m512i; 2], slots: &mut [L; 32]) -> bool {
+    let bytes: &mut [u8] = cast_slice_mut(slots);
+    match size_of::<L>() {
+        1 => bytes.copy_from_slice(bytes_of(&[_mm512_cvtepi32_epi8(low), _mm512_cvtepi32_epi8(high)])),
+        2 => bytes.copy_from_slice(bytes_of(&[_mm512_cvtepi32_epi16(low), _mm512_cvtepi32_epi16(high)])),
+        _ => bytes.copy_from_slice(bytes_of(&[low, high])),
+    }
+    size_of::<L>() == 4
+        || _mm512_test_epi32_mask(_mm512_or_si512(low, high), _mm512_set1_epi32(!L::MAX as i32)) == 0
+}

@@ -1,0 +1,210 @@
+//! The two stages that every vector kernel runs over a block that fits L1.
+//!
+//! Stage 1 copies the input here in stream order and lists where its code words end. Stage 2
+//! converts them a group at a time. It reads only this padded copy, never the caller's slice.
+
+use core::mem::MaybeUninit;
+
+use bytemuck::Pod;
+
+use super::{Job, Reached};
+use crate::integer::Lane;
+
+/// The most input in a block.
+const BLOCK_BYTES: usize = 2048;
+/// Stage 1 stops once it has this many code words.
+const BLOCK_WORDS: usize = 1024;
+/// The most input that stage 1 takes at once. It ends at most four code words a byte.
+const MAX_CHUNK: usize = 64;
+const MAX_GROUP: usize = 32;
+/// How far stage 2 may read from the byte in which a code word starts.
+const WINDOW: usize = 144;
+/// The window of the last padding word, rounded up.
+const PADDING: usize = 192;
+
+const BITS_CAPACITY: usize = BLOCK_BYTES + MAX_CHUNK + PADDING;
+const ENDS_CAPACITY: usize = 1 + BLOCK_WORDS + 4 * MAX_CHUNK + MAX_GROUP;
+
+/// Left uninitialised: clearing it would cost more than decoding a short list.
+#[repr(C, align(64))]
+struct Scratch {
+    bits: MaybeUninit<[u8; BITS_CAPACITY]>,
+    ends: MaybeUninit<[u16; ENDS_CAPACITY]>,
+}
+
+/// A block while stage 1 fills it.
+///
+/// The first `len` bytes of `bits` and `count + 1` entries of `ends` are initialised. Entry 0 is
+/// where the first code word starts, and no entry is past bit `8 * len`.
+pub(super) struct Block<'a> {
+    scratch: &'a mut Scratch,
+    len: usize,
+    count: usize,
+    wanted: usize,
+}
+
+impl<'a> Block<'a> {
+    #[inline(always)]
+    fn new(scratch: &'a mut Scratch, start: u16, wanted: usize) -> Block<'a> {
+        let mut block: Block<'a> = Block { scratch, len: 0, count: 0, wanted: wanted.min(BLOCK_WORDS) };
+        // SAFETY: entry 0 is inside the array.
+        unsafe { block.ends().write(start) };
+        block
+    }
+
+    #[inline(always)]
+    fn bits(&mut self) -> *mut u8 {
+        self.scratch.bits.as_mut_ptr().cast()
+    }
+
+    #[inline(always)]
+    fn ends(&mut self) -> *mut u16 {
+        self.scratch.ends.as_mut_ptr().cast()
+    }
+
+    /// Bytes taken so far.
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Code words listed so far.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(super) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Whether stage 1 should take another chunk of `input`.
+    #[inline(always)]
+    pub(super) fn wants_more(&self, input: &[u8]) -> bool {
+        self.len < input.len().min(BLOCK_BYTES) && self.count < self.wanted
+    }
+
+    /// Appends a chunk in stream order.
+    #[inline(always)]
+    pub(super) fn push_bits<V: Pod>(&mut self, chunk: V) {
+        assert!(size_of::<V>() <= MAX_CHUNK && self.len < BLOCK_BYTES && self.count < self.wanted);
+        // SAFETY: the assertion leaves room for a chunk.
+        unsafe { self.bits().add(self.len).cast::<V>().write_unaligned(chunk) };
+        self.len += size_of::<V>();
+    }
+
+    /// Appends the first `count` 16-bit lanes of `ends`.
+    ///
+    /// # Safety
+    ///
+    /// `ends` has `count` lanes or more. Each of those is the place after another terminator of
+    /// the last chunk, which also bounds their number.
+    #[inline(always)]
+    pub(super) unsafe fn push_ends<V: Pod>(&mut self, ends: V, count: usize) {
+        const { assert!(size_of::<V>() <= 2 * MAX_GROUP) };
+        debug_assert!(2 * count <= size_of::<V>() && self.count + 1 + MAX_GROUP <= ENDS_CAPACITY);
+        // SAFETY: `push_bits` saw fewer than `BLOCK_WORDS` entries, and the capacity has room for
+        // one chunk's terminators and one vector beyond that.
+        unsafe { self.ends().add(self.count + 1).cast::<V>().write_unaligned(ends) };
+        self.count += count;
+    }
+
+    /// Keeps the first `count` code words and follows them with a group of `11`, so that spare
+    /// lanes decode to a harmless 1.
+    #[inline(always)]
+    fn seal(mut self, count: usize) -> Group<'a> {
+        assert!(0 < count && count <= self.count);
+        // SAFETY: entry `count` is initialised, and the capacity has room for a group after it.
+        let end: u16 = unsafe {
+            let last: *mut u16 = self.ends().add(count);
+            let end: u16 = last.read();
+            let padding: [u16; MAX_GROUP] = core::array::from_fn(|word: usize| end + 2 + 2 * word as u16);
+            last.add(1).cast::<[u16; MAX_GROUP]>().write(padding);
+            end
+        };
+        // SAFETY: the terminator is in an initialised byte, and the capacity has room for the
+        // padding after any such byte.
+        unsafe {
+            let last: *mut u8 = self.bits().add(usize::from(end - 1) / 8);
+            *last |= 0xff << ((end - 1) % 8);
+            last.add(1).cast::<[u8; PADDING]>().write([0xff; PADDING]);
+        }
+        Group { scratch: self.scratch, first: 0, count }
+    }
+}
+
+/// Up to `MAX_GROUP` code words of a sealed block, from word `first`, which is below `count`.
+#[derive(Clone, Copy)]
+pub(super) struct Group<'a> {
+    scratch: &'a Scratch,
+    first: usize,
+    count: usize,
+}
+
+impl Group<'_> {
+    /// Where the code words from `word` on start, in 16-bit lanes. Each ends where the next starts.
+    #[inline(always)]
+    pub(super) fn starts<V: Pod>(&self, word: usize) -> V {
+        assert!(word + size_of::<V>() / 2 <= MAX_GROUP + 1);
+        debug_assert!(self.first <= self.count);
+        // SAFETY: `seal` initialised `MAX_GROUP` entries after entry `count`.
+        unsafe {
+            self.scratch.ends.as_ptr().cast::<u16>().add(self.first + word).cast::<V>().read_unaligned()
+        }
+    }
+
+    /// The stream from `offset` bytes after the byte in which code word `word` starts.
+    #[inline(always)]
+    pub(super) fn window<V: Pod>(&self, word: usize, offset: usize) -> V {
+        assert!(offset + size_of::<V>() <= WINDOW);
+        let at: usize = usize::from(self.starts::<u16>(word)) / 8 + offset;
+        // SAFETY: `seal` initialised a window after the start of every word, padding included.
+        unsafe { self.scratch.bits.as_ptr().cast::<u8>().add(at).cast::<V>().read_unaligned() }
+    }
+}
+
+/// Decodes block after block.
+///
+/// `find_ends` is stage 1. It gets the input from a 64-bit boundary, and a mask of the bits that
+/// count in the first word. `convert` is stage 2, and returns false if it doubts the group.
+#[inline(always)]
+pub(super) fn decode<L: Lane, const GROUP: usize>(
+    job: &Job<'_>,
+    output: &mut [L],
+    mut find_ends: impl FnMut(&[u8], u64, &mut Block<'_>),
+    mut convert: impl FnMut(Group<'_>, &mut [L; GROUP]) -> bool,
+) -> Reached {
+    let mut scratch: Scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
+    let mut spare: [L; GROUP] = [L::zeroed(); GROUP];
+    let mut reached: Reached = Reached { bit: job.bit, written: 0 };
+    loop {
+        let origin: u64 = reached.bit & !63;
+        let input: &[u8] = &job.input[(origin / 8) as usize..];
+        let room: &mut [L] = &mut output[reached.written..];
+        let mut block: Block<'_> = Block::new(&mut scratch, (reached.bit % 64) as u16, room.len());
+        find_ends(input, u64::MAX << (reached.bit % 64), &mut block);
+
+        let is_last: bool = block.count >= room.len() || block.len >= input.len();
+        // An unfinished group waits for the next block.
+        let count: usize = if is_last { block.count.min(room.len()) } else { block.count / GROUP * GROUP };
+        if count == 0 {
+            return reached;
+        }
+        let mut group: Group<'_> = block.seal(count);
+        while group.first < count {
+            let slots: Option<&mut [L; GROUP]> = room[group.first..].first_chunk_mut();
+            if !convert(group, slots.unwrap_or(&mut spare)) {
+                let bit: u64 = origin + u64::from(group.starts::<u16>(0));
+                return Reached { bit, written: reached.written + group.first };
+            }
+            group.first += GROUP;
+        }
+        if group.first > room.len() {
+            let last: usize = group.first - GROUP;
+            room[last..count].copy_from_slice(&spare[..count - last]);
+        }
+        group.first = count;
+        reached =
+            Reached { bit: origin + u64::from(group.starts::<u16>(0)), written: reached.written + count };
+        if is_last {
+            return reached;
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! The portable encoder: digits from tables, packed a word at a time.
+
+use super::word::{digits_32, digits_48, digits_96};
+use crate::Layout;
+use crate::integer::Lane;
+use crate::layout::stored_word;
+use crate::tables::SHORT_WORDS;
+
+/// Numbers that take the same path, chosen by the largest.
+const GROUP: usize = 8;
+/// The most bits that [`Writer::put`] takes.
+pub(super) const MAX_PUT: u64 = 56;
+
+/// The bits after the last whole 64-bit word, in stream order.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Carry {
+    pub bits: u64,
+    pub len: u64,
+}
+
+/// The bytes that packing `count` numbers may touch.
+pub(crate) const fn packed_capacity(count: usize) -> usize {
+    count * 12 + 24
+}
+
+/// Appends bits in stream order, with one unaligned store each time.
+pub(super) struct Writer<'a> {
+    output: &'a mut [u8],
+    /// The bits of the unfinished byte.
+    bits: u64,
+    position: u64,
+}
+
+impl<'a> Writer<'a> {
+    #[inline(always)]
+    pub(super) fn new(carry: Carry, output: &'a mut [u8]) -> Writer<'a> {
+        output[..8].copy_from_slice(&carry.bits.to_le_bytes());
+        Writer { output, bits: carry.bits >> (carry.len & !7), position: carry.len }
+    }
+
+    #[inline(always)]
+    pub(super) fn put(&mut self, bits: u64, len: u64) {
+        debug_assert!(len <= MAX_PUT && bits >> len == 0);
+        let (at, used): (usize, u64) = ((self.position / 8) as usize, self.position % 8);
+        let word: u64 = self.bits | bits << used;
+        self.output[at..at + 8].copy_from_slice(&word.to_le_bytes());
+        self.bits = word >> ((used + len) & MAX_PUT);
+        self.position += len;
+    }
+
+    /// Appends two code words, in one go where they fit.
+    #[inline(always)]
+    pub(super) fn put_both(&mut self, first: (u64, u64), second: (u64, u64)) {
+        if first.1 + second.1 <= MAX_PUT {
+            let (bits, len): (u64, u64) = join(first, second);
+            self.put(bits, len);
+        } else {
+            self.put(first.0, first.1);
+            self.put(second.0, second.1);
+        }
+    }
+
+    /// The bytes of the whole 64-bit words. The other bits go to `carry`.
+    #[inline(always)]
+    pub(super) fn finish(self, carry: &mut Carry) -> usize {
+        let (whole, len): (usize, u64) = ((self.position / 64) as usize * 8, self.position % 64);
+        *carry = Carry { bits: stored_word(self.output, whole) & !(u64::MAX << len), len };
+        whole
+    }
+}
+
+#[inline(always)]
+fn join(first: (u64, u64), second: (u64, u64)) -> (u64, u64) {
+    (first.0 | second.0 << first.1, first.1 + second.1)
+}
+
+/// The code word with these digits, and its length.
+#[inline(always)]
+fn terminated(digits: u64) -> (u64, u64) {
+    let top: u32 = (digits | 1).ilog2();
+    (digits | 2 << top, u64::from(top) + 2)
+}
+
+/// Packs one group, or one number. False if it holds a 0 that `bias` does not lift.
+#[inline(always)]
+fn put_group<L: Lane, const N: usize>(writer: &mut Writer<'_>, group: &[L; N], bias: u64) -> bool {
+    let all_bits: u64 = group.iter().fold(0, |bits: u64, number: &L| bits | number.widen());
+    if group.iter().fold(false, |zero: bool, number: &L| zero | (number.widen() == 0)) & (bias == 0) {
+        return false;
+    }
+    if N == GROUP && all_bits < 1 << 11 {
+        let word = |index: usize| -> (u64, u64) {
+            let entry: u64 = SHORT_WORDS[(group[index].widen() % (1 << 11) + bias % 2) as usize].into();
+            (entry % (1 << 24), entry >> 24)
+        };
+        writer.put_both(join(word(0), word(1)), join(word(2), word(3)));
+        writer.put_both(join(word(4), word(5)), join(word(6), word(7)));
+    } else if all_bits < 1 << 22 {
+        let word = |number: L| -> (u64, u64) { terminated(digits_32(number.widen() + bias)) };
+        for pair in group.chunks(2) {
+            writer.put_both(word(pair[0]), pair.get(1).map_or((0, 0), |second: &L| word(*second)));
+        }
+    } else if all_bits < 1 << 33 {
+        for number in group {
+            let (bits, len): (u64, u64) = terminated(digits_48(number.widen() + bias));
+            writer.put(bits, len);
+        }
+    } else {
+        for number in group {
+            let (lower, upper): (u64, u64) = digits_96(number.widen() - (1 - bias));
+            if upper != 0 {
+                writer.put(lower, 48);
+            }
+            let (bits, len): (u64, u64) = terminated(if upper != 0 { upper } else { lower });
+            writer.put(bits, len);
+        }
+    }
+    true
+}
+
+/// Packs `numbers`. False if one is a 0 that `bias` does not lift.
+#[inline(always)]
+pub(super) fn put_all<L: Lane>(writer: &mut Writer<'_>, numbers: &[L], bias: u64) -> bool {
+    let (groups, rest): (&[[L; GROUP]], &[L]) = numbers.as_chunks();
+    for group in groups {
+        if !put_group(writer, group, bias) {
+            return false;
+        }
+    }
+    for number in rest {
+        if !put_group(writer, &[*number], bias) {
+            return false;
+        }
+    }
+    true
+}
+
+/// The portable [`Supported::pack`](super::Supported::pack), in stream order.
+#[inline(always)]
+pub(super) fn pack<L: Lane>(numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
+    let mut writer: Writer<'_> = Writer::new(*carry, output);
+    put_all(&mut writer, numbers, bias).then(|| writer.finish(carry))
+}
+
+/// The portable [`Supported::arrange`](super::Supported::arrange).
+#[inline(always)]
+pub(super) fn arrange(layout: Layout, words: &mut [u8]) {
+    for word in words.as_chunks_mut::<8>().0 {
+        *word = layout.reorder(u64::from_le_bytes(*word)).to_le_bytes();
+    }
+}

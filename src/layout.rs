@@ -1,0 +1,111 @@
+//! Where the bits of a stream lie in memory.
+//!
+//! Inside the crate a word is in *stream order*: the stream's next bit is the lowest.
+
+use crate::Error;
+
+/// The order of a stream's bits in memory. A stream does not record its layout.
+///
+/// ```
+/// use fibcode::{Codec, Layout};
+///
+/// let busz = Codec::new().with_layout(Layout::MsbFirstLe32);
+/// assert_eq!(busz.encode(&[7u32, 41, 1])?, [0x00, 0x00, 0x8f, 0x5a]);
+/// # Ok::<(), fibcode::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Layout {
+    /// Each byte fills from its most significant bit, as in the papers and `fibonacci_codec`.
+    #[default]
+    MsbFirst,
+    /// Each byte fills from its least significant bit, as in sdsl and `succinct`.
+    LsbFirst,
+    /// Little-endian 64-bit words, each filled from its most significant bit, as in BUSZ files
+    /// and `fastfibonacci`. A stream is a whole number of words.
+    MsbFirstLe64,
+    /// As [`MsbFirstLe64`](Self::MsbFirstLe64), with 32-bit words.
+    MsbFirstLe32,
+}
+
+impl Layout {
+    /// The unit that a stream is padded to, in bytes.
+    #[inline]
+    pub(crate) const fn unit(self) -> usize {
+        match self {
+            Layout::MsbFirst | Layout::LsbFirst => 1,
+            Layout::MsbFirstLe64 => 8,
+            Layout::MsbFirstLe32 => 4,
+        }
+    }
+
+    /// The stream's byte `i` is stored at `i ^ swizzle`.
+    #[inline]
+    pub(crate) const fn swizzle(self) -> usize {
+        self.unit() - 1
+    }
+
+    /// The most bytes within `len` that make whole units.
+    #[inline]
+    pub(crate) const fn whole_units(self, len: usize) -> usize {
+        len & !self.swizzle()
+    }
+
+    /// The size of a stream of `bits`, padding included.
+    #[inline]
+    pub(crate) const fn bytes_for(self, bits: u64) -> usize {
+        self.whole_units(bits.div_ceil(8) as usize + self.swizzle())
+    }
+
+    /// Refuses a stream that ends inside a unit.
+    #[inline]
+    pub(crate) fn check(self, input: &[u8]) -> Result<(), Error> {
+        let whole: usize = self.whole_units(input.len());
+        if whole == input.len() { Ok(()) } else { Err(Error::PartialWord { bit_offset: whole as u64 * 8 }) }
+    }
+
+    /// Turns eight stored bytes into stream order, or back.
+    #[inline(always)]
+    pub(crate) const fn reorder(self, word: u64) -> u64 {
+        match self {
+            Layout::MsbFirst => word.reverse_bits().swap_bytes(),
+            Layout::LsbFirst => word,
+            Layout::MsbFirstLe64 => word.reverse_bits(),
+            Layout::MsbFirstLe32 => word.reverse_bits().rotate_left(32),
+        }
+    }
+
+    /// The stream's 64-bit word `index`, with zeros past the end.
+    #[inline(always)]
+    pub(crate) fn word(self, input: &[u8], index: usize) -> u64 {
+        self.reorder(stored_word(input, index * 8))
+    }
+
+    /// The stream's byte `index` as the article writes it: first bit most significant.
+    #[inline]
+    pub(crate) fn article_byte(self, input: &[u8], index: usize) -> u8 {
+        let byte: u8 = input[index ^ self.swizzle()];
+        if self == Layout::LsbFirst { byte.reverse_bits() } else { byte }
+    }
+}
+
+/// The eight bytes from `at` as a little-endian word, with zeros past the end.
+#[inline(always)]
+pub(crate) fn stored_word(input: &[u8], at: usize) -> u64 {
+    let rest: &[u8] = input.get(at..).unwrap_or_default();
+    if let Some(bytes) = rest.first_chunk::<8>() {
+        return u64::from_le_bytes(*bytes);
+    }
+    let len: usize = rest.len();
+    // Overlapping loads, since a loop or a `memcpy` would cost more than a short list does.
+    if len == 0 {
+        0
+    } else if let Some(bytes) = input.last_chunk::<8>() {
+        u64::from_le_bytes(*bytes) >> (64 - 8 * len)
+    } else if let (Some(low), Some(high)) = (rest.first_chunk::<4>(), rest.last_chunk::<4>()) {
+        u64::from(u32::from_le_bytes(*low)) | u64::from(u32::from_le_bytes(*high)) << (8 * (len - 4))
+    } else {
+        let placed = |index: usize| -> u64 { u64::from(rest[index]) << (8 * index) };
+        placed(0) | placed(len / 2) | placed(len - 1)
+    }
+}

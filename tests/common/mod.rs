@@ -1,0 +1,105 @@
+#![allow(dead_code, reason = "each test binary uses its own part")]
+
+pub mod reference;
+
+use fibcode::{Codec, Error, Integer, Kernel, Transform};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+pub type Rng = Xoshiro256PlusPlus;
+
+pub fn rng(seed: u64) -> Rng {
+    Rng::seed_from_u64(seed)
+}
+
+pub trait Number: Integer + TryFrom<i128> + Into<i128> {
+    const LEAST: i128;
+    const GREATEST: i128;
+
+    fn of(value: i128) -> Self {
+        Self::try_from(value).ok().unwrap()
+    }
+}
+
+macro_rules! numbers {
+    ($($t:ty),*) => {$(impl Number for $t {
+        const LEAST: i128 = <$t>::MIN as i128;
+        const GREATEST: i128 = <$t>::MAX as i128;
+    })*};
+}
+numbers!(u8, u16, u32, u64, i8, i16, i32, i64);
+
+/// Every kernel in the default layout.
+pub fn kernels() -> impl Iterator<Item = Codec> {
+    Kernel::available().map(|kernel| Codec::new().with_kernel(kernel).unwrap())
+}
+
+/// Every kernel in every layout.
+pub fn codecs() -> impl Iterator<Item = Codec> {
+    kernels().flat_map(|codec| reference::LAYOUTS.map(|layout| codec.with_layout(layout)))
+}
+
+/// Numbers in 1..=greatest, in stretches of different sizes and mixes, to reach every path.
+pub fn numbers(rng: &mut Rng, count: usize, greatest: u128) -> Vec<u128> {
+    let mut numbers = Vec::new();
+    while numbers.len() < count {
+        let most = rng.random_range(0..=greatest.ilog2() + 1);
+        let least = [0, most, rng.random_range(0..=most)][rng.random_range(0..3)];
+        let outliers = rng.random_bool(0.2);
+        let longest = [8, 100, 3000][rng.random_range(0..3)];
+        for _ in 0..rng.random_range(1..longest).min(count - numbers.len()) {
+            let bits = if outliers && rng.random_bool(0.02) { 64 } else { rng.random_range(least..=most) };
+            numbers.push(rng.random_range(1..=1u128 << bits).min(greatest));
+        }
+    }
+    numbers
+}
+
+/// Mostly short, sometimes several blocks.
+pub fn length(rng: &mut Rng) -> usize {
+    let longest = [20, 300, 6000][rng.random_range(0..3)];
+    rng.random_range(0..longest)
+}
+
+/// A valid stream with some damage, or noise of some density.
+pub fn arbitrary_bytes(rng: &mut Rng, layout: fibcode::Layout, greatest: u128) -> Vec<u8> {
+    let count = length(rng);
+    if rng.random_bool(0.3) {
+        let density = rng.random_range(0.05..1.0);
+        return reference::to_bytes(
+            &(0..count * 4).map(|_| rng.random_bool(density)).collect::<Vec<_>>(),
+            layout,
+        );
+    }
+    let mut bytes = reference::encode(&numbers(rng, count, greatest), layout);
+    for _ in 0..rng.random_range(0..3) {
+        let at = rng.random_range(0..=bytes.len());
+        match rng.random_range(0..5) {
+            0 => bytes.truncate(at),
+            1 => bytes.extend([0; 40]),
+            2 => bytes.iter_mut().skip(at).take(rng.random_range(0..20)).for_each(|byte| *byte = 0),
+            _ => bytes.iter_mut().skip(at).take(1).for_each(|byte| *byte ^= 1 << rng.random_range(0..8)),
+        }
+    }
+    bytes
+}
+
+/// Decodes into `room` slots: the values before the first error, and that error.
+pub fn decode<T: Number, X: Transform<T>>(
+    codec: Codec<X>,
+    bytes: &[u8],
+    room: usize,
+) -> (Vec<T>, Option<Error>) {
+    let mut values = vec![T::default(); room];
+    let result = codec.decode_into(bytes, &mut values);
+    values.truncate(result.unwrap_or_else(|error| error.index().unwrap_or(0) as usize));
+    (values, result.err())
+}
+
+pub fn positive<T: Number>(number: u128) -> Option<T> {
+    T::try_from(number as i128).ok()
+}
+
+pub fn hex(text: &str) -> Vec<u8> {
+    (0..text.len()).step_by(2).map(|at| u8::from_str_radix(&text[at..at + 2], 16).unwrap()).collect()
+}

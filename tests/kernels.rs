@@ -1,0 +1,152 @@
+//! Every kernel, type and layout against the bit-by-bit reference.
+#![cfg(feature = "alloc")]
+
+mod common;
+
+use common::reference::{self, F, LAYOUTS};
+use common::{Number, codecs, kernels};
+use fibcode::{Codec, Error, Kernel, Positive, Transform};
+use rand::RngExt;
+
+macro_rules! on_every_type {
+    ($($check:ident),*) => {$(
+        mod $check {
+            #[test] fn u8() { super::$check::<u8>() }
+            #[test] fn u16() { super::$check::<u16>() }
+            #[test] fn u32() { super::$check::<u32>() }
+            #[test] fn u64() { super::$check::<u64>() }
+        }
+    )*};
+}
+on_every_type!(round_trips, arbitrary_bytes, around_every_weight, small_outputs);
+
+fn assert_round_trip<T: Number>(numbers: &[u128])
+where
+    Positive: Transform<T>,
+{
+    let values: Vec<T> = numbers.iter().map(|number| T::of(*number as i128)).collect();
+    let bits = reference::code_words(numbers);
+    for layout in LAYOUTS {
+        let bytes = reference::to_bytes(&bits, layout);
+        for codec in kernels().map(|codec| codec.with_layout(layout)) {
+            assert!(codec.encode(&values).unwrap() == bytes, "{codec:?}");
+            let mut exact = vec![0xee; bytes.len()];
+            assert_eq!(codec.encode_into(&values, &mut exact), Ok(bytes.len()));
+            assert!(exact == bytes, "{codec:?}");
+            assert_eq!(codec.encoded_len(&values), Ok(bytes.len()));
+            assert!(codec.max_encoded_len::<T>(values.len()) >= bytes.len());
+            assert_eq!(codec.count(&bytes), Ok(values.len()), "{codec:?}");
+            assert!(codec.decode::<T>(&bytes).unwrap() == values, "{codec:?}");
+        }
+    }
+}
+
+fn round_trips<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    let mut rng = common::rng(1);
+    for _ in 0..150 {
+        let count = common::length(&mut rng);
+        assert_round_trip::<T>(&common::numbers(&mut rng, count, T::GREATEST as u128));
+    }
+}
+
+fn around_every_weight<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    let edges =
+        F.into_iter().chain((0..=64).map(|bits| 1 << bits)).flat_map(|edge| [edge - 1, edge, edge + 1]);
+    let edges: Vec<u128> = edges.filter(|number| (1..=T::GREATEST as u128).contains(number)).collect();
+    assert_round_trip::<T>(&edges);
+    for number in edges {
+        assert_round_trip::<T>(&[number]);
+        assert_round_trip::<T>(&[number; 77]);
+    }
+}
+
+fn arbitrary_bytes<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    let mut rng = common::rng(2);
+    for layout in LAYOUTS.repeat(150) {
+        let bytes = common::arbitrary_bytes(&mut rng, layout, T::GREATEST as u128);
+        let whole = reference::decode(&bytes, layout, usize::MAX, Some);
+        let room =
+            [whole.0.len(), whole.0.len() + 50, rng.random_range(0..=whole.0.len())][rng.random_range(0..3)];
+        let expected = reference::decode(&bytes, layout, room, common::positive::<T>);
+        for codec in kernels().map(|codec| codec.with_layout(layout)) {
+            let found = common::decode::<T, _>(codec, &bytes, room);
+            assert_eq!(found.1, expected.1, "{codec:?}");
+            assert!(found.0 == expected.0, "{codec:?}");
+            assert_eq!(codec.count(&bytes), whole.1.map_or(Ok(whole.0.len()), Err), "{codec:?}");
+        }
+    }
+}
+
+fn small_outputs<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    let mut rng = common::rng(3);
+    for codec in codecs() {
+        let numbers = common::numbers(&mut rng, 1500, T::GREATEST as u128);
+        let values: Vec<T> = numbers.iter().map(|number| T::of(*number as i128)).collect();
+        let bytes = codec.encode(&values).unwrap();
+        for room in (0..20).chain([bytes.len() / 2, bytes.len() - 1]) {
+            let kept = &bytes[..room - room % reference::unit(codec.layout())];
+            let fit = reference::decode(kept, codec.layout(), usize::MAX, Some).0.len();
+            let bit_offset = reference::code_words(&numbers[..fit]).len() as u64;
+            let error = Error::OutputTooSmall { index: fit as u64, bit_offset };
+            assert_eq!(codec.encode_into(&values, &mut vec![0; room]), Err(error));
+        }
+    }
+}
+
+/// The encoder guesses each 16 upper digits by a multiplication; try both sides of every step.
+#[test]
+fn numbers_at_the_encoders_splits() {
+    let mut rng = common::rng(4);
+    let shifted = |upper: u128, by: usize| -> u128 {
+        let word = reference::code_word(upper);
+        (0..word.len() - 1).filter(|k| word[*k]).map(|k| F[k + by]).sum()
+    };
+    for by in [8, 10, 12, 16, 23, 24, 32, 48, 64, 80] {
+        let uppers = (1..2600).chain(common::numbers(&mut rng, 3000, F[44]));
+        let numbers = uppers
+            .filter(|upper| *upper < F[93 - by])
+            .flat_map(|upper| [shifted(upper, by) - 1, shifted(upper, by)]);
+        let numbers: Vec<u128> = numbers.filter(|number| *number <= u64::MAX.into()).collect();
+        assert_round_trip::<u64>(&numbers);
+        assert_round_trip::<u32>(
+            &numbers.into_iter().filter(|number| *number <= u32::MAX.into()).collect::<Vec<_>>(),
+        );
+    }
+}
+
+#[test]
+fn every_16_bit_value() {
+    assert_round_trip::<u16>(&(1..=65535).collect::<Vec<_>>());
+}
+
+#[test]
+fn the_greatest_size_is_reached() {
+    for codec in codecs() {
+        assert_eq!(codec.max_encoded_len::<u32>(9), codec.encode(&[u32::MAX; 9]).unwrap().len());
+        assert_eq!(codec.max_encoded_len::<u64>(9), codec.encode(&[u64::MAX; 9]).unwrap().len());
+        assert_eq!(codec.max_encoded_len::<u64>(usize::MAX), usize::MAX);
+    }
+}
+
+#[test]
+fn the_best_kernel_is_chosen_and_a_missing_one_refused() {
+    assert_eq!(Some(Codec::new().kernel()), Kernel::available().last());
+    let kernel = if cfg!(target_arch = "aarch64") { Kernel::Avx2 } else { Kernel::Neon };
+    assert_eq!(Codec::new().with_kernel(kernel), Err(Error::UnsupportedKernel { kernel }));
+    // Set by the scripts that run this under an emulated CPU.
+    if let Ok(expected) = std::env::var("FIBCODE_EXPECT_KERNEL") {
+        assert_eq!(Codec::new().kernel().to_string(), expected);
+    }
+}

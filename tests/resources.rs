@@ -1,0 +1,48 @@
+//! `decode_into` and `encode_into` allocate nothing and need little stack.
+#![allow(unsafe_code)]
+
+mod common;
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: every call is passed on to the system allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller's contract.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the caller's contract.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[test]
+fn no_heap_and_a_32_kib_stack() {
+    let mut values: Vec<u64> =
+        common::numbers(&mut common::rng(1), 20_000, u64::MAX.into()).iter().map(|n| *n as u64).collect();
+    let (mut bytes, mut decoded) = (vec![0; 12 * values.len()], vec![0; values.len()]);
+    values.sort_unstable();
+    let work = move || {
+        let before = ALLOCATIONS.get();
+        for codec in common::codecs() {
+            let len = codec.encode_into(&values, &mut bytes).unwrap();
+            assert_eq!(codec.decode_into(&bytes[..len], &mut decoded), Ok(values.len()));
+            let codec = codec.with_transform(fibcode::Gaps::non_strict());
+            let len = codec.encode_into(&values, &mut bytes).unwrap();
+            assert_eq!(codec.decode_into(&bytes[..len], &mut decoded), Ok(values.len()));
+        }
+        assert_eq!(ALLOCATIONS.get(), before);
+    };
+    std::thread::Builder::new().stack_size(32 << 10).spawn(work).unwrap().join().unwrap();
+}
