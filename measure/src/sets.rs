@@ -1,6 +1,7 @@
 //! Seeded data sets. Walder's talk names six of them but not their parameters, so those are ours.
 
 use std::fmt::Debug;
+use std::ops::{Range, RangeInclusive};
 
 use rand::rngs::Xoshiro256PlusPlus as Rng;
 use rand::{RngExt, SeedableRng};
@@ -153,4 +154,17 @@ impl Set {
             Values::Wide(_) => panic!("the {} set needs 64 bits", self.name()),
         }
     }
+}
+
+/// Cuts `0..count` into lists whose seeded lengths are uniform in `lengths`.
+pub fn list_ranges(count: usize, lengths: RangeInclusive<usize>) -> Vec<Range<usize>> {
+    let mut rng: Rng = Rng::seed_from_u64(SEED);
+    let mut ranges: Vec<Range<usize>> = Vec::new();
+    let mut start: usize = 0;
+    while start < count {
+        let end: usize = count.min(start + rng.random_range(lengths.clone()));
+        ranges.push(start..end);
+        start = end;
+    }
+    ranges
 }

@@ -1,0 +1,70 @@
+//! Measures fibcode beside other integer codecs: one process, interleaved, every output checked.
+
+mod codecs;
+mod report;
+mod tasks;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Error, Result, ensure};
+use clap::Parser;
+use fibcode_measure::record::Run;
+use fibcode_measure::sets::{Set, Values};
+use tasks::Bench;
+
+#[derive(Parser)]
+struct Arguments {
+    /// More data sets: positive decimal numbers, separated by white space
+    files: Vec<PathBuf>,
+    /// Values in each generated set
+    #[arg(long, default_value_t = 10_000_000, value_parser = clap::value_parser!(u32).range(1..))]
+    count: u32,
+    /// Interleaved rounds, of which the best counts
+    #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
+    rounds: u16,
+    /// Leave out fastfibonacci and fibonacci_codec, which take most of the time
+    #[arg(long)]
+    quick: bool,
+    /// Save the run as JSON
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    /// Print the tables of a saved run, and measure nothing
+    #[arg(long, value_name = "FILE", exclusive = true)]
+    show: Option<PathBuf>,
+}
+
+fn read(path: &Path) -> Result<(String, Values)> {
+    let parse = |word: &str| -> Result<u64> { Ok(word.parse::<std::num::NonZeroU64>().with_context(|| format!("{word:.20?} is not a positive number"))?.get()) };
+    let numbers: Vec<u64> = fs::read_to_string(path)?.split_whitespace().map(parse).collect::<Result<_>>()?;
+    ensure!(!numbers.is_empty(), "there are no numbers");
+    Ok((path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), numbers.into()))
+}
+
+fn main() -> Result<()> {
+    let arguments: Arguments = Arguments::parse();
+    if let Some(path) = arguments.show {
+        report::print(&serde_json::from_slice(&fs::read(path)?)?);
+        return Ok(());
+    }
+    if !cfg!(sdsl) {
+        eprintln!("sdsl is not installed (on Debian: libsdsl-dev); going on without it");
+    }
+    let files: Vec<(String, Values)> = arguments.files.iter().map(|path: &PathBuf| read(path).with_context(|| path.display().to_string())).collect::<Result<_>>()?;
+    let generated = Set::SEVEN.into_iter().chain(Set::MIXED).map(|set: Set| (set.name(), set.generate(arguments.count as usize)));
+    let mut run: Run = Run::here(fibcode::Codec::new().kernel());
+    let rounds: usize = arguments.rounds.into();
+    for (set, values) in generated.chain(files) {
+        eprintln!("measuring {set}");
+        match &values {
+            Values::Narrow(values) => Bench { run: &mut run, set: &set, values, rounds }.all(!arguments.quick),
+            Values::Wide(values) => Bench { run: &mut run, set: &set, values, rounds }.all(!arguments.quick),
+        }
+        .map_err(Error::msg)?;
+    }
+    report::print(&run);
+    if let Some(path) = arguments.save {
+        fs::write(path, serde_json::to_string_pretty(&run)? + "\n")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,118 @@
+//! The measurements on one data set.
+
+use std::ops::{Range, RangeInclusive};
+
+use fibcode::{Codec, Kernel, Positive, Transform};
+use fibcode_measure::record::Run;
+use fibcode_measure::sets::list_ranges;
+use fibcode_measure::timer::{Contender, Timing, equals, race};
+
+use crate::codecs::{self, Peer, Stream, Word};
+
+/// Short lists are cut from this many values: too many for a branch predictor to learn.
+const LIST_VALUES: usize = 500_000;
+
+pub struct Bench<'a, T> {
+    pub run: &'a mut Run,
+    pub set: &'a str,
+    pub values: &'a [T],
+    pub rounds: usize,
+}
+
+impl<T: Word> Bench<'_, T>
+where
+    Positive: Transform<T>,
+{
+    pub fn all(&mut self, with_slow: bool) -> Result<(), String> {
+        let mut peers: Vec<Peer<T>> = codecs::all();
+        peers.retain(|peer: &Peer<T>| with_slow || !peer.slow);
+        let streams: Vec<Stream> = peers.iter().map(|peer: &Peer<T>| encoded(peer, self.values)).collect();
+        self.decode_and_count(&peers, &streams)?;
+        self.encode(&peers, &streams)?;
+        peers.retain(|peer: &Peer<T>| peer.name == "sdsl" || Kernel::available().any(|kernel: Kernel| kernel.to_string() == peer.name));
+        self.lists("lists of 128", &peers, 128..=128)?;
+        self.lists("lists of 1 to 16", &peers, 1..=16)?;
+        self.lists("lists of 1", &peers, 1..=1)
+    }
+
+    fn decode_and_count(&mut self, peers: &[Peer<T>], streams: &[Stream]) -> Result<(), String> {
+        type Shared<T> = (Vec<T>, usize);
+        let mut contenders: Vec<Contender<'_, Shared<T>>> = Vec::new();
+        for (peer, stream) in peers.iter().zip(streams) {
+            contenders.push(contender(peer, |shared: &mut Shared<T>| (peer.decode)(&stream.words, stream.len, &mut shared.0)));
+        }
+        // Our kernels come first among the peers, so each counts the stream that it decodes.
+        for (kernel, stream) in Kernel::available().zip(streams) {
+            let codec: Codec = Codec::new().with_kernel(kernel).unwrap();
+            contenders.push(Contender::new(format!("count {kernel}"), move |shared: &mut Shared<T>| shared.1 = codec.count(stream.bytes()).unwrap()));
+        }
+        let values: &[T] = self.values;
+        let check = |name: &str, shared: &mut Shared<T>| -> bool {
+            if name.starts_with("count ") { std::mem::take(&mut shared.1) == values.len() } else { equals(values)(name, &mut shared.0) }
+        };
+        let timings: Vec<Timing> = race(&mut (vec![T::default(); values.len()], 0), contenders, self.rounds, check)?;
+        for (timing, stream) in timings.iter().zip(streams) {
+            self.run.add("decode", self.set, values, stream.len, timing);
+        }
+        for timing in &timings[peers.len()..] {
+            let timing: Timing = Timing { name: timing.name.replace("count ", ""), ..*timing };
+            self.run.add("count", self.set, values, streams[0].len, &timing);
+        }
+        Ok(())
+    }
+
+    /// Each encoder must write again the stream that its decoder has just read back right.
+    fn encode(&mut self, peers: &[Peer<T>], streams: &[Stream]) -> Result<(), String> {
+        let values: &[T] = self.values;
+        let contenders: Vec<Contender<'_, Stream>> =
+            peers.iter().map(|peer: &Peer<T>| contender(peer, |stream: &mut Stream| stream.len = (peer.encode)(values, &mut stream.words))).collect();
+        let check = |name: &str, stream: &mut Stream| -> bool {
+            let index: Option<usize> = peers.iter().position(|peer: &Peer<T>| peer.name == name);
+            let right: bool = index.is_some_and(|index: usize| stream.bytes() == streams[index].bytes());
+            stream.words.fill(0);
+            right
+        };
+        for (timing, stream) in race(&mut Stream::with_room_for(values.len()), contenders, self.rounds, check)?.iter().zip(streams) {
+            self.run.add("encode", self.set, values, stream.len, timing);
+        }
+        Ok(())
+    }
+
+    /// One call for each list. The lists lie one after another, each from a word boundary.
+    fn lists(&mut self, task: &str, peers: &[Peer<T>], lengths: RangeInclusive<usize>) -> Result<(), String> {
+        let values: &[T] = &self.values[..self.values.len().min(LIST_VALUES)];
+        let ranges: Vec<Range<usize>> = list_ranges(values.len(), lengths);
+        let mut contenders: Vec<Contender<'_, Vec<T>>> = Vec::new();
+        let mut bytes: usize = 0;
+        for peer in peers {
+            let mut words: Vec<u64> = Stream::with_room_for(values.len()).words;
+            let mut at: usize = 0;
+            let place = |range: &Range<usize>| -> (usize, usize, Range<usize>) {
+                let (start, len): (usize, usize) = (at, (peer.encode)(&values[range.clone()], &mut words[at..]));
+                at += len.div_ceil(8);
+                (start, len, range.clone())
+            };
+            let lists: Vec<(usize, usize, Range<usize>)> = ranges.iter().map(place).collect();
+            bytes = lists.iter().map(|list: &(usize, usize, Range<usize>)| list.1).sum();
+            contenders.push(contender(peer, move |output: &mut Vec<T>| {
+                for (start, len, range) in &lists {
+                    (peer.decode)(&words[*start..], *len, &mut output[range.clone()]);
+                }
+            }));
+        }
+        for timing in race(&mut vec![T::default(); values.len()], contenders, self.rounds, equals(values))? {
+            self.run.add(task, self.set, values, bytes, &timing);
+        }
+        Ok(())
+    }
+}
+
+fn encoded<T>(peer: &Peer<T>, values: &[T]) -> Stream {
+    let mut stream: Stream = Stream::with_room_for(values.len());
+    stream.len = (peer.encode)(values, &mut stream.words);
+    stream.trimmed()
+}
+
+fn contender<'a, T, S>(peer: &Peer<T>, work: impl FnMut(&mut S) + 'a) -> Contender<'a, S> {
+    Contender::new(&peer.name, work).at_most(if peer.slow { 2 } else { usize::MAX })
+}
