@@ -6,7 +6,7 @@ use std::{env, fs, io};
 
 #[path = "src/fibonacci.rs"]
 mod fibonacci;
-use fibonacci::{MAX_DIGITS, digit_count, weigh, weight};
+use fibonacci::{MAX_DIGITS, digit_count, weigh, weight, zeckendorf};
 
 /// What one byte holds, split at its terminators.
 struct Parsed {
@@ -86,23 +86,13 @@ fn per_set_bit(mask: u8, slots: usize, entry: impl Fn(u16) -> u16) -> String {
     list(0..slots, |slot: usize| set.get(slot).map_or(0, |bit: &u16| entry(*bit)))
 }
 
-fn zeckendorf(mut value: i128) -> u64 {
-    let mut digits: u64 = 0;
-    while value > 0 {
-        let top: usize = digit_count(value as u128) - 1;
-        digits |= 1 << top;
-        value -= weight(top as i32);
-    }
-    digits
-}
-
-fn short_word(value: i128) -> u64 {
-    let digits: usize = digit_count(value as u128);
+fn short_word(value: u128) -> u64 {
+    let digits: usize = digit_count(value);
     zeckendorf(value) | 1 << digits | (digits as u64 + 1) << 24
 }
 
 fn main() -> io::Result<()> {
-    let short: i128 = weight(16);
+    let short: u128 = weight(16) as u128;
     let tables: [(&str, String); 12] = [
         ("rows", list(0..=255, row)),
         ("steps", format!("[{},{}]", steps(|byte: u8| byte), steps(u8::reverse_bits))),
@@ -114,7 +104,7 @@ fn main() -> io::Result<()> {
         ("compress", list(0..=255, |mask: u8| per_set_bit(mask, 8, |lane: u16| 0x0100 + 0x0202 * lane))),
         ("short_words", list(0..short, short_word)),
         ("short_digits", list(0..short, zeckendorf)),
-        ("shifted", list([16, 32], |by: i32| list(0..=short, |value: i128| weigh(zeckendorf(value), by)))),
+        ("shifted", list([16, 32], |by: i32| list(0..=short, |value: u128| weigh(zeckendorf(value), by)))),
         ("fewest_digits", list(0..=64, |bits: u32| digit_count(1 << bits >> 1))),
     ];
     let directory: PathBuf = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?.into();

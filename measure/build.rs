@@ -21,7 +21,8 @@ fn commit() -> Option<String> {
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    let rustc: Option<String> = env::var("RUSTC").ok().and_then(|rustc: String| output(&rustc, &["--version"]));
+    let rustc: Option<String> =
+        env::var("RUSTC").ok().and_then(|rustc: String| output(&rustc, &["--version"]));
     println!("cargo::rustc-env=FIBCODE_RUSTC={}", rustc.as_deref().unwrap_or("unknown"));
     println!("cargo::rustc-env=FIBCODE_COMMIT={}", commit().as_deref().unwrap_or("unknown"));
 }

@@ -171,7 +171,10 @@ impl<X: Copy> Codec<X> {
         X: Transform<T>,
     {
         self.layout.check(input)?;
-        self.decoding().finish(input, 0, output)
+        match self.decoding().try_short(input, output) {
+            Some(written) => Ok(written),
+            None => self.decoding().finish(input, 0, output),
+        }
     }
 
     /// Fills `output` with the values from `bit_offset` on, and returns the offset after the last.

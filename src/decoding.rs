@@ -129,8 +129,31 @@ impl Decoding {
         }
     }
 
+    /// Decodes a whole stream by the short cut, if it is short and valid.
+    #[inline(always)]
+    pub(crate) fn try_short<T: Integer>(self, input: &[u8], output: &mut [T]) -> Option<usize> {
+        let Mapping { order, previous, bias } = self.mapping;
+        let output: &mut [T::Lane] = bytemuck::cast_slice_mut(output);
+        let kernel_bias: u64 = if order == Order::Strict { 0 } else { bias };
+        let written: usize = self.kernel.decode_short(self.layout, input, kernel_bias, output)?;
+        if order != Order::Any {
+            let mut sum: i128 = i128::from(previous) - i128::from(bias - kernel_bias);
+            for slot in &mut output[..written] {
+                sum += i128::from(slot.widen());
+                *slot = T::Lane::truncate(sum as u64);
+            }
+            if sum > T::Lane::MAX.into() {
+                return None;
+            }
+        }
+        if T::SIGN != 0 {
+            self.mapping.unrank::<T>(&mut output[..written]);
+        }
+        Some(written)
+    }
+
     /// Decodes the rest of a stream, and returns how many values that was.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn finish<T: Integer>(
         mut self,
         input: &[u8],

@@ -36,3 +36,16 @@ pub(crate) const fn digit_count(value: u128) -> usize {
     }
     count
 }
+
+/// The digits, lowest in bit 0, of a value that has at most 64.
+#[allow(dead_code, reason = "beside `build.rs`, only the AVX-512 kernel uses it")]
+pub(crate) const fn zeckendorf(value: u128) -> u64 {
+    let mut rest: u128 = value;
+    let mut digits: u64 = 0;
+    while rest > 0 {
+        let top: usize = digit_count(rest) - 1;
+        digits |= 1 << top;
+        rest -= weight(top as i32) as u128;
+    }
+    digits
+}

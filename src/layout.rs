@@ -75,6 +75,16 @@ impl Layout {
         }
     }
 
+    /// Eight stored bytes in the order of the stream, with their bits as stored.
+    #[inline(always)]
+    pub(crate) const fn bytes_in_order(self, stored: [u8; 8]) -> [u8; 8] {
+        match self {
+            Layout::MsbFirst | Layout::LsbFirst => stored,
+            Layout::MsbFirstLe64 => u64::from_le_bytes(stored).to_be_bytes(),
+            Layout::MsbFirstLe32 => u64::from_le_bytes(stored).rotate_left(32).to_be_bytes(),
+        }
+    }
+
     /// The stream's 64-bit word `index`, with zeros past the end.
     #[inline(always)]
     pub(crate) fn word(self, input: &[u8], index: usize) -> u64 {

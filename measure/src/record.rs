@@ -123,12 +123,20 @@ fn cpu_name() -> Option<String> {
 #[cfg(not(target_arch = "x86_64"))]
 fn cpu_name() -> Option<String> {
     if cfg!(target_os = "macos") {
-        let name: Vec<u8> = std::process::Command::new("sysctl").args(["-n", "machdep.cpu.brand_string"]).output().ok()?.stdout;
+        let name: Vec<u8> = std::process::Command::new("sysctl")
+            .args(["-n", "machdep.cpu.brand_string"])
+            .output()
+            .ok()?
+            .stdout;
         return Some(String::from_utf8(name).ok()?.trim().to_owned());
     }
     let info: String = std::fs::read_to_string("/proc/cpuinfo").ok()?;
-    let field = |name: &str| -> Option<&str> { info.lines().find(|line: &&str| line.starts_with(name))?.split(": ").nth(1) };
-    field("model name").map(str::to_owned).or_else(|| Some(format!("implementer {}, part {}", field("CPU implementer")?, field("CPU part")?)))
+    let field = |name: &str| -> Option<&str> {
+        info.lines().find(|line: &&str| line.starts_with(name))?.split(": ").nth(1)
+    };
+    field("model name")
+        .map(str::to_owned)
+        .or_else(|| Some(format!("implementer {}, part {}", field("CPU implementer")?, field("CPU part")?)))
 }
 
 fn features() -> Vec<String> {
@@ -138,10 +146,29 @@ fn features() -> Vec<String> {
     }
     #[cfg(target_arch = "x86_64")]
     let features: &[(&str, bool)] = detected!(
-        "sse2", "popcnt", "lzcnt", "bmi1", "bmi2", "avx2", "gfni", "avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl",
-        "avx512vbmi", "avx512vbmi2", "avx512vnni", "avx512bitalg", "avx512vpopcntdq"
+        "sse2",
+        "popcnt",
+        "lzcnt",
+        "bmi1",
+        "bmi2",
+        "avx2",
+        "gfni",
+        "avx512f",
+        "avx512bw",
+        "avx512cd",
+        "avx512dq",
+        "avx512vl",
+        "avx512vbmi",
+        "avx512vbmi2",
+        "avx512vnni",
+        "avx512bitalg",
+        "avx512vpopcntdq"
     );
     #[cfg(not(target_arch = "x86_64"))]
     let features: &[(&str, bool)] = &[("neon", cfg!(target_feature = "neon"))];
-    features.iter().filter(|feature: &&(&str, bool)| feature.1).map(|feature: &(&str, bool)| feature.0.to_owned()).collect()
+    features
+        .iter()
+        .filter(|feature: &&(&str, bool)| feature.1)
+        .map(|feature: &(&str, bool)| feature.0.to_owned())
+        .collect()
 }

@@ -3,6 +3,7 @@
 //! Stage 1 copies the input here in stream order and lists where its code words end. Stage 2
 //! converts them a group at a time. It reads only this padded copy, never the caller's slice.
 
+use core::hint::black_box;
 use core::mem::MaybeUninit;
 
 use bytemuck::Pod;
@@ -126,50 +127,69 @@ impl<'a> Block<'a> {
             *last |= 0xff << ((end - 1) % 8);
             last.add(1).cast::<[u8; PADDING]>().write([0xff; PADDING]);
         }
-        Group { scratch: self.scratch, first: 0, count }
+        let scratch: &Scratch = self.scratch;
+        Group { views: [scratch, black_box(scratch), black_box(scratch)], first: 0 }
     }
 }
 
-/// Up to `MAX_GROUP` code words of a sealed block, from word `first`, which is below `count`.
+/// Up to `MAX_GROUP` code words of a sealed block, from word `first`, which is at most its count.
 #[derive(Clone, Copy)]
 pub(super) struct Group<'a> {
-    scratch: &'a Scratch,
+    /// The same scratch three times. Loads that the compiler knows to overlap it merges into one,
+    /// and taking that apart again is much slower than loading twice.
+    views: [&'a Scratch; 3],
     first: usize,
-    count: usize,
 }
 
 impl Group<'_> {
+    #[inline(always)]
+    fn entries<V: Pod>(&self, view: usize, word: usize) -> V {
+        assert!(word + size_of::<V>() / 2 <= MAX_GROUP + 1);
+        // SAFETY: `seal` initialised `MAX_GROUP` entries after the last code word's.
+        unsafe {
+            self.views[view].ends.as_ptr().cast::<u16>().add(self.first + word).cast::<V>().read_unaligned()
+        }
+    }
+
+    /// Where one code word starts.
+    #[inline(always)]
+    pub(super) fn start(&self, word: usize) -> u16 {
+        self.entries(0, word)
+    }
+
     /// Where the code words from `word` on start, in 16-bit lanes. Each ends where the next starts.
     #[inline(always)]
     pub(super) fn starts<V: Pod>(&self, word: usize) -> V {
-        assert!(word + size_of::<V>() / 2 <= MAX_GROUP + 1);
-        debug_assert!(self.first <= self.count);
-        // SAFETY: `seal` initialised `MAX_GROUP` entries after entry `count`.
-        unsafe {
-            self.scratch.ends.as_ptr().cast::<u16>().add(self.first + word).cast::<V>().read_unaligned()
-        }
+        self.entries(1, word)
+    }
+
+    /// The ends and the starts of the whole group, to take its lengths from.
+    #[inline(always)]
+    pub(super) fn bounds<V: Pod>(&self) -> (V, V) {
+        (self.entries(2, 1), self.entries(2, 0))
     }
 
     /// The stream from `offset` bytes after the byte in which code word `word` starts.
     #[inline(always)]
     pub(super) fn window<V: Pod>(&self, word: usize, offset: usize) -> V {
         assert!(offset + size_of::<V>() <= WINDOW);
-        let at: usize = usize::from(self.starts::<u16>(word)) / 8 + offset;
+        let at: usize = usize::from(self.start(word)) / 8 + offset;
         // SAFETY: `seal` initialised a window after the start of every word, padding included.
-        unsafe { self.scratch.bits.as_ptr().cast::<u8>().add(at).cast::<V>().read_unaligned() }
+        unsafe { self.views[0].bits.as_ptr().cast::<u8>().add(at).cast::<V>().read_unaligned() }
     }
 }
 
 /// Decodes block after block.
 ///
 /// `find_ends` is stage 1. It gets the input from a 64-bit boundary, and a mask of the bits that
-/// count in the first word. `convert` is stage 2, and returns false if it doubts the group.
+/// count in the first word. `convert` is stage 2. It is told which group is the block's last,
+/// and by then returns false if it doubts the block.
 #[inline(always)]
 pub(super) fn decode<L: Lane, const GROUP: usize>(
     job: &Job<'_>,
     output: &mut [L],
     mut find_ends: impl FnMut(&[u8], u64, &mut Block<'_>),
-    mut convert: impl FnMut(Group<'_>, &mut [L; GROUP]) -> bool,
+    mut convert: impl FnMut(Group<'_>, &mut [L; GROUP], bool) -> bool,
 ) -> Reached {
     let mut scratch: Scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
     let mut spare: [L; GROUP] = [L::zeroed(); GROUP];
@@ -190,9 +210,8 @@ pub(super) fn decode<L: Lane, const GROUP: usize>(
         let mut group: Group<'_> = block.seal(count);
         while group.first < count {
             let slots: Option<&mut [L; GROUP]> = room[group.first..].first_chunk_mut();
-            if !convert(group, slots.unwrap_or(&mut spare)) {
-                let bit: u64 = origin + u64::from(group.starts::<u16>(0));
-                return Reached { bit, written: reached.written + group.first };
+            if !convert(group, slots.unwrap_or(&mut spare), group.first + GROUP >= count) {
+                return reached;
             }
             group.first += GROUP;
         }
@@ -201,8 +220,7 @@ pub(super) fn decode<L: Lane, const GROUP: usize>(
             room[last..count].copy_from_slice(&spare[..count - last]);
         }
         group.first = count;
-        reached =
-            Reached { bit: origin + u64::from(group.starts::<u16>(0)), written: reached.written + count };
+        reached = Reached { bit: origin + u64::from(group.start(0)), written: reached.written + count };
         if is_last {
             return reached;
         }

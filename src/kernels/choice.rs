@@ -16,7 +16,7 @@ pub enum Kernel {
     Sse2,
     /// AVX2 with BMI1, BMI2, LZCNT and POPCNT: Haswell, Zen and later.
     Avx2,
-    /// AVX-512 F, BW, DQ, VL, VBMI, VBMI2, VNNI, BITALG and VPOPCNTDQ with GFNI: Ice Lake, Zen 4
+    /// AVX-512 F, BW, CD, DQ, VL, VBMI, VBMI2, VNNI, BITALG and VPOPCNTDQ with GFNI: Ice Lake, Zen 4
     /// and later.
     Avx512,
     /// 128-bit vectors on aarch64.
@@ -49,7 +49,9 @@ impl Kernel {
             Kernel::Avx2 => has_x86!("avx2", "bmi1", "bmi2", "lzcnt", "popcnt"),
             Kernel::Avx512 => {
                 Kernel::Avx2.is_available()
-                    && has_x86!("avx512f", "avx512bw", "avx512dq", "avx512vl", "fma", "f16c", "gfni")
+                    && has_x86!(
+                        "avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl", "fma", "f16c", "gfni"
+                    )
                     && has_x86!("avx512vbmi", "avx512vbmi2", "avx512vnni", "avx512bitalg", "avx512vpopcntdq")
             }
             Kernel::Neon => {

@@ -12,6 +12,7 @@ mod block;
 mod choice;
 mod pack;
 mod scalar;
+mod short;
 pub(crate) mod terminators;
 mod vector128;
 pub(crate) mod word;
@@ -75,6 +76,28 @@ impl Supported {
             Kernel::Avx2 => unsafe { avx2::decode::<L, SUM>(job, output) },
             Kernel::Sse2 | Kernel::Neon => scalar::with_sum::<L, SUM>(job, output, vector128::decode),
             _ => scalar::with_sum::<L, SUM>(job, output, scalar::decode),
+        }
+    }
+
+    /// Decodes all of a short and valid stream, less `bias`. `None` leaves it to [`Self::decode`].
+    #[inline]
+    pub(crate) fn decode_short<L: Lane>(
+        self,
+        layout: Layout,
+        input: &[u8],
+        bias: u64,
+        output: &mut [L],
+    ) -> Option<usize> {
+        match self.kernel() {
+            _ if input.len() > short::SHORT_BYTES => None,
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `Supported` proves that the CPU has the kernel's extensions.
+            Kernel::Avx512 => unsafe { avx512::decode_short(layout, input, bias, output) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Kernel::Avx2 => unsafe { avx2::decode_short(layout, input, bias, output) },
+            Kernel::Sse2 | Kernel::Neon => short::decode(layout, input, bias, output),
+            _ => None,
         }
     }
 

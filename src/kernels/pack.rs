@@ -20,7 +20,7 @@ pub(crate) struct Carry {
 
 /// The bytes that packing `count` numbers may touch.
 pub(crate) const fn packed_capacity(count: usize) -> usize {
-    count * 12 + 24
+    count * 12 + 128
 }
 
 /// Appends bits in stream order, with one unaligned store each time.

@@ -4,7 +4,7 @@
 //! the byte machine with one vector store for dense input, and the two stages with table lookups
 //! for sparse input.
 
-use bytemuck::cast;
+use bytemuck::{bytes_of, cast, cast_slice_mut};
 use wide::{u16x8, u32x4, u64x2};
 
 use super::block::{self, Block, Group};
@@ -48,8 +48,12 @@ pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
 fn by_byte<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
     let bias: u32x4 = u32x4::splat(job.bias as u32);
     scalar::run(job, output, |step: &Step, slots: &mut [L; 4]| {
-        *slots =
-            (u32x4::from_array(step.lanes) - bias).to_array().map(|value: u32| L::truncate(value.into()));
+        let values: u32x4 = u32x4::from_array(step.lanes) - bias;
+        let bytes: &mut [u8] = cast_slice_mut(slots);
+        match size_of::<L>() {
+            4 => bytes.copy_from_slice(bytes_of(&values)),
+            _ => *slots = values.to_array().map(|value: u32| L::truncate(value.into())),
+        }
     })
 }
 
@@ -58,7 +62,7 @@ fn by_word<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Reac
         job,
         output,
         |input: &[u8], live: u64, block: &mut Block<'_>| find_ends::<SPARSE>(job.layout, input, live, block),
-        |group: Group<'_>, slots: &mut [L; GROUP]| convert(group, job.bias, slots),
+        |group: Group<'_>, slots: &mut [L; GROUP], _: bool| convert(group, job.bias, slots),
     )
 }
 
@@ -129,7 +133,8 @@ unsafe fn push_few(mut found: u64, base: u16, block: &mut Block<'_>) {
 
 #[inline(always)]
 fn convert<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
-    let lengths: u16x8 = group.starts::<u16x8>(1) - group.starts::<u16x8>(0);
+    let (ends, starts): (u16x8, u16x8) = group.bounds();
+    let lengths: u16x8 = ends - starts;
     let within = |bits: u16| -> bool { cast::<u16x8, u128>(lengths.saturating_sub(u16x8::splat(bits))) == 0 };
     if within(17) {
         convert_bytes::<L, 2>(group, bias, slots)
@@ -147,7 +152,7 @@ fn convert<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool
 fn convert_bytes<L: Lane, const BYTES: usize>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
     let mut all_bits: u64 = 0;
     for (word, slot) in slots.iter_mut().enumerate() {
-        let bits: u64 = u64::from_le(group.window(word, 0)) >> (group.starts::<u16>(word) % 8);
+        let bits: u64 = u64::from_le(group.window(word, 0)) >> (group.start(word) % 8);
         let pairs: u64 = bits & bits >> 1;
         let value: u64 = value_of::<BYTES>(bits & (pairs ^ pairs.wrapping_sub(1)), 0).wrapping_sub(bias);
         all_bits |= value;
@@ -159,7 +164,7 @@ fn convert_bytes<L: Lane, const BYTES: usize>(group: Group<'_>, bias: u64, slots
 #[inline(always)]
 fn convert_long<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
     for (word, slot) in slots.iter_mut().enumerate() {
-        let [start, end]: [u16; 2] = group.starts(word);
+        let (start, end): (u16, u16) = (group.start(word), group.start(word + 1));
         let count: usize = usize::from(end - start) - 1;
         let digits: u128 = u128::from_le(group.window(word, 0)) >> (start % 8) & !(u128::MAX << count);
         let Some(value) = checked_value_of(digits, count, bias) else { return false };

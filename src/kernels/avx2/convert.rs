@@ -20,7 +20,8 @@ pub(super) fn group<L: Lane, const SUM: bool>(
     output: &mut Output<L, SUM>,
     slots: &mut [L; GROUP],
 ) -> bool {
-    let lengths: __m256i = _mm256_sub_epi16(group.starts(1), group.starts(0));
+    let (ends, starts): (__m256i, __m256i) = group.bounds();
+    let lengths: __m256i = _mm256_sub_epi16(ends, starts);
     let within = |digits: usize| -> bool {
         _mm256_movemask_epi8(_mm256_cmpgt_epi16(lengths, _mm256_set1_epi16(digits as i16 + 1))) == 0
     };
@@ -162,14 +163,16 @@ fn cut_16(group: Group<'_>) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2")]
 fn cut_32(group: Group<'_>, word: usize) -> __m256i {
-    let origin: __m256i = _mm256_and_si256(_mm256_set1_epi32(group.starts(word)), _mm256_set1_epi32(0xfff8));
+    let origin: __m256i = _mm256_set1_epi32(i32::from(group.start(word) & !7));
     let starts: __m256i = _mm256_sub_epi32(_mm256_cvtepu16_epi32(group.starts(word)), origin);
     let index: __m256i = _mm256_srli_epi32::<5>(starts);
     let shift: __m256i = _mm256_and_si256(starts, _mm256_set1_epi32(31));
     let low: __m256i = _mm256_srlv_epi32(_mm256_permutevar8x32_epi32(group.window(word, 0), index), shift);
     let high: __m256i = _mm256_permutevar8x32_epi32(group.window(word, 4), index);
-    let bits: __m256i =
-        _mm256_or_si256(low, _mm256_sllv_epi32(high, _mm256_sub_epi32(_mm256_set1_epi32(32), shift)));
+    let bits: __m256i = _mm256_or_si256(
+        low,
+        _mm256_sllv_epi32(_mm256_add_epi32(high, high), _mm256_xor_si256(shift, _mm256_set1_epi32(31))),
+    );
     digits(bits, _mm256_add_epi32(bits, bits), |x: __m256i| _mm256_sub_epi32(x, _mm256_set1_epi32(1)))
 }
 
@@ -210,7 +213,8 @@ fn up_to_92_digits(group: Group<'_>, word: usize, bias: __m256i, wrapped: &mut _
         _mm256_andnot_si256(_mm256_sllv_epi64(_mm256_set1_epi64x(-1), count), bits)
     };
     let shift: __m256i = _mm256_and_si256(starts, _mm256_set1_epi64x(7));
-    let carried: __m256i = _mm256_sllv_epi64(high, _mm256_sub_epi64(_mm256_set1_epi64x(64), shift));
+    let carried: __m256i =
+        _mm256_sllv_epi64(_mm256_add_epi64(high, high), _mm256_xor_si256(shift, _mm256_set1_epi64x(63)));
     let lower: __m256i = value_of_64(keep(_mm256_or_si256(_mm256_srlv_epi64(low, shift), carried), 0));
 
     let top_digits: __m256i = keep(_mm256_srlv_epi64(high, shift), 64);

@@ -48,15 +48,10 @@ impl Reorder {
     }
 }
 
-#[cold]
+#[inline]
 #[target_feature(enable = "avx2")]
 fn load_tail(input: &[u8], at: usize) -> __m256i {
-    cast([
-        stored_word(input, at),
-        stored_word(input, at + 8),
-        stored_word(input, at + 16),
-        stored_word(input, at + 24),
-    ])
+    cast(core::array::from_fn::<u64, 4, _>(|word: usize| stored_word(input, at + 8 * word)))
 }
 
 /// [`of_word`](crate::kernels::terminators::of_word) on four words.
@@ -115,21 +110,27 @@ pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut 
     let byte_places: __m256i = cast(crate::kernels::const_array!([u8; 32], |i| 8 * i));
     let is_zero = |bytes: __m256i| -> __m256i { _mm256_cmpeq_epi8(bytes, _mm256_setzero_si256()) };
     let less_one = |bytes: __m256i| -> __m256i { _mm256_sub_epi8(bytes, _mm256_set1_epi8(1)) };
-    let mut live: __m256i = _mm256_set_epi64x(-1, -1, -1, first_live as i64);
+    let live: __m256i = _mm256_set_epi64x(-1, -1, -1, first_live as i64);
     let mut base: __m256i = _mm256_set1_epi16(1);
     let mut pending_one: bool = false;
-    let mut dense: bool = false;
+    // Staying with more slots a byte is cheaper than mispredicting the choice.
+    let mut fewest_slots: u8 = 1;
+    let mut bits: __m256i = _mm256_and_si256(reorder.load(input, 0), live);
+    let mut next_found: __m256i = terminators(bits, &mut pending_one);
     while block.wants_more(input) {
         let (at, listed): (usize, usize) = (block.len(), block.count());
-        let bits: __m256i = _mm256_and_si256(reorder.load(input, at), live);
-        live = _mm256_set1_epi64x(-1);
         block.push_bits(bits);
-        let found: __m256i = terminators(bits, &mut pending_one);
+        // Working one chunk ahead hides the long wait for its terminators.
+        let found: __m256i = next_found;
+        if block.len() < input.len() {
+            bits = reorder.load(input, block.len());
+            next_found = terminators(bits, &mut pending_one);
+        }
         let later: __m256i = _mm256_and_si256(found, less_one(found));
-        if !dense && _mm256_testz_si256(later, later) == 1 {
+        if fewest_slots == 1 && _mm256_testz_si256(later, later) == 1 {
             // SAFETY: each byte has one slot, for its only terminator.
             unsafe { push_slots(_mm256_add_epi8(places(found), byte_places), is_zero(found), base, block) };
-        } else if !dense && _mm256_testz_si256(later, less_one(later)) == 1 {
+        } else if fewest_slots <= 2 && _mm256_testz_si256(later, less_one(later)) == 1 {
             let in_order = |first: __m256i, second: __m256i| -> [__m256i; 2] {
                 let (low, high): (__m256i, __m256i) =
                     (_mm256_unpacklo_epi8(first, second), _mm256_unpackhi_epi8(first, second));
@@ -143,6 +144,7 @@ pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut 
                 push_slots(slots[0], empty[0], base, block);
                 push_slots(slots[1], empty[1], base, block);
             }
+            fewest_slots = if block.count() - listed > 14 { 2 } else { 1 };
         } else {
             const LANES: u64 = u64::MAX / 0xffff;
             let mut bases: u64 = at as u64 * 8 * LANES;
@@ -154,8 +156,7 @@ pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut 
                 unsafe { block.push_ends(ends, byte.count_ones() as usize) };
                 bases += 8 * LANES;
             }
-            // Staying on this path is cheaper than mispredicting the choice.
-            dense = block.count() - listed > 36;
+            fewest_slots = if block.count() - listed > 36 { 4 } else { 2 };
         }
         base = _mm256_add_epi16(base, _mm256_set1_epi16(256));
     }

@@ -58,8 +58,20 @@ pub(super) fn decode<L: Lane, const SUM: bool>(job: &Job<'_>, output: &mut [L]) 
         job,
         output,
         |input: &[u8], live: u64, block: &mut Block<'_>| ends::find(reorder, input, live, block),
-        |group: Group<'_>, slots: &mut [L; convert::GROUP]| convert::group(group, &mut sink, slots),
+        |group: Group<'_>, slots: &mut [L; convert::GROUP], is_last: bool| {
+            convert::group(group, &mut sink, slots) && !(is_last && sink.has_wrapped())
+        },
     )
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+pub(super) fn decode_short<L: Lane>(
+    layout: Layout,
+    input: &[u8],
+    bias: u64,
+    output: &mut [L],
+) -> Option<usize> {
+    super::short::decode(layout, input, bias, output)
 }
 
 #[target_feature(enable = "avx2,bmi2")]

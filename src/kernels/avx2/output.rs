@@ -14,6 +14,8 @@ pub(super) struct Output<L, const SUM: bool> {
     bias: u32,
     /// The sum so far in every lane: 64-bit lanes for `u64`, else 32-bit.
     total: __m256i,
+    /// Sign bits, set if a sum of small values has wrapped. Asking once a block is cheaper.
+    wrapped: __m256i,
     lane: PhantomData<L>,
 }
 
@@ -26,7 +28,13 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
         } else {
             _mm256_set1_epi32(job.previous as i32)
         };
-        Output { bias: job.bias as u32, total, lane: PhantomData }
+        Output { bias: job.bias as u32, total, wrapped: _mm256_setzero_si256(), lane: PhantomData }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub(super) fn has_wrapped(&self) -> bool {
+        SUM && _mm256_movemask_ps(cast(self.wrapped)) != 0
     }
 
     #[inline]
@@ -53,10 +61,11 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
             fours,
             _mm256_shuffle_epi8(fours, bytes!(|i| if i < 8 { 128 } else { 6 + i % 2 })),
         );
-        let before: u32 = _mm256_cvtsi256_si32(self.total) as u32;
+        let before: __m256i = self.total;
         let [low, high]: [__m256i; 2] = widen(eights);
         let sums: [__m256i; 2] = [self.continue_32(low), self.continue_32(high)];
-        _mm256_cvtsi256_si32(self.total) as u32 >= before && store_32(sums, slots)
+        self.wrapped = _mm256_or_si256(self.wrapped, _mm256_andnot_si256(self.total, before));
+        store_32(sums, slots)
     }
 
     /// Adds the total to running sums that started at 0, and moves it past them.

@@ -23,7 +23,8 @@ pub(super) fn group<L: Lane, const SUM: bool>(
     output: &mut Output<L, SUM>,
     slots: &mut [L; GROUP],
 ) -> bool {
-    let lengths: __m512i = _mm512_sub_epi16(group.starts(1), group.starts(0));
+    let (ends, starts): (__m512i, __m512i) = group.bounds();
+    let lengths: __m512i = _mm512_sub_epi16(ends, starts);
     let within =
         |digits: i32| -> bool { _mm512_cmpgt_epu16_mask(lengths, _mm512_set1_epi16(digits as i16 + 1)) == 0 };
     let bias: __m512i = output.bias();
@@ -34,7 +35,8 @@ pub(super) fn group<L: Lane, const SUM: bool>(
         let high: __m512i = Part::new(cut_32(group, 16), false).value::<0>();
         output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots)
     } else if within(32) {
-        let (low, high): (__m512i, __m512i) = (up_to_32_digits(group, 0), up_to_32_digits(group, 16));
+        let (low, high): (__m512i, __m512i) =
+            (up_to_32_digits(cut_32(group, 0)), up_to_32_digits(cut_32(group, 16)));
         output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots)
     } else if !L::IS_U64 {
         let mut wrapped: u16 = 0;
@@ -68,7 +70,7 @@ fn digits(bits: __m512i, doubled: __m512i, less_one: impl Fn(__m512i) -> __m512i
 #[inline]
 #[target_feature(enable = "avx512vbmi2")]
 fn up_to_15_digits(group: Group<'_>) -> __m512i {
-    let origin: __m512i = _mm512_and_si512(_mm512_set1_epi16(group.starts(0)), _mm512_set1_epi16(!7));
+    let origin: __m512i = _mm512_set1_epi16(group.start(0) as i16 & !7);
     let starts: __m512i = _mm512_sub_epi16(group.starts(0), origin);
     let index: __m512i = _mm512_srli_epi16::<4>(starts);
     let low: __m512i = _mm512_permutexvar_epi16(index, group.window(0, 0));
@@ -88,20 +90,24 @@ fn up_to_15_digits(group: Group<'_>) -> __m512i {
 #[inline]
 #[target_feature(enable = "avx512bw")]
 fn starts_32(group: Group<'_>, word: usize) -> __m512i {
-    let origin: __m512i = _mm512_and_si512(_mm512_set1_epi32(group.starts(word)), _mm512_set1_epi32(0xfff8));
+    let origin: __m512i = _mm512_set1_epi32(i32::from(group.start(word) & !7));
     _mm512_sub_epi32(_mm512_cvtepu16_epi32(group.starts(word)), origin)
 }
 
-/// The digits of 16 code words of up to 32 digits.
+/// The digits of 16 code words of up to 32 digits, from a window and the one 32 bits on.
+#[inline]
+#[target_feature(enable = "avx512vbmi2")]
+pub(super) fn digits_32(starts: __m512i, window: __m512i, next_window: __m512i) -> __m512i {
+    let index: __m512i = _mm512_srli_epi32::<5>(starts);
+    let low: __m512i = _mm512_permutexvar_epi32(index, window);
+    let bits: __m512i = _mm512_shrdv_epi32(low, _mm512_permutexvar_epi32(index, next_window), starts);
+    digits(bits, _mm512_add_epi32(bits, bits), |x: __m512i| _mm512_sub_epi32(x, _mm512_set1_epi32(1)))
+}
+
 #[inline]
 #[target_feature(enable = "avx512vbmi2")]
 fn cut_32(group: Group<'_>, word: usize) -> __m512i {
-    let starts: __m512i = starts_32(group, word);
-    let index: __m512i = _mm512_srli_epi32::<5>(starts);
-    let low: __m512i = _mm512_permutexvar_epi32(index, group.window(word, 0));
-    let bits: __m512i =
-        _mm512_shrdv_epi32(low, _mm512_permutexvar_epi32(index, group.window(word, 4)), starts);
-    digits(bits, _mm512_add_epi32(bits, bits), |x: __m512i| _mm512_sub_epi32(x, _mm512_set1_epi32(1)))
+    digits_32(starts_32(group, word), group.window(word, 0), group.window(word, 4))
 }
 
 /// The value of each lane's low five digits, moved up by `SHIFT`.
@@ -158,8 +164,7 @@ impl Part {
 
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni")]
-fn up_to_32_digits(group: Group<'_>, word: usize) -> __m512i {
-    let digits: __m512i = cut_32(group, word);
+pub(super) fn up_to_32_digits(digits: __m512i) -> __m512i {
     let above: __m512i = _mm512_add_epi32(
         five_digits::<23>(_mm512_srli_epi32::<23>(digits)),
         five_digits::<28>(_mm512_srli_epi32::<28>(digits)),
@@ -167,7 +172,6 @@ fn up_to_32_digits(group: Group<'_>, word: usize) -> __m512i {
     _mm512_add_epi32(Part::new(digits, false).value::<0>(), above)
 }
 
-/// Sixteen values less `bias`, modulo 2^32. Marks those that did not fit in `wrapped`.
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512dq")]
 fn two_parts(group: Group<'_>, word: usize, bias: __m512i, wrapped: &mut u16) -> __m512i {
@@ -176,14 +180,29 @@ fn two_parts(group: Group<'_>, word: usize, bias: __m512i, wrapped: &mut u16) ->
     let fetch = |offset: usize| -> __m512i {
         _mm512_permutex2var_epi32(group.window(word, offset), index, group.window(word, offset + 64))
     };
-    let middle: __m512i = fetch(4);
-    let low: __m512i = _mm512_shrdv_epi32(fetch(0), middle, starts);
-    let high: __m512i = _mm512_shrdi_epi32::<PART>(low, _mm512_shrdv_epi32(middle, fetch(8), starts));
-
     let lengths: __m512i =
         _mm512_cvtepu16_epi32(_mm256_sub_epi16(group.starts(word + 1), group.starts(word)));
+    up_to_46_digits(starts, lengths, [fetch(0), fetch(4), fetch(8)], bias, wrapped)
+}
+
+/// Sixteen values less `bias`, modulo 2^32, from the three 32-bit words in which each may lie.
+/// Marks those that did not fit in `wrapped`.
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512dq")]
+pub(super) fn up_to_46_digits(
+    starts: __m512i,
+    lengths: __m512i,
+    words: [__m512i; 3],
+    bias: __m512i,
+    wrapped: &mut u16,
+) -> __m512i {
+    let low: __m512i = _mm512_shrdv_epi32(words[0], words[1], starts);
+    let high: __m512i = _mm512_shrdi_epi32::<PART>(low, _mm512_shrdv_epi32(words[1], words[2], starts));
     let keep = |bits: __m512i, first: i32| -> __m512i {
-        let count: __m512i = _mm512_subs_epu16(lengths, _mm512_set1_epi32(first + 1));
+        let count: __m512i = _mm512_min_epu32(
+            _mm512_subs_epu16(lengths, _mm512_set1_epi32(first + 1)),
+            _mm512_set1_epi32(PART),
+        );
         _mm512_andnot_si512(_mm512_sllv_epi32(_mm512_set1_epi32(-1), count), bits)
     };
     let high: __m512i = keep(high, PART);
@@ -209,7 +228,7 @@ fn up_to_four_parts(
     bias: __m512i,
     sound: &mut bool,
 ) -> __m512i {
-    let origin: __m512i = _mm512_set1_epi64((group.starts::<u16>(word) & !7).into());
+    let origin: __m512i = _mm512_set1_epi64((group.start(word) & !7).into());
     let starts: __m512i = _mm512_sub_epi64(_mm512_cvtepu16_epi64(group.starts(word)), origin);
     let index: __m512i = _mm512_srli_epi64::<6>(starts);
     let fetch = |offset: usize| -> __m512i {
@@ -217,7 +236,10 @@ fn up_to_four_parts(
     };
     let lengths: __m512i = _mm512_cvtepu16_epi64(_mm_sub_epi16(group.starts(word + 1), group.starts(word)));
     let keep = |bits: __m512i, first: i32| -> __m512i {
-        let count: __m512i = _mm512_subs_epu16(lengths, _mm512_set1_epi64(i64::from(first) + 1));
+        let count: __m512i = _mm512_min_epu64(
+            _mm512_subs_epu16(lengths, _mm512_set1_epi64(i64::from(first) + 1)),
+            _mm512_set1_epi64(63),
+        );
         _mm512_andnot_si512(_mm512_sllv_epi64(_mm512_set1_epi64(-1), count), bits)
     };
     let times = |values: __m512i, factor: i128| -> __m512i {

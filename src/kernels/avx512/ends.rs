@@ -46,6 +46,19 @@ impl Reorder {
     }
 }
 
+/// [`Layout::word`] 0, without a branch on the input's length.
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vl,gfni,bmi2")]
+pub(super) fn first_word(layout: Layout, input: &[u8]) -> u64 {
+    let reorder: Reorder = Reorder::new(layout);
+    // SAFETY: the mask covers no more than the slice, and masked bytes are not accessed.
+    let stored: __m128i =
+        unsafe { _mm_maskz_loadu_epi8(!(u16::MAX << input.len().min(8)), input.as_ptr().cast()) };
+    let bytes: __m128i = _mm_shuffle_epi8(stored, _mm512_castsi512_si128(reorder.bytes));
+    _mm_cvtsi128_si64(_mm_gf2p8affine_epi64_epi8::<0>(bytes, _mm512_castsi512_si128(reorder.bit_matrix)))
+        as u64
+}
+
 /// [`of_word`](crate::kernels::terminators::of_word) on eight words.
 #[inline]
 #[target_feature(enable = "avx512dq")]
@@ -62,38 +75,58 @@ pub(super) fn terminators(bits: __m512i, pending_one: &mut bool) -> __m512i {
     _mm512_mask_xor_epi64(alone, carries as u8, alone, first_run)
 }
 
+/// Keeps the bytes that `mask` names. The zeroing form would wait for its destination on Zen 4.
+#[inline]
+#[target_feature(enable = "avx512vbmi2")]
+pub(super) fn compress(mask: u64, bytes: __m512i) -> [__m256i; 2] {
+    cast(_mm512_mask_compress_epi8(bytes, mask, bytes))
+}
+
 #[inline]
 #[target_feature(enable = "avx512vbmi2,avx512bitalg,avx512dq,gfni,bmi2,popcnt")]
 pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut Block<'_>) {
-    let mut live: __m512i = _mm512_mask_set1_epi64(_mm512_set1_epi64(-1), 1, first_live as i64);
+    /// From index `32 - n`, what to add to places modulo 256 of which the first `n` are below 256.
+    static WRAPS: [u16; 96] = crate::kernels::const_array!([u16; 96], |i| if i < 32 { 0 } else { 256 });
+    let live: __m512i = _mm512_mask_set1_epi64(_mm512_set1_epi64(-1), 1, first_live as i64);
     let mut base: __m512i = _mm512_set1_epi16(1);
     let mut pending_one: bool = false;
+    let mut bits: __m512i = _mm512_and_si512(reorder.load(input), live);
+    let mut next_found: __m512i = terminators(bits, &mut pending_one);
     while block.wants_more(input) {
-        let bits: __m512i = _mm512_and_si512(reorder.load(&input[block.len()..]), live);
-        live = _mm512_set1_epi64(-1);
         block.push_bits(bits);
-        let found: __m512i = terminators(bits, &mut pending_one);
+        // Working one chunk ahead hides the long wait for its terminators.
+        let found: __m512i = next_found;
+        if let Some(rest) = input.get(block.len()..) {
+            bits = reorder.load(rest);
+            next_found = terminators(bits, &mut pending_one);
+        }
         let below: __m512i = _mm512_sub_epi8(found, _mm512_set1_epi8(1));
         if _mm512_test_epi8_mask(found, below) == 0 {
-            // No byte has two terminators, so 32 bytes need only 32 lanes.
+            // No byte has two terminators, so one lane a byte is enough.
             let occupied: u64 = _mm512_test_epi8_mask(found, found);
-            let places: [__m256i; 2] = cast(_mm512_popcnt_epi8(below));
-            for (half, places) in places.into_iter().enumerate() {
-                let bytes: __m512i = _mm512_add_epi16(base, lanes!([u16; 32], |i| 8 * i));
-                let mask: u32 = (occupied >> (32 * half)) as u32;
-                let ends: __m512i =
-                    _mm512_maskz_compress_epi16(mask, _mm512_add_epi16(bytes, _mm512_cvtepu8_epi16(places)));
-                // SAFETY: one lane for each of this half's terminators, holding the place after it.
-                unsafe { block.push_ends(ends, mask.count_ones() as usize) };
-                base = _mm512_add_epi16(base, _mm512_set1_epi16(256));
+            let places: [__m256i; 2] =
+                compress(occupied, _mm512_add_epi8(_mm512_popcnt_epi8(below), lanes!([u8; 64], |i| 8 * i)));
+            let (count, wraps): (usize, &[u16]) =
+                (occupied.count_ones() as usize, &WRAPS[32 - (occupied as u32).count_ones() as usize..]);
+            let ends = |half: usize| -> __m512i {
+                let wraps: __m512i =
+                    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&wraps[32 * half..][..32]));
+                _mm512_add_epi16(_mm512_add_epi16(base, wraps), _mm512_cvtepu8_epi16(places[half]))
+            };
+            // SAFETY: one lane for each of the chunk's terminators, holding the place after it.
+            unsafe {
+                block.push_ends(ends(0), count.min(32));
+                if count > 32 {
+                    block.push_ends(ends(1), count - 32);
+                }
             }
+            base = _mm512_add_epi16(base, _mm512_set1_epi16(512));
         } else {
             // Through memory, since loads are cheaper than taking the vector apart.
             let words: [u64; 8] = cast(found);
             for word in *core::hint::black_box(&words) {
-                let places: __m512i = _mm512_maskz_compress_epi8(word, lanes!([u8; 64], |i| i));
                 let ends: __m512i =
-                    _mm512_add_epi16(base, _mm512_cvtepu8_epi16(_mm512_castsi512_si256(places)));
+                    _mm512_add_epi16(base, _mm512_cvtepu8_epi16(compress(word, lanes!([u8; 64], |i| i))[0]));
                 // SAFETY: a word has at most 32 terminators, and each lane is the place after one.
                 unsafe { block.push_ends(ends, word.count_ones() as usize) };
                 base = _mm512_add_epi16(base, _mm512_set1_epi16(64));

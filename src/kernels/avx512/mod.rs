@@ -3,15 +3,19 @@
 mod convert;
 mod ends;
 mod output;
+mod pack;
+mod short;
 
 use core::arch::x86_64::*;
 
 use super::block::{self, Block, Group};
-use super::{Carry, Job, Reached};
+use super::{Job, Reached};
 use crate::Layout;
 use crate::integer::Lane;
 use ends::{Reorder, terminators};
 use output::Output;
+pub(super) use pack::pack;
+pub(super) use short::decode_short;
 
 /// A constant vector of `$count` lanes of type `$lane`, from an expression in the lane's index.
 macro_rules! lanes {
@@ -32,7 +36,9 @@ pub(super) fn decode<L: Lane, const SUM: bool>(job: &Job<'_>, output: &mut [L]) 
         job,
         output,
         |input: &[u8], live: u64, block: &mut Block<'_>| ends::find(reorder, input, live, block),
-        |group: Group<'_>, slots: &mut [L; convert::GROUP]| convert::group(group, &mut sink, slots),
+        |group: Group<'_>, slots: &mut [L; convert::GROUP], is_last: bool| {
+            convert::group(group, &mut sink, slots) && !(is_last && sink.has_wrapped())
+        },
     )
 }
 
@@ -49,11 +55,6 @@ pub(super) fn count(layout: Layout, input: &[u8], pending_one: &mut bool) -> u64
     _mm512_reduce_add_epi64(counts) as u64
 }
 
-#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512dq,avx512vl,bmi1,bmi2,lzcnt")]
-pub(super) fn pack<L: Lane>(numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
-    super::pack::pack(numbers, bias, carry, output)
-}
-
 #[target_feature(enable = "avx512bw,gfni")]
 pub(super) fn arrange(layout: Layout, words: &mut [u8]) {
     let reorder: Reorder = Reorder::new(layout);
@@ -62,4 +63,14 @@ pub(super) fn arrange(layout: Layout, words: &mut [u8]) {
         *chunk = bytemuck::cast(reorder.apply(bytemuck::cast(*chunk)));
     }
     super::pack::arrange(layout, rest);
+}
+
+/// Running sums of 64-bit lanes.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn scan_64(values: __m512i) -> __m512i {
+    let zero: __m512i = _mm512_setzero_si512();
+    let twos: __m512i = _mm512_add_epi64(values, _mm512_alignr_epi64::<7>(values, zero));
+    let fours: __m512i = _mm512_add_epi64(twos, _mm512_alignr_epi64::<6>(twos, zero));
+    _mm512_add_epi64(fours, _mm512_alignr_epi64::<4>(fours, zero))
 }

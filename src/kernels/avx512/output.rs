@@ -1,11 +1,12 @@
 //! Stores converted lanes as the output type, with the range check and the running sum.
 
 use core::arch::x86_64::*;
+use core::hint::black_box;
 use core::marker::PhantomData;
 
 use bytemuck::{bytes_of, cast, cast_slice_mut};
 
-use super::lanes;
+use super::{lanes, scan_64};
 use crate::integer::Lane;
 use crate::kernels::Job;
 
@@ -14,6 +15,10 @@ pub(super) struct Output<L, const SUM: bool> {
     bias: u32,
     /// The sum so far in every lane: 64-bit lanes for `u64`, else 32-bit.
     total: __m512i,
+    /// Sign bits, set if a sum of small values has wrapped. Asking once a block is cheaper.
+    wrapped: __m512i,
+    /// 15 in every lane. As a constant it would be compiled to two shuffles in place of one.
+    last_lane: __m512i,
     lane: PhantomData<L>,
 }
 
@@ -26,7 +31,19 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
         } else {
             _mm512_set1_epi32(job.previous as i32)
         };
-        Output { bias: job.bias as u32, total, lane: PhantomData }
+        Output {
+            bias: job.bias as u32,
+            total,
+            wrapped: _mm512_setzero_si512(),
+            last_lane: _mm512_set1_epi32(black_box(15)),
+            lane: PhantomData,
+        }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx512dq")]
+    pub(super) fn has_wrapped(&self) -> bool {
+        SUM && _mm512_movepi32_mask(self.wrapped) != 0
     }
 
     /// The bias in 32-bit lanes.
@@ -38,25 +55,33 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
 
     /// Takes 32 values below 2^11, from which the bias is still to be taken.
     #[inline]
-    #[target_feature(enable = "avx512bw,avx512dq")]
+    #[target_feature(enable = "avx512bw,avx512dq,avx512vnni")]
     pub(super) fn put_16(&mut self, values: __m512i, slots: &mut [L; 32]) -> bool {
         let values: __m512i = _mm512_sub_epi16(values, _mm512_set1_epi16(self.bias as i16));
-        let widen = |values: __m512i| -> [__m512i; 2] {
-            let [low, high]: [__m256i; 2] = cast(values);
-            [_mm512_cvtepu16_epi32(low), _mm512_cvtepu16_epi32(high)]
-        };
         if !SUM || L::IS_U64 {
-            return self.put_32(widen(values), slots);
+            let [low, high]: [__m256i; 2] = cast(values);
+            return self.put_32([_mm512_cvtepu16_epi32(low), _mm512_cvtepu16_epi32(high)], slots);
         }
-        // Their sum fits 16 bits too. One multiplication adds up each four.
+        // One multiplication adds up each four, and a shuffle makes that each eight.
         let fours: __m512i = _mm512_mullo_epi64(values, _mm512_set1_epi16(1));
-        let totals: __m512i = _mm512_shuffle_epi8(fours, lanes!([u8; 64], |i| i / 8 % 2 * 8 + 6 + i % 2));
-        let [low, high]: [__m512i; 2] =
-            widen(_mm512_add_epi16(fours, _mm512_sub_epi64(scan_64(totals), totals)));
-        let sums: [__m512i; 2] = [_mm512_add_epi32(low, self.total), _mm512_add_epi32(high, self.total)];
+        let eights: __m512i = _mm512_add_epi16(
+            fours,
+            _mm512_shuffle_epi8(fours, lanes!([u8; 64], |i| if i % 16 < 8 { 128 } else { 6 + i % 2 })),
+        );
+        // To widen, pair each sum with its half's first eight, which the second eight add.
         let before: __m512i = self.total;
-        self.total = _mm512_add_epi32(before, _mm512_permutexvar_epi32(_mm512_set1_epi32(15), high));
-        _mm512_cmplt_epu32_mask(self.total, before) == 0 && store_32(sums, slots)
+        let mut continued = |pairs: __m512i| -> __m512i {
+            let weights: __m512i = lanes!([u16; 32], |i| i % 2 == 0 || i >= 16);
+            let sums: __m512i =
+                _mm512_dpwssd_epi32(self.total, _mm512_permutexvar_epi16(pairs, eights), weights);
+            self.total = _mm512_permutexvar_epi32(self.last_lane, sums);
+            sums
+        };
+        let low: __m512i = continued(lanes!([u16; 32], |i| if i % 2 == 0 { i / 2 } else { 7 }));
+        let sums: [__m512i; 2] =
+            [low, continued(lanes!([u16; 32], |i| if i % 2 == 0 { 16 + i / 2 } else { 23 }))];
+        self.wrapped = _mm512_or_si512(self.wrapped, _mm512_andnot_si512(self.total, before));
+        store_32(sums, slots)
     }
 
     #[inline]
@@ -75,8 +100,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
             for gaps in &mut values {
                 let local: __m512i = scan_32(*gaps);
                 let sums: __m512i = _mm512_add_epi32(local, self.total);
-                self.total =
-                    _mm512_add_epi32(self.total, _mm512_permutexvar_epi32(_mm512_set1_epi32(15), local));
+                self.total = _mm512_add_epi32(self.total, _mm512_permutexvar_epi32(self.last_lane, local));
                 sound &= _mm512_cmplt_epu32_mask(sums, *gaps) == 0;
                 *gaps = sums;
             }
@@ -97,16 +121,6 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
         cast_slice_mut(slots).copy_from_slice(bytes_of(&stored));
         !SUM || _mm512_cmplt_epu64_mask(stored, values) == 0
     }
-}
-
-/// Running sums of 64-bit lanes.
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn scan_64(values: __m512i) -> __m512i {
-    let zero: __m512i = _mm512_setzero_si512();
-    let twos: __m512i = _mm512_add_epi64(values, _mm512_alignr_epi64::<7>(values, zero));
-    let fours: __m512i = _mm512_add_epi64(twos, _mm512_alignr_epi64::<6>(twos, zero));
-    _mm512_add_epi64(fours, _mm512_alignr_epi64::<4>(fours, zero))
 }
 
 /// Running sums of 32-bit lanes.
