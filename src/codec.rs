@@ -114,15 +114,7 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        let mut encoding: Encoding = self.encoding();
-        let mut written: usize = 0;
-        encoding.run(values, output.len(), |words: &[u8]| {
-            output[written..][..words.len()].copy_from_slice(words);
-            written += words.len();
-        })?;
-        let (tail, len): ([u8; 8], usize) = encoding.tail();
-        output[written..][..len].copy_from_slice(&tail[..len]);
-        Ok(written + len)
+        self.encoding().finish_into(values, output)
     }
 
     /// The exact size of `values` in bytes, or the error that encoding them would give.
@@ -241,7 +233,8 @@ impl<X: Copy> Codec<X> {
         let mut rest: Decoding = self.with_transform(Positive).decoding::<u8>();
         rest.index = count;
         rest.finish::<u8>(input, terminators::last_boundary(self.layout, input, 0), &mut [])?;
-        usize::try_from(count).map_err(|_| Error::LimitExceeded { index: usize::MAX as u64 })
+        usize::try_from(count)
+            .map_err(|_: core::num::TryFromIntError| Error::LimitExceeded { index: usize::MAX as u64 })
     }
 
     #[inline]

@@ -58,9 +58,9 @@ impl Decoding {
         // A kernel stops short only near an end or an error, so it gets one turn.
         let mut kernel_due: bool = true;
         let stop: Stop = loop {
-            if kernel_due && self.state.bit_count == 0 {
+            if kernel_due && self.state.bit_count == 0 && !self.mapping.first_is_special() {
                 written += self.run_kernel::<T>(input, bit, &mut output[written..]);
-                kernel_due = self.mapping.first_is_special();
+                kernel_due = false;
             }
             if written == output.len() && when_full == WhenFull::Stop {
                 break Stop::OutputFull;
@@ -87,12 +87,8 @@ impl Decoding {
         let mut written: usize = 0;
         loop {
             let Mapping { order, previous, bias } = self.mapping;
-            let most: usize = match T::SIGN {
-                _ if self.mapping.first_is_special() => 1,
-                0 => output.len(),
-                _ => SIGNED_PIECE,
-            };
-            let end: usize = output.len().min(written + most);
+            let end: usize =
+                if T::SIGN == 0 { output.len() } else { output.len().min(written + SIGNED_PIECE) };
             let piece: &mut [T::Lane] = &mut output[written..end];
             let job: Job<'_> = Job { input, layout: self.layout, bit: *bit, bias, previous };
             let reached: Reached = match order {

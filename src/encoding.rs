@@ -25,12 +25,13 @@ pub(crate) fn with_scratch<R>(count: usize, work: impl FnOnce(&mut [u8]) -> R) -
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Encoding {
     kernel: Supported,
-    layout: Layout,
-    mapping: Mapping,
-    carry: Carry,
-    /// Values and bits encoded so far.
-    index: u64,
-    bits: u64,
+    pub layout: Layout,
+    pub mapping: Mapping,
+    pub carry: Carry,
+    /// Values encoded so far.
+    pub index: u64,
+    /// Bits encoded so far.
+    pub bits: u64,
 }
 
 impl Encoding {
@@ -39,10 +40,13 @@ impl Encoding {
         Encoding { kernel, layout, mapping, carry: Carry::default(), index: 0, bits: 0 }
     }
 
-    /// Bits encoded so far.
-    #[cfg(feature = "alloc")]
-    pub(crate) fn bits(&self) -> u64 {
-        self.bits
+    /// Goes on as if `values` were all that has been encoded, leaving the bits as they are.
+    #[cfg(feature = "rayon")]
+    pub(crate) fn continue_after<T: Integer>(&mut self, values: &[T]) {
+        self.index = values.len() as u64;
+        if let Some(last) = values.last() {
+            self.mapping.advance(self.mapping.rank(*last));
+        }
     }
 
     /// Encodes a batch, and returns the 64-bit words that it completes. On `None` a value has no
@@ -141,6 +145,20 @@ impl Encoding {
             }
             Ok(())
         })
+    }
+
+    /// Encodes `values` and the padding into `output`, which holds the whole words so far.
+    /// Returns the size of the stream.
+    #[inline]
+    pub(crate) fn finish_into<T: Integer>(mut self, values: &[T], output: &mut [u8]) -> Result<usize, Error> {
+        let mut written: usize = (self.bits / 64) as usize * 8;
+        self.run(values, output.len(), |words: &[u8]| {
+            output[written..][..words.len()].copy_from_slice(words);
+            written += words.len();
+        })?;
+        let (tail, len): ([u8; 8], usize) = self.tail();
+        output[written..][..len].copy_from_slice(&tail[..len]);
+        Ok(written + len)
     }
 
     /// Encodes `values` and the padding onto the end of `output`.

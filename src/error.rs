@@ -28,8 +28,8 @@ pub enum Error {
     LimitExceeded { index: u64 },
     /// A parameter is outside the range that the function states.
     InvalidParameter,
-    /// The header of a posting list or a page is damaged.
-    InvalidHeader,
+    /// The bytes do not follow the format: a damaged header, or bits that start no code word.
+    Malformed,
     /// The data has a format version that this release does not know.
     UnknownVersion { version: u64 },
     /// This CPU cannot run the kernel.
@@ -83,7 +83,7 @@ impl fmt::Display for Error {
             }
             Error::LimitExceeded { index } => write!(f, "the value at index {index} is past the limit"),
             Error::InvalidParameter => f.write_str("a parameter is out of range"),
-            Error::InvalidHeader => f.write_str("the header is damaged"),
+            Error::Malformed => f.write_str("the data is damaged or in another format"),
             Error::UnknownVersion { version } => {
                 write!(f, "format version {version} is not known to this release")
             }

@@ -12,7 +12,7 @@ pub trait Integer: Sealed + Copy + Default + Ord + Debug + Send + Sync + 'static
 /// What the crate needs of an [`Integer`].
 pub trait Sealed: Pod {
     /// The unsigned type of the same size.
-    type Lane: Lane;
+    type Lane: Lane + Integer;
     /// The sign bit, or 0 for an unsigned type.
     const SIGN: u64;
 }

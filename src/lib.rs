@@ -7,15 +7,28 @@ extern crate alloc;
 #[cfg(any(test, feature = "std"))]
 extern crate std;
 
+#[cfg(any(feature = "codes", feature = "linear-form"))]
+mod bits;
 mod codec;
+#[cfg(feature = "codes")]
+pub mod codes;
 mod decoding;
 mod encoding;
 mod error;
 mod fibonacci;
+#[cfg(feature = "file")]
+pub mod file;
 mod integer;
 mod kernels;
 mod layout;
+#[cfg(feature = "linear-form")]
+pub mod linear_form;
 mod machine;
+pub mod page;
+#[cfg(feature = "rayon")]
+mod parallel;
+pub mod postings;
+pub mod stream;
 mod tables;
 mod transform;
 

@@ -3,6 +3,7 @@
 
 mod common;
 
+use common::real_data;
 use common::reference::LAYOUTS;
 use fibcode::{Error, Layout, NonNegative};
 use fibonacci_codec::Encode;
@@ -41,19 +42,10 @@ fn the_bytes_of_fibonacci_codec() {
     assert!(fibcode::encode(&values).unwrap() == values.fib_encode().unwrap().to_bytes());
 }
 
-fn real_data(name: &str) -> Vec<u8> {
-    let directory = std::env::var("FIBCODE_DATA").expect("FIBCODE_DATA names the folder of real data");
-    std::fs::read(std::path::Path::new(&directory).join(name)).unwrap()
-}
-
 #[test]
 #[ignore = "needs FIBCODE_DATA"]
 fn the_kjv_gaps() {
-    let gaps: Vec<u32> = String::from_utf8(real_data("kjv-gaps.txt"))
-        .unwrap()
-        .lines()
-        .map(|line| line.parse().unwrap())
-        .collect();
+    let gaps: Vec<u32> = common::kjv_gaps();
     for codec in common::kernels() {
         let bytes = codec.encode(&gaps).unwrap();
         assert_eq!(bytes.len(), 497_362);

@@ -57,6 +57,7 @@ pub fn race<S>(
     mut check: impl FnMut(&str, &mut S) -> bool,
 ) -> Result<Vec<Timing>, String> {
     let mut repeats: Vec<u32> = Vec::new();
+    let mut samples: Vec<Vec<f64>> = Vec::new();
     for contender in &mut contenders {
         let mut once: f64 = contender.sample(shared, 1);
         if !check(&contender.name, shared) {
@@ -66,9 +67,10 @@ pub fn race<S>(
             once = contender.sample(shared, 4);
             check(&contender.name, shared);
         }
+        samples.push(if once < SHORTEST_SAMPLE.as_secs_f64() { Vec::new() } else { vec![once] });
         repeats.push((SHORTEST_SAMPLE.as_secs_f64() / once.max(1e-8)).ceil() as u32);
     }
-    let mut samples: Vec<Vec<f64>> = vec![Vec::new(); contenders.len()];
+
     for round in 0..rounds {
         for (index, contender) in contenders.iter_mut().enumerate() {
             if round % rounds.div_ceil(contender.most_rounds) == 0 {

@@ -49,6 +49,7 @@ pub(super) fn count(layout: Layout, input: &[u8], pending_one: &mut bool) -> u64
 }
 
 /// How many code words end in `input` after the boundary `bit`.
+#[cfg(feature = "rayon")]
 pub(crate) fn count_from(kernel: Supported, layout: Layout, input: &[u8], bit: u64) -> u64 {
     let index: usize = (bit / 64) as usize;
     let mut pending_one: bool = false;

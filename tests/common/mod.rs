@@ -103,3 +103,42 @@ pub fn positive<T: Number>(number: u128) -> Option<T> {
 pub fn hex(text: &str) -> Vec<u8> {
     (0..text.len()).step_by(2).map(|at| u8::from_str_radix(&text[at..at + 2], 16).unwrap()).collect()
 }
+
+/// Checks `bytes` against a stored file and returns that. A file that does not exist yet is
+/// written, and the test fails once.
+pub fn golden(name: &str, bytes: &[u8]) -> Vec<u8> {
+    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name);
+    let stored = std::fs::read(&path).inspect_err(|_| std::fs::write(&path, bytes).unwrap()).unwrap();
+    assert!(stored == bytes, "{name} has changed: a new format needs a new version and a new golden file");
+    stored
+}
+
+pub fn real_data(name: &str) -> Vec<u8> {
+    let directory = std::env::var("FIBCODE_DATA").expect("FIBCODE_DATA names the folder of real data");
+    std::fs::read(std::path::Path::new(&directory).join(name)).unwrap()
+}
+
+pub fn kjv_gaps() -> Vec<u32> {
+    String::from_utf8(real_data("kjv-gaps.txt")).unwrap().lines().map(|line| line.parse().unwrap()).collect()
+}
+
+/// For each term, its verses counted from 1.
+pub fn kjv_index() -> std::collections::BTreeMap<String, Vec<u32>> {
+    let text = std::io::read_to_string(flate2::read::GzDecoder::new(&real_data("kjv.txt.gz")[..]))
+        .unwrap()
+        .to_lowercase();
+    let mut index = std::collections::BTreeMap::<String, Vec<u32>>::new();
+    for (line, verse) in text.lines().zip(1..) {
+        for term in line
+            .split_once(' ')
+            .unwrap()
+            .1
+            .split(|c: char| !c.is_ascii_lowercase())
+            .filter(|term| !term.is_empty())
+        {
+            index.entry(term.to_owned()).or_default().push(verse);
+        }
+    }
+    index.values_mut().for_each(Vec::dedup);
+    index
+}

@@ -59,7 +59,7 @@ fn load_tail(input: &[u8], at: usize) -> __m256i {
 #[target_feature(enable = "avx2")]
 pub(super) fn terminators(bits: __m256i, pending_one: &mut bool) -> __m256i {
     static LANE_MASKS: [i64; 64] =
-        crate::kernels::const_array!([i64; 64], |i| -((i / 4 >> (i % 4) & 1) as i64));
+        crate::kernels::const_array!([i64; 64], |i| -(((i / 4) >> (i % 4) & 1) as i64));
     let starts: __m256i = _mm256_andnot_si256(_mm256_add_epi64(bits, bits), bits);
     let sum: __m256i = _mm256_add_epi64(bits, _mm256_and_si256(starts, _mm256_set1_epi64x(EVEN as i64)));
     let alone: __m256i = _mm256_and_si256(_mm256_xor_si256(sum, _mm256_set1_epi64x(ODD as i64)), bits);

@@ -71,15 +71,14 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
         // To widen, pair each sum with its half's first eight, which the second eight add.
         let before: __m512i = self.total;
         let mut continued = |pairs: __m512i| -> __m512i {
-            let weights: __m512i = lanes!([u16; 32], |i| i % 2 == 0 || i >= 16);
+            let weights: __m512i = lanes!([u16; 32], |i| i % 2 != 1 || i >= 16);
             let sums: __m512i =
                 _mm512_dpwssd_epi32(self.total, _mm512_permutexvar_epi16(pairs, eights), weights);
             self.total = _mm512_permutexvar_epi32(self.last_lane, sums);
             sums
         };
-        let low: __m512i = continued(lanes!([u16; 32], |i| if i % 2 == 0 { i / 2 } else { 7 }));
-        let sums: [__m512i; 2] =
-            [low, continued(lanes!([u16; 32], |i| if i % 2 == 0 { 16 + i / 2 } else { 23 }))];
+        let low: __m512i = continued(lanes!([u16; 32], |i| [i / 2, 7][i % 2]));
+        let sums: [__m512i; 2] = [low, continued(lanes!([u16; 32], |i| 16 + [i / 2, 7][i % 2]))];
         self.wrapped = _mm512_or_si512(self.wrapped, _mm512_andnot_si512(self.total, before));
         store_32(sums, slots)
     }

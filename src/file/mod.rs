@@ -1,0 +1,32 @@
+//! A self-describing file of integers, with checksums. `docs/file-format.md` specifies it.
+//!
+//! A file holds any values of `u64`, or any of `i64`. It is written and read in one pass, in about
+//! 2 MiB of memory.
+//!
+//! ```
+//! use fibcode::file::{Reader, Writer};
+//!
+//! let mut writer = Writer::new(Vec::new())?;
+//! writer.write(&[-5, 0, 1_000_000])?;
+//! let bytes = writer.finish()?;
+//! assert_eq!(Reader::new(&bytes[..])?.read_to_end::<i64>()?, [-5, 0, 1_000_000]);
+//! # Ok::<(), fibcode::file::Error>(())
+//! ```
+
+mod block;
+mod error;
+mod header;
+mod reader;
+mod recovery;
+pub(crate) mod window;
+mod writer;
+
+pub use block::Block;
+pub use error::Error;
+pub use header::{FILE_HEADER_LEN, is_file};
+pub use reader::Reader;
+pub use recovery::{Damage, Found, Recovery};
+pub use writer::Writer;
+
+#[cfg(feature = "linear-form")]
+pub(crate) use header::{check_file_header, file_header};

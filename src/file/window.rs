@@ -1,0 +1,65 @@
+//! A reader that can look ahead by a whole block.
+
+use std::io::{self, ErrorKind, Read};
+use std::vec::Vec;
+
+use super::Error;
+
+/// Read with each request, so that the next header needs no call of its own.
+const READ_AHEAD: usize = 256;
+
+#[derive(Debug)]
+pub(crate) struct Window<R> {
+    source: R,
+    buffer: Vec<u8>,
+    /// The unread bytes are `buffer[start..end]`.
+    start: usize,
+    end: usize,
+    /// The offset of the first of them in the source.
+    offset: u64,
+    source_ended: bool,
+}
+
+impl<R: Read> Window<R> {
+    pub(crate) fn new(source: R) -> Window<R> {
+        Window { source, buffer: Vec::new(), start: 0, end: 0, offset: 0, source_ended: false }
+    }
+
+    pub(crate) fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The next `len` bytes, or as many as there are.
+    pub(crate) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
+        if self.end - self.start < len && !self.source_ended {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+            self.buffer.resize(self.buffer.len().max(len + READ_AHEAD), 0);
+            while self.end < len && !self.source_ended {
+                match self.source.read(&mut self.buffer[self.end..len + READ_AHEAD]) {
+                    Ok(count) => (self.end, self.source_ended) = (self.end + count, count == 0),
+                    Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                    Err(error) => return Err(error),
+                }
+            }
+        }
+        Ok(&self.buffer[self.start..self.end.min(self.start + len)])
+    }
+
+    /// The next `len` bytes, which `block` needs.
+    pub(crate) fn peek_all(&mut self, len: usize, block: u64) -> Result<&[u8], Error> {
+        let offset: u64 = self.offset;
+        let bytes: &[u8] = self.peek(len)?;
+        if bytes.len() == len {
+            Ok(bytes)
+        } else {
+            Err(Error::Truncated { block, byte_offset: offset + bytes.len() as u64 })
+        }
+    }
+
+    /// Takes `len` bytes that `peek` has shown.
+    pub(crate) fn take(&mut self, len: usize) -> &[u8] {
+        (self.start, self.offset) = (self.start + len, self.offset + len as u64);
+        &self.buffer[self.start - len..self.start]
+    }
+}

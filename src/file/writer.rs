@@ -1,0 +1,128 @@
+use std::io::Write;
+use std::vec::Vec;
+
+use super::Error;
+use super::header::{Header, Kind, MAGIC, MAX_VALUES, file_header};
+use crate::integer::bits_of;
+use crate::{Codec, Gaps, Integer, Kernel, NonNegative, Transform, ZigZag};
+
+/// Writes a file in one pass, choosing the transform for each block. It buffers, so `W` need not.
+///
+/// Without [`finish`](Self::finish) the file has no end mark, and readers report it as cut short.
+#[derive(Debug)]
+#[must_use = "the file is whole only after `finish`"]
+pub struct Writer<W> {
+    sink: W,
+    codec: Codec,
+    /// The next block's values, sign-extended.
+    values: Vec<u64>,
+    payload: Vec<u8>,
+    /// Values in the blocks written.
+    written: u64,
+    /// Once a value has its top bit set: whether that means negative.
+    top_bit_is_sign: Option<bool>,
+}
+
+impl<W: Write> Writer<W> {
+    /// Writes the file's header.
+    pub fn new(mut sink: W) -> Result<Writer<W>, Error> {
+        sink.write_all(&file_header(MAGIC))?;
+        Ok(Writer {
+            sink,
+            codec: Codec::new(),
+            values: Vec::new(),
+            payload: Vec::new(),
+            written: 0,
+            top_bit_is_sign: None,
+        })
+    }
+
+    /// As [`Codec::with_kernel`].
+    pub fn with_kernel(self, kernel: Kernel) -> Result<Writer<W>, crate::Error> {
+        Ok(Writer { codec: self.codec.with_kernel(kernel)?, ..self })
+    }
+
+    /// Appends `values`. Calls may use different types.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::MixedRange`], in which case none of `values` is taken, or [`Error::Io`].
+    pub fn write<T: Integer>(&mut self, mut values: &[T]) -> Result<(), Error> {
+        let extended = |value: &T| -> u64 { (bits_of(*value) ^ T::SIGN).wrapping_sub(T::SIGN) };
+        if values.iter().fold(0, |bits: u64, value: &T| bits | extended(value)) >> 63 == 1
+            && *self.top_bit_is_sign.get_or_insert(T::SIGN != 0) != (T::SIGN != 0)
+        {
+            let before: usize = values.iter().take_while(|value: &&T| extended(value) >> 63 == 0).count();
+            return Err(Error::MixedRange { index: self.written + (self.values.len() + before) as u64 });
+        }
+        while !values.is_empty() {
+            if self.values.len() == MAX_VALUES {
+                self.write_block()?;
+            }
+            let (now, later): (&[T], &[T]) =
+                values.split_at(values.len().min(MAX_VALUES - self.values.len()));
+            self.values.extend(now.iter().map(extended));
+            values = later;
+        }
+        Ok(())
+    }
+
+    /// Writes the last block and the end mark, flushes the sink and returns it.
+    pub fn finish(mut self) -> Result<W, Error> {
+        if !self.values.is_empty() {
+            self.write_block()?;
+        }
+        self.sink.write_all(&Header::end(self.written).to_bytes())?;
+        self.sink.flush()?;
+        Ok(self.sink)
+    }
+
+    fn write_block(&mut self) -> Result<(), Error> {
+        let (codec, values, payload): (Codec, &[u64], &mut Vec<u8>) =
+            (self.codec, &self.values, &mut self.payload);
+        let as_signed: &[i64] = bytemuck::cast_slice(values);
+        let signed: bool =
+            self.top_bit_is_sign == Some(true) && as_signed.iter().any(|value: &i64| *value < 0);
+        let kind: Kind = if signed {
+            encode_gaps(codec, as_signed, payload)
+                .or_else(|| encode(codec.with_transform(ZigZag), as_signed, payload, Kind::ZigZag))
+        } else {
+            encode_gaps(codec, values, payload)
+                .or_else(|| encode(codec, values, payload, Kind::Positive))
+                .or_else(|| encode(codec.with_transform(NonNegative), values, payload, Kind::NonNegative))
+        }
+        .expect("the last transform tried takes every value");
+        let header: Header = Header {
+            kind,
+            signed,
+            count: values.len() as u32,
+            payload_len: payload.len() as u32,
+            index: self.written,
+            first: if matches!(kind, Kind::StrictGaps | Kind::NonStrictGaps) { values[0] } else { 0 },
+            payload_checksum: crc32fast::hash(payload),
+        };
+        self.sink.write_all(&header.to_bytes())?;
+        self.sink.write_all(payload)?;
+        self.written += values.len() as u64;
+        self.values.clear();
+        Ok(())
+    }
+}
+
+/// Gives `kind` if the transform takes all the values.
+fn encode<T: Integer, X: Transform<T>>(
+    codec: Codec<X>,
+    values: &[T],
+    payload: &mut Vec<u8>,
+    kind: Kind,
+) -> Option<Kind> {
+    payload.clear();
+    codec.encoding().finish_onto(values, payload).ok().map(|()| kind)
+}
+
+fn encode_gaps<T: Integer>(codec: Codec, values: &[T], payload: &mut Vec<u8>) -> Option<Kind> {
+    let (first, rest): (&T, &[T]) = values.split_first()?;
+    encode(codec.with_transform(Gaps::strict().after(*first)), rest, payload, Kind::StrictGaps).or_else(
+        || encode(codec.with_transform(Gaps::non_strict().after(*first)), rest, payload, Kind::NonStrictGaps),
+    )
+}
