@@ -1,0 +1,161 @@
+//! The commands, and the options that several share.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use fibcode::{Codec, Kernel, Layout};
+
+use crate::{bench, commands};
+
+/// Encode, decode, check and benchmark integers in the Fibonacci code
+#[derive(Parser)]
+#[command(
+    name = "fibcode",
+    version,
+    max_term_width = 100,
+    after_help = "Examples:
+  fibcode bench                            Walder's timing table on this CPU
+  fibcode compare numbers.txt              Does the Fibonacci code suit these numbers?
+  fibcode encode numbers.txt -o numbers.fib
+  fibcode decode numbers.fib | head"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Store numbers as a checksummed file, or as a raw stream
+    #[command(after_help = "Examples:
+  fibcode encode numbers.txt -o numbers.fib
+  fibcode encode sales.csv --column units -o units.fib
+  fibcode encode --format i64 array.bin -o array.fib
+  seq 1000 | fibcode encode --raw --layout lsb-first > stream.bin")]
+    Encode(commands::encode::Arguments),
+    /// Get the numbers back
+    #[command(after_help = "Examples:
+  fibcode decode numbers.fib
+  fibcode decode numbers.fib --format u32 -o array.bin
+  fibcode decode --raw --layout msb-first-le64 column.bin")]
+    Decode(commands::decode::Arguments),
+    /// Show a file's count, size, bits a value and blocks
+    #[command(after_help = "Example:\n  fibcode info numbers.fib --json")]
+    Info(commands::inspect::InfoArguments),
+    /// Check that a file is whole
+    #[command(after_help = "Example:\n  fibcode verify numbers.fib && rm numbers.txt")]
+    Verify(Source),
+    /// Write what is intact in a damaged file, and say what is lost
+    #[command(after_help = "Exits with 3 if it wrote its output but found damage.
+
+Examples:
+  fibcode recover damaged.fib -o numbers.txt
+  fibcode recover damaged.fib --salvage
+  fibcode recover --raw stream.bin")]
+    Recover(commands::recover::Arguments),
+    /// Set the Fibonacci code beside other integer codes on your numbers
+    #[command(after_help = "Examples:
+  fibcode compare numbers.txt
+  fibcode compare --gaps sorted-ids.txt --json")]
+    Compare(commands::compare::Arguments),
+    /// Show code words, and the decoding machine's walk over them
+    #[command(after_help = "Example:\n  fibcode explain 12 1591 2 2 3 3")]
+    Explain(commands::explain::Arguments),
+    /// Time the kernels on this CPU; by default, Walder's table
+    #[command(after_help = "Examples:
+  fibcode bench
+  fibcode bench --input numbers.txt
+  fibcode bench --sweep length --sweep size --threads --save after.json
+  fibcode bench --compare before.json after.json")]
+    Bench(bench::Arguments),
+    /// Compress any file with the adaptive Fibonacci linear form
+    #[command(
+        subcommand,
+        after_help = "Examples:
+  fibcode linear-form pack --block-bits 256 bitmap.bin -o bitmap.flf
+  fibcode linear-form unpack bitmap.flf -o bitmap.bin"
+    )]
+    LinearForm(commands::linear_form::Action),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(fibcode completions bash)")]
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Source {
+    /// The file to read; standard input if absent or `-`
+    pub file: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Destination {
+    /// The file to write, whole or not at all; standard output if absent or `-`
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Replace the output file if it exists
+    #[arg(short, long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
+pub struct Stream {
+    /// A bare stream of positive numbers, with no header or checksum
+    #[arg(long)]
+    pub raw: bool,
+    /// The bit order of a raw stream
+    #[arg(long, value_enum, default_value = "msb-first", requires = "raw")]
+    layout: LayoutName,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LayoutName {
+    /// As in the papers and fibonacci_codec
+    #[value(alias = "msb")]
+    MsbFirst,
+    /// As in sdsl and succinct
+    #[value(alias = "lsb")]
+    LsbFirst,
+    /// Within little-endian 64-bit words, as in BUSZ files and fastfibonacci
+    MsbFirstLe64,
+    /// Within little-endian 32-bit words
+    MsbFirstLe32,
+}
+
+#[derive(Args, Default)]
+pub struct KernelChoice {
+    /// The kernel to run; all give the same result [default: the fastest]
+    #[arg(long, value_enum)]
+    kernel: Option<KernelName>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum KernelName {
+    Scalar,
+    Sse2,
+    Avx2,
+    Avx512,
+    Neon,
+}
+
+impl Stream {
+    pub fn codec(&self, choice: &KernelChoice) -> Result<Codec> {
+        let codec: Codec = Codec::new().with_layout(match self.layout {
+            LayoutName::MsbFirst => Layout::MsbFirst,
+            LayoutName::LsbFirst => Layout::LsbFirst,
+            LayoutName::MsbFirstLe64 => Layout::MsbFirstLe64,
+            LayoutName::MsbFirstLe32 => Layout::MsbFirstLe32,
+        });
+        Ok(codec.with_kernel(match choice.kernel {
+            None => codec.kernel(),
+            Some(KernelName::Scalar) => Kernel::Scalar,
+            Some(KernelName::Sse2) => Kernel::Sse2,
+            Some(KernelName::Avx2) => Kernel::Avx2,
+            Some(KernelName::Avx512) => Kernel::Avx512,
+            Some(KernelName::Neon) => Kernel::Neon,
+        })?)
+    }
+}

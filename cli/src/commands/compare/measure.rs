@@ -1,0 +1,160 @@
+//! Sizes and decoding speeds of the codes.
+
+use anyhow::{Error, Result};
+use fibcode::Codec;
+use fibcode::codes::{Code, EliasDelta, EliasGamma, Fib2, Golomb, MinimalBinary, Rice, Unary};
+use fibcode_measure::timer::{Contender, Timing, race};
+use integer_encoding::VarInt;
+use serde::Serialize;
+
+use super::sample::Sample;
+
+pub const FIBONACCI: &str = "Fibonacci";
+/// Speed is measured on this many of the values, and on fewer where they take more bits than this.
+const TIMED_VALUES: usize = 200_000;
+const TIMED_BITS: u64 = 16 << 20;
+const ROUNDS: usize = 9;
+
+/// A code's figures. It has none if a value is past its limit.
+#[derive(Default, Serialize)]
+pub struct Row {
+    pub code: &'static str,
+    pub parameter: Option<String>,
+    pub bits_per_value: Option<f64>,
+    pub bytes: Option<u64>,
+    /// Bits a value more than the entropy.
+    pub above_entropy: Option<f64>,
+    pub decode_ns_per_value: Option<f64>,
+}
+
+/// The zero-order entropy, in bits a value.
+fn entropy(values: &[u64]) -> f64 {
+    let mut sorted: Vec<u64> = values.to_vec();
+    sorted.sort_unstable();
+    let total: f64 = values.len() as f64;
+    sorted
+        .chunk_by(u64::eq)
+        .map(|same: &[u64]| same.len() as f64 / total * (total / same.len() as f64).log2())
+        .sum()
+}
+
+/// What a decoder is timed on: the output, and how much of it was to be filled.
+type Decoded = (Vec<u64>, usize);
+
+struct Entry<'a> {
+    row: Row,
+    bits: Option<u64>,
+    timed: usize,
+    contender: Option<Contender<'a, Decoded>>,
+}
+
+impl<'a> Entry<'a> {
+    fn new(code: &'static str, bits: u64, timed: usize, decode: impl Fn(&mut [u64]) + 'a) -> Entry<'a> {
+        let work = move |decoded: &mut Decoded| {
+            decode(&mut decoded.0[..timed]);
+            decoded.1 = timed;
+        };
+        Entry {
+            row: Row { code, ..Row::default() },
+            bits: Some(bits),
+            timed,
+            contender: Some(Contender::new(code, work)),
+        }
+    }
+
+    fn of_code(
+        name: &'static str,
+        parameter: Option<String>,
+        code: impl Code + 'a,
+        sample: &Sample,
+    ) -> Result<Entry<'a>> {
+        let row: Row = Row { code: name, parameter, ..Row::default() };
+        let Ok(bits) = code.bit_len(&[sample.greatest]).and(code.bit_len(&sample.values)) else {
+            return Ok(Entry { row, bits: None, timed: 0, contender: None });
+        };
+        let mut timed: &[u64] = &sample.values[..sample.values.len().min(TIMED_VALUES)];
+        while code.bit_len(timed)? > TIMED_BITS {
+            timed = &timed[..timed.len() / 2];
+        }
+        let bytes: Vec<u8> = code.encode(timed)?;
+        // A failure leaves the output wrong, which the race reports.
+        Ok(Entry {
+            row,
+            ..Entry::new(name, bits, timed.len(), move |output: &mut [u64]| {
+                _ = code.decode_into(&bytes, output)
+            })
+        })
+    }
+}
+
+fn fibonacci<'a>(values: &[u64], timed: &[u64]) -> Result<Entry<'a>> {
+    let codec: Codec = Codec::new();
+    let bits: u64 = values
+        .chunks(4096)
+        .map(|chunk: &[u64]| codec.skip(&codec.encode(chunk)?, 0, chunk.len()))
+        .sum::<Result<u64, fibcode::Error>>()?;
+    let bytes: Vec<u8> = codec.encode(timed)?;
+    Ok(Entry::new(FIBONACCI, bits, timed.len(), move |output: &mut [u64]| {
+        _ = codec.decode_into(&bytes, output)
+    }))
+}
+
+fn leb128<'a>(values: &[u64], timed: &[u64]) -> Entry<'a> {
+    let bytes: Vec<u8> = timed.iter().flat_map(|value: &u64| value.encode_var_vec()).collect();
+    let bits: u64 = values.iter().map(|value: &u64| 8 * value.required_space() as u64).sum();
+    Entry::new("LEB128", bits, timed.len(), move |output: &mut [u64]| {
+        let mut rest: &[u8] = &bytes;
+        for slot in output {
+            let Some((value, used)) = u64::decode_var(rest) else { return };
+            (*slot, rest) = (value, &rest[used..]);
+        }
+    })
+}
+
+/// The entropy's row, and one for each code from the smallest up.
+pub fn rows(sample: &Sample) -> Result<(Row, Vec<Row>)> {
+    let values: &[u64] = &sample.values;
+    let timed: &[u64] = &values[..values.len().min(TIMED_VALUES)];
+    let entropy: f64 = entropy(values);
+    let (golomb, rice, binary): (Golomb, Rice, MinimalBinary) =
+        (Golomb::best_for(values)?, Rice::best_for(values)?, MinimalBinary::new(sample.greatest.max(2))?);
+    let mut entries: Vec<Entry<'_>> = vec![
+        fibonacci(values, timed)?,
+        Entry::of_code("Fib2", None, Fib2, sample)?,
+        Entry::of_code("Elias gamma", None, EliasGamma, sample)?,
+        Entry::of_code("Elias delta", None, EliasDelta, sample)?,
+        Entry::of_code("Rice", Some(format!("k = {}", rice.shift())), rice, sample)?,
+        Entry::of_code("Golomb", Some(format!("b = {}", golomb.divisor())), golomb, sample)?,
+        Entry::of_code("minimal binary", Some(format!("n = {}", binary.greatest())), binary, sample)?,
+        Entry::of_code("unary", None, Unary, sample)?,
+        leb128(values, timed),
+    ];
+
+    let contenders: Vec<Contender<'_, Decoded>> =
+        entries.iter_mut().filter_map(|entry: &mut Entry<'_>| entry.contender.take()).collect();
+    let check = |_: &str, decoded: &mut Decoded| -> bool {
+        let right: bool = decoded.0[..decoded.1] == timed[..decoded.1];
+        decoded.0.fill(0);
+        right
+    };
+    let timings: Vec<Timing> =
+        race(&mut (vec![0; timed.len()], 0), contenders, ROUNDS, check).map_err(Error::msg)?;
+    let scale: f64 = sample.count as f64 / values.len() as f64;
+    let sized = |row: Row, bits: Option<f64>| -> Row {
+        let bits_per_value: Option<f64> = bits.map(|bits: f64| bits / values.len() as f64);
+        let bytes: Option<u64> = bits.map(|bits: f64| (bits * scale / 8.0).ceil() as u64);
+        Row { bits_per_value, bytes, above_entropy: bits_per_value.map(|bits: f64| bits - entropy), ..row }
+    };
+    entries.sort_by_key(|entry: &Entry<'_>| entry.bits.unwrap_or(u64::MAX));
+    let finish = |entry: Entry<'_>| -> Row {
+        let timing: Option<&Timing> = timings.iter().find(|timing: &&Timing| timing.name == entry.row.code);
+        let decode_ns_per_value: Option<f64> =
+            timing.map(|timing: &Timing| timing.seconds * 1e9 / entry.timed as f64);
+        sized(Row { decode_ns_per_value, ..entry.row }, entry.bits.map(|bits: u64| bits as f64))
+    };
+    let entropy_row: Row = Row {
+        above_entropy: Some(0.0),
+        ..sized(Row { code: "entropy", ..Row::default() }, Some(entropy * values.len() as f64))
+    };
+    Ok((entropy_row, entries.into_iter().map(finish).collect()))
+}

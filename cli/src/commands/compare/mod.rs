@@ -1,0 +1,132 @@
+//! Which integer code suits the user's numbers.
+
+mod measure;
+mod sample;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use measure::Row;
+use sample::Sample;
+use serde::Serialize;
+
+use crate::arguments::Source;
+use crate::input::Input;
+use crate::numbers::Reading;
+use crate::output::{json, print};
+use crate::table::{Table, counted, figure, grouped};
+
+/// A code this close to the smallest is picked over it, if it is this many times as fast.
+const CLOSE: f64 = 1.03;
+const CLEARLY_FASTER: f64 = 2.0;
+
+#[derive(Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    reading: Reading,
+    /// The numbers are sorted; compare the codes on the gaps between them
+    #[arg(long)]
+    gaps: bool,
+    /// Of more numbers than this, take a random sample; each takes 16 bytes of memory
+    #[arg(long, value_name = "N", default_value_t = 2_000_000, value_parser = clap::value_parser!(u32).range(1..))]
+    sample: u32,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Report {
+    count: u64,
+    /// How many values the figures come from.
+    sample: usize,
+    gaps: bool,
+    transform: &'static str,
+    entropy: Row,
+    codes: Vec<Row>,
+    pick: &'static str,
+    advice: String,
+}
+
+fn label(row: &Row) -> String {
+    row.parameter
+        .as_ref()
+        .map_or_else(|| row.code.to_owned(), |parameter: &String| format!("{} ({parameter})", row.code))
+}
+
+/// The code to pick, and why in one sentence. `codes` go from the smallest up.
+fn advise(codes: &[Row]) -> Option<(&'static str, String)> {
+    let smallest: &Row = codes.first()?;
+    let fibonacci: &Row = codes.iter().find(|row: &&Row| row.code == measure::FIBONACCI)?;
+    let size = |row: &Row| -> Option<f64> { Some(row.bits_per_value? / smallest.bits_per_value?) };
+    let speed = |row: &Row| -> Option<f64> { Some(smallest.decode_ns_per_value? / row.decode_ns_per_value?) };
+    let rival: Option<&Row> = codes.iter().find(|row: &&Row| {
+        size(row).is_some_and(|size: f64| size <= CLOSE) && speed(row) >= Some(CLEARLY_FASTER)
+    });
+    let reason: String = match rival {
+        Some(rival) => format!(
+            "it is {:.1}% larger than {} but decodes {:.1} times as fast",
+            100.0 * (size(rival)? - 1.0),
+            smallest.code,
+            speed(rival)?
+        ),
+        None if smallest.code == fibonacci.code => {
+            "no code here is smaller, and it needs no parameter".to_owned()
+        }
+        None => format!(
+            "it is the smallest; Fibonacci is {:.1}% larger and decodes at {:.1} times its speed",
+            100.0 * (size(fibonacci)? - 1.0),
+            speed(fibonacci)?
+        ),
+    };
+    let pick: &Row = rival.unwrap_or(smallest);
+    Some((pick.code, format!("Pick {}: {reason}.", label(pick))))
+}
+
+fn render(report: &Report) -> String {
+    let mut text: String = counted(report.count, if report.gaps { "gap" } else { "value" });
+    text += match report.transform {
+        "plus one" => ", each plus one since some are 0",
+        "zigzag" => ", zigzagged since some are negative",
+        _ => "",
+    };
+    if report.count > report.sample as u64 {
+        text += &format!("; estimated from a sample of {}", grouped(report.sample as u64));
+    }
+    let mut table: Table = Table::default();
+    table.row("code", ["bits a value", "bytes", "above entropy", "decode, ns a value"]);
+    for row in std::iter::once(&report.entropy).chain(&report.codes) {
+        match row.bytes {
+            None => table.row(label(row), ["past its limit"]),
+            Some(bytes) => table.row(
+                label(row),
+                [
+                    figure(row.bits_per_value, 2, ""),
+                    grouped(bytes),
+                    figure(row.above_entropy, 2, ""),
+                    figure(row.decode_ns_per_value, 2, ""),
+                ],
+            ),
+        }
+    }
+    format!("{text}\n\n{}\n{}\n", table.render(), report.advice)
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let input: Input = Input::open(arguments.source.file.as_deref())?;
+    let sample: Sample = sample::read(&arguments.reading, input, arguments.gaps, arguments.sample as usize)?;
+    let (entropy, codes): (Row, Vec<Row>) = measure::rows(&sample)?;
+    let (pick, advice): (&str, String) = advise(&codes).context("no code takes these numbers")?;
+    let report: Report = Report {
+        count: sample.count,
+        sample: sample.values.len(),
+        gaps: arguments.gaps,
+        transform: sample.transform,
+        entropy,
+        codes,
+        pick,
+        advice,
+    };
+    print(&if arguments.json { json(&report)? } else { render(&report) })
+}

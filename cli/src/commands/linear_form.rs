@@ -1,0 +1,60 @@
+use anyhow::{Context, Result, anyhow};
+use clap::Subcommand;
+use fibcode::file::Error;
+use fibcode::linear_form::{self, Options};
+
+use crate::arguments::{Destination, Source};
+use crate::input::Input;
+use crate::output::{Content, Output};
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Compress a file
+    Pack {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        destination: Destination,
+        /// Bits in a block: a power of two from 8 to 65536
+        #[arg(long, value_name = "N", default_value = "256", value_parser = with_block_bits)]
+        block_bits: Options,
+        /// Give every block the linear form, however long: the paper's baseline
+        #[arg(long)]
+        non_adaptive: bool,
+    },
+    /// Restore a file
+    Unpack {
+        #[command(flatten)]
+        source: Source,
+        #[command(flatten)]
+        destination: Destination,
+    },
+}
+
+fn with_block_bits(text: &str) -> Result<Options> {
+    text.parse()
+        .ok()
+        .and_then(|bits: u32| Options::new().with_block_bits(bits).ok())
+        .context("it must be a power of two from 8 to 65536")
+}
+
+pub fn run(action: &Action) -> Result<()> {
+    let (Action::Pack { source, destination, .. } | Action::Unpack { source, destination }) = action;
+    let mut output: Output = Output::create(destination, Content::Binary)?;
+    let input: Input = Input::binary(source.file.as_deref())?;
+    let name: String = input.name.clone();
+    match action {
+        Action::Pack { block_bits, non_adaptive, .. } => {
+            linear_form::pack(input, &mut output, block_bits.with_adaptive(!non_adaptive))
+        }
+        Action::Unpack { .. } => linear_form::unpack(input, &mut output),
+    }
+    .map_err(|error: Error| match error {
+        Error::WrongMagic => {
+            anyhow!("this was not written by `fibcode linear-form pack`, or its start is damaged")
+        }
+        error => error.into(),
+    })
+    .context(name)?;
+    output.commit()
+}

@@ -1,0 +1,122 @@
+//! One number, or one word.
+
+use std::borrow::Cow;
+
+/// Text from the input as a message may show it: short, quoted and escaped.
+pub fn shown(text: &[u8]) -> String {
+    const MOST: usize = 40;
+    let text: Cow<'_, str> = String::from_utf8_lossy(&text[..text.len().min(4 * MOST + 4)]);
+    let short: String = text.chars().take(MOST).collect();
+    format!("{short:?}{}", if short.len() < text.len() { "..." } else { "" })
+}
+
+/// The value and the count of up to 19 digits at the start of `bytes`, eight at a time.
+#[inline(always)]
+pub fn leading_digits(bytes: &[u8; 24]) -> (u64, usize) {
+    const BYTES: u64 = u64::MAX / 255;
+    const POWERS: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+    let eight = |word: usize, most: usize| -> (u64, usize) {
+        let digits: u64 = u64::from_le_bytes(bytes.as_chunks::<8>().0[word]) ^ (0x30 * BYTES);
+        let others: u64 = (digits | digits.wrapping_add(0x76 * BYTES)) & (0x80 * BYTES);
+        let count: usize = (others.trailing_zeros() as usize / 8).min(most);
+        let twos: u64 = digits.unbounded_shl(64 - 8 * count as u32).wrapping_mul(10 << 8 | 1) >> 8
+            & 0x00ff_00ff_00ff_00ff;
+        let fours: u64 = twos.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+        (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count)
+    };
+    let (mut value, mut len): (u64, usize) = eight(0, 8);
+    for (word, most) in [(1, 8), (2, 3)] {
+        if len == 8 * word {
+            let (more, count): (u64, usize) = eight(word, most);
+            (value, len) = (value * POWERS[count] + more, len + count);
+        }
+    }
+    (value, len)
+}
+
+/// A cell without the spaces and the quotes around it.
+pub fn bare(cell: &str) -> &str {
+    fn trimmed(text: &str) -> &str {
+        text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
+    }
+    let cell: &str = trimmed(cell);
+    [('"', '"'), ('\'', '\''), ('“', '”')]
+        .into_iter()
+        .find_map(|(open, close): (char, char)| cell.strip_prefix(open)?.strip_suffix(close))
+        .map_or(cell, trimmed)
+}
+
+/// The integer in a cell, or what is wrong and what to do about it.
+pub fn parse(cell: &[u8]) -> Result<i128, String> {
+    let text: Cow<'_, str> = String::from_utf8_lossy(cell);
+    let text: &str = bare(&text);
+    let unsigned: &str = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
+    let (whole, fraction): (&str, &str) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let all_digits = |part: &str| -> bool { part.bytes().all(|byte: u8| byte.is_ascii_digit()) };
+    let fault: &str = if text.is_empty() {
+        return Err("a cell is empty; put a number in it or remove it".to_owned());
+    } else if !whole.is_empty() && all_digits(whole) && fraction.bytes().all(|byte: u8| byte == b'0') {
+        let negative: bool = text.starts_with(['-', '−']);
+        match whole.parse::<u64>().map(i128::from) {
+            Ok(1..=999) if fraction.len() == 3 => {
+                "may have a thousands separator; write it without the point"
+            }
+            Ok(value) if !negative => return Ok(value),
+            Ok(value) if value <= 1 << 63 => return Ok(-value),
+            _ => "is out of range; numbers go from -9223372036854775808 to 18446744073709551615",
+        }
+    } else if text.contains('\0') {
+        "is not text; for a binary array, use --format u32, u64, i32 or i64"
+    } else if kind(text) != Kind::Numeric {
+        "is not a number; remove it, or pick a column of numbers with --column"
+    } else if unsigned.contains(['e', 'E']) && unsigned.replace(',', ".").parse::<f64>().is_ok() {
+        "is in scientific notation, which may have lost digits; write it in full"
+    } else if all_digits(whole) && all_digits(fraction) {
+        "is not an integer; round or scale the numbers first"
+    } else if unsigned.chars().all(|c: char| c.is_ascii_digit() || c.is_whitespace() || ",.'’_".contains(c))
+    {
+        "has a thousands separator or a decimal comma; write plain digits"
+    } else {
+        "is not an integer; write plain digits"
+    };
+    Err(format!("{} {fault}", shown(text.as_bytes())))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Word,
+    /// A number, an attempt at one, or the mark of a missing one.
+    Numeric,
+    Punctuation,
+}
+
+pub fn kind(cell: &str) -> Kind {
+    const MISSING: [&str; 9] = ["na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "-"];
+    match cell.chars().find(|c: &char| c.is_alphanumeric() || *c == char::REPLACEMENT_CHARACTER) {
+        _ if MISSING.iter().any(|mark: &&str| bare(cell).eq_ignore_ascii_case(mark)) => Kind::Numeric,
+        Some(first) if first.is_numeric() => Kind::Numeric,
+        Some(_) => Kind::Word,
+        None => Kind::Punctuation,
+    }
+}
+
+/// Whether a line above the numbers is a title or a header: words, not a row with a label.
+pub fn is_title(line: &[u8]) -> bool {
+    let line: Cow<'_, str> = String::from_utf8_lossy(line);
+    if line.chars().any(|c: char| c.is_control() && c != '\t') {
+        return false;
+    }
+    // A date is one word of a title, but a list of numbers is many.
+    let kinds: Vec<Kind> =
+        line.split([' ', '\t', ',', ';']).filter(|word: &&str| *word != "-").map(kind).collect();
+    let count = |wanted: Kind| -> usize { kinds.iter().filter(|kind: &&Kind| **kind == wanted).count() };
+    let starts_with_word: bool =
+        kinds.iter().find(|kind: &&Kind| **kind != Kind::Punctuation) == Some(&Kind::Word);
+    match (count(Kind::Word), count(Kind::Numeric)) {
+        _ if line.starts_with("# ") => true,
+        (0, numbers) => numbers == 0 && line.trim().len() > 2 && !line.contains(['"', '\'']),
+        (words, numbers) => {
+            words > numbers || words == numbers && starts_with_word && !line.contains([',', ';', '\t'])
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Gathers numbers into batches, and refuses those that the caller cannot use.
+
+use anyhow::{Result, bail, ensure};
+
+use super::cell::shown;
+use super::{Batch, MAX_TITLE_LINES, Wanted};
+
+const BATCH: usize = 8192;
+
+pub struct Collector<'a> {
+    wanted: Wanted,
+    take: &'a mut dyn FnMut(Batch<'_>) -> Result<()>,
+    notify: &'a mut dyn FnMut(&str),
+    bits: Vec<u64>,
+    filled: usize,
+    /// The first line with a negative number, and with one above `i64::MAX`.
+    negative_line: Option<u64>,
+    huge_line: Option<u64>,
+    titles: usize,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(
+        wanted: Wanted,
+        take: &'a mut dyn FnMut(Batch<'_>) -> Result<()>,
+        notify: &'a mut dyn FnMut(&str),
+    ) -> Collector<'a> {
+        Collector {
+            wanted,
+            take,
+            notify,
+            bits: vec![0; BATCH],
+            filled: 0,
+            negative_line: None,
+            huge_line: None,
+            titles: 0,
+        }
+    }
+
+    pub fn push(&mut self, value: i128, line: u64) -> Result<()> {
+        if let Wanted::Positive(way_out) = self.wanted {
+            ensure!(value > 0, "line {line}: {value} is not positive; {way_out}");
+        }
+        if value < 0 {
+            self.negative_line.get_or_insert(line);
+        } else if value > i64::MAX.into() {
+            self.huge_line.get_or_insert(line);
+        }
+        if let (Some(negative), Some(huge)) = (self.negative_line, self.huge_line) {
+            bail!(
+                "line {line}: with {value}, the numbers fit neither u64 (line {negative} is negative) nor i64 \
+                 (line {huge} is too large); split the file"
+            );
+        }
+        self.room()?[0] = value as u64;
+        self.filled += 1;
+        Ok(())
+    }
+
+    /// Slots for numbers that need no check, at least one. `advance` says how many were used.
+    pub fn room(&mut self) -> Result<&mut [u64]> {
+        if self.filled == BATCH {
+            self.flush()?;
+        }
+        Ok(&mut self.bits[self.filled..])
+    }
+
+    pub fn advance(&mut self, count: usize) {
+        self.filled += count;
+    }
+
+    /// From this up to `i64::MAX`, numbers need no check.
+    pub fn least_unchecked(&self) -> i64 {
+        match self.wanted {
+            Wanted::Positive(_) => 1,
+            Wanted::Any if self.negative_line.is_some() => i64::MIN,
+            Wanted::Any => 0,
+        }
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        let count: usize = std::mem::take(&mut self.filled);
+        (self.take)(Batch { bits: &self.bits[..count], signed: self.negative_line.is_some() })
+    }
+
+    pub fn skip_title(&mut self, text: &[u8], line: u64) -> Result<()> {
+        self.titles += 1;
+        ensure!(
+            self.titles <= MAX_TITLE_LINES,
+            "line {line}: {} is still not a number, after {MAX_TITLE_LINES} lines of text; remove the text, or pick a \
+             column of numbers with --column",
+            shown(text)
+        );
+        (self.notify)(&format!("skipped line {line} as a header: {}", shown(text)));
+        Ok(())
+    }
+
+    pub fn has_skipped(&self) -> bool {
+        self.titles > 0
+    }
+}

@@ -1,0 +1,281 @@
+//! Numbers one a line, or in a list. A line may be of any length.
+
+use std::io::Read;
+
+use anyhow::{Error, Result, anyhow, bail, ensure};
+
+use super::cell::{self, leading_digits, shown};
+use super::collector::Collector;
+
+const BUFFER: usize = 128 << 10;
+/// The longest cell or title line, and so how far the scanner looks ahead.
+const LOOKAHEAD: usize = 16 << 10;
+
+struct Scanner<'a, 'c> {
+    source: &'a mut dyn Read,
+    collector: &'a mut Collector<'c>,
+    flatten: bool,
+    buffer: Vec<u8>,
+    at: usize,
+    source_ended: bool,
+    line: u64,
+    seen_number: bool,
+    /// The last title line, which may be a table's header.
+    header: Vec<u8>,
+    /// The first line that held several numbers, and its start.
+    list: Option<(u64, Vec<u8>)>,
+}
+
+pub fn read(source: &mut dyn Read, flatten: bool, collector: &mut Collector<'_>) -> Result<()> {
+    let mut scanner: Scanner<'_, '_> = Scanner {
+        source,
+        collector,
+        flatten,
+        buffer: Vec::new(),
+        at: 0,
+        source_ended: false,
+        line: 1,
+        seen_number: false,
+        header: Vec::new(),
+        list: None,
+    };
+    while !scanner.ahead()?.is_empty() {
+        if scanner.seen_number && (flatten || scanner.list.is_none()) {
+            let count: usize = scanner.plain_numbers(b'\n')?;
+            scanner.line += count as u64;
+            if count > 0 {
+                continue;
+            }
+        }
+        scanner.any_line()?;
+    }
+    ensure!(scanner.seen_number || !scanner.collector.has_skipped(), "there is text but no number in it");
+    Ok(())
+}
+
+fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+fn first_line(bytes: &[u8]) -> &[u8] {
+    bytes.split(is_line_end).next().unwrap_or_default()
+}
+
+fn table_error(line: u64, text: &[u8]) -> Error {
+    anyhow!(
+        "line {line}: {} looks like a row of a table; pick a column with --column NAME or --column N, or take every number with --flatten",
+        shown(text)
+    )
+}
+
+/// The length of a number written in groups of three, such as `1,000` or `12 345.0`.
+fn grouped_len(bytes: &[u8]) -> Option<usize> {
+    let digits = |from: usize| -> usize {
+        bytes[from..].iter().take(4).take_while(|byte: &&u8| byte.is_ascii_digit()).count()
+    };
+    let sign: usize = usize::from(matches!(bytes.first()?, b'+' | b'-'));
+    let mut len: usize = sign + Some(digits(sign)).filter(|count: &usize| (1..=3).contains(count))?;
+    let separator: u8 = *bytes.get(len).filter(|byte: &&u8| matches!(byte, b',' | b' '))?;
+    // No number here has more than seven groups.
+    for _ in 1..7 {
+        if digits(len + 1) != 3 {
+            return None;
+        }
+        len += 4;
+        if bytes.get(len) != Some(&separator) || digits(len + 1) == 0 {
+            return Some(len);
+        }
+    }
+    None
+}
+
+impl Scanner<'_, '_> {
+    /// What is left of the input, or at least `LOOKAHEAD` bytes of it.
+    fn ahead(&mut self) -> Result<&[u8]> {
+        if self.buffer.len() - self.at < LOOKAHEAD && !self.source_ended {
+            self.buffer.drain(..std::mem::take(&mut self.at));
+            self.source_ended = self.source.take(BUFFER as u64).read_to_end(&mut self.buffer)? < BUFFER;
+        }
+        Ok(&self.buffer[self.at..])
+    }
+
+    /// The fast path: takes numbers that are digits followed by `ending`, and returns how many.
+    /// It keeps clear of the end of the buffer and of anything that needs a second look.
+    fn plain_numbers(&mut self, ending: u8) -> Result<usize> {
+        let least: i64 = self.collector.least_unchecked();
+        let (mut rest, mut count): (&[u8], usize) = (&self.buffer[self.at..], 0);
+        for slot in self.collector.room()? {
+            let Some(bytes) = rest.first_chunk::<32>() else { break };
+            let sign: usize = usize::from(least < 0 && bytes[0] == b'-');
+            let (magnitude, digits): (u64, usize) =
+                leading_digits(bytes[sign..].first_chunk().expect("31 bytes"));
+            let value: i64 = if sign == 1 { (magnitude as i64).wrapping_neg() } else { magnitude as i64 };
+            let len: usize = sign + digits.min(19);
+            if digits == 0 || (magnitude as i64) < 0 || value < least {
+                break;
+            }
+            let ending_len: usize = match (bytes[len], ending) {
+                (b'\n', b'\n') => 1,
+                (b'\r', b'\n') => 1 + usize::from(bytes[len + 1] == b'\n'),
+                (_, b'\n') => break,
+                (found, _) if found == ending && bytes[len + 1].is_ascii_digit() => 1,
+                _ => break,
+            };
+            (*slot, rest, count) = (value as u64, &rest[len + ending_len..], count + 1);
+        }
+        self.at = self.buffer.len() - rest.len();
+        self.collector.advance(count);
+        Ok(count)
+    }
+
+    /// Passes spaces and tabs, and returns how many of each.
+    fn blanks(&mut self) -> Result<(u64, u64)> {
+        let (mut spaces, mut tabs): (u64, u64) = (0, 0);
+        loop {
+            let ahead: &[u8] = self.ahead()?;
+            let blanks: &[u8] =
+                &ahead[..ahead.iter().take_while(|byte: &&u8| matches!(byte, b' ' | b'\t')).count()];
+            let (len, tab_count): (usize, usize) =
+                (blanks.len(), blanks.iter().filter(|byte: &&u8| **byte == b'\t').count());
+            if len == 0 {
+                return Ok((spaces, tabs));
+            }
+            (self.at, spaces, tabs) =
+                (self.at + len, spaces + (len - tab_count) as u64, tabs + tab_count as u64);
+        }
+    }
+
+    /// Passes a line's end, if this is one. The end of the input counts.
+    fn end_line(&mut self) -> Result<bool> {
+        self.at += match self.ahead()? {
+            [b'\r', b'\n', ..] => 2,
+            [b'\r' | b'\n', ..] | [0x1a] => 1,
+            [] => 0,
+            _ => return Ok(false),
+        };
+        self.line += 1;
+        Ok(true)
+    }
+
+    fn any_line(&mut self) -> Result<()> {
+        self.blanks()?;
+        let (line, seen_number): (u64, bool) = (self.line, self.seen_number);
+        let text: &[u8] = self.ahead()?;
+        let text: &[u8] = first_line(&text[..text.len().min(LOOKAHEAD)]);
+        let (len, is_whole): (usize, bool) = (text.len(), text.len() < LOOKAHEAD);
+        // A spreadsheet saves a blank row as its separators.
+        if is_whole && text.iter().all(|byte: &u8| b",; \t".contains(byte)) {
+            self.at += len;
+        } else if is_whole && !seen_number && cell::is_title(text) {
+            self.header = text.to_vec();
+            self.collector.skip_title(&self.header, line)?;
+            self.at += len;
+        }
+        if self.end_line()? { Ok(()) } else { self.numbers() }
+    }
+
+    /// Reads the rest of a line that is not blank.
+    fn numbers(&mut self) -> Result<()> {
+        let (line, is_first): (u64, bool) = (self.line, !self.seen_number);
+        let mut start: [u8; 64] = [b'\n'; 64];
+        start.iter_mut().zip(&self.buffer[self.at..]).for_each(|(copy, byte): (&mut u8, &u8)| *copy = *byte);
+        let start: &[u8] = first_line(&start);
+        let (mut separator, mut count): (Option<u8>, usize) = (None, 0);
+        let mut follows_closely: bool = false;
+        loop {
+            if !follows_closely && !self.flatten {
+                self.refuse_grouped_digits()?;
+            }
+            if let Some(separator) = separator.filter(|_: &u8| follows_closely) {
+                count += self.plain_numbers(separator)?;
+            }
+            self.cell()?;
+            (count, self.seen_number) = (count + 1, true);
+            if let Some((line, text)) = self.list.as_ref().filter(|_: &&(u64, Vec<u8>)| !self.flatten) {
+                return Err(table_error(*line, text));
+            }
+            let Some((found, is_tight)) = self.separator()? else { break };
+            if !self.flatten && !is_first {
+                // Name a stray word before blaming the shape.
+                self.cell()?;
+                return Err(table_error(line, start));
+            }
+            ensure!(
+                *separator.get_or_insert(found) == found || self.flatten,
+                "line {line}: {} mixes separators, as decimal commas would; use one kind, or take every number with --flatten",
+                shown(start)
+            );
+            follows_closely = is_tight;
+        }
+        if let Some(separator) = separator.filter(|_: &u8| !self.flatten) {
+            if self
+                .header
+                .split(|byte: &u8| *byte == separator)
+                .filter(|name: &&[u8]| !name.is_empty())
+                .count()
+                == count
+            {
+                return Err(table_error(line, start));
+            }
+            self.list = Some((line, start.to_vec()));
+        }
+        Ok(())
+    }
+
+    fn refuse_grouped_digits(&mut self) -> Result<()> {
+        let line: u64 = self.line;
+        let ahead: &[u8] = self.ahead()?;
+        let Some(len) = grouped_len(ahead) else { return Ok(()) };
+        bail!(
+            "line {line}: {} may be one number with a thousands separator, or several; remove the separator, take every \
+             number with --flatten, or pick one with --column",
+            shown(&ahead[..len])
+        )
+    }
+
+    fn cell(&mut self) -> Result<()> {
+        let line: u64 = self.line;
+        let ahead: &[u8] = self.ahead()?;
+        let ahead: &[u8] = &ahead[..ahead.len().min(LOOKAHEAD)];
+        // Separators inside quotes belong to the cell.
+        let quoted: usize = match ahead {
+            [quote @ (b'"' | b'\''), rest @ ..] => {
+                1 + rest.iter().take_while(|byte: &&u8| *byte != quote && !is_line_end(byte)).count()
+            }
+            _ => 0,
+        };
+        let len: usize =
+            quoted + ahead[quoted..].iter().take_while(|byte: &&u8| !b" \t,;\r\n\x1a".contains(byte)).count();
+        let parsed: Result<i128, String> = cell::parse(&ahead[..len]);
+        ensure!(
+            len < LOOKAHEAD || ahead.contains(&0),
+            "line {line}: {} is too long for a number; put a separator between numbers",
+            shown(ahead)
+        );
+        self.at += len;
+        self.collector.push(parsed.map_err(|fault: String| anyhow!("line {line}: {fault}"))?, line)
+    }
+
+    /// Passes what follows a cell. Gives the separator and whether it stood alone, or `None` at
+    /// the end of the line, where one comma or semicolon is let pass.
+    fn separator(&mut self) -> Result<Option<(u8, bool)>> {
+        let (spaces, tabs): (u64, u64) = self.blanks()?;
+        let (separator, len): (u8, u64) = match self.ahead()?.first().copied() {
+            Some(mark @ (b',' | b';')) => {
+                self.at += 1;
+                let (more_spaces, more_tabs): (u64, u64) = self.blanks()?;
+                (mark, 1 + spaces + tabs + more_spaces + more_tabs)
+            }
+            _ => (if tabs > 0 { b'\t' } else { b' ' }, spaces + tabs),
+        };
+        if self.end_line()? {
+            return Ok(None);
+        }
+        ensure!(
+            separator != b'\t' || tabs == 1,
+            "line {}: a cell between two tabs is empty; put a number in it or remove it",
+            self.line
+        );
+        Ok(Some((separator, len == 1)))
+    }
+}
