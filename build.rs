@@ -6,7 +6,7 @@ use std::{env, fs, io};
 
 #[path = "src/fibonacci.rs"]
 mod fibonacci;
-use fibonacci::{MAX_DIGITS, digit_count, weigh, weight, zeckendorf};
+use fibonacci::{LEAD, MAX_DIGITS, digit_count, weigh, weight, zeckendorf};
 
 /// What one byte holds, split at its terminators.
 struct Parsed {
@@ -37,8 +37,9 @@ impl Parsed {
         self.pieces.len() - 1
     }
 
-    fn values(&self) -> String {
-        list(0..4, |slot: usize| if slot < self.count() { weigh(self.pieces[slot].0, 0) } else { 0 })
+    /// M2..M5 from slot `first` on.
+    fn values(&self, first: usize) -> String {
+        list(first..4, |slot: usize| if slot < self.count() { weigh(self.pieces[slot].0, 0) } else { 0 })
     }
 }
 
@@ -53,7 +54,7 @@ fn row(byte: u8) -> String {
     format!(
         "Row {{ first_bit: {}, values: {}, rest: {}, rest_bits: {rest_bits}, last_bit: {}, head_down: {} }}",
         byte >= 0x80,
-        parsed.values(),
+        parsed.values(0),
         weigh(rest, 0),
         byte & 1 == 1,
         weigh(parsed.pieces[0].0, -1),
@@ -64,15 +65,17 @@ fn step(byte: u8, pending_one: bool) -> String {
     let parsed: Parsed = Parsed::new(byte, pending_one);
     let (head, head_bits): (u64, u32) = parsed.pieces[0];
     let (rest, rest_bits): (u64, u32) = parsed.pieces[parsed.count()];
+    let (keep, rest, rest_bits): (i32, u64, u32) =
+        if parsed.count() == 0 { (-1, 0, rest_bits) } else { (0, rest, rest_bits + u32::from(LEAD)) };
     format!(
-        "Step {{ lanes: {0}, values: {0}, head: {1}, head_down: {2}, head_bits: {head_bits}, count: {3}, \
-         rest: {4}, rest_bits: {rest_bits}, pending_one: {5} }}",
-        parsed.values(),
+        "Step {{ link: {}, later: {}, head: [{}, {}], keep: {keep}, rest: {}, rest_bits: {rest_bits}, \
+         head_bits: {head_bits}, count: {} }}",
+        32 * u8::from(if pending_one { byte == 0xff } else { parsed.pending_one }),
+        parsed.values(1),
         weigh(head, 0),
         weigh(head, -1),
-        parsed.count(),
         weigh(rest, 0),
-        parsed.pending_one,
+        parsed.count(),
     )
 }
 
@@ -97,7 +100,12 @@ fn main() -> io::Result<()> {
         ("rows", list(0..=255, row)),
         ("steps", format!("[{},{}]", steps(|byte: u8| byte), steps(u8::reverse_bits))),
         ("weights", list(-2..=MAX_DIGITS as i32, weight)),
-        ("shift_weights", list(-10..246, |place: i32| weight(place.min(100)) as u64)),
+        (
+            "shift_weights",
+            list([64, 100], |last: i32| {
+                list(0..=256, |index: i32| weight((index - 2 - i32::from(LEAD)).min(last)) as u64)
+            }),
+        ),
         ("byte_values", list(0..12, |byte: i32| list(0..256, |digits: u64| weigh(digits, 8 * byte) as u64))),
         ("byte_ends", list(0..=255, |mask: u8| per_set_bit(mask, 4, |bit: u16| bit + 1))),
         ("byte_counts", list(0..=255, u8::count_ones)),

@@ -3,6 +3,10 @@
 /// Digits of the largest value, 2^64.
 pub(crate) const MAX_DIGITS: usize = 92;
 
+/// The scalar kernel keeps N2 this much higher, since N2 starts below zero when the first byte
+/// begins with bits to pass over.
+pub(crate) const LEAD: u8 = 8;
+
 /// The weight F(`place`): F(0) = 1, F(1) = 2, F(2) = 3, and downwards F(-1) = 1, F(-2) = 0,
 /// F(-3) = 1, F(-4) = -1.
 pub(crate) const fn weight(place: i32) -> i128 {

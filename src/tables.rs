@@ -28,24 +28,23 @@ pub struct Row {
 /// A [`Row`] with the machine's three cases resolved for one N3, so that no branch picks them.
 #[repr(C, align(32))]
 pub(crate) struct Step {
-    /// M2..M5, wide enough to store as one vector.
-    pub lanes: [u32; 4],
-    /// M2..M5.
-    pub values: [u8; 4],
-    /// V of the digits before the first terminator, which continue N1.
-    pub head: u8,
-    /// V' of those digits.
-    pub head_down: u8,
-    /// How many of those digits there are.
+    /// 0, or the size of a step for "yes". In the step for N3 = 0: whether the next N3 is 1. In
+    /// the other: whether the byte is `ff`, which alone passes N3 on.
+    pub link: u32,
+    /// M3..M5, wide enough to store as they are.
+    pub later: [u32; 3],
+    /// V and V' of the digits before the first terminator, which continue N1.
+    pub head: [u16; 2],
+    /// All ones if no code word ends, so that N1 and N2 go on; else 0.
+    pub keep: i32,
+    /// Added to what is kept of N1: M6 if a code word ends.
+    pub rest: u32,
+    /// Added to what is kept of N2: M7, and `LEAD` if a code word ends.
+    pub rest_bits: u8,
+    /// How many digits the head has.
     pub head_bits: u8,
     /// How many code words end here.
     pub count: u8,
-    /// M6.
-    pub rest: u8,
-    /// M7.
-    pub rest_bits: u8,
-    /// The next N3.
-    pub pending_one: bool,
 }
 
 /// The values below this have at most 16 digits.
@@ -57,8 +56,9 @@ pub(crate) static ROWS: [Row; 256] = table!("rows");
 pub(crate) static STEPS: [[[Step; 2]; 256]; 2] = table!("steps");
 /// F(k) at index k + 2.
 pub(crate) static WEIGHTS: [u128; MAX_DIGITS + 3] = table!("weights");
-/// F(k) modulo 2^64 at index k + 10, up to k = 100. The length spares a bounds check.
-pub(crate) static SHIFT_WEIGHTS: [u64; 256] = table!("shift_weights");
+/// F(k) at index k + 2 + `LEAD`. The first table stops growing at a weight too large for `u32`, so
+/// that sums never wrap; the second is modulo 2^64. Their length spares a bounds check.
+pub(crate) static SHIFT_WEIGHTS: [[u64; 257]; 2] = table!("shift_weights");
 /// The value, modulo 2^64, of a byte of digits by its place in the code word.
 pub(crate) static BYTE_VALUES: [[u64; 256]; 12] = table!("byte_values");
 /// For a byte of terminators, the place after each.

@@ -168,3 +168,16 @@ pub fn list_ranges(count: usize, lengths: RangeInclusive<usize>) -> Vec<Range<us
     }
     ranges
 }
+
+/// The sorted list that has these gaps.
+///
+/// # Panics
+///
+/// If it does not fit 32 bits.
+pub fn running_sums(gaps: &[u32]) -> Vec<u32> {
+    let add = |sum: &mut u32, gap: &u32| -> Option<u32> {
+        *sum = sum.checked_add(*gap).expect("the sum fits 32 bits");
+        Some(*sum)
+    };
+    gaps.iter().scan(0, add).collect()
+}

@@ -1,103 +1,191 @@
 //! The scalar kernel: the machine a byte at a time, with no branch on its case.
 
-use core::hint::select_unpredictable;
+use core::hint::black_box;
 
-use super::{Job, Reached};
+use super::{Job, Reached, terminators};
 use crate::Layout;
+use crate::fibonacci::LEAD;
 use crate::integer::Lane;
 use crate::tables::{SHIFT_WEIGHTS, STEPS, Step};
 
-/// Added to N2, which starts below zero when the first byte begins with bits to pass over.
-const LEAD: usize = 8;
+/// Room for what eight bytes can end.
+pub(super) type Slots<L> = [L; 32];
 
 pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
-    run(job, output, |step: &Step, slots: &mut [L; 4]| {
-        *slots = step.values.map(|value: u8| L::truncate(u64::from(value).wrapping_sub(job.bias)));
-    })
+    run(job, output, |_: &mut Machine, _: [u8; 8], _: &mut Slots<L>| None)
 }
 
-/// N, with `LEAD` added to N2.
+/// N, with `LEAD` added to N2, and the steps for the layout's bit order.
 #[derive(Clone, Copy)]
-struct Machine {
-    partial: u64,
-    bit_count: usize,
-    pending_one: bool,
+pub(super) struct Machine {
+    pub partial: u64,
+    pub bit_count: u8,
+    /// N3, as the offset of the step to take: 0 or 32.
+    pending_one: u32,
+    steps: &'static [[Step; 2]; 256],
+    /// The greatest number that fits a type narrower than `u64`.
+    greatest: u64,
 }
 
 impl Machine {
-    /// Takes one byte. Returns its step, the value so far of the code word that it continues, and
-    /// that word's digits plus `LEAD`.
+    /// Moves N2 and N3 past one byte. Returns its step, and N2 as it was.
     #[inline(always)]
-    fn take<'t>(&mut self, steps: &'t [[Step; 2]; 256], byte: u8) -> (&'t Step, u64, usize) {
-        let both: &[Step; 2] = &steps[usize::from(byte)];
-        let step: &Step = &both[usize::from(self.pending_one)];
-        let place: usize = self.bit_count % 128;
-        let value: u64 = self
-            .partial
-            .wrapping_add(SHIFT_WEIGHTS[place + 1].wrapping_mul(step.head.into()))
-            .wrapping_add(SHIFT_WEIGHTS[place].wrapping_mul(step.head_down.into()));
-        let places: usize = self.bit_count + usize::from(step.head_bits);
-        self.partial = select_unpredictable(step.count == 0, value, step.rest.into());
-        self.bit_count = select_unpredictable(step.count == 0, places, LEAD + usize::from(step.rest_bits));
-        // Only `ff` passes N3 on. Reading it from `step` would make each byte wait for a load.
-        self.pending_one = select_unpredictable(byte == 0xff, self.pending_one, both[0].pending_one);
-        (step, value, places)
+    pub(super) fn advance(&mut self, byte: u8) -> (&'static Step, usize) {
+        const { assert!(size_of::<Step>() == 32) };
+        let both: &[Step; 2] = &self.steps[usize::from(byte)];
+        // SAFETY: the tables hold no offsets but 0 and 32, and AND and OR make no others.
+        let step: &Step = unsafe { &*both.as_ptr().byte_add(self.pending_one as usize) };
+        let place: usize = self.bit_count.into();
+        self.bit_count = (self.bit_count & step.keep as u8) + step.rest_bits;
+        // Reading N3 from `step` would make each byte wait for a load.
+        self.pending_one = self.pending_one & both[1].link | both[0].link;
+        (step, place)
+    }
+
+    /// Takes one byte. Returns its step and the value so far of the code word that it continues,
+    /// unless that is too large for a type narrower than `u64`.
+    #[inline(always)]
+    fn take<L: Lane, const BIAS: u64>(&mut self, byte: u8) -> Option<(&'static Step, u64)> {
+        let (step, place): (&Step, usize) = self.advance(byte);
+        let weights: &[u64; 257] = &SHIFT_WEIGHTS[usize::from(L::IS_U64)];
+        let shifted: u64 = weights[place + 1]
+            .wrapping_mul(step.head[0].into())
+            .wrapping_add(weights[place].wrapping_mul(step.head[1].into()));
+        let value: u64 = self.partial.wrapping_add(shifted);
+        // Only a finished 2^32 is cut here, and any further digit would be too large by itself.
+        let kept: u64 = if L::IS_U64 {
+            value & i64::from(step.keep) as u64
+        } else {
+            (value as u32 & step.keep as u32).into()
+        };
+        self.partial = kept | u64::from(step.rest);
+        (L::IS_U64 || value <= self.greatest).then_some((step, value))
+    }
+
+    /// Whether a `u64` that continues N2 by `digits`, and came out as `value`, has not wrapped.
+    #[inline(always)]
+    fn vouches_for<L: Lane>(&self, digits: u32, value: u64) -> bool {
+        // A value of full length is above 2^63 unless it has wrapped.
+        !L::IS_U64
+            || u64::from(self.bit_count) + u64::from(digits)
+                < L::DIGITS as u64 + u64::from(LEAD) + (value >> 63)
+    }
+
+    /// Takes eight bytes, and returns how many values they end.
+    #[inline(always)]
+    fn take_eight<L: Lane, const BIAS: u64, const SPARSE: bool>(
+        &mut self,
+        bytes: [u8; 8],
+        slots: &mut Slots<L>,
+    ) -> Option<usize> {
+        let mut count: usize = 0;
+        // Two short loops are unrolled where one long one is not.
+        for four in bytes.as_chunks::<4>().0 {
+            for byte in four {
+                let (step, value): (&Step, u64) = self.take::<L, BIAS>(*byte)?;
+                // SAFETY: at most seven steps have added to `count`.
+                let slots: &mut [L; 4] = unsafe { four_slots(slots, count) };
+                slots[0] = L::truncate(value.wrapping_sub(BIAS));
+                if !SPARSE || step.count > 1 {
+                    slots[1..].copy_from_slice(
+                        &step.later.map(|value: u32| L::truncate(u64::from(value).wrapping_sub(BIAS))),
+                    );
+                }
+                count += usize::from(step.count);
+            }
+        }
+        Some(count)
     }
 }
 
-/// Runs the machine. `store` writes M2..M5 less the bias; the first is then corrected.
+/// The four slots from `count`.
+///
+/// # Safety
+///
+/// `count` is the sum of fewer than eight steps' counts, each of which is at most 4.
 #[inline(always)]
-pub(super) fn run<L: Lane>(job: &Job<'_>, output: &mut [L], store: impl Fn(&Step, &mut [L; 4])) -> Reached {
-    let Job { input, layout, bias, .. } = *job;
-    let steps: &[[Step; 2]; 256] = &STEPS[usize::from(layout == Layout::LsbFirst)];
-    let passed: usize = (job.bit % 8) as usize;
-    let mut live: u8 = if layout == Layout::LsbFirst { 0xff << passed } else { 0xff >> passed };
-    let mut machine: Machine = Machine { partial: 0, bit_count: LEAD - passed, pending_one: false };
+pub(super) unsafe fn four_slots<L>(slots: &mut Slots<L>, count: usize) -> &mut [L; 4] {
+    debug_assert!(count + 4 <= slots.len());
+    // SAFETY: by the contract, `count` is at most 28.
+    unsafe { &mut *slots.as_mut_ptr().add(count).cast() }
+}
+
+/// Runs the machine. `shortcut` may take eight bytes in some faster way and return how many values
+/// they end, or else leave the machine as it is.
+#[inline(always)]
+pub(super) fn run<L: Lane>(
+    job: &Job<'_>,
+    output: &mut [L],
+    shortcut: impl Fn(&mut Machine, [u8; 8], &mut Slots<L>) -> Option<usize>,
+) -> Reached {
+    if job.bias == 0 {
+        run_with_bias::<L, 0>(job, output, shortcut)
+    } else {
+        run_with_bias::<L, 1>(job, output, shortcut)
+    }
+}
+
+#[inline(never)]
+fn run_with_bias<L: Lane, const BIAS: u64>(
+    job: &Job<'_>,
+    output: &mut [L],
+    shortcut: impl Fn(&mut Machine, [u8; 8], &mut Slots<L>) -> Option<usize>,
+) -> Reached {
+    let Job { input, layout, .. }: Job<'_> = *job;
+    let (lsb_first, passed): (bool, u8) = (layout == Layout::LsbFirst, (job.bit % 8) as u8);
+    let mut live: u8 = if lsb_first { 0xff << passed } else { 0xff >> passed };
+    let mut machine: Machine = Machine {
+        partial: 0,
+        bit_count: LEAD - passed,
+        pending_one: 0,
+        steps: &STEPS[usize::from(lsb_first)],
+        greatest: black_box(L::MAX.saturating_add(BIAS)),
+    };
+    // A longer run of zeros is padding or an overflow, and would take N2 past the weights.
+    let can_go_on =
+        |machine: &Machine| -> bool { usize::from(machine.bit_count) <= L::DIGITS + usize::from(LEAD) };
     let (mut at, mut written): (usize, usize) = ((job.bit / 8) as usize, 0);
-    'bytes: while let Some(byte) = input.get(at ^ layout.swizzle()) {
+    while let Some(byte) = input.get(at ^ layout.swizzle()).filter(|_: &&u8| can_go_on(&machine)) {
         let mut next: Machine = machine;
-        let (step, value, places): (&Step, u64, usize) = next.take(steps, byte & live);
+        let Some((step, value)) = next.take::<L, BIAS>(byte & live) else { break };
         let Some(slots) = output[written..].get_mut(..step.count.into()) else { break };
-        if is_doubtful::<L>(value, places, bias) {
+        if !machine.vouches_for::<L>(step.head_bits.into(), value.wrapping_sub(BIAS)) {
             break;
         }
         for (index, slot) in slots.iter_mut().enumerate() {
             *slot =
-                L::truncate(if index == 0 { value } else { step.values[index].into() }.wrapping_sub(bias));
+                L::truncate(if index == 0 { value } else { step.later[index - 1].into() }.wrapping_sub(BIAS));
         }
         (machine, at, written, live) = (next, at + 1, written + slots.len(), 0xff);
 
         // Away from the ends, eight bytes share one check of the bounds.
+        let mut last_count: usize = 0;
         while at % 8 == 0
+            && can_go_on(&machine)
             && let Some(word) = input[at..].first_chunk::<8>()
-            && let Some(slots) = output[written..].first_chunk_mut::<36>()
+            && let Some(slots) = output[written..].first_chunk_mut()
         {
-            let (mut next, mut count): (Machine, usize) = (machine, 0);
-            for byte in layout.bytes_in_order(*word) {
-                let (step, value, places): (&Step, u64, usize) = next.take(steps, byte);
-                if is_doubtful::<L>(value, places, bias) {
-                    continue 'bytes;
-                }
-                let slots: &mut [L; 4] = slots[count % 32..].first_chunk_mut().expect("36 slots");
-                store(step, slots);
-                slots[0] = L::truncate(value.wrapping_sub(bias));
-                count += usize::from(step.count);
-            }
-            (machine, at, written) = (next, at + 8, written + count);
+            let (mut next, bytes): (Machine, [u8; 8]) = (machine, layout.bytes_in_order(*word));
+            let count: Option<usize> = match shortcut(&mut next, bytes, slots) {
+                // Widening M3..M5 is worth a branch where they are nearly always zero.
+                None if L::IS_U64 && last_count <= 2 => next.take_eight::<L, BIAS, true>(bytes, slots),
+                None => next.take_eight::<L, BIAS, false>(bytes, slots),
+                taken => taken,
+            };
+            // Only the first code word here can be long enough to wrap.
+            let ends: u64 = terminators::of_word(
+                layout.reorder(u64::from_le_bytes(*word)),
+                &mut (machine.pending_one != 0),
+            );
+            let Some(count) =
+                count.filter(|_: &usize| machine.vouches_for::<L>(ends.trailing_zeros(), slots[0].widen()))
+            else {
+                break;
+            };
+            (machine, at, written, last_count) = (next, at + 8, written + count, count);
         }
     }
-    Reached { bit: at as u64 * 8 + LEAD as u64 - machine.bit_count as u64, written }
-}
-
-/// Whether the unfinished code word, of `places - LEAD` digits, may be too large for `L`.
-#[inline(always)]
-fn is_doubtful<L: Lane>(value: u64, places: usize, bias: u64) -> bool {
-    if L::IS_U64 {
-        // A value of full length is above 2^63 unless it has wrapped.
-        places + usize::from(value.wrapping_sub(bias) >> 63 == 0) > L::DIGITS + LEAD
-    } else {
-        places > L::DIGITS + LEAD || value > L::MAX + bias
-    }
+    Reached { bit: at as u64 * 8 + u64::from(LEAD) - u64::from(machine.bit_count), written }
 }
 
 /// Runs `decode`, and with `SUM` adds up each piece of its output while that is in L1.

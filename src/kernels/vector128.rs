@@ -1,16 +1,18 @@
 //! The SSE2 and NEON kernel, on `wide`.
 //!
 //! Neither a byte shuffle nor a shift by lane is portable at this level, so there are two ways:
-//! the byte machine with one vector store for dense input, and the two stages with table lookups
+//! the byte machine in a vector for dense input, and the two stages with table lookups
 //! for sparse input.
 
 use bytemuck::{bytes_of, cast, cast_slice_mut};
-use wide::{u16x8, u32x4, u64x2};
+use wide::{i16x8, i32x4, u16x8, u64x2};
 
 use super::block::{self, Block, Group};
+use super::scalar::{Machine, Slots, four_slots};
 use super::word::{checked_value_of, value_of};
 use super::{Job, Reached, scalar, terminators};
 use crate::Layout;
+use crate::fibonacci::{LEAD, weight};
 use crate::integer::Lane;
 use crate::layout::stored_word;
 use crate::tables::{BYTE_COUNTS, BYTE_ENDS, Step};
@@ -19,7 +21,7 @@ const GROUP: usize = 8;
 /// Values between two looks at the density.
 const PIECE: usize = 1024;
 /// Below this many bits a value, the byte machine is the faster way.
-const DENSE_BITS: u64 = 6;
+const DENSE_BITS: u64 = 9;
 /// From this many bits a value, a word has few enough terminators to take them one by one.
 const SPARSE_BITS: u64 = 16;
 
@@ -46,15 +48,55 @@ pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
 }
 
 fn by_byte<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
-    let bias: u32x4 = u32x4::splat(job.bias as u32);
-    scalar::run(job, output, |step: &Step, slots: &mut [L; 4]| {
-        let values: u32x4 = u32x4::from_array(step.lanes) - bias;
-        let bytes: &mut [u8] = cast_slice_mut(slots);
-        match size_of::<L>() {
-            4 => bytes.copy_from_slice(bytes_of(&values)),
-            _ => *slots = values.to_array().map(|value: u32| L::truncate(value.into())),
+    let bias: i32x4 = i32x4::splat(job.bias as i32);
+    scalar::run(
+        job,
+        output,
+        |machine: &mut Machine, bytes: [u8; 8], slots: &mut Slots<L>| {
+            if size_of::<L>() == 4 { take_eight(machine, bytes, bias, slots) } else { None }
+        },
+    )
+}
+
+/// Eight steps with N1 in lane 0 of a vector, as long as the shift's weights fit 16 bits.
+#[inline(always)]
+fn take_eight<L: Lane>(
+    machine: &mut Machine,
+    bytes: [u8; 8],
+    bias: i32x4,
+    slots: &mut Slots<L>,
+) -> Option<usize> {
+    /// F(N2 - 1) and F(N2 - 2) in the first two lanes.
+    static WEIGHTS: [[i16; 8]; LEAD as usize + 23] = {
+        let mut weights: [[i16; 8]; LEAD as usize + 23] = [[0; 8]; _];
+        let mut index: usize = 0;
+        while index < weights.len() {
+            let place: i32 = index as i32 - LEAD as i32;
+            (weights[index][0], weights[index][1]) = (weight(place - 1) as i16, weight(place - 2) as i16);
+            index += 1;
         }
-    })
+        weights
+    };
+    let lane_0 = |value: i32| -> i32x4 { i32x4::from_array([value, 0, 0, 0]) };
+    let (mut next, mut count): (Machine, usize) = (*machine, 0);
+    let mut partial: i32x4 = lane_0(next.partial as i32);
+    for byte in bytes {
+        let (step, place): (&Step, usize) = next.advance(byte);
+        let shifted: i32x4 =
+            cast::<i32x4, i16x8>(lane_0(cast(step.head))).dot(i16x8::from_array(*WEIGHTS.get(place)?));
+        let value: i32x4 = partial + shifted;
+        // SAFETY: at most seven steps have added to `count`.
+        let slots: &mut [L; 4] = unsafe { four_slots(slots, count) };
+        let [second, third, fourth]: [u32; 3] = step.later;
+        let row: i32x4 =
+            cast::<[u32; 4], i32x4>([step.link, second, third, fourth]) & i32x4::from_array([0, -1, -1, -1]);
+        cast_slice_mut(slots).copy_from_slice(bytes_of(&(value + row - bias)));
+        partial = value & lane_0(step.keep) | lane_0(step.rest as i32);
+        count += usize::from(step.count);
+    }
+    next.partial = partial.to_array()[0] as u64;
+    *machine = next;
+    Some(count)
 }
 
 fn by_word<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {

@@ -16,6 +16,11 @@ fn nanoseconds(row: Option<&Row>) -> String {
     figure(row.map(|row: &Row| row.ns_per_value), 2, "")
 }
 
+/// Three digits in four columns.
+fn brief(value: f64) -> String {
+    format!("{value:4.*}", usize::from(value < 99.95) + usize::from(value < 9.995))
+}
+
 fn walder(set: &str) -> Option<(f64, f64)> {
     Set::SEVEN.iter().find(|known: &&Set| known.name() == set)?.walder_seconds()
 }
@@ -54,7 +59,8 @@ fn timing_table(run: &Run) -> Option<String> {
         speed_table.row("geometric mean", kernels.iter().map(mean).map(Some).map(times));
     }
     let count: String = counted(run.find(DECODE, sets.first()?, COPY)?.count as u64, "value");
-    let credit: &str = "\nWalder (2007) used a 1.8 GHz Opteron, where a copy took 41 ns a value. The sets' parameters are ours.\n";
+    let credit: &str =
+        "\nWalder (2007) used a 1.8 GHz Opteron, where a copy took 41 ns. The sets' parameters are ours.\n";
     Some(format!(
         "Decoding {count}, ns a value\n{}\nSpeed-up over bit by bit\n{}{}",
         time_table.render(),
@@ -70,7 +76,12 @@ fn sweep_table(run: &Run, task: &str, title: &str, first_column: &str) -> Option
     for set in &sets {
         let cell = |codec: &&str| -> Option<String> {
             run.find(task, set, codec).map(|row: &Row| {
-                format!("{:.2} {:5.1} {:3.0}%", row.ns_per_value, row.gb_per_second, 100.0 * row.spread)
+                format!(
+                    "{} {} {:3.0}%",
+                    brief(row.ns_per_value),
+                    brief(row.gb_per_second),
+                    (100.0 * row.spread).min(999.0)
+                )
             })
         };
         table.row(set, codecs.iter().filter_map(cell));

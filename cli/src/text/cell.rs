@@ -67,15 +67,15 @@ pub fn parse(cell: &[u8]) -> Result<i128, String> {
         }
     } else if text.contains('\0') {
         "is not text; for a binary array, use --format u32, u64, i32 or i64"
-    } else if kind(text) != Kind::Numeric {
+    } else if kind(text) != Kind::Numeric || is_missing_mark(text) {
         "is not a number; remove it, or pick a column of numbers with --column"
     } else if unsigned.contains(['e', 'E']) && unsigned.replace(',', ".").parse::<f64>().is_ok() {
         "is in scientific notation, which may have lost digits; write it in full"
-    } else if all_digits(whole) && all_digits(fraction) {
+    } else if all_digits(whole) && all_digits(fraction) && (whole.len() > 3 || fraction.len() != 3) {
         "is not an integer; round or scale the numbers first"
     } else if unsigned.chars().all(|c: char| c.is_ascii_digit() || c.is_whitespace() || ",.'’_".contains(c))
     {
-        "has a thousands separator or a decimal comma; write plain digits"
+        "has a fraction or a thousands separator; write an integer in plain digits"
     } else {
         "is not an integer; write plain digits"
     };
@@ -90,10 +90,16 @@ pub enum Kind {
     Punctuation,
 }
 
+/// What programs write for a number that they lack, a spreadsheet's `#DIV/0!` included.
+fn is_missing_mark(cell: &str) -> bool {
+    const MARKS: [&str; 9] = ["na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "-"];
+    MARKS.iter().any(|mark: &&str| cell.eq_ignore_ascii_case(mark))
+        || cell.starts_with('#') && cell.ends_with(['!', '?'])
+}
+
 pub fn kind(cell: &str) -> Kind {
-    const MISSING: [&str; 9] = ["na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "-"];
     match cell.chars().find(|c: &char| c.is_alphanumeric() || *c == char::REPLACEMENT_CHARACTER) {
-        _ if MISSING.iter().any(|mark: &&str| bare(cell).eq_ignore_ascii_case(mark)) => Kind::Numeric,
+        _ if is_missing_mark(bare(cell)) => Kind::Numeric,
         Some(first) if first.is_numeric() => Kind::Numeric,
         Some(_) => Kind::Word,
         None => Kind::Punctuation,
@@ -101,22 +107,27 @@ pub fn kind(cell: &str) -> Kind {
 }
 
 /// Whether a line above the numbers is a title or a header: words, not a row with a label.
-pub fn is_title(line: &[u8]) -> bool {
+/// `Top 100` may open a file, but further down it is more likely a number with a word before it.
+pub fn is_title(line: &[u8], is_first: bool) -> bool {
     let line: Cow<'_, str> = String::from_utf8_lossy(line);
     if line.chars().any(|c: char| c.is_control() && c != '\t') {
         return false;
     }
-    // A date is one word of a title, but a list of numbers is many.
-    let kinds: Vec<Kind> =
-        line.split([' ', '\t', ',', ';']).filter(|word: &&str| *word != "-").map(kind).collect();
+    let words = || line.split([' ', '\t', ',', ';']).filter(|word: &&str| *word != "-");
+    let kinds: Vec<Kind> = words().map(kind).collect();
+    let has_integer: bool = words().any(|word: &str| parse(word.as_bytes()).is_ok());
     let count = |wanted: Kind| -> usize { kinds.iter().filter(|kind: &&Kind| **kind == wanted).count() };
     let starts_with_word: bool =
         kinds.iter().find(|kind: &&Kind| **kind != Kind::Punctuation) == Some(&Kind::Word);
     match (count(Kind::Word), count(Kind::Numeric)) {
         _ if line.starts_with("# ") => true,
-        (0, numbers) => numbers == 0 && line.trim().len() > 2 && !line.contains(['"', '\'']),
+        (0, numbers) => numbers == 0 && (line.trim().len() > 2 || !is_first && bare(&line).is_empty()),
         (words, numbers) => {
-            words > numbers || words == numbers && starts_with_word && !line.contains([',', ';', '\t'])
+            words > numbers
+                || words == numbers
+                    && starts_with_word
+                    && (is_first || !has_integer)
+                    && !line.contains([',', ';', '\t'])
         }
     }
 }

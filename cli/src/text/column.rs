@@ -219,7 +219,8 @@ fn rows_above(rows: &[Row], index: usize, delimiter: u8) -> Result<usize> {
         let below = rows.get(at + 1).into_iter().flat_map(Row::kinds);
         let words_over_numbers: usize =
             row.kinds().zip(below).filter(|pair: &(Kind, Kind)| *pair == (Kind::Word, Kind::Numeric)).count();
-        let is_title: bool = !row.has_numbers() || row.used() < width && cell::is_title(&row.text(b' '));
+        let is_title: bool =
+            !row.has_numbers() || row.used() < width && cell::is_title(&row.text(b' '), true);
         match row.kinds().nth(index) {
             // Without a header, `anna,` is a row whose number is missing.
             Some(Kind::Punctuation)
@@ -230,7 +231,9 @@ fn rows_above(rows: &[Row], index: usize, delimiter: u8) -> Result<usize> {
             _ if is_title => {}
             Some(Kind::Word) if words_over_numbers > 1 => {}
             // As in `id,2023,2024`.
-            Some(Kind::Numeric) if words_over_numbers > 0 => {
+            Some(Kind::Numeric)
+                if words_over_numbers > 0 && !rows[..at].iter().any(|above: &Row| above.used() >= width) =>
+            {
                 bail!(
                     "line {}: {} may be a header or a row of data; remove it, or name the column with a word",
                     row.line,
@@ -241,6 +244,14 @@ fn rows_above(rows: &[Row], index: usize, delimiter: u8) -> Result<usize> {
         }
     }
     bail!("there is text but no number in it")
+}
+
+fn is_total_label(cell: &[u8]) -> bool {
+    let label: &[u8] = cell.trim_ascii();
+    let label: &[u8] = label.strip_suffix(b":").unwrap_or(label);
+    ["total", "totals", "grand total", "sum"]
+        .iter()
+        .any(|word: &&str| label.eq_ignore_ascii_case(word.as_bytes()))
 }
 
 pub fn read(source: &mut dyn Read, column: &Column, collector: &mut Collector<'_>) -> Result<()> {
@@ -260,15 +271,18 @@ pub fn read(source: &mut dyn Read, column: &Column, collector: &mut Collector<'_
         collector.skip_title(&row.text(delimiter), row.line)?;
     }
 
+    ensure!(above < first.len(), "there is a header but no number below it");
+
     // An unquoted `1,000` would shift the cells after it, so all rows must be equally wide.
     let has_header: bool =
         is_named || above > 0 && (first[above - 1].cells.len() > 1 || first[above].cells.len() == 1);
     let model: &Row = &first[above - usize::from(has_header && (is_named || delimiter != b' '))];
+    let mut sum: i128 = 0;
     let mut take = |row: &Row| -> Result<()> {
         let (line, width): (u64, usize) = (row.line, model.cells.len());
         ensure!(
             row.cells.len() == width || row.used() <= width && row.cells.len() >= model.used(),
-            "line {line}: {} has {} cells where line {} has {width}; mend the row, and quote cells that hold the delimiter",
+            "line {line}: {} does not fit: it has {} cell(s) and line {} has {width}; mend the row, and quote cells that hold the delimiter",
             shown(&row.text(delimiter)),
             row.cells.len(),
             model.line
@@ -280,11 +294,15 @@ pub fn read(source: &mut dyn Read, column: &Column, collector: &mut Collector<'_
                 index + 1
             );
         };
-        collector.push(
-            cell::parse(cell)
-                .map_err(|fault: String| anyhow!("line {line}, column {}: {fault}", index + 1))?,
-            line,
-        )
+        let value: i128 = cell::parse(cell)
+            .map_err(|fault: String| anyhow!("line {line}, column {}: {fault}", index + 1))?;
+        ensure!(
+            value != sum || !row.cells.iter().any(is_total_label),
+            "line {line}: {} is the total of the rows above; remove it",
+            shown(&row.text(delimiter))
+        );
+        sum += value;
+        collector.push(value, line)
     };
     first[above..].iter().try_for_each(&mut take)?;
     let mut row: Row = Row::default();

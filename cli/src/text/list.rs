@@ -159,14 +159,15 @@ impl Scanner<'_, '_> {
 
     fn any_line(&mut self) -> Result<()> {
         self.blanks()?;
-        let (line, seen_number): (u64, bool) = (self.line, self.seen_number);
+        let (line, seen_number, is_first): (u64, bool, bool) =
+            (self.line, self.seen_number, self.header.is_empty());
         let text: &[u8] = self.ahead()?;
         let text: &[u8] = first_line(&text[..text.len().min(LOOKAHEAD)]);
         let (len, is_whole): (usize, bool) = (text.len(), text.len() < LOOKAHEAD);
         // A spreadsheet saves a blank row as its separators.
         if is_whole && text.iter().all(|byte: &u8| b",; \t".contains(byte)) {
             self.at += len;
-        } else if is_whole && !seen_number && cell::is_title(text) {
+        } else if is_whole && !seen_number && cell::is_title(text, is_first) {
             self.header = text.to_vec();
             self.collector.skip_title(&self.header, line)?;
             self.at += len;

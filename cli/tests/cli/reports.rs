@@ -1,0 +1,125 @@
+//! `explain`, `bench` and `compare`.
+
+use serde_json::Value;
+
+use crate::{kjv_gaps, lines, run, run_in};
+
+fn squeezed(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn explain_walks_the_articles_example() {
+    let text = squeezed(&run("explain 12 1591 2 2 3 3", []).text());
+    for part in [
+        "1591 0101001010101011",
+        "01001010 [0,0,0,0,0,31,8,0] 1 [83,10,0] 10101101",
+        "10110011 [0,2,3,0,0,0,1,0] 3 [0,0,0] 2, 2, 3",
+    ] {
+        assert!(text.contains(part), "{text}");
+    }
+    run("explain 0", []).fails_with(&["'0'"]);
+}
+
+#[test]
+fn bench_prints_and_saves_everything_within_100_columns() {
+    let directory = tempfile::tempdir().unwrap();
+    let text = run_in(&directory, "bench --all --count 1100 --save run.json", []).text();
+    for part in [
+        "Walder",
+        "4.15x",
+        "exponential",
+        "93 bits",
+        "4 KiB",
+        "separate streams",
+        &fibcode::Codec::new().kernel().to_string(),
+    ] {
+        assert!(text.contains(part), "{part}");
+    }
+    let saved: Value =
+        serde_json::from_slice(&std::fs::read(directory.path().join("run.json")).unwrap()).unwrap();
+    assert!(
+        saved["rustc"].as_str().unwrap().starts_with("rustc")
+            && saved["features"].is_array()
+            && saved["commit"].is_string()
+    );
+    let compared = run_in(&directory, "bench --compare run.json run.json", []).text();
+    assert_eq!(compared.matches("1.00x").count(), saved["rows"].as_array().unwrap().len());
+    assert!(text.lines().chain(compared.lines()).all(|line| line.chars().count() <= 100));
+    run_in(&directory, "bench --compare run.json -", "{}").fails_with(&["not a saved run"]);
+}
+
+#[test]
+fn bench_takes_the_users_numbers() {
+    let rows = run("bench --input - --column n --json", "n,m\n1,5\n1,6\n1,7\n1,8").json()["rows"].take();
+    assert_eq!(rows.as_array().unwrap().len(), 2 + fibcode::Kernel::available().count());
+    assert_eq!((&rows[0]["count"], &rows[0]["bits_per_value"]), (&4.into(), &2.0.into()));
+    run("bench --input -", "1\n0\n").fails_with(&["line 2"]);
+    run("bench --input -", "").fails_with(&["no numbers"]);
+    run("bench --count 99999999999", "").fails_with(&["--count"]);
+}
+
+fn bits(report: &Value, code: &str) -> Option<f64> {
+    report["codes"].as_array().unwrap().iter().find(|row| row["code"] == code).unwrap()["bits_per_value"]
+        .as_f64()
+}
+
+#[test]
+fn compare_measures_every_code() {
+    let report = run("compare --json", "1\n2\n3\n8\n").json();
+    assert_eq!(report["entropy"]["bits_per_value"], 2.0);
+    for (code, total) in [
+        ("Fibonacci", 15),
+        ("Fib2", 14),
+        ("Elias gamma", 14),
+        ("Elias delta", 17),
+        ("unary", 14),
+        ("minimal binary", 12),
+        ("Rice", 12),
+        ("Golomb", 12),
+        ("LEB128", 32),
+    ] {
+        assert_eq!(bits(&report, code), Some(f64::from(total) / 4.0), "{code}");
+    }
+    assert_eq!(bits(&run("compare --json --gaps", "1\n3\n6\n14\n").json(), "Fibonacci"), Some(3.75));
+    run("compare --gaps", "2\n1\n").fails_with(&["index 1", "sort"]);
+}
+
+#[test]
+fn compare_picks_another_code_where_that_is_better() {
+    let text = run("compare", lines((0..5000u64).map(|n| 1 + n * 7919 % 65_536 * 16))).text();
+    assert!(
+        text.lines().last().unwrap().starts_with("Pick minimal binary")
+            && squeezed(&text).contains("unary past its limit"),
+        "{text}"
+    );
+}
+
+#[test]
+fn compare_takes_any_integers_and_samples_many() {
+    assert_eq!(run("compare --json", "0\n5").json()["transform"], "plus one");
+    let report = run("compare --json", "-1\n-1").json();
+    assert_eq!((&report["transform"], bits(&report, "Fibonacci")), (&"zigzag".into(), Some(3.0)));
+    let report = run("compare --json --sample 1000", lines([1; 5000].into_iter().chain([3; 5000]))).json();
+    assert!(
+        report["count"] == 10_000
+            && report["sample"] == 1000
+            && (bits(&report, "Fibonacci").unwrap() - 3.0).abs() < 0.2
+    );
+}
+
+#[test]
+#[ignore = "needs FIBCODE_DATA"]
+fn compare_on_the_kjv_gaps() {
+    let text = squeezed(&run("compare", kjv_gaps()).text());
+    for part in [
+        "entropy 6.35",
+        "Fibonacci 6.44 497,362",
+        "delta 6.89",
+        "gamma 7.30",
+        "LEB128 9.32",
+        "Pick Fibonacci",
+    ] {
+        assert!(text.contains(part), "{text}");
+    }
+}
