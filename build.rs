@@ -37,9 +37,9 @@ impl Parsed {
         self.pieces.len() - 1
     }
 
-    /// M2..M5 from slot `first` on.
-    fn values(&self, first: usize) -> String {
-        list(first..4, |slot: usize| if slot < self.count() { weigh(self.pieces[slot].0, 0) } else { 0 })
+    /// The value of a code word that ends here, or 0.
+    fn value(&self, slot: usize) -> i128 {
+        if slot < self.count() { weigh(self.pieces[slot].0, 0) } else { 0 }
     }
 }
 
@@ -54,7 +54,7 @@ fn row(byte: u8) -> String {
     format!(
         "Row {{ first_bit: {}, values: {}, rest: {}, rest_bits: {rest_bits}, last_bit: {}, head_down: {} }}",
         byte >= 0x80,
-        parsed.values(0),
+        list(0..4, |slot: usize| parsed.value(slot)),
         weigh(rest, 0),
         byte & 1 == 1,
         weigh(parsed.pieces[0].0, -1),
@@ -67,11 +67,11 @@ fn step(byte: u8, pending_one: bool) -> String {
     let (rest, rest_bits): (u64, u32) = parsed.pieces[parsed.count()];
     let (keep, rest, rest_bits): (i32, u64, u32) =
         if parsed.count() == 0 { (-1, 0, rest_bits) } else { (0, rest, rest_bits + u32::from(LEAD)) };
+    let link: i128 = 32 * i128::from(if pending_one { byte == 0xff } else { parsed.pending_one });
     format!(
-        "Step {{ link: {}, later: {}, head: [{}, {}], keep: {keep}, rest: {}, rest_bits: {rest_bits}, \
+        "Step {{ lanes: {}, head: {}, head_down: {}, keep: {keep}, rest: {}, rest_bits: {rest_bits}, \
          head_bits: {head_bits}, count: {} }}",
-        32 * u8::from(if pending_one { byte == 0xff } else { parsed.pending_one }),
-        parsed.values(1),
+        list(0..4, |slot: usize| if slot == 0 { link } else { parsed.value(slot) }),
         weigh(head, 0),
         weigh(head, -1),
         weigh(rest, 0),
@@ -96,7 +96,7 @@ fn short_word(value: u128) -> u64 {
 
 fn main() -> io::Result<()> {
     let short: u128 = weight(16) as u128;
-    let tables: [(&str, String); 12] = [
+    let tables: [(&str, String); 13] = [
         ("rows", list(0..=255, row)),
         ("steps", format!("[{},{}]", steps(|byte: u8| byte), steps(u8::reverse_bits))),
         ("weights", list(-2..=MAX_DIGITS as i32, weight)),
@@ -107,6 +107,12 @@ fn main() -> io::Result<()> {
             }),
         ),
         ("byte_values", list(0..12, |byte: i32| list(0..256, |digits: u64| weigh(digits, 8 * byte) as u64))),
+        (
+            "first_words",
+            list(0..1 << 12, |bits: u64| {
+                weigh(bits & ((bits & bits >> 1) ^ (bits & bits >> 1).wrapping_sub(1)), 0)
+            }),
+        ),
         ("byte_ends", list(0..=255, |mask: u8| per_set_bit(mask, 4, |bit: u16| bit + 1))),
         ("byte_counts", list(0..=255, u8::count_ones)),
         ("compress", list(0..=255, |mask: u8| per_set_bit(mask, 8, |lane: u16| 0x0100 + 0x0202 * lane))),

@@ -28,13 +28,12 @@ pub struct Row {
 /// A [`Row`] with the machine's three cases resolved for one N3, so that no branch picks them.
 #[repr(C, align(32))]
 pub(crate) struct Step {
-    /// 0, or the size of a step for "yes". In the step for N3 = 0: whether the next N3 is 1. In
-    /// the other: whether the byte is `ff`, which alone passes N3 on.
-    pub link: u32,
-    /// M3..M5, wide enough to store as they are.
-    pub later: [u32; 3],
-    /// V and V' of the digits before the first terminator, which continue N1.
-    pub head: [u16; 2],
+    /// The [`link`](Self::link), then M3..M5: one vector that can be stored as it is.
+    pub lanes: [u32; 4],
+    /// V of the digits before the first terminator, which continue N1.
+    pub head: u8,
+    /// V' of those digits.
+    pub head_down: u8,
     /// All ones if no code word ends, so that N1 and N2 go on; else 0.
     pub keep: i32,
     /// Added to what is kept of N1: M6 if a code word ends.
@@ -45,6 +44,15 @@ pub(crate) struct Step {
     pub head_bits: u8,
     /// How many code words end here.
     pub count: u8,
+}
+
+impl Step {
+    /// 0, or the size of a step for "yes". In the step for N3 = 0: whether the next N3 is 1. In
+    /// the other: whether the byte is `ff`, which alone passes N3 on.
+    #[inline(always)]
+    pub(crate) fn link(&self) -> u32 {
+        self.lanes[0]
+    }
 }
 
 /// The values below this have at most 16 digits.
@@ -61,6 +69,8 @@ pub(crate) static WEIGHTS: [u128; MAX_DIGITS + 3] = table!("weights");
 pub(crate) static SHIFT_WEIGHTS: [[u64; 257]; 2] = table!("shift_weights");
 /// The value, modulo 2^64, of a byte of digits by its place in the code word.
 pub(crate) static BYTE_VALUES: [[u64; 256]; 12] = table!("byte_values");
+/// The value of the code word that 12 bits start with, if they hold all its digits.
+pub(crate) static FIRST_WORDS: [u16; 1 << 12] = table!("first_words");
 /// For a byte of terminators, the place after each.
 pub(crate) static BYTE_ENDS: [[u16; 4]; 256] = table!("byte_ends");
 /// Set bits by byte, for CPUs without an instruction for that.

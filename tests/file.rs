@@ -94,12 +94,9 @@ fn any_values_read_back_as_any_type_that_holds_them() {
             }
             let bytes = written(&values);
             assert!(read::<T>(&bytes).unwrap() == values);
-            (
-                check::<T, u8>(&values, &bytes),
-                check::<T, i32>(&values, &bytes),
-                check::<T, u64>(&values, &bytes),
-                check::<T, i64>(&values, &bytes),
-            );
+            for check in [check::<T, u8>, check::<T, i32>, check::<T, u64>, check::<T, i64>] {
+                check(&values, &bytes);
+            }
         }
     }
     let rng = &mut common::rng(1);
@@ -163,7 +160,7 @@ fn recovery_loses_only_the_damaged_block() {
         let lost = number * BLOCK..values.len().min((number + 1) * BLOCK);
         let expected = (
             [&values[..lost.start], &values[lost.end..]].concat(),
-            Vec::from_iter([lost.start as u64..lost.end as u64]),
+            Vec::from_iter(Some(lost.start as u64..lost.end as u64)),
         );
         let mut edits: Vec<(Range<usize>, Vec<u8>)> = vec![(span.clone(), vec![])];
         for at in [0, 4, 9, 13, 17, 33, 39, 41, span.len() - 2].map(|at| span.start + at) {
@@ -191,7 +188,7 @@ fn recovery_at_the_ends_of_a_file() {
     let values = every_transform();
     let (bytes, total) = (written(&values), values.len() as u64);
     let check = |damaged: &[u8], kept: usize, lost: Range<u64>| {
-        assert!(recovered(damaged) == (values[..kept].to_vec(), Vec::from_iter([lost])))
+        assert!(recovered(damaged) == (values[..kept].to_vec(), vec![lost]))
     };
     for start in [1, 9, 16] {
         check(&bytes[start..], values.len(), 0..0);

@@ -111,7 +111,7 @@ fn version_1() {
     let stored = common::golden("postings-v1.bin", &postings::encode(&values).unwrap());
     let list = PostingList::new(&stored).unwrap();
     assert_eq!((list.to_vec(), list.get(399)), (Ok(values), Ok(Some(399 * 399))));
-    assert_eq!(postings::encode(&[0, 2, 3]).unwrap(), [0b11_1011_11, 0b011_11_000]);
+    assert_eq!(postings::encode(&[0, 2, 3]).unwrap(), [0b1110_1111, 0b0111_1000]);
 }
 
 #[test]

@@ -8,49 +8,48 @@ use crate::fibonacci::LEAD;
 use crate::integer::Lane;
 use crate::tables::{SHIFT_WEIGHTS, STEPS, Step};
 
-/// Room for what eight bytes can end.
-pub(super) type Slots<L> = [L; 32];
+/// Writes M3..M5 less a bias to slots 1 to 3. It may put anything in slot 0.
+pub(super) trait Store<L>: Fn(&Step, u64, &mut [L; 4]) + Copy {}
+impl<L, F: Fn(&Step, u64, &mut [L; 4]) + Copy> Store<L> for F {}
 
 pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
-    run(job, output, |_: &mut Machine, _: [u8; 8], _: &mut Slots<L>| None)
+    run(job, output, store_each)
 }
 
-/// N, with `LEAD` added to N2, and the steps for the layout's bit order.
+#[inline(always)]
+pub(super) fn store_each<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
+    slots[1..]
+        .copy_from_slice(&step.lanes.map(|value: u32| L::truncate(u64::from(value).wrapping_sub(bias)))[1..]);
+}
+
+/// N, with `LEAD` added to N2, and what it runs on.
 #[derive(Clone, Copy)]
-pub(super) struct Machine {
-    pub partial: u64,
-    pub bit_count: u8,
+struct Machine {
+    partial: u64,
+    bit_count: u8,
     /// N3, as the offset of the step to take: 0 or 32.
     pending_one: u32,
+    /// The steps for the layout's bit order.
     steps: &'static [[Step; 2]; 256],
-    /// The greatest number that fits a type narrower than `u64`.
+    /// The greatest number that fits a type narrower than `u64`. In a register, it takes one
+    /// instruction to check.
     greatest: u64,
 }
 
 impl Machine {
-    /// Moves N2 and N3 past one byte. Returns its step, and N2 as it was.
-    #[inline(always)]
-    pub(super) fn advance(&mut self, byte: u8) -> (&'static Step, usize) {
-        const { assert!(size_of::<Step>() == 32) };
-        let both: &[Step; 2] = &self.steps[usize::from(byte)];
-        // SAFETY: the tables hold no offsets but 0 and 32, and AND and OR make no others.
-        let step: &Step = unsafe { &*both.as_ptr().byte_add(self.pending_one as usize) };
-        let place: usize = self.bit_count.into();
-        self.bit_count = (self.bit_count & step.keep as u8) + step.rest_bits;
-        // Reading N3 from `step` would make each byte wait for a load.
-        self.pending_one = self.pending_one & both[1].link | both[0].link;
-        (step, place)
-    }
-
     /// Takes one byte. Returns its step and the value so far of the code word that it continues,
     /// unless that is too large for a type narrower than `u64`.
     #[inline(always)]
-    fn take<L: Lane, const BIAS: u64>(&mut self, byte: u8) -> Option<(&'static Step, u64)> {
-        let (step, place): (&Step, usize) = self.advance(byte);
-        let weights: &[u64; 257] = &SHIFT_WEIGHTS[usize::from(L::IS_U64)];
+    fn take<L: Lane>(&mut self, byte: u8) -> Option<(&'static Step, u64)> {
+        const { assert!(size_of::<Step>() == 32) };
+        let both: &[Step; 2] = &self.steps[usize::from(byte)];
+        // SAFETY: the tables hold no links but 0 and 32, and AND and OR make no others.
+        let step: &Step = unsafe { &*both.as_ptr().byte_add(self.pending_one as usize) };
+        let (weights, place): (&[u64; 257], usize) =
+            (&SHIFT_WEIGHTS[usize::from(L::IS_U64)], self.bit_count.into());
         let shifted: u64 = weights[place + 1]
-            .wrapping_mul(step.head[0].into())
-            .wrapping_add(weights[place].wrapping_mul(step.head[1].into()));
+            .wrapping_mul(step.head.into())
+            .wrapping_add(weights[place].wrapping_mul(step.head_down.into()));
         let value: u64 = self.partial.wrapping_add(shifted);
         // Only a finished 2^32 is cut here, and any further digit would be too large by itself.
         let kept: u64 = if L::IS_U64 {
@@ -59,7 +58,33 @@ impl Machine {
             (value as u32 & step.keep as u32).into()
         };
         self.partial = kept | u64::from(step.rest);
+        self.bit_count = (self.bit_count & step.keep as u8) + step.rest_bits;
+        // Reading N3 from `step` would make each byte wait for a load.
+        self.pending_one = self.pending_one & both[1].link() | both[0].link();
         (L::IS_U64 || value <= self.greatest).then_some((step, value))
+    }
+
+    /// Takes eight bytes, and returns how many values they end.
+    #[inline(always)]
+    fn take_eight<L: Lane, const BIAS: u64>(
+        &mut self,
+        bytes: [u8; 8],
+        slots: &mut [L; 32],
+        store: impl Store<L>,
+    ) -> Option<usize> {
+        let mut count: usize = 0;
+        // Two short loops are unrolled where one long one is not.
+        for four in bytes.as_chunks::<4>().0 {
+            for byte in four {
+                let (step, value): (&Step, u64) = self.take::<L>(*byte)?;
+                // SAFETY: at most seven steps have added to `count`, each at most 4.
+                let slots: &mut [L; 4] = unsafe { &mut *slots.as_mut_ptr().add(count).cast() };
+                store(step, BIAS, slots);
+                slots[0] = L::truncate(value.wrapping_sub(BIAS));
+                count += usize::from(step.count);
+            }
+        }
+        Some(count)
     }
 
     /// Whether a `u64` that continues N2 by `digits`, and came out as `value`, has not wrapped.
@@ -71,66 +96,25 @@ impl Machine {
                 < L::DIGITS as u64 + u64::from(LEAD) + (value >> 63)
     }
 
-    /// Takes eight bytes, and returns how many values they end.
+    /// A longer run of zeros is padding or an overflow, and would take N2 past the weights.
     #[inline(always)]
-    fn take_eight<L: Lane, const BIAS: u64, const SPARSE: bool>(
-        &mut self,
-        bytes: [u8; 8],
-        slots: &mut Slots<L>,
-    ) -> Option<usize> {
-        let mut count: usize = 0;
-        // Two short loops are unrolled where one long one is not.
-        for four in bytes.as_chunks::<4>().0 {
-            for byte in four {
-                let (step, value): (&Step, u64) = self.take::<L, BIAS>(*byte)?;
-                // SAFETY: at most seven steps have added to `count`.
-                let slots: &mut [L; 4] = unsafe { four_slots(slots, count) };
-                slots[0] = L::truncate(value.wrapping_sub(BIAS));
-                if !SPARSE || step.count > 1 {
-                    slots[1..].copy_from_slice(
-                        &step.later.map(|value: u32| L::truncate(u64::from(value).wrapping_sub(BIAS))),
-                    );
-                }
-                count += usize::from(step.count);
-            }
-        }
-        Some(count)
+    fn can_go_on<L: Lane>(&self) -> bool {
+        usize::from(self.bit_count) <= L::DIGITS + usize::from(LEAD)
     }
 }
 
-/// The four slots from `count`.
-///
-/// # Safety
-///
-/// `count` is the sum of fewer than eight steps' counts, each of which is at most 4.
+/// Runs the machine with a way to store its rows.
 #[inline(always)]
-pub(super) unsafe fn four_slots<L>(slots: &mut Slots<L>, count: usize) -> &mut [L; 4] {
-    debug_assert!(count + 4 <= slots.len());
-    // SAFETY: by the contract, `count` is at most 28.
-    unsafe { &mut *slots.as_mut_ptr().add(count).cast() }
-}
-
-/// Runs the machine. `shortcut` may take eight bytes in some faster way and return how many values
-/// they end, or else leave the machine as it is.
-#[inline(always)]
-pub(super) fn run<L: Lane>(
-    job: &Job<'_>,
-    output: &mut [L],
-    shortcut: impl Fn(&mut Machine, [u8; 8], &mut Slots<L>) -> Option<usize>,
-) -> Reached {
+pub(super) fn run<L: Lane>(job: &Job<'_>, output: &mut [L], store: impl Store<L>) -> Reached {
     if job.bias == 0 {
-        run_with_bias::<L, 0>(job, output, shortcut)
+        run_with_bias::<L, 0>(job, output, store)
     } else {
-        run_with_bias::<L, 1>(job, output, shortcut)
+        run_with_bias::<L, 1>(job, output, store)
     }
 }
 
 #[inline(never)]
-fn run_with_bias<L: Lane, const BIAS: u64>(
-    job: &Job<'_>,
-    output: &mut [L],
-    shortcut: impl Fn(&mut Machine, [u8; 8], &mut Slots<L>) -> Option<usize>,
-) -> Reached {
+fn run_with_bias<L: Lane, const BIAS: u64>(job: &Job<'_>, output: &mut [L], store: impl Store<L>) -> Reached {
     let Job { input, layout, .. }: Job<'_> = *job;
     let (lsb_first, passed): (bool, u8) = (layout == Layout::LsbFirst, (job.bit % 8) as u8);
     let mut live: u8 = if lsb_first { 0xff << passed } else { 0xff >> passed };
@@ -141,36 +125,38 @@ fn run_with_bias<L: Lane, const BIAS: u64>(
         steps: &STEPS[usize::from(lsb_first)],
         greatest: black_box(L::MAX.saturating_add(BIAS)),
     };
-    // A longer run of zeros is padding or an overflow, and would take N2 past the weights.
-    let can_go_on =
-        |machine: &Machine| -> bool { usize::from(machine.bit_count) <= L::DIGITS + usize::from(LEAD) };
     let (mut at, mut written): (usize, usize) = ((job.bit / 8) as usize, 0);
-    while let Some(byte) = input.get(at ^ layout.swizzle()).filter(|_: &&u8| can_go_on(&machine)) {
+    while machine.can_go_on::<L>()
+        && let Some(byte) = input.get(at ^ layout.swizzle())
+    {
         let mut next: Machine = machine;
-        let Some((step, value)) = next.take::<L, BIAS>(byte & live) else { break };
+        let Some((step, value)) = next.take::<L>(byte & live) else { break };
         let Some(slots) = output[written..].get_mut(..step.count.into()) else { break };
         if !machine.vouches_for::<L>(step.head_bits.into(), value.wrapping_sub(BIAS)) {
             break;
         }
         for (index, slot) in slots.iter_mut().enumerate() {
-            *slot =
-                L::truncate(if index == 0 { value } else { step.later[index - 1].into() }.wrapping_sub(BIAS));
+            *slot = L::truncate(if index == 0 { value } else { step.lanes[index].into() }.wrapping_sub(BIAS));
         }
         (machine, at, written, live) = (next, at + 1, written + slots.len(), 0xff);
 
         // Away from the ends, eight bytes share one check of the bounds.
         let mut last_count: usize = 0;
         while at % 8 == 0
-            && can_go_on(&machine)
+            && machine.can_go_on::<L>()
             && let Some(word) = input[at..].first_chunk::<8>()
             && let Some(slots) = output[written..].first_chunk_mut()
         {
             let (mut next, bytes): (Machine, [u8; 8]) = (machine, layout.bytes_in_order(*word));
-            let count: Option<usize> = match shortcut(&mut next, bytes, slots) {
+            let count: Option<usize> = if L::IS_U64 && last_count <= 2 {
                 // Widening M3..M5 is worth a branch where they are nearly always zero.
-                None if L::IS_U64 && last_count <= 2 => next.take_eight::<L, BIAS, true>(bytes, slots),
-                None => next.take_eight::<L, BIAS, false>(bytes, slots),
-                taken => taken,
+                next.take_eight::<L, BIAS>(bytes, slots, |step: &Step, bias: u64, slots: &mut [L; 4]| {
+                    if step.count > 1 {
+                        store(step, bias, slots);
+                    }
+                })
+            } else {
+                next.take_eight::<L, BIAS>(bytes, slots, store)
             };
             // Only the first code word here can be long enough to wrap.
             let ends: u64 = terminators::of_word(

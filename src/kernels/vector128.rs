@@ -1,102 +1,82 @@
 //! The SSE2 and NEON kernel, on `wide`.
 //!
 //! Neither a byte shuffle nor a shift by lane is portable at this level, so there are two ways:
-//! the byte machine in a vector for dense input, and the two stages with table lookups
+//! the byte machine with a vector store for dense or mixed input, and the two stages with table lookups
 //! for sparse input.
 
 use bytemuck::{bytes_of, cast, cast_slice_mut};
-use wide::{i16x8, i32x4, u16x8, u64x2};
+use wide::{u16x8, u32x4, u64x2};
 
 use super::block::{self, Block, Group};
-use super::scalar::{Machine, Slots, four_slots};
-use super::word::{checked_value_of, value_of};
+
+use super::word::{bit_len, checked_value_of, value_of};
 use super::{Job, Reached, scalar, terminators};
 use crate::Layout;
-use crate::fibonacci::{LEAD, weight};
+
 use crate::integer::Lane;
 use crate::layout::stored_word;
-use crate::tables::{BYTE_COUNTS, BYTE_ENDS, Step};
+use crate::tables::{BYTE_COUNTS, BYTE_ENDS, FIRST_WORDS, Step};
 
 const GROUP: usize = 8;
-/// Values between two looks at the density.
-const PIECE: usize = 1024;
-/// Below this many bits a value, the byte machine is the faster way.
-const DENSE_BITS: u64 = 9;
-/// From this many bits a value, a word has few enough terminators to take them one by one.
-const SPARSE_BITS: u64 = 16;
+/// Values between two looks at the data, and how many of the last are looked at.
+const PIECE: usize = 4096;
+const SAMPLE: usize = 64;
+
+#[derive(Clone, Copy)]
+enum Way {
+    ByByte,
+    ByWord,
+    /// With few enough terminators in a word to take them one by one.
+    BySparseWord,
+}
+
+impl Way {
+    /// The machine pays for each bit, and a group of words for its longest.
+    fn best(mean_bits: u64, longest_bits: u64) -> Way {
+        match mean_bits {
+            4..16 if longest_bits <= 13 => Way::ByWord,
+            _ if mean_bits < 10 || 3 * mean_bits < 2 * longest_bits => Way::ByByte,
+            ..16 => Way::ByWord,
+            _ => Way::BySparseWord,
+        }
+    }
+}
 
 pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
     let mut job: Job<'_> = *job;
     let mut written: usize = 0;
-    let sample: u64 = terminators::of_word(job.layout.word(job.input, (job.bit / 64) as usize), &mut false);
-    let mut bits_a_value: u64 = 64 / u64::from(sample.count_ones().max(1));
+    let first_ends: u64 =
+        terminators::of_word(job.layout.word(job.input, (job.bit / 64) as usize), &mut false);
+    let mut way: Way = Way::best(64 / u64::from(first_ends.count_ones().max(1)), 0);
     loop {
         let end: usize = output.len().min(written + PIECE);
         let piece: &mut [L] = &mut output[written..end];
-        let reached: Reached = match bits_a_value {
-            ..DENSE_BITS => by_byte(&job, piece),
-            DENSE_BITS..SPARSE_BITS => by_word::<L, false>(&job, piece),
-            _ => by_word::<L, true>(&job, piece),
+        let reached: Reached = match way {
+            Way::ByByte => scalar::run(&job, piece, store_row),
+            Way::ByWord => by_word::<L, false>(&job, piece),
+            Way::BySparseWord => by_word::<L, true>(&job, piece),
         };
         written += reached.written;
         if reached.written < PIECE / 2 {
             return Reached { bit: reached.bit, written };
         }
-        bits_a_value = (reached.bit - job.bit) / reached.written as u64;
+        let all_bits: u64 =
+            output[written - SAMPLE..written].iter().fold(0, |bits: u64, value: &L| bits | value.widen());
+        way = Way::best((reached.bit - job.bit) / reached.written as u64, bit_len(all_bits));
         job.bit = reached.bit;
     }
 }
 
-fn by_byte<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
-    let bias: i32x4 = i32x4::splat(job.bias as i32);
-    scalar::run(
-        job,
-        output,
-        |machine: &mut Machine, bytes: [u8; 8], slots: &mut Slots<L>| {
-            if size_of::<L>() == 4 { take_eight(machine, bytes, bias, slots) } else { None }
-        },
-    )
-}
-
-/// Eight steps with N1 in lane 0 of a vector, as long as the shift's weights fit 16 bits.
+/// Stores a step's lanes as whole vectors.
 #[inline(always)]
-fn take_eight<L: Lane>(
-    machine: &mut Machine,
-    bytes: [u8; 8],
-    bias: i32x4,
-    slots: &mut Slots<L>,
-) -> Option<usize> {
-    /// F(N2 - 1) and F(N2 - 2) in the first two lanes.
-    static WEIGHTS: [[i16; 8]; LEAD as usize + 23] = {
-        let mut weights: [[i16; 8]; LEAD as usize + 23] = [[0; 8]; _];
-        let mut index: usize = 0;
-        while index < weights.len() {
-            let place: i32 = index as i32 - LEAD as i32;
-            (weights[index][0], weights[index][1]) = (weight(place - 1) as i16, weight(place - 2) as i16);
-            index += 1;
-        }
-        weights
-    };
-    let lane_0 = |value: i32| -> i32x4 { i32x4::from_array([value, 0, 0, 0]) };
-    let (mut next, mut count): (Machine, usize) = (*machine, 0);
-    let mut partial: i32x4 = lane_0(next.partial as i32);
-    for byte in bytes {
-        let (step, place): (&Step, usize) = next.advance(byte);
-        let shifted: i32x4 =
-            cast::<i32x4, i16x8>(lane_0(cast(step.head))).dot(i16x8::from_array(*WEIGHTS.get(place)?));
-        let value: i32x4 = partial + shifted;
-        // SAFETY: at most seven steps have added to `count`.
-        let slots: &mut [L; 4] = unsafe { four_slots(slots, count) };
-        let [second, third, fourth]: [u32; 3] = step.later;
-        let row: i32x4 =
-            cast::<[u32; 4], i32x4>([step.link, second, third, fourth]) & i32x4::from_array([0, -1, -1, -1]);
-        cast_slice_mut(slots).copy_from_slice(bytes_of(&(value + row - bias)));
-        partial = value & lane_0(step.keep) | lane_0(step.rest as i32);
-        count += usize::from(step.count);
+fn store_row<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
+    let row: u32x4 = u32x4::from_array(step.lanes) - u32x4::splat(bias as u32);
+    let zero: u32x4 = u32x4::splat(0);
+    match size_of::<L>() {
+        4 => cast_slice_mut(slots).copy_from_slice(bytes_of(&row)),
+        8 => cast_slice_mut(slots).copy_from_slice(bytes_of(&[row.unpack_lo(zero), row.unpack_hi(zero)])),
+        _ => scalar::store_each(step, bias, slots),
     }
-    next.partial = partial.to_array()[0] as u64;
-    *machine = next;
-    Some(count)
 }
 
 fn by_word<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
@@ -111,7 +91,10 @@ fn by_word<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Reac
 /// Two words in stream order.
 #[inline(always)]
 fn load(layout: Layout, input: &[u8], at: usize) -> [u64; 2] {
-    let stored: [u64; 2] = [stored_word(input, at), stored_word(input, at + 8)];
+    let stored: [u64; 2] = match input[at..].first_chunk::<16>() {
+        Some(chunk) => cast::<[u8; 16], [u64; 2]>(*chunk).map(u64::from_le),
+        None => [stored_word(input, at), stored_word(input, at + 8)],
+    };
     let swap = |words: u64x2, places: u32| -> u64x2 {
         let lower: u64x2 = u64x2::splat(u64::MAX / ((1 << places) + 1));
         (words & lower) << places | (words >> places) & lower
@@ -178,29 +161,45 @@ fn convert<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool
     let (ends, starts): (u16x8, u16x8) = group.bounds();
     let lengths: u16x8 = ends - starts;
     let within = |bits: u16| -> bool { cast::<u16x8, u128>(lengths.saturating_sub(u16x8::splat(bits))) == 0 };
-    if within(17) {
-        convert_bytes::<L, 2>(group, bias, slots)
+    let bits = |word: usize| -> u64 { u64::from_le(group.window(word, 0)) >> (group.start(word) % 8) };
+    let digits = |word: usize| -> u64 {
+        let pairs: u64 = bits(word) & bits(word) >> 1;
+        bits(word) & (pairs ^ pairs.wrapping_sub(1))
+    };
+    let first_word = |bits: u64| -> u64 { FIRST_WORDS[bits as usize % FIRST_WORDS.len()].into() };
+    if within(13) && group.start(GROUP) - group.start(0) <= 56 {
+        // One window holds all eight. Rotated so, each code word is one rotation by its start away.
+        let window: u64 = u64::from_le(group.window(0, 0)).rotate_left((group.start(0) & !7).into());
+        fill::<L, 12>(bias, slots, |word: usize| first_word(window.rotate_right(group.start(word).into())))
+    } else if within(13) {
+        fill::<L, 12>(bias, slots, |word: usize| first_word(bits(word)))
+    } else if within(17) {
+        fill::<L, 16>(bias, slots, |word: usize| value_of::<2>(digits(word), 0))
+    } else if within(25) {
+        fill::<L, 24>(bias, slots, |word: usize| value_of::<3>(digits(word), 0))
     } else if within(33) {
-        convert_bytes::<L, 4>(group, bias, slots)
+        fill::<L, 32>(bias, slots, |word: usize| value_of::<4>(digits(word), 0))
     } else if within(49) {
-        convert_bytes::<L, 6>(group, bias, slots)
+        fill::<L, 48>(bias, slots, |word: usize| value_of::<6>(digits(word), 0))
     } else {
         L::IS_U64 && within(L::DIGITS as u16 + 1) && convert_long(group, bias, slots)
     }
 }
 
-/// Converts code words whose digits fit `BYTES` bytes.
+/// Fills `slots` with values of up to `DIGITS` digits less `bias`, and tells whether they fit.
 #[inline(always)]
-fn convert_bytes<L: Lane, const BYTES: usize>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
+fn fill<L: Lane, const DIGITS: usize>(
+    bias: u64,
+    slots: &mut [L; GROUP],
+    value: impl Fn(usize) -> u64,
+) -> bool {
     let mut all_bits: u64 = 0;
     for (word, slot) in slots.iter_mut().enumerate() {
-        let bits: u64 = u64::from_le(group.window(word, 0)) >> (group.start(word) % 8);
-        let pairs: u64 = bits & bits >> 1;
-        let value: u64 = value_of::<BYTES>(bits & (pairs ^ pairs.wrapping_sub(1)), 0).wrapping_sub(bias);
+        let value: u64 = value(word).wrapping_sub(bias);
         all_bits |= value;
         *slot = L::truncate(value);
     }
-    BYTES * 8 < L::DIGITS || all_bits <= L::MAX
+    DIGITS < L::DIGITS || all_bits <= L::MAX
 }
 
 #[inline(always)]

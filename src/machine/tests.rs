@@ -92,16 +92,15 @@ fn every_row_and_step_agrees_with_a_walk_over_the_bits() {
 
             for (order, index) in [byte, byte.reverse_bits()].into_iter().enumerate() {
                 let step = &STEPS[order][usize::from(index)][usize::from(before.pending_one)];
-                let head = before.joined(step.head[0] as u8, step.head[1] as u8);
-                let (mut found, keep) =
-                    ([0, step.later[0], step.later[1], step.later[2]].map(u128::from), step.keep == -1);
+                let head = before.joined(step.head, step.head_down);
+                let (mut found, keep) = (step.lanes.map(u128::from), step.keep == -1);
                 found[0] = if keep { 0 } else { head };
                 let after = match keep {
                     true => n(head + u128::from(step.rest), before.bit_count + u64::from(step.rest_bits), 0),
                     false => n(step.rest.into(), (step.rest_bits - crate::fibonacci::LEAD).into(), 0),
                 };
                 let [alone, passes_on] =
-                    STEPS[order][usize::from(index)].each_ref().map(|step| step.link == 32);
+                    STEPS[order][usize::from(index)].each_ref().map(|step| step.link() == 32);
                 let after = State { pending_one: alone || passes_on && before.pending_one, ..after };
                 assert_eq!(usize::from(step.count), output.iter().filter(|value| **value != 0).count());
                 assert_eq!((found, after), (output, walked));

@@ -5,6 +5,8 @@
 
 use core::arch::x86_64::*;
 
+use bytemuck::cast;
+
 use super::output::Output;
 use super::{Nibbles, bytes};
 use crate::fibonacci::{weigh, weight};
@@ -33,6 +35,11 @@ pub(super) fn group<L: Lane, const SUM: bool>(
         let low: __m256i = _mm256_sub_epi32(Pair::of_32(cut_32(group, 0)).value, bias);
         return output.put_32([low, _mm256_sub_epi32(Pair::of_32(cut_32(group, 8)).value, bias)], slots);
     }
+    if !L::IS_U64 {
+        return within(46)
+            && up_to_46_digits(group, output.bias())
+                .is_some_and(|values: [__m256i; 2]| output.put_32(values, slots));
+    }
     let bias: __m256i = _mm256_set1_epi64x(output.bias().into());
     let mut values: [__m256i; 4] = [bias; 4];
     let mut wrapped: __m256i = _mm256_setzero_si256();
@@ -40,7 +47,7 @@ pub(super) fn group<L: Lane, const SUM: bool>(
         for (index, four) in values.iter_mut().enumerate() {
             *four = _mm256_sub_epi64(value_of_64(cut_56(group, 4 * index)), bias);
         }
-    } else if L::IS_U64 && within(L::DIGITS) {
+    } else if within(L::DIGITS) {
         for (index, four) in values.iter_mut().enumerate() {
             *four = up_to_92_digits(group, 4 * index, bias, &mut wrapped);
         }
@@ -196,6 +203,43 @@ fn cut_56(group: Group<'_>, word: usize) -> __m256i {
     let bits: __m256i =
         _mm256_srlv_epi64(windows, _mm256_and_si256(starts_64(group, word), _mm256_set1_epi64x(7)));
     digits(bits, _mm256_add_epi64(bits, bits), |x: __m256i| _mm256_sub_epi64(x, _mm256_set1_epi64x(1)))
+}
+
+/// All 16 values less `bias`, in 32-bit lanes, if they fit.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn up_to_46_digits(group: Group<'_>, bias: u32) -> Option<[__m256i; 2]> {
+    // The first 32 digits of eight code words, and the others. Both are in the order 0 1 4 5 2 3 6 7.
+    let eight = |word: usize| -> (__m256i, __m256i) {
+        let (first, second): (__m256, __m256) = (cast(cut_56(group, word)), cast(cut_56(group, word + 4)));
+        (cast(_mm256_shuffle_ps::<0x88>(first, second)), cast(_mm256_shuffle_ps::<0xdd>(first, second)))
+    };
+    let halves: [(__m256i, __m256i); 2] = [eight(0), eight(8)];
+    let upper: Pair = Pair::of_bytes(_mm256_packus_epi32(halves[0].1, halves[1].1)).fold_to_16();
+    let mut wrapped: __m256i = _mm256_setzero_si256();
+    let mut join = |(lower, top): (__m256i, __m256i), pairs: __m256i| -> __m256i {
+        // The weights have 22 bits, and go in as two factors of 11.
+        let times = |shift: u32| -> __m256i {
+            let factors: [i128; 2] = const { [weight(31), weight(30)] };
+            _mm256_madd_epi16(
+                pairs,
+                _mm256_set1_epi32(cast(factors.map(|factor: i128| (factor >> shift) as i16 & 0x7ff))),
+            )
+        };
+        let shifted: __m256i = _mm256_add_epi32(
+            _mm256_sub_epi32(times(0), _mm256_set1_epi32(bias as i32)),
+            _mm256_slli_epi32::<11>(times(11)),
+        );
+        let values: __m256i = _mm256_add_epi32(Pair::of_32(lower).value, shifted);
+        // A value of full length is above 2^31 unless it has wrapped.
+        wrapped = _mm256_or_si256(wrapped, _mm256_andnot_si256(values, _mm256_slli_epi32::<18>(top)));
+        _mm256_permute4x64_epi64::<0xd8>(values)
+    };
+    let values: [__m256i; 2] = [
+        join(halves[0], _mm256_unpacklo_epi16(upper.value, upper.down)),
+        join(halves[1], _mm256_unpackhi_epi16(upper.value, upper.down)),
+    ];
+    (_mm256_movemask_ps(cast(wrapped)) == 0).then_some(values)
 }
 
 /// Four values less `bias`, modulo 2^64. Sets the sign in `wrapped` of those that did not fit.

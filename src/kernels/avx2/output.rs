@@ -88,7 +88,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
                 _mm256_cvtepu32_epi64(c),
                 _mm256_cvtepu32_epi64(d),
             ];
-            return self.store_64(widened, slots);
+            return self.put_64(widened, slots);
         }
         let mut wrapped: __m256i = _mm256_setzero_si256();
         if SUM {
@@ -105,24 +105,10 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
         (!SUM || _mm256_testz_si256(wrapped, wrapped) == 1) && store_32(values, slots)
     }
 
+    /// Only for `u64`.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub(super) fn put_64(&mut self, values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
-        if L::IS_U64 {
-            return self.store_64(values, slots);
-        }
-        let narrow = |low: __m256i, high: __m256i| -> __m256i {
-            _mm256_permute4x64_epi64::<0xd8>(cast(_mm256_shuffle_ps::<0x88>(cast(low), cast(high))))
-        };
-        let [a, b, c, d]: [__m256i; 4] = values;
-        let all_bits: __m256i = _mm256_or_si256(_mm256_or_si256(a, b), _mm256_or_si256(c, d));
-        _mm256_testz_si256(all_bits, _mm256_set1_epi64x(-1 << 32)) == 1
-            && self.put_32([narrow(a, b), narrow(c, d)], slots)
-    }
-
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn store_64(&mut self, mut values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
+    pub(super) fn put_64(&mut self, mut values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
         let mut wrapped: __m256i = _mm256_setzero_si256();
         if SUM {
             let signed =
