@@ -22,15 +22,19 @@ fn mended(data: &[u8]) -> Vec<u8> {
 }
 
 fn check(file: &[u8]) {
-    let read: Option<Vec<i64>> = Reader::new(file).and_then(|mut reader: Reader<&[u8]>| reader.read_to_end()).ok();
-    let narrow: Option<Vec<u8>> = Reader::new(file).and_then(|mut reader: Reader<&[u8]>| reader.read_to_end()).ok();
+    let read: Option<Vec<i64>> =
+        Reader::new(file).and_then(|mut reader: Reader<&[u8]>| reader.read_to_end()).ok();
+    let narrow: Option<Vec<u8>> =
+        Reader::new(file).and_then(|mut reader: Reader<&[u8]>| reader.read_to_end()).ok();
     assert!(narrow.is_none_or(|narrow: Vec<u8>| read == Some(narrow.into_iter().map(i64::from).collect())));
 
     let Ok(mut recovery) = Recovery::new(file) else { return };
     let (mut recovered, mut values): (Option<Vec<i64>>, Vec<i64>) = (Some(Vec::new()), Vec::new());
     while let Some(found) = recovery.next_part().unwrap() {
         match found {
-            Found::Block(block) if block.decode_into(&mut values).is_ok() => recovered.iter_mut().for_each(|all: &mut Vec<i64>| all.extend(&values)),
+            Found::Block(block) if block.decode_into(&mut values).is_ok() => {
+                recovered.iter_mut().for_each(|all: &mut Vec<i64>| all.extend(&values))
+            }
             Found::Block(_) => recovered = None,
             Found::Damage(damage) => (_, recovered) = (damage.salvage(), None),
         }

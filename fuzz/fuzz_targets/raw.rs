@@ -8,14 +8,22 @@ mod reference;
 use fibcode::{Codec, Error, Gaps, Integer, Kernel, Layout, NonNegative, Positive, Transform};
 
 /// `model` gives a value from its number and the value before it.
-fn check<T: Integer + TryFrom<u128>, X: Transform<T>>(transform: X, model: fn(u128, u128) -> u128, layout: Layout, bytes: &[u8], room: usize) {
+fn check<T: Integer + TryFrom<u128>, X: Transform<T>>(
+    transform: X,
+    model: fn(u128, u128) -> u128,
+    layout: Layout,
+    bytes: &[u8],
+    room: usize,
+) {
     let mut previous: u128 = 0;
-    let (expected, error): (Vec<T>, Option<Error>) = reference::decode(bytes, layout, room, |number: u128| {
-        previous = model(number, previous);
-        T::try_from(previous).ok()
-    });
+    let (expected, error): (Vec<T>, Option<Error>) =
+        reference::decode(bytes, layout, room, |number: u128| {
+            previous = model(number, previous);
+            T::try_from(previous).ok()
+        });
     for kernel in Kernel::available() {
-        let codec: Codec<X> = Codec::new().with_kernel(kernel).unwrap().with_layout(layout).with_transform(transform);
+        let codec: Codec<X> =
+            Codec::new().with_kernel(kernel).unwrap().with_layout(layout).with_transform(transform);
         let mut values: Vec<T> = vec![T::default(); room];
         assert_eq!(codec.decode_into(bytes, &mut values), error.map_or(Ok(expected.len()), Err));
         assert!(values.starts_with(&expected));

@@ -10,10 +10,16 @@ use text::{Batch, Column, Shape, Wanted};
 fn read(bytes: &[u8], shape: &Shape) -> Option<(Vec<i128>, bool)> {
     let (mut values, mut skipped): (Vec<i128>, bool) = (Vec::new(), false);
     let mut take = |batch: Batch<'_>| -> anyhow::Result<()> {
-        values.extend(batch.bits.iter().map(|bits: &u64| if batch.signed { i128::from(*bits as i64) } else { i128::from(*bits) }));
+        values.extend(
+            batch
+                .bits
+                .iter()
+                .map(|bits: &u64| if batch.signed { i128::from(*bits as i64) } else { i128::from(*bits) }),
+        );
         Ok(())
     };
-    let result: anyhow::Result<()> = text::read(bytes, shape, Wanted::Any, &mut take, &mut |_: &str| skipped = true);
+    let result: anyhow::Result<()> =
+        text::read(bytes, shape, Wanted::Any, &mut take, &mut |_: &str| skipped = true);
     if let Err(error) = &result {
         let message: String = format!("{error:#}");
         assert!(message.len() < 800 && !message.contains(char::is_control), "{message:?}");

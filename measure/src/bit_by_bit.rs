@@ -25,7 +25,7 @@ pub fn decode<T: crate::sets::Value>(input: &[u8], output: &mut [T]) -> usize {
         for shift in (0..8).rev() {
             let one: bool = byte >> shift & 1 == 1;
             if one && after_one {
-                output[written] = T::truncate(value);
+                output[written] = T::from_low_bits(value);
                 (written, place, value, after_one) = (written + 1, 0, 0, false);
             } else {
                 if one {

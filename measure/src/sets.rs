@@ -16,19 +16,19 @@ const SCALE: f64 = 16384.0;
 /// An output type of the benchmarks.
 pub trait Value: Copy + Default + PartialEq + Debug + Into<u64> + Send + Sync + 'static {
     /// The low bits of `value`.
-    fn truncate(value: u64) -> Self;
+    fn from_low_bits(value: u64) -> Self;
 }
 
 impl Value for u32 {
     #[inline]
-    fn truncate(value: u64) -> u32 {
+    fn from_low_bits(value: u64) -> u32 {
         value as u32
     }
 }
 
 impl Value for u64 {
     #[inline]
-    fn truncate(value: u64) -> u64 {
+    fn from_low_bits(value: u64) -> u64 {
         value
     }
 }
@@ -139,7 +139,7 @@ impl Set {
         if matches!(self, Set::Bits64 | Set::CodeLength(47..)) {
             Values::Wide((0..count).map(draw).collect())
         } else {
-            Values::Narrow((0..count).map(draw).map(u32::truncate).collect())
+            Values::Narrow((0..count).map(draw).map(u32::from_low_bits).collect())
         }
     }
 

@@ -74,7 +74,8 @@ fn store_row<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
     let zero: u32x4 = u32x4::splat(0);
     match size_of::<L>() {
         4 => cast_slice_mut(slots).copy_from_slice(bytes_of(&row)),
-        8 => cast_slice_mut(slots).copy_from_slice(bytes_of(&[row.unpack_lo(zero), row.unpack_hi(zero)])),
+        8 => cast_slice_mut(slots)
+            .copy_from_slice(bytes_of(&[row.interleave_low(zero), row.interleave_high(zero)])),
         _ => scalar::store_each(step, bias, slots),
     }
 }

@@ -58,7 +58,11 @@ pub struct Peer<T> {
 }
 
 impl<T> Peer<T> {
-    fn new(name: impl ToString, encode: impl Fn(&[T], &mut [u64]) -> usize + 'static, decode: impl Fn(&[u64], usize, &mut [T]) + 'static) -> Peer<T> {
+    fn new(
+        name: impl ToString,
+        encode: impl Fn(&[T], &mut [u64]) -> usize + 'static,
+        decode: impl Fn(&[u64], usize, &mut [T]) + 'static,
+    ) -> Peer<T> {
         Peer { name: name.to_string(), encode: Box::new(encode), decode: Box::new(decode), slow: false }
     }
 }
@@ -74,12 +78,20 @@ where
     peers.push(sdsl());
     // It corrupts values from 27,777,890,035,288 up.
     peers.extend(narrow.then(fastfibonacci));
-    peers.extend([fibonacci_codec(), elias::<T, false>("gamma"), elias::<T, true>("delta"), leb128(), stream_vbyte()]);
+    peers.extend([
+        fibonacci_codec(),
+        elias::<T, false>("gamma"),
+        elias::<T, true>("delta"),
+        leb128(),
+        stream_vbyte(),
+    ]);
     peers.extend(narrow.then(bitpacking));
     peers.push(Peer::new(
         "copy",
         |values: &[T], words: &mut [u64]| put(cast_slice(values), words),
-        |words: &[u64], _: usize, values: &mut [T]| values.copy_from_slice(&cast_slice(words)[..values.len()]),
+        |words: &[u64], _: usize, values: &mut [T]| {
+            values.copy_from_slice(&cast_slice(words)[..values.len()])
+        },
     ));
     peers
 }
@@ -132,13 +144,14 @@ fn widened<T: Word>(values: &[T]) -> Vec<u64> {
 }
 
 fn fill<T: Word>(values: &mut [T], decoded: impl IntoIterator<Item = u64>) {
-    values.iter_mut().zip(decoded).for_each(|(slot, value): (&mut T, u64)| *slot = T::truncate(value));
+    values.iter_mut().zip(decoded).for_each(|(slot, value): (&mut T, u64)| *slot = T::from_low_bits(value));
 }
 
 /// It takes and returns only `Vec<u64>`, so the conversion is part of its time.
 fn fastfibonacci<T: Word>() -> Peer<T> {
     let encode = |values: &[T], words: &mut [u64]| -> usize {
-        let mut bits: fastfibonacci::bit_decode::MyBitVector = fastfibonacci::bit_decode::fibonacci::encode(&widened(values));
+        let mut bits: fastfibonacci::bit_decode::MyBitVector =
+            fastfibonacci::bit_decode::fibonacci::encode(&widened(values));
         bits.set_uninitialized(false);
         put(bits.as_raw_slice(), words)
     };
@@ -176,9 +189,11 @@ fn elias<T: Word, const DELTA: bool>(name: &str) -> Peer<T> {
         bits.div_ceil(8)
     };
     let decode = |words: &[u64], _: usize, values: &mut [T]| {
-        let mut reader: BufBitReader<LE, _> = BufBitReader::new(MemWordReader::new_inf(cast_slice::<u64, u32>(words)));
+        let mut reader: BufBitReader<LE, _> =
+            BufBitReader::new(MemWordReader::new_inf(cast_slice::<u64, u32>(words)));
         for slot in values {
-            *slot = T::truncate(if DELTA { reader.read_delta() } else { reader.read_gamma() }.unwrap() + 1);
+            *slot =
+                T::from_low_bits(if DELTA { reader.read_delta() } else { reader.read_gamma() }.unwrap() + 1);
         }
     };
     Peer::new(name, encode, decode)
@@ -204,7 +219,8 @@ fn stream_vbyte<T: Word>() -> Peer<T> {
     let encode = |values: &[T], words: &mut [u64]| -> usize {
         let (body, rest): (&[T], &[T]) = values.split_at(values.len() / 4 * 4);
         let start: usize = put(cast_slice(rest), words);
-        let (tags, data): (&mut [u8], &mut [u8]) = cast_slice_mut(words)[start..].split_at_mut(body.len() / 4);
+        let (tags, data): (&mut [u8], &mut [u8]) =
+            cast_slice_mut(words)[start..].split_at_mut(body.len() / 4);
         start + tags.len() + T::StreamVByte::new().encode(body, tags, data)
     };
     let decode = |words: &[u64], _: usize, values: &mut [T]| {

@@ -35,7 +35,12 @@ struct Arguments {
 }
 
 fn read(path: &Path) -> Result<(String, Values)> {
-    let parse = |word: &str| -> Result<u64> { Ok(word.parse::<std::num::NonZeroU64>().with_context(|| format!("{word:.20?} is not a positive number"))?.get()) };
+    let parse = |word: &str| -> Result<u64> {
+        Ok(word
+            .parse::<std::num::NonZeroU64>()
+            .with_context(|| format!("{word:.20?} is not a positive number"))?
+            .get())
+    };
     let numbers: Vec<u64> = fs::read_to_string(path)?.split_whitespace().map(parse).collect::<Result<_>>()?;
     ensure!(!numbers.is_empty(), "there are no numbers");
     Ok((path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), numbers.into()))
@@ -50,14 +55,23 @@ fn main() -> Result<()> {
     if !cfg!(sdsl) {
         eprintln!("sdsl is not installed (on Debian: libsdsl-dev); going on without it");
     }
-    let files: Vec<(String, Values)> = arguments.files.iter().map(|path: &PathBuf| read(path).with_context(|| path.display().to_string())).collect::<Result<_>>()?;
-    let generated = Set::SEVEN.into_iter().chain(Set::MIXED).map(|set: Set| (set.name(), set.generate(arguments.count as usize)));
+    let files: Vec<(String, Values)> = arguments
+        .files
+        .iter()
+        .map(|path: &PathBuf| read(path).with_context(|| path.display().to_string()))
+        .collect::<Result<_>>()?;
+    let generated = Set::SEVEN
+        .into_iter()
+        .chain(Set::MIXED)
+        .map(|set: Set| (set.name(), set.generate(arguments.count as usize)));
     let mut run: Run = Run::here(fibcode::Codec::new().kernel());
     let rounds: usize = arguments.rounds.into();
     for (set, values) in generated.chain(files) {
         eprintln!("measuring {set}");
         match &values {
-            Values::Narrow(values) => Bench { run: &mut run, set: &set, values, rounds }.all(!arguments.quick),
+            Values::Narrow(values) => {
+                Bench { run: &mut run, set: &set, values, rounds }.all(!arguments.quick)
+            }
             Values::Wide(values) => Bench { run: &mut run, set: &set, values, rounds }.all(!arguments.quick),
         }
         .map_err(Error::msg)?;

@@ -12,12 +12,16 @@ fn table(title: &str, columns: &[&str], rows: impl IntoIterator<Item = (String, 
 }
 
 fn figure(value: Option<f64>) -> String {
-    value.map_or_else(String::new, |value: f64| format!("{value:.*}", if value < 10.0 { 2 } else { usize::from(value < 100.0) }))
+    value.map_or_else(String::new, |value: f64| {
+        format!("{value:.*}", if value < 10.0 { 2 } else { usize::from(value < 100.0) })
+    })
 }
 
 fn figures(run: &Run, title: &str, task: &str, field: fn(&Row) -> f64) {
     let sets: Vec<&str> = run.sets(task);
-    let cells = |codec: &str| -> Vec<String> { sets.iter().map(|set: &&str| figure(run.find(task, set, codec).map(field))).collect() };
+    let cells = |codec: &str| -> Vec<String> {
+        sets.iter().map(|set: &&str| figure(run.find(task, set, codec).map(field))).collect()
+    };
     table(title, &sets, run.codecs(task).into_iter().map(|codec: &str| (codec.to_owned(), cells(codec))));
 }
 
@@ -30,14 +34,28 @@ struct Target<'a> {
 
 fn targets(run: &Run) -> Vec<Target<'_>> {
     let best: &str = &run.kernel;
-    let versus = |task: &'static str, codec: &str, baseline: &'static str, each: Option<f64>, mean: Option<f64>| -> Target<'_> {
+    let versus = |task: &'static str,
+                  codec: &str,
+                  baseline: &'static str,
+                  each: Option<f64>,
+                  mean: Option<f64>|
+     -> Target<'_> {
         let codec: String = codec.to_owned();
-        Target { name: format!("{task}: {codec} / {baseline}"), ratio: Box::new(move |set: &str| run.speed_up(task, set, &codec, baseline)), floors: (each, mean) }
+        Target {
+            name: format!("{task}: {codec} / {baseline}"),
+            ratio: Box::new(move |set: &str| run.speed_up(task, set, &codec, baseline)),
+            floors: (each, mean),
+        }
     };
     let encode = move |set: &str| -> Option<f64> {
-        ["sdsl", "fastfibonacci", "fibonacci_codec"].iter().filter_map(|peer: &&str| run.speed_up("encode", set, best, peer)).reduce(f64::min)
+        ["sdsl", "fastfibonacci", "fibonacci_codec"]
+            .iter()
+            .filter_map(|peer: &&str| run.speed_up("encode", set, best, peer))
+            .reduce(f64::min)
     };
-    let count = move |set: &str| -> Option<f64> { Some(run.find("decode", set, best)?.ns_per_value / run.find("count", set, best)?.ns_per_value) };
+    let count = move |set: &str| -> Option<f64> {
+        Some(run.find("decode", set, best)?.ns_per_value / run.find("count", set, best)?.ns_per_value)
+    };
     vec![
         versus("decode", "avx512", "sdsl", Some(3.0), Some(4.5)),
         versus("decode", "avx2", "sdsl", Some(2.0), Some(2.8)),
@@ -46,7 +64,11 @@ fn targets(run: &Run) -> Vec<Target<'_>> {
         versus("decode", best, "delta", Some(1.0), Some(2.0)),
         versus("decode", best, "gamma", Some(1.0), None),
         versus("decode", best, "copy", None, None),
-        Target { name: format!("encode: {best} / best Fibonacci peer"), ratio: Box::new(encode), floors: (Some(6.0), Some(10.0)) },
+        Target {
+            name: format!("encode: {best} / best Fibonacci peer"),
+            ratio: Box::new(encode),
+            floors: (Some(6.0), Some(10.0)),
+        },
         versus("lists of 128", best, "sdsl", Some(2.0), None),
         versus("lists of 1 to 16", best, "sdsl", Some(1.0), None),
         versus("lists of 1", best, "sdsl", Some(1.0), None),
@@ -63,10 +85,13 @@ pub fn print(run: &Run) {
     figures(run, "bits a value", "decode", |row: &Row| row.bits_per_value);
 
     let sets: Vec<&str> = run.sets("decode");
-    let judged = |ratio: Option<f64>, floor: Option<f64>| -> String { figure(ratio) + if ratio.is_some() && ratio < floor { "!" } else { "" } };
+    let judged = |ratio: Option<f64>, floor: Option<f64>| -> String {
+        figure(ratio) + if ratio.is_some() && ratio < floor { "!" } else { "" }
+    };
     let cells = |target: Target<'_>| -> (String, Vec<String>) {
         let mean: f64 = geometric_mean(Set::SEVEN.iter().filter_map(|set: &Set| (target.ratio)(&set.name())));
-        let mut cells: Vec<String> = sets.iter().map(|set: &&str| judged((target.ratio)(set), target.floors.0)).collect();
+        let mut cells: Vec<String> =
+            sets.iter().map(|set: &&str| judged((target.ratio)(set), target.floors.0)).collect();
         cells.push(judged(Some(mean).filter(|mean: &f64| mean.is_finite()), target.floors.1));
         (target.name, cells)
     };

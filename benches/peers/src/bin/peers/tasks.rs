@@ -29,7 +29,9 @@ where
         let streams: Vec<Stream> = peers.iter().map(|peer: &Peer<T>| encoded(peer, self.values)).collect();
         self.decode_and_count(&peers, &streams)?;
         self.encode(&peers, &streams)?;
-        peers.retain(|peer: &Peer<T>| peer.name == "sdsl" || Kernel::available().any(|kernel: Kernel| kernel.to_string() == peer.name));
+        peers.retain(|peer: &Peer<T>| {
+            peer.name == "sdsl" || Kernel::available().any(|kernel: Kernel| kernel.to_string() == peer.name)
+        });
         self.lists("lists of 128", &peers, 128..=128)?;
         self.lists("lists of 1 to 16", &peers, 1..=16)?;
         self.lists("lists of 1", &peers, 1..=1)
@@ -39,18 +41,27 @@ where
         type Shared<T> = (Vec<T>, usize);
         let mut contenders: Vec<Contender<'_, Shared<T>>> = Vec::new();
         for (peer, stream) in peers.iter().zip(streams) {
-            contenders.push(contender(peer, |shared: &mut Shared<T>| (peer.decode)(&stream.words, stream.len, &mut shared.0)));
+            contenders.push(contender(peer, |shared: &mut Shared<T>| {
+                (peer.decode)(&stream.words, stream.len, &mut shared.0)
+            }));
         }
         // Our kernels come first among the peers, so each counts the stream that it decodes.
         for (kernel, stream) in Kernel::available().zip(streams) {
             let codec: Codec = Codec::new().with_kernel(kernel).unwrap();
-            contenders.push(Contender::new(format!("count {kernel}"), move |shared: &mut Shared<T>| shared.1 = codec.count(stream.bytes()).unwrap()));
+            contenders.push(Contender::new(format!("count {kernel}"), move |shared: &mut Shared<T>| {
+                shared.1 = codec.count(stream.bytes()).unwrap()
+            }));
         }
         let values: &[T] = self.values;
         let check = |name: &str, shared: &mut Shared<T>| -> bool {
-            if name.starts_with("count ") { std::mem::take(&mut shared.1) == values.len() } else { equals(values)(name, &mut shared.0) }
+            if name.starts_with("count ") {
+                std::mem::take(&mut shared.1) == values.len()
+            } else {
+                equals(values)(name, &mut shared.0)
+            }
         };
-        let timings: Vec<Timing> = race(&mut (vec![T::default(); values.len()], 0), contenders, self.rounds, check)?;
+        let timings: Vec<Timing> =
+            race(&mut (vec![T::default(); values.len()], 0), contenders, self.rounds, check)?;
         for (timing, stream) in timings.iter().zip(streams) {
             self.run.add("decode", self.set, values, stream.len, timing);
         }
@@ -64,15 +75,23 @@ where
     /// Each encoder must write again the stream that its decoder has just read back right.
     fn encode(&mut self, peers: &[Peer<T>], streams: &[Stream]) -> Result<(), String> {
         let values: &[T] = self.values;
-        let contenders: Vec<Contender<'_, Stream>> =
-            peers.iter().map(|peer: &Peer<T>| contender(peer, |stream: &mut Stream| stream.len = (peer.encode)(values, &mut stream.words))).collect();
+        let contenders: Vec<Contender<'_, Stream>> = peers
+            .iter()
+            .map(|peer: &Peer<T>| {
+                contender(peer, |stream: &mut Stream| stream.len = (peer.encode)(values, &mut stream.words))
+            })
+            .collect();
         let check = |name: &str, stream: &mut Stream| -> bool {
             let index: Option<usize> = peers.iter().position(|peer: &Peer<T>| peer.name == name);
             let right: bool = index.is_some_and(|index: usize| stream.bytes() == streams[index].bytes());
             stream.words.fill(0);
             right
         };
-        for (timing, stream) in race(&mut Stream::with_room_for(values.len()), contenders, self.rounds, check)?.iter().zip(streams) {
+        for (timing, stream) in
+            race(&mut Stream::with_room_for(values.len()), contenders, self.rounds, check)?
+                .iter()
+                .zip(streams)
+        {
             self.run.add("encode", self.set, values, stream.len, timing);
         }
         Ok(())
@@ -88,7 +107,8 @@ where
             let mut words: Vec<u64> = Stream::with_room_for(values.len()).words;
             let mut at: usize = 0;
             let place = |range: &Range<usize>| -> (usize, usize, Range<usize>) {
-                let (start, len): (usize, usize) = (at, (peer.encode)(&values[range.clone()], &mut words[at..]));
+                let (start, len): (usize, usize) =
+                    (at, (peer.encode)(&values[range.clone()], &mut words[at..]));
                 at += len.div_ceil(8);
                 (start, len, range.clone())
             };

@@ -1,0 +1,195 @@
+//! Draws the SVG charts of one folder of `bench-results` from its JSON.
+//!
+//! The background is clear and every colour is of middle brightness, so that the charts read on
+//! light and on dark pages.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use fibcode_measure::record::{Row, Run};
+use plotters::coord::Shift;
+use plotters::coord::types::RangedCoordf64;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+const INK: RGBColor = RGBColor(122, 130, 140);
+const SIZE: (u32, u32) = (900, 440);
+
+type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
+
+fn colour(codec: &str) -> RGBColor {
+    match codec {
+        "avx512" => RGBColor(40, 130, 225),
+        "avx2" => RGBColor(20, 165, 130),
+        "sse2" | "neon" => RGBColor(215, 145, 20),
+        "scalar" => RGBColor(200, 100, 170),
+        _ => INK,
+    }
+}
+
+fn text(size: u32, horizontal: HPos, vertical: VPos) -> TextStyle<'static> {
+    ("sans-serif", size).into_font().color(&INK).pos(Pos::new(horizontal, vertical))
+}
+
+fn canvas<'a>(path: &'a Path, title: &str, run: &Run, legend: &[&str]) -> Result<Canvas<'a>> {
+    let canvas: Canvas<'_> = SVGBackend::new(path, SIZE).into_drawing_area();
+    canvas.draw_text(title, &text(23, HPos::Left, VPos::Top), (10, 8))?;
+    canvas.draw_text(&run.cpu, &text(16, HPos::Left, VPos::Top), (10, 38))?;
+    for (codec, left) in legend.iter().zip((SIZE.0 as i32 - 90 * legend.len() as i32..).step_by(90)) {
+        canvas.draw(&Rectangle::new([(left, 38), (left + 13, 51)], colour(codec).filled()))?;
+        canvas.draw_text(codec, &text(17, HPos::Left, VPos::Top), (left + 18, 39))?;
+    }
+    Ok(canvas)
+}
+
+fn chart<'a, 'b>(
+    canvas: &'a Canvas<'b>,
+    left: u32,
+    x: std::ops::Range<f64>,
+    y: std::ops::Range<f64>,
+) -> Result<Chart<'a, 'b>> {
+    Ok(ChartBuilder::on(canvas)
+        .margin_top(70)
+        .margin_left(left)
+        .margin_right(25)
+        .margin_bottom(35)
+        .build_cartesian_2d(x, y)?)
+}
+
+/// Writes `label` some pixels away from a point of the chart.
+fn label(
+    chart: &Chart<'_, '_>,
+    label: &str,
+    point: (f64, f64),
+    offset: (i32, i32),
+    style: TextStyle<'static>,
+) -> Result<()> {
+    Ok(chart.plotting_area().draw(&(EmptyElement::at(point) + Text::new(label.to_owned(), offset, style)))?)
+}
+
+fn speed_ups(run: &Run, path: &Path) -> Result<()> {
+    let kernels: Vec<&str> = ["sse2", "neon", "avx2", "avx512"]
+        .into_iter()
+        .filter(|kernel: &&str| run.codecs("decode").contains(kernel))
+        .collect();
+    let sets: Vec<&str> = run.sets("decode");
+    let ratio = |set: &str, kernel: &str| -> Result<f64> {
+        run.speed_up("decode", set, kernel, "sdsl").context("the run lacks sdsl")
+    };
+    let top: f64 = sets.iter().filter_map(|set: &&str| ratio(set, &run.kernel).ok()).fold(1.0, f64::max);
+    let canvas: Canvas<'_> =
+        canvas(path, "Decoding speed, as a multiple of sdsl's Fibonacci decoder", run, &kernels)?;
+    let chart: Chart<'_, '_> = chart(&canvas, 50, 0.0..sets.len() as f64, 0.0..1.08 * top)?;
+    let width: f64 = 0.84 / kernels.len() as f64;
+    for (place, set) in sets.iter().enumerate() {
+        label(&chart, set, (place as f64 + 0.5, 0.0), (0, 10), text(17, HPos::Center, VPos::Top))?;
+        for (slot, kernel) in kernels.iter().enumerate() {
+            let (left, height): (f64, f64) = (place as f64 + 0.08 + slot as f64 * width, ratio(set, kernel)?);
+            chart.plotting_area().draw(&Rectangle::new(
+                [(left, 0.0), (left + 0.92 * width, height)],
+                colour(kernel).filled(),
+            ))?;
+            label(
+                &chart,
+                &format!("{height:.1}"),
+                (left + 0.46 * width, height.max(1.0)),
+                (0, -2),
+                text(15, HPos::Center, VPos::Bottom),
+            )?;
+        }
+    }
+    chart.plotting_area().draw(&PathElement::new([(0.0, 1.0), (sets.len() as f64, 1.0)], INK))?;
+    label(&chart, "sdsl", (0.0, 1.0), (-6, 0), text(17, HPos::Right, VPos::Center))?;
+    Ok(canvas.present()?)
+}
+
+/// Every codec on the last set, which is the user's file if there was one.
+fn all_codecs(run: &Run, task: &str, path: &Path) -> Result<()> {
+    let set: &str = run.sets(task).last().context("the run is empty")?;
+    let mut rows: Vec<&Row> = run
+        .codecs(task)
+        .iter()
+        .filter(|codec: &&&str| **codec != "copy")
+        .filter_map(|codec: &&str| run.find(task, set, codec))
+        .collect();
+    rows.sort_by(|a: &&Row, b: &&Row| b.ns_per_value.total_cmp(&a.ns_per_value));
+    let canvas: Canvas<'_> =
+        canvas(path, &format!("Time to {task} {set}; fibcode's kernels are in colour"), run, &[])?;
+    let chart: Chart<'_, '_> = chart(&canvas, 135, 0.0..1.4 * rows[0].ns_per_value, 0.0..rows.len() as f64)?;
+    for (place, row) in rows.iter().enumerate() {
+        let middle: f64 = place as f64 + 0.5;
+        chart.plotting_area().draw(&Rectangle::new(
+            [(0.0, middle - 0.35), (row.ns_per_value, middle + 0.35)],
+            colour(&row.codec).filled(),
+        ))?;
+        label(&chart, &row.codec, (0.0, middle), (-8, 0), text(17, HPos::Right, VPos::Center))?;
+        let figures: String = format!("{:.2} ns, {:.2} bits a value", row.ns_per_value, row.bits_per_value);
+        label(&chart, &figures, (row.ns_per_value, middle), (8, 0), text(17, HPos::Left, VPos::Center))?;
+    }
+    Ok(canvas.present()?)
+}
+
+/// A line for each kernel on a logarithmic scale, naming every `step`th set.
+fn sweep(run: &Run, task: &str, title: &str, step: usize, path: &Path) -> Result<()> {
+    let (sets, codecs): (Vec<&str>, Vec<&str>) = (run.sets(task), run.codecs(task));
+    let heights = |codec: &str| -> Vec<f64> {
+        sets.iter().filter_map(|set: &&str| Some(run.find(task, set, codec)?.ns_per_value.log10())).collect()
+    };
+    let all: Vec<f64> = codecs.iter().flat_map(|codec: &&str| heights(codec)).collect();
+    let low: f64 = all.iter().copied().reduce(f64::min).context("the run lacks a sweep")? - 0.1;
+    let (high, right): (f64, f64) = (all.iter().copied().fold(low, f64::max) + 0.1, sets.len() as f64 - 1.0);
+    let canvas: Canvas<'_> = canvas(path, title, run, &codecs)?;
+    let mut chart: Chart<'_, '_> = chart(&canvas, 70, 0.0..1.02 * right, low..high)?;
+    for time in [0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0]
+        .into_iter()
+        .filter(|time: &f64| (low..high).contains(&time.log10()))
+    {
+        chart
+            .plotting_area()
+            .draw(&PathElement::new([(0.0, time.log10()), (right, time.log10())], INK.mix(0.3)))?;
+        label(
+            &chart,
+            &format!("{time} ns"),
+            (0.0, time.log10()),
+            (-8, 0),
+            text(17, HPos::Right, VPos::Center),
+        )?;
+    }
+    for (place, set) in sets.iter().enumerate().step_by(step) {
+        label(&chart, set, (place as f64, low), (0, 10), text(17, HPos::Center, VPos::Top))?;
+    }
+    for codec in &codecs {
+        chart.draw_series(LineSeries::new(
+            (0..).map(f64::from).zip(heights(codec)),
+            colour(codec).stroke_width(2),
+        ))?;
+    }
+    Ok(canvas.present()?)
+}
+
+fn main() -> Result<()> {
+    let folder: PathBuf = std::env::args_os().nth(1).context("usage: charts bench-results/CPU")?.into();
+    let load = |name: &str| -> Result<Run> {
+        Ok(serde_json::from_slice(&fs::read(folder.join(name)).context(name.to_owned())?)?)
+    };
+    let (peers, bench): (Run, Run) = (load("peers.json")?, load("bench.json")?);
+    all_codecs(&peers, "decode", &folder.join("decode-peers.svg"))?;
+    all_codecs(&peers, "encode", &folder.join("encode-peers.svg"))?;
+    sweep(
+        &bench,
+        "decode by length",
+        "Time to decode a value, by the length of its code word",
+        7,
+        &folder.join("by-length.svg"),
+    )?;
+    sweep(
+        &bench,
+        "decode by size",
+        "Time to decode a 16-bit value, by the size of the output",
+        2,
+        &folder.join("by-size.svg"),
+    )?;
+    speed_ups(&peers, &folder.join("speed-ups.svg"))
+}
