@@ -22,6 +22,7 @@ pub(crate) const fn weight(place: i32) -> i128 {
 }
 
 /// The value of `digits`, lowest in bit 0, moved up by `shift` places.
+#[allow(dead_code, reason = "beside `build.rs`, only the x86 kernels use it")]
 pub(crate) const fn weigh(digits: u64, shift: i32) -> i128 {
     let mut rest: u64 = digits;
     let mut value: i128 = 0;

@@ -158,6 +158,7 @@ impl Group<'_> {
     }
 
     /// Where the code words from `word` on start, in 16-bit lanes. Each ends where the next starts.
+    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub(super) fn starts<V: Pod>(&self, word: usize) -> V {
         self.entries(1, word)

@@ -80,7 +80,7 @@ impl Supported {
     }
 
     /// Decodes all of a short and valid stream, less `bias`. `None` leaves it to [`Self::decode`].
-    #[inline]
+    #[inline(always)]
     pub(crate) fn decode_short<L: Lane>(
         self,
         layout: Layout,

@@ -27,7 +27,7 @@ fn long_value_of(digits: u64) -> u64 {
 
 /// Decodes a stream that fits one word, given in stream order.
 #[inline(always)]
-fn decode_word<L: Lane>(mut word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
+pub(super) fn decode_word<L: Lane>(mut word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
     let mut written: usize = 0;
     while word != 0 {
         let pairs: u64 = word & word >> 1;

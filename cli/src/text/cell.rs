@@ -48,6 +48,9 @@ pub fn bare(cell: &str) -> &str {
 
 /// The integer in a cell, or what is wrong and what to do about it.
 pub fn parse(cell: &[u8]) -> Result<i128, String> {
+    if (1..19).contains(&cell.len()) && cell.iter().all(u8::is_ascii_digit) {
+        return Ok(cell.iter().fold(0, |value: u64, digit: &u8| value * 10 + u64::from(digit - b'0')).into());
+    }
     let text: Cow<'_, str> = String::from_utf8_lossy(cell);
     let text: &str = bare(&text);
     let unsigned: &str = text.strip_prefix(['+', '-', '−']).unwrap_or(text);

@@ -41,7 +41,7 @@ pub fn read(source: &mut dyn Read, flatten: bool, collector: &mut Collector<'_>)
     };
     while !scanner.ahead()?.is_empty() {
         if scanner.seen_number && (flatten || scanner.list.is_none()) {
-            let count: usize = scanner.plain_numbers(b'\n')?;
+            let count: usize = scanner.plain_numbers(b'\n', false)?;
             scanner.line += count as u64;
             if count > 0 {
                 continue;
@@ -89,6 +89,12 @@ fn grouped_len(bytes: &[u8]) -> Option<usize> {
     None
 }
 
+/// Whether `bytes` start like the `000` of `1,000`, which a number on its own hardly does.
+fn is_padded_group(bytes: &[u8]) -> bool {
+    bytes.first() == Some(&b'0')
+        && bytes.iter().take(4).take_while(|byte: &&u8| byte.is_ascii_digit()).count() == 3
+}
+
 impl Scanner<'_, '_> {
     /// What is left of the input, or at least `LOOKAHEAD` bytes of it.
     fn ahead(&mut self) -> Result<&[u8]> {
@@ -99,9 +105,10 @@ impl Scanner<'_, '_> {
         Ok(&self.buffer[self.at..])
     }
 
-    /// The fast path: takes numbers that are digits followed by `ending`, and returns how many.
+    /// The fast path: takes numbers that are digits followed by `ending`, and by a space if `spaced`.
+    /// Returns how many.
     /// It keeps clear of the end of the buffer and of anything that needs a second look.
-    fn plain_numbers(&mut self, ending: u8) -> Result<usize> {
+    fn plain_numbers(&mut self, ending: u8, spaced: bool) -> Result<usize> {
         let least: i64 = self.collector.least_unchecked();
         let (mut rest, mut count): (&[u8], usize) = (&self.buffer[self.at..], 0);
         for slot in self.collector.room()? {
@@ -118,7 +125,9 @@ impl Scanner<'_, '_> {
                 (b'\n', b'\n') => 1,
                 (b'\r', b'\n') => 1 + usize::from(bytes[len + 1] == b'\n'),
                 (_, b'\n') => break,
-                (found, _) if found == ending && bytes[len + 1].is_ascii_digit() => 1,
+                (found, _) if found != ending || is_padded_group(bytes) => break,
+                _ if spaced && bytes[len + 1] == b' ' && bytes[len + 2].is_ascii_digit() => 2,
+                _ if !spaced && bytes[len + 1].is_ascii_digit() => 1,
                 _ => break,
             };
             (*slot, rest, count) = (value as u64, &rest[len + ending_len..], count + 1);
@@ -184,11 +193,13 @@ impl Scanner<'_, '_> {
         let (mut separator, mut count): (Option<u8>, usize) = (None, 0);
         let mut follows_closely: bool = false;
         loop {
-            if !follows_closely && !self.flatten {
-                self.refuse_grouped_digits()?;
+            if let Some(separator) =
+                separator.filter(|separator: &u8| follows_closely || b",;".contains(separator))
+            {
+                count += self.plain_numbers(separator, !follows_closely)?;
             }
-            if let Some(separator) = separator.filter(|_: &u8| follows_closely) {
-                count += self.plain_numbers(separator)?;
+            if !self.flatten {
+                self.refuse_grouped_digits(separator.filter(|_: &u8| follows_closely))?;
             }
             self.cell()?;
             (count, self.seen_number) = (count + 1, true);
@@ -223,12 +234,18 @@ impl Scanner<'_, '_> {
         Ok(())
     }
 
-    fn refuse_grouped_digits(&mut self) -> Result<()> {
+    /// `joined_by` is the separator before the next cell, if nothing else lies between.
+    fn refuse_grouped_digits(&mut self, joined_by: Option<u8>) -> Result<()> {
         let line: u64 = self.line;
         let ahead: &[u8] = self.ahead()?;
-        let Some(len) = grouped_len(ahead) else { return Ok(()) };
+        let len: Option<usize> = if matches!(joined_by, Some(b',' | b' ')) {
+            is_padded_group(ahead).then_some(3)
+        } else {
+            grouped_len(ahead)
+        };
+        let Some(len) = len else { return Ok(()) };
         bail!(
-            "line {line}: {} may be one number with a thousands separator, or several; remove the separator, take every \
+            "line {line}: {} may belong to one number with a thousands separator; remove the separator, take every \
              number with --flatten, or pick one with --column",
             shown(&ahead[..len])
         )

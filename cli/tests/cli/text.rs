@@ -66,6 +66,8 @@ fn a_skipped_line_gets_a_notice() {
 fn what_is_unclear_is_refused_with_its_line_and_a_way_out() {
     for (text, parts) in [
         ("1,000", ["line 1", "\"1,000\"", "--flatten"]),
+        ("1,000,2,000", ["line 1", "\"000\"", "thousands"]),
+        ("7, 8, 9, 10, 11, 1,234, 12, 13, 14, 15, 16, 17, 18, 19, 20", ["line 1", "1,234", "thousands"]),
         ("1 234 567", ["line 1", "1 234 567", "thousands"]),
         ("5\n12,345.00\n", ["line 2", "12,345", "thousands"]),
         ("5\n\"1,000\"\n", ["line 2", "1,000", "plain digits"]),

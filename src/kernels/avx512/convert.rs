@@ -31,8 +31,8 @@ pub(super) fn group<L: Lane, const SUM: bool>(
     if within(15) {
         output.put_16(up_to_15_digits(group), slots)
     } else if within(PART) {
-        let low: __m512i = Part::new(cut_32(group, 0), false).value::<0>();
-        let high: __m512i = Part::new(cut_32(group, 16), false).value::<0>();
+        let low: __m512i = up_to_23_digits(cut_32(group, 0));
+        let high: __m512i = up_to_23_digits(cut_32(group, 16));
         output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots)
     } else if within(32) {
         let (low, high): (__m512i, __m512i) =
@@ -101,7 +101,20 @@ pub(super) fn digits_32(starts: __m512i, window: __m512i, next_window: __m512i) 
     let index: __m512i = _mm512_srli_epi32::<5>(starts);
     let low: __m512i = _mm512_permutexvar_epi32(index, window);
     let bits: __m512i = _mm512_shrdv_epi32(low, _mm512_permutexvar_epi32(index, next_window), starts);
+    before_terminator(bits)
+}
+
+/// [`digits`] in 32-bit lanes.
+#[inline]
+#[target_feature(enable = "avx512f")]
+pub(super) fn before_terminator(bits: __m512i) -> __m512i {
     digits(bits, _mm512_add_epi32(bits, bits), |x: __m512i| _mm512_sub_epi32(x, _mm512_set1_epi32(1)))
+}
+
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vnni")]
+pub(super) fn up_to_23_digits(digits: __m512i) -> __m512i {
+    Part::new(digits, false).value::<0>()
 }
 
 #[inline]
@@ -169,7 +182,7 @@ pub(super) fn up_to_32_digits(digits: __m512i) -> __m512i {
         five_digits::<23>(_mm512_srli_epi32::<23>(digits)),
         five_digits::<28>(_mm512_srli_epi32::<28>(digits)),
     );
-    _mm512_add_epi32(Part::new(digits, false).value::<0>(), above)
+    _mm512_add_epi32(up_to_23_digits(digits), above)
 }
 
 #[inline]
@@ -211,8 +224,7 @@ pub(super) fn up_to_46_digits(
         _mm512_mullo_epi32(upper.value::<0>(), _mm512_set1_epi32(const { weight(PART - 1) as i32 })),
         _mm512_mullo_epi32(upper.value::<-1>(), _mm512_set1_epi32(const { weight(PART - 2) as i32 })),
     );
-    let values: __m512i =
-        _mm512_add_epi32(_mm512_sub_epi32(Part::new(keep(low, 0), false).value::<0>(), bias), shifted);
+    let values: __m512i = _mm512_add_epi32(_mm512_sub_epi32(up_to_23_digits(keep(low, 0)), bias), shifted);
     // A value of full length is above 2^31 unless it has wrapped.
     *wrapped |= _mm512_movepi32_mask(_mm512_andnot_si512(values, _mm512_slli_epi32::<9>(high)));
     values

@@ -83,7 +83,7 @@ pub(super) fn compress(mask: u64, bytes: __m512i) -> [__m256i; 2] {
 }
 
 #[inline]
-#[target_feature(enable = "avx512vbmi2,avx512bitalg,avx512dq,gfni,bmi2,popcnt")]
+#[target_feature(enable = "avx512vbmi2,avx512bitalg,avx512vpopcntdq,avx512dq,gfni,bmi2,popcnt")]
 pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut Block<'_>) {
     /// From index `32 - n`, what to add to places modulo 256 of which the first `n` are below 256.
     static WRAPS: [u16; 96] = crate::kernels::const_array!([u16; 96], |i| if i < 32 { 0 } else { 256 });
@@ -120,17 +120,37 @@ pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut 
                     block.push_ends(ends(1), count - 32);
                 }
             }
-            base = _mm512_add_epi16(base, _mm512_set1_epi16(512));
         } else {
             // Through memory, since loads are cheaper than taking the vector apart.
             let words: [u64; 8] = cast(found);
-            for word in *core::hint::black_box(&words) {
-                let ends: __m512i =
-                    _mm512_add_epi16(base, _mm512_cvtepu8_epi16(compress(word, lanes!([u8; 64], |i| i))[0]));
-                // SAFETY: a word has at most 32 terminators, and each lane is the place after one.
-                unsafe { block.push_ends(ends, word.count_ones() as usize) };
-                base = _mm512_add_epi16(base, _mm512_set1_epi16(64));
+            let words: &[u64; 8] = core::hint::black_box(&words);
+            if _mm512_cmpgt_epu64_mask(_mm512_popcnt_epi64(found), _mm512_set1_epi64(16)) == 0 {
+                for (index, word) in words.iter().enumerate() {
+                    let places: __m128i = _mm256_castsi256_si128(compress(*word, lanes!([u8; 64], |i| i))[0]);
+                    let base: __m256i =
+                        _mm256_add_epi16(_mm512_castsi512_si256(base), _mm256_set1_epi16(64 * index as i16));
+                    // SAFETY: the word has at most 16 terminators, and each lane is the place after one.
+                    unsafe {
+                        block.push_ends(
+                            _mm256_add_epi16(base, _mm256_cvtepu8_epi16(places)),
+                            word.count_ones() as usize,
+                        )
+                    };
+                }
+            } else {
+                for (index, word) in words.iter().enumerate() {
+                    let places: __m256i = compress(*word, lanes!([u8; 64], |i| i))[0];
+                    let base: __m512i = _mm512_add_epi16(base, _mm512_set1_epi16(64 * index as i16));
+                    // SAFETY: a word has at most 32 terminators, and each lane is the place after one.
+                    unsafe {
+                        block.push_ends(
+                            _mm512_add_epi16(base, _mm512_cvtepu8_epi16(places)),
+                            word.count_ones() as usize,
+                        )
+                    };
+                }
             }
         }
+        base = _mm512_add_epi16(base, _mm512_set1_epi16(512));
     }
 }

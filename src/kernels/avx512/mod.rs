@@ -27,7 +27,7 @@ macro_rules! lanes {
 }
 use lanes;
 
-#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512bitalg,avx512dq,avx512vl")]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512bitalg,avx512vpopcntdq,avx512dq,avx512vl")]
 #[target_feature(enable = "gfni,bmi1,bmi2,lzcnt,popcnt")]
 pub(super) fn decode<L: Lane, const SUM: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
     let reorder: Reorder = Reorder::new(job.layout);

@@ -1,4 +1,4 @@
-//! The encoder for numbers of up to 32 bits, 32 at a time.
+//! The encoder for numbers of up to 32 bits, 64 at a time.
 //!
 //! A number is split into upper and lower digits by multiplying with a power of 1/φ, until the
 //! pieces index a table in a register. Neighbouring code words are then joined to fill 64-bit
@@ -14,7 +14,7 @@ use crate::integer::Lane;
 use crate::kernels::word::inverse_phi_power;
 use crate::kernels::{Carry, pack as portable};
 
-const GROUP: usize = 32;
+const GROUP: usize = 64;
 /// Vectors of code words that wait to be packed. Two short loops overlap better than one long one.
 const QUEUE: usize = 16;
 
@@ -40,42 +40,25 @@ pub(in crate::kernels) fn pack<L: Lane>(
         return portable::pack(numbers, bias, carry, output);
     }
     let mut packer: Packer<'_> = Packer::new(*carry, output);
-    let added: __m512i = _mm512_set1_epi32(bias as i32);
     let mut least: __m512i = _mm512_set1_epi32(1);
     for group in groups {
-        if packer.queued > QUEUE - 4 {
+        if packer.queued > QUEUE - 8 {
             packer.drain();
         }
-        let halves: [__m512i; 2] = load(group);
-        least = _mm512_min_epu32(least, _mm512_min_epu32(halves[0], halves[1]));
-        let most: __m512i = _mm512_max_epu32(halves[0], halves[1]);
-        let within = |digits: i128| -> bool {
-            _mm512_cmpge_epu32_mask(most, _mm512_set1_epi32(digits as i32 - 1)) == 0
-        };
-        if within(const { weight(15) }) {
-            let narrow: __m512i =
-                _mm512_permutex2var_epi16(halves[0], lanes!([u16; 32], |i| 2 * i), halves[1]);
-            packer.queue(
-                Words::of_16(_mm512_add_epi16(narrow, _mm512_set1_epi16(bias as i16))).join_16().join_32(),
+        let [a, b, c, d]: [__m512i; 4] = load(group);
+        least = _mm512_min_epu32(least, _mm512_min_epu32(_mm512_min_epu32(a, b), _mm512_min_epu32(c, d)));
+        if within::<7>(_mm512_max_epu32(_mm512_max_epu32(a, b), _mm512_max_epu32(c, d))) {
+            let halves: [__m512i; 2] = [(a, b), (c, d)].map(|(low, high): (__m512i, __m512i)| {
+                _mm512_permutex2var_epi8(low, lanes!([u8; 64], |i| 4 * i), high)
+            });
+            let bytes: __m512i = _mm512_add_epi8(
+                _mm512_mask_blend_epi64(0xf0, halves[0], halves[1]),
+                _mm512_set1_epi8(bias as i8),
             );
-        } else if within(const { weight(31) }) {
-            for half in halves {
-                packer.queue(Words::of_32(digits_32(_mm512_add_epi32(half, added))).join_32());
-            }
+            packer.queue(Words::of_8(bytes).join_8().join_16().join_32());
         } else {
-            for half in halves {
-                let (upper, lower): (__m512i, __m512i) = split::<32>(half, added);
-                let (upper, lower): (__m512i, __m512i) = (digits_16(upper), digits_32(lower));
-                packer.queue(Words::of_64(_mm512_permutex2var_epi32(
-                    lower,
-                    lanes!([u32; 16], |i| i / 2 + i % 2 * 16),
-                    upper,
-                )));
-                packer.queue(Words::of_64(_mm512_permutex2var_epi32(
-                    lower,
-                    lanes!([u32; 16], |i| 8 + i / 2 + i % 2 * 16),
-                    upper,
-                )));
+            for pair in [[a, b], [c, d]] {
+                queue_32(pair, bias, &mut packer);
             }
         }
     }
@@ -87,11 +70,44 @@ pub(in crate::kernels) fn pack<L: Lane>(
     Some(len + portable::pack(rest, bias, carry, &mut output[len..])?)
 }
 
+/// Whether every lane has at most `DIGITS` digits, even with a bias.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn within<const DIGITS: i32>(numbers: __m512i) -> bool {
+    _mm512_cmpge_epu32_mask(numbers, _mm512_set1_epi32(const { weight(DIGITS) as i32 - 1 })) == 0
+}
+
+/// Queues 32 numbers, as up to four vectors of code words.
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512cd")]
+fn queue_32(pair: [__m512i; 2], bias: u64, packer: &mut Packer<'_>) {
+    if within::<15>(_mm512_max_epu32(pair[0], pair[1])) {
+        let narrow: __m512i = _mm512_permutex2var_epi16(pair[0], lanes!([u16; 32], |i| 2 * i), pair[1]);
+        return packer.queue(
+            Words::of_16(_mm512_add_epi16(narrow, _mm512_set1_epi16(bias as i16))).join_16().join_32(),
+        );
+    }
+    let added: __m512i = _mm512_set1_epi32(bias as i32);
+    for numbers in pair {
+        if within::<31>(numbers) {
+            packer.queue(Words::of_32(digits_32(_mm512_add_epi32(numbers, added))).join_32());
+        } else {
+            let (upper, lower): (__m512i, __m512i) = split::<32>(numbers, added);
+            let (upper, lower): (__m512i, __m512i) = (digits_16(upper), digits_32(lower));
+            for order in
+                [lanes!([u32; 16], |i| i / 2 + i % 2 * 16), lanes!([u32; 16], |i| 8 + i / 2 + i % 2 * 16)]
+            {
+                packer.queue(Words::of_64(_mm512_permutex2var_epi32(lower, order, upper)));
+            }
+        }
+    }
+}
+
 /// A group in 32-bit lanes.
 #[inline]
 #[target_feature(enable = "avx512f")]
-fn load<L: Lane>(group: &[L; GROUP]) -> [__m512i; 2] {
-    let half = |index: usize| -> __m512i {
+fn load<L: Lane>(group: &[L; GROUP]) -> [__m512i; 4] {
+    let quarter = |index: usize| -> __m512i {
         let bytes: &[u8] = cast_slice(&group[16 * index..][..16]);
         match size_of::<L>() {
             1 => _mm512_cvtepu8_epi32(pod_read_unaligned(bytes)),
@@ -104,7 +120,7 @@ fn load<L: Lane>(group: &[L; GROUP]) -> [__m512i; 2] {
             ),
         }
     };
-    [half(0), half(1)]
+    [quarter(0), quarter(1), quarter(2), quarter(3)]
 }
 
 /// The values of the digits from place 8 up, and of those below, for 16-bit lanes below F(16).
@@ -174,6 +190,19 @@ struct Words {
 }
 
 impl Words {
+    /// From numbers below F(7).
+    #[inline]
+    #[target_feature(enable = "avx512vbmi")]
+    fn of_8(numbers: __m512i) -> Words {
+        Words {
+            bits: _mm512_permutexvar_epi8(
+                numbers,
+                lanes!([u8; 64], |i| zeckendorf(i as u128) | 1 << digit_count(i as u128)),
+            ),
+            lengths: _mm512_permutexvar_epi8(numbers, lanes!([u8; 64], |i| digit_count(i as u128) + 1)),
+        }
+    }
+
     /// From numbers below F(15).
     #[inline]
     #[target_feature(enable = "avx512vbmi2")]
@@ -215,6 +244,18 @@ impl Words {
         Words {
             bits: _mm512_or_si512(digits, _mm512_rolv_epi64(one, count)),
             lengths: _mm512_add_epi64(count, one),
+        }
+    }
+
+    /// Joins pairs of bytes.
+    #[inline]
+    #[target_feature(enable = "avx512vbmi2")]
+    fn join_8(self) -> Words {
+        let second: __m512i =
+            _mm512_shldv_epi16(_mm512_srli_epi16::<8>(self.bits), _mm512_setzero_si512(), self.lengths);
+        Words {
+            bits: _mm512_or_si512(_mm512_and_si512(self.bits, _mm512_set1_epi16(0xff)), second),
+            lengths: _mm512_maddubs_epi16(self.lengths, _mm512_set1_epi8(1)),
         }
     }
 

@@ -2,12 +2,13 @@
 
 use core::arch::x86_64::*;
 
-use super::convert::{digits_32, up_to_32_digits, up_to_46_digits};
+use super::convert::{before_terminator, digits_32, up_to_23_digits, up_to_32_digits, up_to_46_digits};
 use super::ends::{Reorder, first_word, terminators};
 use super::lanes;
 use crate::Layout;
 use crate::integer::Lane;
 use crate::kernels::short as portable;
+use crate::kernels::terminators::of_word;
 
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512dq,avx512vl,gfni,bmi1,bmi2,lzcnt,popcnt")]
 pub(in crate::kernels) fn decode_short<L: Lane>(
@@ -23,7 +24,53 @@ pub(in crate::kernels) fn decode_short<L: Lane>(
         *output.first_mut()? = portable::convert(word ^ pairs << 1, pairs.trailing_zeros() + 1, bias)?;
         return Some(1);
     }
-    in_one_vector(layout, input, bias, output)
+    if (input.len() <= 8) & (pairs.count_ones() <= 3) {
+        portable::decode_word(word, bias, output)
+    } else if input.len() <= 8 {
+        in_one_word(word, bias, output)
+    } else if L::IS_U64 && pairs == 0 {
+        by_word(layout, input, bias, output)
+    } else {
+        in_one_vector(layout, input, bias, output)
+    }
+}
+
+/// The same for a stream that fits one word, given in stream order, in half the steps.
+#[inline]
+#[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512vl,bmi1,bmi2,popcnt")]
+fn in_one_word<L: Lane>(word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
+    let found: u64 = of_word(word, &mut false);
+    let count: usize = found.count_ones() as usize;
+    // The terminators exceed the other ones only if a terminator is last.
+    if found < word ^ found || count > 16 {
+        return None;
+    }
+    let starts: __m512i =
+        _mm512_mask_compress_epi8(lanes!([u8; 64], |i| i), found << 1 | 1, lanes!([u8; 64], |i| i));
+    let places: __m512i = _mm512_add_epi8(
+        _mm512_permutexvar_epi8(lanes!([u8; 64], |i| i / 4), starts),
+        lanes!([u8; 64], |i| i % 4 * 8),
+    );
+    let bits: __m512i = _mm512_multishift_epi64_epi8(places, _mm512_set1_epi64(word as i64));
+    let pairs: __m512i = _mm512_and_si512(bits, _mm512_add_epi32(bits, bits));
+    if _mm512_mask_testn_epi32_mask(first_lanes(count), pairs, _mm512_set1_epi32(0xff_ffff)) != 0 {
+        return long_in_one_word(word, bias, output);
+    }
+    store(
+        _mm512_sub_epi32(up_to_23_digits(before_terminator(bits)), _mm512_set1_epi32(bias as i32)),
+        count,
+        output,
+    )
+}
+
+#[inline(never)]
+fn long_in_one_word<L: Lane>(word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
+    portable::decode_word(word, bias, output)
+}
+
+#[inline]
+fn first_lanes(count: usize) -> u16 {
+    !(u32::MAX << count) as u16
 }
 
 /// The place after each of the first 16 terminators in 32-bit lanes, and their number if that is
@@ -68,10 +115,10 @@ fn in_one_vector<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut 
     let others: __m512i = _mm512_xor_si512(bits, found);
     let is_cut: bool = _mm512_cmpgt_epu64_mask(others, found) > _mm512_cmpgt_epu64_mask(found, others);
     let (ends, count): (__m512i, u32) = first_ends(found);
-    if is_cut || count as usize > output.len().min(16) {
+    if is_cut || count > 16 {
         return None;
     }
-    let live: u16 = ((1u32 << count) - 1) as u16;
+    let live: u16 = first_lanes(count as usize);
     let starts: __m512i = _mm512_alignr_epi32::<15>(ends, _mm512_setzero_si512());
     let lengths: __m512i = _mm512_sub_epi32(ends, starts);
     let within = |digits: i32| -> bool {
@@ -95,7 +142,15 @@ fn in_one_vector<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut 
     } else {
         return by_word(layout, input, bias, output);
     };
-    if wrapped & live != 0
+    if wrapped & live == 0 { store(values, count as usize, output) } else { None }
+}
+
+/// Writes the first `count` of 16 values, if they fit `L` and `output`.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn store<L: Lane>(values: __m512i, count: usize, output: &mut [L]) -> Option<usize> {
+    let live: u16 = first_lanes(count);
+    if count > output.len()
         || size_of::<L>() < 4
             && _mm512_mask_cmpgt_epu32_mask(live, values, _mm512_set1_epi32(L::MAX as i32)) != 0
     {
@@ -119,5 +174,5 @@ fn in_one_vector<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut 
             }
         }
     }
-    Some(count as usize)
+    Some(count)
 }

@@ -92,7 +92,10 @@ fn render(report: &Report) -> String {
         _ => "",
     };
     if report.count > report.sample as u64 {
-        text += &format!("; estimated from a sample of {}", grouped(report.sample as u64));
+        text += &format!(
+            "\nEstimated from a sample of {}, whose entropy is too low if values seldom repeat",
+            grouped(report.sample as u64)
+        );
     }
     let mut table: Table = Table::default();
     table.row("code", ["bits a value", "bytes", "above entropy", "decode, ns a value"]);

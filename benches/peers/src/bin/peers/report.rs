@@ -25,10 +25,12 @@ fn figures(run: &Run, title: &str, task: &str, field: fn(&Row) -> f64) {
     table(title, &sets, run.codecs(task).into_iter().map(|codec: &str| (codec.to_owned(), cells(codec))));
 }
 
+type Ratio<'a> = Box<dyn Fn(&str) -> Option<f64> + 'a>;
+
 /// A ratio on each set, with the floors for every set and for the mean over the seven.
 struct Target<'a> {
     name: String,
-    ratio: Box<dyn Fn(&str) -> Option<f64> + 'a>,
+    ratio: Ratio<'a>,
     floors: (Option<f64>, Option<f64>),
 }
 
@@ -72,6 +74,10 @@ fn targets(run: &Run) -> Vec<Target<'_>> {
         versus("lists of 128", best, "sdsl", Some(2.0), None),
         versus("lists of 1 to 16", best, "sdsl", Some(1.0), None),
         versus("lists of 1", best, "sdsl", Some(1.0), None),
+        versus("lists of 2", best, "sdsl", Some(1.0), None),
+        versus("lists of 4", best, "sdsl", Some(1.0), None),
+        versus("lists of 8", best, "sdsl", Some(1.0), None),
+        versus("lists of 16", best, "sdsl", Some(1.0), None),
         Target { name: format!("{best}: count / decode"), ratio: Box::new(count), floors: (Some(2.0), None) },
     ]
 }
@@ -79,7 +85,7 @@ fn targets(run: &Run) -> Vec<Target<'_>> {
 /// Prints every table. A ratio below its floor is marked `!`.
 pub fn print(run: &Run) {
     println!("{}, {}, commit {}", run.cpu, run.rustc, run.commit);
-    for task in ["decode", "encode", "count", "lists of 128", "lists of 1 to 16", "lists of 1"] {
+    for task in ["decode", "encode", "count", "lists of 128", "lists of 1 to 16"] {
         figures(run, &format!("{task}, ns a value"), task, |row: &Row| row.ns_per_value);
     }
     figures(run, "bits a value", "decode", |row: &Row| row.bits_per_value);

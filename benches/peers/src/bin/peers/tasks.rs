@@ -12,6 +12,16 @@ use crate::codecs::{self, Peer, Stream, Word};
 /// Short lists are cut from this many values: too many for a branch predictor to learn.
 const LIST_VALUES: usize = 500_000;
 
+const LISTS: [(&str, RangeInclusive<usize>); 7] = [
+    ("lists of 128", 128..=128),
+    ("lists of 1 to 16", 1..=16),
+    ("lists of 1", 1..=1),
+    ("lists of 2", 2..=2),
+    ("lists of 4", 4..=4),
+    ("lists of 8", 8..=8),
+    ("lists of 16", 16..=16),
+];
+
 pub struct Bench<'a, T> {
     pub run: &'a mut Run,
     pub set: &'a str,
@@ -32,9 +42,9 @@ where
         peers.retain(|peer: &Peer<T>| {
             peer.name == "sdsl" || Kernel::available().any(|kernel: Kernel| kernel.to_string() == peer.name)
         });
-        self.lists("lists of 128", &peers, 128..=128)?;
-        self.lists("lists of 1 to 16", &peers, 1..=16)?;
-        self.lists("lists of 1", &peers, 1..=1)
+        LISTS
+            .into_iter()
+            .try_for_each(|(task, lengths): (&str, RangeInclusive<usize>)| self.lists(task, &peers, lengths))
     }
 
     fn decode_and_count(&mut self, peers: &[Peer<T>], streams: &[Stream]) -> Result<(), String> {
