@@ -1,5 +1,33 @@
-#![cfg_attr(feature = "std", doc = include_str!("../README.md"))]
-#![cfg_attr(not(feature = "std"), doc = "Fibonacci coding of integer streams. Start at [`Codec`].")]
+//! Streams of integers in the Fibonacci code, with SIMD kernels chosen at run time.
+//!
+//! A number is written as its Zeckendorf digits and one more `1`, so every code word ends in `11`.
+//! The code needs no parameter, suits small and skewed numbers such as the gaps of posting lists,
+//! and finds its footing again after a damaged bit.
+//!
+//! ```
+//! let bytes = fibcode::encode(&[7u32, 41, 1])?;
+//! assert_eq!(bytes, [0b01011_010, 0b100011_11]);
+//! assert_eq!(fibcode::decode::<u32>(&bytes)?, [7, 41, 1]);
+//! # Ok::<(), fibcode::Error>(())
+//! ```
+//!
+//! | To | See | Feature |
+//! | --- | --- | --- |
+//! | use your own buffers, or pick a [`Layout`] or [`Kernel`] | [`Codec`] | |
+//! | code zero, signed or sorted values | [`NonNegative`], [`ZigZag`], [`Gaps`] | |
+//! | read part of a stream | [`Codec::decode_at`], [`Codec::skip`], [`Codec::count`] | |
+//! | work in chunks | [`stream`] | |
+//! | seek in and intersect sorted lists | [`postings`] | |
+//! | fill pages of a fixed size | [`page`] | |
+//! | get results as a `Vec` | [`encode`], [`decode`] | `alloc` |
+//! | use `std::io`, and ask the CPU at run time | [`stream`], [`Kernel`] | `std`, the default |
+//! | use all cores on one stream | `Codec::par_encode`, `Codec::par_decode` | `rayon` |
+//! | write files with checksums | `file` | `file` |
+//! | try Elias, Golomb, Rice and other codes | `codes` | `codes` |
+//! | try the linear-form compressor | `linear_form` | `linear-form` |
+//!
+//! Bad input gives an [`Error`], never a panic, and nothing outside the given slices is read or
+//! written.
 #![no_std]
 
 #[cfg(feature = "alloc")]
@@ -46,6 +74,11 @@ pub mod internals {
     pub use crate::machine::{Move, State};
     pub use crate::tables::Row;
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/other-libraries.md")]
+struct Manual;
 
 /// Encodes values from 1 up, most significant bit first. Short for [`Codec::encode`].
 #[cfg(feature = "alloc")]

@@ -50,6 +50,7 @@ fn recovered(bytes: &[u8]) -> (Vec<i64>, Vec<Range<u64>>) {
                         ..damage.lost_count().map_or(u64::MAX, |count| damage.first_lost() + count),
                 );
             }
+            _ => unreachable!(),
         }
     }
     (all, lost)

@@ -48,6 +48,7 @@ pub struct Recovery<R> {
 
 /// One part of a file.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Found<'a> {
     /// A block whose checksums are right.
     Block(Block<'a>),

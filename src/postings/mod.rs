@@ -1,6 +1,6 @@
 //! Posting lists: strictly ascending `u32` with skip data, read in place from borrowed bytes.
 //!
-//! `docs/formats.md` has the format. A list has no checksum: damaged bytes give an error or wrong
+//! `docs/lists-and-pages.md` has the format. A list has no checksum: damaged bytes give an error or wrong
 //! values, never a panic or a hang.
 //!
 //! ```

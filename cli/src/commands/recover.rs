@@ -88,6 +88,7 @@ fn recover_file(input: Input, salvage: bool, sink: &mut Sink) -> Result<bool> {
                 continue;
             }
             Found::Damage(damage) => damage,
+            _ => continue,
         };
         ensure!(
             has_header || is_damaged || damage.lost_count().is_some(),

@@ -123,3 +123,12 @@ fn compare_on_the_kjv_gaps() {
         assert!(text.contains(part), "{text}");
     }
 }
+
+#[test]
+fn a_saved_run_of_version_1_opens() {
+    let saved = include_bytes!("run-v1.json");
+    let directory = tempfile::tempdir().unwrap();
+    std::fs::write(directory.path().join("old.json"), saved).unwrap();
+    let text = squeezed(&run_in(&directory, "bench --compare old.json -", saved).text());
+    assert!(text.contains("decode numbers.txt scalar") && text.contains("1.00x"), "{text}");
+}
