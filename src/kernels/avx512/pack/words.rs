@@ -1,0 +1,130 @@
+//! Code words in lanes, and joining neighbours until they fill 64 bits.
+
+use core::arch::x86_64::*;
+
+use super::digits::{digits_16, look_up, split_8};
+use crate::fibonacci::{digit_count, zeckendorf};
+use crate::kernels::avx512::lanes;
+
+/// In each lane, one or more code words and their length.
+///
+/// Rotations stand in for shifts, which the compiler guards against large counts.
+#[derive(Clone, Copy)]
+pub(super) struct Words {
+    pub bits: __m512i,
+    pub lengths: __m512i,
+}
+
+impl Words {
+    /// From numbers below F(7).
+    #[inline]
+    #[target_feature(enable = "avx512vbmi")]
+    pub(super) fn of_8(numbers: __m512i) -> Words {
+        Words {
+            bits: _mm512_permutexvar_epi8(
+                numbers,
+                lanes!([u8; 64], |i| zeckendorf(i as u128) | 1 << digit_count(i as u128)),
+            ),
+            lengths: _mm512_permutexvar_epi8(numbers, lanes!([u8; 64], |i| digit_count(i as u128) + 1)),
+        }
+    }
+
+    /// From numbers below F(15).
+    #[inline]
+    #[target_feature(enable = "avx512vbmi2")]
+    pub(super) fn of_16(numbers: __m512i) -> Words {
+        let (upper, lower): (__m512i, __m512i) = split_8(numbers);
+        let count: __m512i = _mm512_max_epu16(
+            look_up!(upper, |i| if i == 0 { 0 } else { 8 + digit_count(i as u128) }),
+            look_up!(lower, |i| digit_count(i as u128)),
+        );
+        let one: __m512i = _mm512_set1_epi16(1);
+        Words {
+            bits: _mm512_or_si512(digits_16(numbers), _mm512_shldv_epi16(one, _mm512_setzero_si512(), count)),
+            lengths: _mm512_add_epi16(count, one),
+        }
+    }
+
+    /// From up to 31 digits.
+    #[inline]
+    #[target_feature(enable = "avx512cd")]
+    pub(super) fn of_32(digits: __m512i) -> Words {
+        let count: __m512i = _mm512_sub_epi32(_mm512_set1_epi32(32), _mm512_lzcnt_epi32(digits));
+        let one: __m512i = _mm512_set1_epi32(1);
+        Words {
+            bits: _mm512_or_si512(digits, _mm512_rolv_epi32(one, count)),
+            lengths: _mm512_add_epi32(count, one),
+        }
+    }
+
+    /// From up to 63 digits.
+    #[inline]
+    #[target_feature(enable = "avx512cd")]
+    pub(super) fn of_64(digits: __m512i) -> Words {
+        let count: __m512i = _mm512_sub_epi64(_mm512_set1_epi64(64), _mm512_lzcnt_epi64(digits));
+        let one: __m512i = _mm512_set1_epi64(1);
+        Words {
+            bits: _mm512_or_si512(digits, _mm512_rolv_epi64(one, count)),
+            lengths: _mm512_add_epi64(count, one),
+        }
+    }
+
+    /// From the first 48 digits of eight numbers and their other digits, two lanes for each.
+    #[inline]
+    #[target_feature(enable = "avx512cd")]
+    pub(super) fn of_96(lower: __m512i, upper: __m512i) -> [Words; 2] {
+        let is_long: u8 = _mm512_test_epi64_mask(upper, upper);
+        let (short, long): (Words, Words) = (Words::of_64(lower), Words::of_64(upper));
+        let first: Words = Words {
+            bits: _mm512_mask_mov_epi64(short.bits, is_long, lower),
+            lengths: _mm512_mask_set1_epi64(short.lengths, is_long, 48),
+        };
+        let second: Words = Words {
+            bits: _mm512_maskz_mov_epi64(is_long, long.bits),
+            lengths: _mm512_maskz_mov_epi64(is_long, long.lengths),
+        };
+        let zip = |order: __m512i| -> Words {
+            Words {
+                bits: _mm512_permutex2var_epi64(first.bits, order, second.bits),
+                lengths: _mm512_permutex2var_epi64(first.lengths, order, second.lengths),
+            }
+        };
+        [zip(lanes!([u64; 8], |i| i / 2 + i % 2 * 8)), zip(lanes!([u64; 8], |i| 4 + i / 2 + i % 2 * 8))]
+    }
+
+    /// Joins pairs of bytes.
+    #[inline]
+    #[target_feature(enable = "avx512vbmi2")]
+    pub(super) fn join_8(self) -> Words {
+        let second: __m512i =
+            _mm512_shldv_epi16(_mm512_srli_epi16::<8>(self.bits), _mm512_setzero_si512(), self.lengths);
+        Words {
+            bits: _mm512_or_si512(_mm512_and_si512(self.bits, _mm512_set1_epi16(0xff)), second),
+            lengths: _mm512_maddubs_epi16(self.lengths, _mm512_set1_epi8(1)),
+        }
+    }
+
+    /// Joins pairs of 16-bit lanes.
+    #[inline]
+    #[target_feature(enable = "avx512bw")]
+    pub(super) fn join_16(self) -> Words {
+        let first = |lanes: __m512i| -> __m512i { _mm512_and_si512(lanes, _mm512_set1_epi32(0xffff)) };
+        let second: __m512i = _mm512_rolv_epi32(_mm512_srli_epi32::<16>(self.bits), self.lengths);
+        Words {
+            bits: _mm512_or_si512(first(self.bits), second),
+            lengths: _mm512_madd_epi16(self.lengths, _mm512_set1_epi16(1)),
+        }
+    }
+
+    /// Joins pairs of 32-bit lanes.
+    #[inline]
+    #[target_feature(enable = "avx512bw")]
+    pub(super) fn join_32(self) -> Words {
+        let first = |lanes: __m512i| -> __m512i { _mm512_and_si512(lanes, _mm512_set1_epi64(0xffff_ffff)) };
+        let second: __m512i = _mm512_rolv_epi64(_mm512_srli_epi64::<32>(self.bits), self.lengths);
+        Words {
+            bits: _mm512_or_si512(first(self.bits), second),
+            lengths: _mm512_sad_epu8(self.lengths, _mm512_setzero_si512()),
+        }
+    }
+}
