@@ -35,9 +35,9 @@ fn check(file: &[u8]) {
             Found::Block(block) if block.decode_into(&mut values).is_ok() => {
                 recovered.iter_mut().for_each(|all: &mut Vec<i64>| all.extend(&values))
             }
-            
+
             Found::Damage(damage) => (_, recovered) = (damage.salvage(), None),
-_ => recovered = None,
+            _ => recovered = None,
         }
     }
     assert_eq!(read, recovered);

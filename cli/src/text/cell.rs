@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+pub const EMPTY: &str = "a cell is empty; put a number in it or remove it";
+
 /// Text from the input as a message may show it: short, quoted and escaped.
 pub fn shown(text: &[u8]) -> String {
     const MOST: usize = 40;
@@ -57,7 +59,7 @@ pub fn parse(cell: &[u8]) -> Result<i128, String> {
     let (whole, fraction): (&str, &str) = unsigned.split_once('.').unwrap_or((unsigned, ""));
     let all_digits = |part: &str| -> bool { part.bytes().all(|byte: u8| byte.is_ascii_digit()) };
     let fault: &str = if text.is_empty() {
-        return Err("a cell is empty; put a number in it or remove it".to_owned());
+        return Err(EMPTY.to_owned());
     } else if !whole.is_empty() && all_digits(whole) && fraction.bytes().all(|byte: u8| byte == b'0') {
         let negative: bool = text.starts_with(['-', '−']);
         match whole.parse::<u64>().map(i128::from) {
@@ -124,7 +126,7 @@ pub fn is_title(line: &[u8], is_first: bool) -> bool {
         kinds.iter().find(|kind: &&Kind| **kind != Kind::Punctuation) == Some(&Kind::Word);
     match (count(Kind::Word), count(Kind::Numeric)) {
         _ if line.starts_with("# ") => true,
-        (0, numbers) => numbers == 0 && (line.trim().len() > 2 || !is_first && bare(&line).is_empty()),
+        (0, numbers) => numbers == 0 && (line.trim().len() > 2 || line.trim() == "\"\""),
         (words, numbers) => {
             words > numbers
                 || words == numbers

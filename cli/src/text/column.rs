@@ -96,8 +96,9 @@ impl Row {
         self.kinds().any(|kind: Kind| kind == Kind::Numeric)
     }
 
+    /// A lone `""` is not blank: it is the empty cell of a table with one column.
     fn is_blank(&self) -> bool {
-        self.cells.as_slice().trim_ascii().is_empty()
+        self.cells.as_slice().trim_ascii().is_empty() && self.cells != vec![""]
     }
 }
 

@@ -22,6 +22,7 @@ struct Scanner<'a, 'c> {
     seen_number: bool,
     /// The last title line, which may be a table's header.
     header: Vec<u8>,
+    header_line: u64,
     /// The first line that held several numbers, and its start.
     list: Option<(u64, Vec<u8>)>,
 }
@@ -37,6 +38,7 @@ pub fn read(source: &mut dyn Read, flatten: bool, collector: &mut Collector<'_>)
         line: 1,
         seen_number: false,
         header: Vec::new(),
+        header_line: 0,
         list: None,
     };
     while !scanner.ahead()?.is_empty() {
@@ -177,7 +179,7 @@ impl Scanner<'_, '_> {
         if is_whole && text.iter().all(|byte: &u8| b",; \t".contains(byte)) {
             self.at += len;
         } else if is_whole && !seen_number && cell::is_title(text, is_first) {
-            self.header = text.to_vec();
+            (self.header, self.header_line) = (text.trim_ascii().to_vec(), line);
             self.collector.skip_title(&self.header, line)?;
             self.at += len;
         }
@@ -187,6 +189,8 @@ impl Scanner<'_, '_> {
     /// Reads the rest of a line that is not blank.
     fn numbers(&mut self) -> Result<()> {
         let (line, is_first): (u64, bool) = (self.line, !self.seen_number);
+        // A spreadsheet saves an empty row as `""`. Only among the titles is that harmless.
+        ensure!(!is_first || self.header != b"\"\"", "line {}: {}", self.header_line, cell::EMPTY);
         let mut start: [u8; 64] = [b'\n'; 64];
         start.iter_mut().zip(&self.buffer[self.at..]).for_each(|(copy, byte): (&mut u8, &u8)| *copy = *byte);
         let start: &[u8] = first_line(&start);
