@@ -85,7 +85,7 @@ fn threads<T: Value + Integer>(values: &[T], bytes: &[u8], count: usize) -> Resu
 where
     Positive: Transform<T>,
 {
-    const ROUNDS: usize = 15;
+    const ROUNDS: usize = 61;
     let (codec, name): (Codec, String) = (Codec::new(), crate::table::counted(count as u64, "thread"));
     let pool: ThreadPool = ThreadPoolBuilder::new().num_threads(count).build()?;
     let share: usize = values.len().div_ceil(count);

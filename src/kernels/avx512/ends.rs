@@ -59,20 +59,42 @@ pub(super) fn first_word(layout: Layout, input: &[u8]) -> u64 {
         as u64
 }
 
+/// N3, as the sign of the last lane.
+#[derive(Clone, Copy)]
+pub(super) struct Pending(__m512i);
+
+impl Pending {
+    #[inline]
+    #[target_feature(enable = "avx512f")]
+    pub(super) fn new(pending_one: bool) -> Pending {
+        Pending(_mm512_set1_epi64(-i64::from(pending_one)))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx512dq")]
+    pub(super) fn get(self) -> bool {
+        _mm512_movepi64_mask(self.0) >= 0x80
+    }
+}
+
 /// [`of_word`](crate::kernels::terminators::of_word) on eight words.
 #[inline]
 #[target_feature(enable = "avx512dq")]
-pub(super) fn terminators(bits: __m512i, pending_one: &mut bool) -> __m512i {
+pub(super) fn terminators(bits: __m512i, pending: &mut Pending) -> __m512i {
     let starts: __m512i = _mm512_andnot_si512(_mm512_add_epi64(bits, bits), bits);
     let sum: __m512i = _mm512_add_epi64(bits, _mm512_and_si512(starts, _mm512_set1_epi64(EVEN as i64)));
     let alone: __m512i = _mm512_and_si512(_mm512_xor_si512(sum, _mm512_set1_epi64(ODD as i64)), bits);
 
-    let ones: __m512i = _mm512_set1_epi64(-1);
-    let opens: u8 = _mm512_movepi64_mask(_mm512_xor_si512(bits, alone));
-    let carries: u32 = lane_carries(opens.into(), _mm512_cmpeq_epi64_mask(bits, ones).into(), 8, pending_one);
+    let mut opens: __m512i = _mm512_srai_epi64::<63>(_mm512_xor_si512(bits, alone));
+    let all_ones: u8 = _mm512_cmpeq_epi64_mask(bits, _mm512_set1_epi64(-1));
+    if all_ones != 0 {
+        let carries: u32 =
+            lane_carries(_mm512_movepi64_mask(opens).into(), all_ones.into(), 8, &mut pending.get());
+        opens = _mm512_movm_epi64((carries >> 1) as u8);
+    }
+    let carried: __m512i = _mm512_alignr_epi64::<7>(opens, core::mem::replace(&mut pending.0, opens));
     // A pending one moves every terminator of the lane's first run by one place.
-    let first_run: __m512i = _mm512_andnot_si512(_mm512_sub_epi64(bits, ones), bits);
-    _mm512_mask_xor_epi64(alone, carries as u8, alone, first_run)
+    _mm512_xor_si512(alone, _mm512_andnot_si512(_mm512_sub_epi64(bits, carried), bits))
 }
 
 /// Keeps the bytes that `mask` names. The zeroing form would wait for its destination on Zen 4.
@@ -89,7 +111,7 @@ pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut 
     static WRAPS: [u16; 96] = crate::kernels::const_array!([u16; 96], |i| if i < 32 { 0 } else { 256 });
     let live: __m512i = _mm512_mask_set1_epi64(_mm512_set1_epi64(-1), 1, first_live as i64);
     let mut base: __m512i = _mm512_set1_epi16(1);
-    let mut pending_one: bool = false;
+    let mut pending_one: Pending = Pending::new(false);
     let mut bits: __m512i = _mm512_and_si512(reorder.load(input), live);
     let mut next_found: __m512i = terminators(bits, &mut pending_one);
     while block.wants_more(input) {

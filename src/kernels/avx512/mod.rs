@@ -12,7 +12,7 @@ use super::block::{self, Block, Group};
 use super::{Job, Reached};
 use crate::Layout;
 use crate::integer::Lane;
-use ends::{Reorder, terminators};
+use ends::{Pending, Reorder, terminators};
 use output::Output;
 pub(super) use pack::pack;
 pub(super) use short::decode_short;
@@ -46,12 +46,18 @@ pub(super) fn decode<L: Lane, const SUM: bool>(job: &Job<'_>, output: &mut [L]) 
 pub(super) fn count(layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
     let reorder: Reorder = Reorder::new(layout);
     let mut counts: __m512i = _mm512_setzero_si512();
-    let mut pending: bool = *pending_one;
-    for at in (0..input.len()).step_by(64) {
-        let found: __m512i = terminators(reorder.load(&input[at..]), &mut pending);
-        counts = _mm512_add_epi64(counts, _mm512_popcnt_epi64(found));
+    let mut pending: Pending = Pending::new(*pending_one);
+    let mut add = |bits: __m512i| {
+        counts = _mm512_add_epi64(counts, _mm512_popcnt_epi64(terminators(bits, &mut pending)))
+    };
+    let (chunks, rest): (&[[u8; 64]], &[u8]) = input.as_chunks();
+    for chunk in chunks {
+        add(reorder.apply(bytemuck::cast(*chunk)));
     }
-    *pending_one = pending;
+    if !rest.is_empty() {
+        add(reorder.load(rest));
+    }
+    *pending_one = pending.get();
     _mm512_reduce_add_epi64(counts) as u64
 }
 

@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::convert::{before_terminator, digits_32, up_to_23_digits, up_to_32_digits, up_to_46_digits};
-use super::ends::{Reorder, first_word, terminators};
+use super::ends::{Pending, Reorder, first_word, terminators};
 use super::lanes;
 use crate::Layout;
 use crate::integer::Lane;
@@ -110,7 +110,7 @@ fn by_word<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut [L]) -
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512dq,avx512vl,gfni,bmi2,lzcnt,popcnt")]
 fn in_one_vector<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut [L]) -> Option<usize> {
     let bits: __m512i = Reorder::new(layout).load(input);
-    let found: __m512i = terminators(bits, &mut false);
+    let found: __m512i = terminators(bits, &mut Pending::new(false));
     // As 512-bit numbers, the terminators exceed the other ones only if a terminator is last.
     let others: __m512i = _mm512_xor_si512(bits, found);
     let is_cut: bool = _mm512_cmpgt_epu64_mask(others, found) > _mm512_cmpgt_epu64_mask(found, others);
