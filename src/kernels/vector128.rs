@@ -24,20 +24,20 @@ const SAMPLE: usize = 64;
 
 #[derive(Clone, Copy)]
 enum Way {
-    ByByte,
-    ByWord,
+    Bytes,
+    Words,
     /// With few enough terminators in a word to take them one by one.
-    BySparseWord,
+    SparseWords,
 }
 
 impl Way {
     /// The machine pays for each bit, and a group of words for its longest.
     fn best(mean_bits: u64, longest_bits: u64) -> Way {
         match mean_bits {
-            4..16 if longest_bits <= 13 => Way::ByWord,
-            _ if mean_bits < 10 || 3 * mean_bits < 2 * longest_bits => Way::ByByte,
-            ..16 => Way::ByWord,
-            _ => Way::BySparseWord,
+            4..16 if longest_bits <= 13 => Way::Words,
+            _ if mean_bits < 10 || 3 * mean_bits < 2 * longest_bits => Way::Bytes,
+            ..16 => Way::Words,
+            _ => Way::SparseWords,
         }
     }
 }
@@ -52,9 +52,9 @@ pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
         let end: usize = output.len().min(written + PIECE);
         let piece: &mut [L] = &mut output[written..end];
         let reached: Reached = match way {
-            Way::ByByte => scalar::run(&job, piece, store_row),
-            Way::ByWord => by_word::<L, false>(&job, piece),
-            Way::BySparseWord => by_word::<L, true>(&job, piece),
+            Way::Bytes => scalar::run(&job, piece, store_row),
+            Way::Words => by_word::<L, false>(&job, piece),
+            Way::SparseWords => by_word::<L, true>(&job, piece),
         };
         written += reached.written;
         if reached.written < PIECE / 2 {

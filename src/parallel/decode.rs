@@ -6,7 +6,7 @@ use std::vec::Vec;
 use rayon::prelude::*;
 
 use super::ROUND_TASKS;
-use crate::decoding::Decoding;
+use crate::decoding::{Decoding, Stop, WhenFull};
 use crate::kernels::terminators;
 use crate::transform::Order;
 use crate::{Codec, Error, Integer, Transform};
@@ -24,27 +24,37 @@ struct Stretch {
 /// Stretches that follow one another, the bit after them, and the task that comes next.
 #[derive(Default)]
 struct Round {
-    stretches: Vec<Stretch>,
+    counted: Vec<Stretch>,
+    /// No place depends on the last stretch's count, so decoding it is the way to learn that.
+    last: Option<Stretch>,
     end_bit: u64,
     next_task: usize,
 }
 
 impl Round {
-    /// Up to `most` stretches after these. They stop at a task without a terminator, which is
-    /// padding or damage.
+    /// Adds `tasks` to the round as one stretch. `None` if the input ends first, or if they have no
+    /// terminator, which means padding or damage.
+    fn extend(&mut self, codec: Codec<()>, input: &[u8], tasks: usize) -> Option<Stretch> {
+        let end: usize = (self.next_task + tasks) * TASK_BYTES;
+        let stretch: Stretch = Stretch { start_bit: self.end_bit, end, count: 0 };
+        let end_bit: u64 = terminators::last_boundary(codec.layout, input.get(..end)?, self.end_bit);
+        (end_bit > self.end_bit).then(|| {
+            (self.end_bit, self.next_task) = (end_bit, self.next_task + tasks);
+            stretch
+        })
+    }
+
+    /// The round after this one, of up to `most` tasks. With no limit, all of them are counted.
     fn next(&self, codec: Codec<()>, input: &[u8], most: usize) -> Round {
-        let mut round: Round = Round { stretches: Vec::new(), ..*self };
-        for end in
-            (self.next_task + 1..=input.len() / TASK_BYTES).take(most).map(|task: usize| task * TASK_BYTES)
-        {
-            let end_bit: u64 = terminators::last_boundary(codec.layout, &input[..end], round.end_bit);
-            if end_bit == round.end_bit {
-                break;
-            }
-            round.stretches.push(Stretch { start_bit: round.end_bit, end, count: 0 });
-            (round.end_bit, round.next_task) = (end_bit, round.next_task + 1);
-        }
-        round.stretches.par_iter_mut().for_each(|stretch: &mut Stretch| {
+        let mut round: Round = Round { counted: Vec::new(), last: None, ..*self };
+        let (tasks, threads): (usize, usize) =
+            (most.min(input.len() / TASK_BYTES - self.next_task), rayon::current_num_threads());
+        // Among few threads, a whole share that needs no counting is worth the risk of waiting for it.
+        let uncounted: usize = if threads <= 4 && most < usize::MAX { tasks / threads } else { 0 };
+        round.counted =
+            core::iter::from_fn(|| round.extend(codec, input, 1)).take(tasks - uncounted).collect();
+        round.last = round.extend(codec, input, uncounted);
+        round.counted.par_iter_mut().for_each(|stretch: &mut Stretch| {
             stretch.count =
                 terminators::count_from(codec.kernel, codec.layout, &input[..stretch.end], stretch.start_bit)
                     as usize;
@@ -53,24 +63,44 @@ impl Round {
     }
 
     fn count(&self) -> usize {
-        self.stretches.iter().map(|stretch: &Stretch| stretch.count).sum()
+        self.counted.iter().map(|stretch: &Stretch| stretch.count).sum()
     }
 
-    /// Whether all the stretches decoded and fit.
+    /// How many values the round has, if they all decode and fit. Runs `beside` meanwhile.
     fn decode<T: Integer, X: Transform<T>>(
         &self,
         codec: &Codec<X>,
         input: &[u8],
         mut output: &mut [T],
-    ) -> bool {
-        let slots: Option<Vec<&mut [T]>> =
-            self.stretches.iter().map(|stretch: &Stretch| output.split_off_mut(..stretch.count)).collect();
-        let decode = |(stretch, slots): (&Stretch, &mut [T])| -> bool {
-            codec.decode_at(&input[..stretch.end], stretch.start_bit, slots).is_ok()
+        beside: impl FnOnce() + Send,
+    ) -> Option<usize> {
+        let slots: Vec<&mut [T]> = self
+            .counted
+            .iter()
+            .map(|stretch: &Stretch| output.split_off_mut(..stretch.count))
+            .collect::<Option<_>>()?;
+        let decode = |stretch: &Stretch, slots: &mut [T]| -> Option<usize> {
+            let (written, stop): (usize, Stop) = codec.decoding().fill(
+                &input[..stretch.end],
+                &mut { stretch.start_bit },
+                slots,
+                WhenFull::ReadOn,
+            );
+            (stop == Stop::InputEnd).then_some(written)
         };
-        slots.is_some_and(|slots: Vec<&mut [T]>| {
-            self.stretches.par_iter().zip(slots).with_max_len(1).all(decode)
-        })
+        let counted = || -> Option<usize> {
+            self.counted
+                .par_iter()
+                .zip(slots)
+                .with_max_len(1)
+                .map(|(stretch, slots): (&Stretch, &mut [T])| decode(stretch, slots))
+                .sum()
+        };
+        let (last, (counted, ())): (Option<usize>, (Option<usize>, ())) = rayon::join(
+            || self.last.as_ref().map_or(Some(0), |last: &Stretch| decode(last, output)),
+            || rayon::join(counted, beside),
+        );
+        Some(counted? + last?)
     }
 }
 
@@ -101,15 +131,14 @@ impl<X: Copy> Codec<X> {
             (self.with_transform(()), ROUND_TASKS * rayon::current_num_threads());
         if self.transform.mapping().order == Order::Any && tasks > ROUND_TASKS {
             let mut round: Round = Round::default().next(counter, input, tasks);
-            while !round.stretches.is_empty() {
-                let (next, is_done): (Round, bool) = rayon::join(
-                    || round.next(counter, input, tasks),
-                    || round.decode(self, input, &mut output[written..]),
-                );
-                if !is_done {
+            while round.end_bit > bit {
+                let mut next: Round = Round::default();
+                let Some(count) = round
+                    .decode(self, input, &mut output[written..], || next = round.next(counter, input, tasks))
+                else {
                     break;
-                }
-                (bit, written, round) = (round.end_bit, written + round.count(), next);
+                };
+                (bit, written, round) = (round.end_bit, written + count, next);
             }
         }
         let mut decoding: Decoding = self.decoding();
