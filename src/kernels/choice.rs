@@ -48,11 +48,10 @@ impl Kernel {
             Kernel::Sse2 => cfg!(target_feature = "sse2"),
             Kernel::Avx2 => has_x86!("avx2", "bmi1", "bmi2", "lzcnt", "popcnt"),
             Kernel::Avx512 => {
-                Kernel::Avx2.is_available()
-                    && has_x86!(
-                        "avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl", "fma", "f16c", "gfni"
-                    )
-                    && has_x86!("avx512vbmi", "avx512vbmi2", "avx512vnni", "avx512bitalg", "avx512vpopcntdq")
+                let core: bool =
+                    has_x86!("avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl", "fma", "f16c");
+                let bytes: bool = has_x86!("avx512vbmi", "avx512vbmi2", "avx512vnni", "avx512bitalg");
+                core && bytes && has_x86!("avx512vpopcntdq", "gfni") && Kernel::Avx2.is_available()
             }
             Kernel::Neon => {
                 cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))
