@@ -1,18 +1,16 @@
 //! The SSE2 and NEON kernel, on `wide`.
 //!
 //! Neither a byte shuffle nor a shift by lane is portable at this level, so there are two ways:
-//! the byte machine with a vector store for dense or mixed input, and the two stages with table lookups
-//! for sparse input.
+//! the byte machine with a vector store for dense or mixed input, and the two stages with table
+//! lookups where code words are of like length.
 
 use bytemuck::{bytes_of, cast, cast_slice_mut};
 use wide::{u16x8, u32x4, u64x2};
 
 use super::block::{self, Block, Group};
-
 use super::word::{bit_len, checked_value_of, value_of};
 use super::{Job, Reached, scalar, terminators};
 use crate::Layout;
-
 use crate::integer::Lane;
 use crate::layout::stored_word;
 use crate::tables::{BYTE_COUNTS, BYTE_ENDS, FIRST_WORDS, Step};

@@ -35,7 +35,7 @@ pub(in crate::kernels) fn decode_short<L: Lane>(
     }
 }
 
-/// The same for a stream that fits one word, given in stream order, in half the steps.
+/// A stream that fits one word, given in stream order. It takes half the steps of a vector.
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512vl,bmi1,bmi2,popcnt")]
 fn in_one_word<L: Lane>(word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
