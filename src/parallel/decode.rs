@@ -115,7 +115,7 @@ impl<X: Copy> Codec<X> {
         let all: Round = Round::default().next(self.with_transform(()), input, usize::MAX);
         let rest: u64 = terminators::count_from(self.kernel, self.layout, input, all.end_bit);
         let mut values: Vec<T> = vec![T::default(); all.count() + rest as usize];
-        self.par_decode_into(input, &mut values)?;
+        self.decode_rounds(Some(all), input, &mut values)?;
         Ok(values)
     }
 
@@ -126,11 +126,24 @@ impl<X: Copy> Codec<X> {
         X: Transform<T>,
     {
         self.layout.check(input)?;
+        self.decode_rounds(None, input, output)
+    }
+
+    /// Decodes round after round, starting with `first` if that is already counted, then the rest.
+    fn decode_rounds<T: Integer>(
+        &self,
+        first: Option<Round>,
+        input: &[u8],
+        output: &mut [T],
+    ) -> Result<usize, Error>
+    where
+        X: Transform<T>,
+    {
         let (mut bit, mut written): (u64, usize) = (0, 0);
         let (counter, tasks): (Codec<()>, usize) =
             (self.with_transform(()), ROUND_TASKS * rayon::current_num_threads());
         if self.transform.mapping().order == Order::Any && tasks > ROUND_TASKS {
-            let mut round: Round = Round::default().next(counter, input, tasks);
+            let mut round: Round = first.unwrap_or_else(|| Round::default().next(counter, input, tasks));
             while round.end_bit > bit {
                 let mut next: Round = Round::default();
                 let Some(count) = round
