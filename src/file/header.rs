@@ -53,6 +53,13 @@ pub(super) enum Kind {
     NonStrictGaps = 5,
 }
 
+impl Kind {
+    /// Whether the first value is in the header, and the payload has the gaps after it.
+    pub(super) fn is_gaps(self) -> bool {
+        matches!(self, Kind::StrictGaps | Kind::NonStrictGaps)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Header {
     pub kind: Kind,

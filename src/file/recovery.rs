@@ -194,8 +194,7 @@ impl Damage<'_> {
         let payload: &[u8] = &self.remains
             [BLOCK_HEADER_LEN..if is_overlong { header.block_len() } else { self.remains.len() }];
         let mut previous: i128 = header.first_value();
-        let mut values: Vec<i128> =
-            Vec::from_iter(matches!(header.kind, Kind::StrictGaps | Kind::NonStrictGaps).then_some(previous));
+        let mut values: Vec<i128> = Vec::from_iter(header.kind.is_gaps().then_some(previous));
         for_each_code(payload, |code_less_one: i128| {
             previous = match header.kind {
                 Kind::Positive => code_less_one + 1,

@@ -98,7 +98,7 @@ impl<W: Write> Writer<W> {
             count: values.len() as u32,
             payload_len: payload.len() as u32,
             index: self.written,
-            first: if matches!(kind, Kind::StrictGaps | Kind::NonStrictGaps) { values[0] } else { 0 },
+            first: if kind.is_gaps() { values[0] } else { 0 },
             payload_checksum: crc32fast::hash(payload),
         };
         self.sink.write_all(&header.to_bytes())?;

@@ -3,16 +3,11 @@ use alloc::vec::Vec;
 use super::{Cursor, PostingList};
 use crate::Error;
 
-fn shortest_first<'a>(lists: &[PostingList<'a>]) -> Vec<PostingList<'a>> {
-    let mut sorted: Vec<PostingList<'a>> = lists.to_vec();
-    sorted.sort_by_key(PostingList::len);
-    sorted
-}
-
 /// The values that are in every list, ascending; none if there are no lists. Only the shortest
 /// list is decoded whole.
 pub fn intersection(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
-    let lists: Vec<PostingList<'_>> = shortest_first(lists);
+    let mut lists: Vec<PostingList<'_>> = lists.to_vec();
+    lists.sort_by_key(PostingList::len);
     let Some((shortest, others)) = lists.split_first() else { return Ok(Vec::new()) };
     let mut values: Vec<u32> = shortest.to_vec()?;
     for list in others {
