@@ -222,7 +222,10 @@ fn rows_above(rows: &[Row], index: usize, delimiter: u8) -> Result<usize> {
             row.kinds().zip(below).filter(|pair: &(Kind, Kind)| *pair == (Kind::Word, Kind::Numeric)).count();
         let is_title: bool =
             !row.has_numbers() || row.used() < width && cell::is_title(&row.text(b' '), true);
+        let follows_header: bool = rows[..at].iter().any(|above: &Row| above.used() >= width);
         match row.kinds().nth(index) {
+            // Below a table's header, a word is a fault in the data and no further title.
+            _ if follows_header && width > 1 => return Ok(at),
             // Without a header, `anna,` is a row whose number is missing.
             Some(Kind::Punctuation)
                 if is_title && words_over_numbers == 0 && rows.get(at + 1).is_some_and(Row::has_numbers) =>
@@ -232,9 +235,7 @@ fn rows_above(rows: &[Row], index: usize, delimiter: u8) -> Result<usize> {
             _ if is_title => {}
             Some(Kind::Word) if words_over_numbers > 1 => {}
             // As in `id,2023,2024`.
-            Some(Kind::Numeric)
-                if words_over_numbers > 0 && !rows[..at].iter().any(|above: &Row| above.used() >= width) =>
-            {
+            Some(Kind::Numeric) if words_over_numbers > 0 && !follows_header => {
                 bail!(
                     "line {}: {} may be a header or a row of data; remove it, or name the column with a word",
                     row.line,

@@ -141,6 +141,7 @@ fn a_faulty_table_is_refused() {
         ("0", "1\n", ["count from 1", "--column"]),
         ("b", "a,b\r\n1,2\r\n\r\n3,\r\n", ["line 4", "empty"]),
         ("n", "n\n1\n\"\"\n2\n", ["line 3", "empty"]),
+        ("2", "name,n\nanna,abc\nbo,5\n", ["line 2", "\"abc\" is not a number"]),
         ("2", "anna,\nbo,5\n", ["line 1", "empty"]),
         ("b", "a,b\n1,2\n3,1,000\n", ["line 3", "does not fit"]),
         ("a", "a,b\n1,\"x\n2,y\n", ["line 2", "never closed"]),
