@@ -18,15 +18,20 @@ struct Parsed {
 impl Parsed {
     /// Reads `byte` from its most significant bit.
     fn new(byte: u8, mut pending_one: bool) -> Parsed {
-        let mut pieces: Vec<(u64, u32)> = Vec::new();
-        let (mut digits, mut length): (u64, u32) = (0, 0);
+        let mut pieces = Vec::new();
+        let mut digits: u64 = 0;
+        let mut length: u32 = 0;
         for place in (0..8).rev() {
-            let one: bool = byte >> place & 1 == 1;
+            let one = byte >> place & 1 == 1;
             if one && pending_one {
                 pieces.push((digits, length));
-                (digits, length, pending_one) = (0, 0, false);
+                digits = 0;
+                length = 0;
+                pending_one = false;
             } else {
-                (digits, length, pending_one) = (digits | u64::from(one) << length, length + 1, one);
+                digits |= u64::from(one) << length;
+                length += 1;
+                pending_one = one;
             }
         }
         pieces.push((digits, length));
@@ -44,17 +49,17 @@ impl Parsed {
 }
 
 fn list<I, V: Display>(items: impl IntoIterator<Item = I>, entry: impl Fn(I) -> V) -> String {
-    let entries: Vec<String> = items.into_iter().map(|item: I| entry(item).to_string()).collect();
+    let entries: Vec<String> = items.into_iter().map(|item| entry(item).to_string()).collect();
     format!("[{}]", entries.join(","))
 }
 
 fn row(byte: u8) -> String {
-    let parsed: Parsed = Parsed::new(byte, false);
-    let (rest, rest_bits): (u64, u32) = parsed.pieces[parsed.count()];
+    let parsed = Parsed::new(byte, false);
+    let (rest, rest_bits) = parsed.pieces[parsed.count()];
     format!(
         "Row {{ first_bit: {}, values: {}, rest: {}, rest_bits: {rest_bits}, last_bit: {}, head_down: {} }}",
         byte >= 0x80,
-        list(0..4, |slot: usize| parsed.value(slot)),
+        list(0..4, |slot| parsed.value(slot)),
         weigh(rest, 0),
         byte & 1 == 1,
         weigh(parsed.pieces[0].0, -1),
@@ -62,16 +67,16 @@ fn row(byte: u8) -> String {
 }
 
 fn step(byte: u8, pending_one: bool) -> String {
-    let parsed: Parsed = Parsed::new(byte, pending_one);
-    let (head, head_bits): (u64, u32) = parsed.pieces[0];
-    let (rest, rest_bits): (u64, u32) = parsed.pieces[parsed.count()];
-    let (keep, rest, rest_bits): (i32, u64, u32) =
+    let parsed = Parsed::new(byte, pending_one);
+    let (head, head_bits) = parsed.pieces[0];
+    let (rest, rest_bits) = parsed.pieces[parsed.count()];
+    let (keep, rest, rest_bits) =
         if parsed.count() == 0 { (-1, 0, rest_bits) } else { (0, rest, rest_bits + u32::from(LEAD)) };
-    let link: i128 = 32 * i128::from(if pending_one { byte == 0xff } else { parsed.pending_one });
+    let link = 32 * i128::from(if pending_one { byte == 0xff } else { parsed.pending_one });
     format!(
         "Step {{ lanes: {}, head: {}, head_down: {}, keep: {keep}, rest: {}, rest_bits: {rest_bits}, \
          head_bits: {head_bits}, count: {} }}",
-        list(0..4, |slot: usize| if slot == 0 { link } else { parsed.value(slot) }),
+        list(0..4, |slot| if slot == 0 { link } else { parsed.value(slot) }),
         weigh(head, 0),
         weigh(head, -1),
         weigh(rest, 0),
@@ -80,46 +85,46 @@ fn step(byte: u8, pending_one: bool) -> String {
 }
 
 fn steps(article_byte: fn(u8) -> u8) -> String {
-    list(0..=255, |byte: u8| list([false, true], |pending: bool| step(article_byte(byte), pending)))
+    list(0..=255, |byte| list([false, true], |pending| step(article_byte(byte), pending)))
 }
 
 /// Up to `slots` entries, one for each set bit of `mask`, then zeros.
 fn per_set_bit(mask: u8, slots: usize, entry: impl Fn(u16) -> u16) -> String {
-    let set: Vec<u16> = (0..8).filter(|bit: &u16| mask >> bit & 1 == 1).collect();
-    list(0..slots, |slot: usize| set.get(slot).map_or(0, |bit: &u16| entry(*bit)))
+    let set: Vec<u16> = (0..8).filter(|bit| mask >> bit & 1 == 1).collect();
+    list(0..slots, |slot| set.get(slot).map_or(0, |bit| entry(*bit)))
 }
 
 fn short_word(value: u128) -> u64 {
-    let digits: usize = digit_count(value);
+    let digits = digit_count(value);
     zeckendorf(value) | 1 << digits | (digits as u64 + 1) << 24
 }
 
 fn main() -> io::Result<()> {
-    let short: u128 = weight(16) as u128;
-    let tables: [(&str, String); 13] = [
+    let short = weight(16) as u128;
+    let tables = [
         ("rows", list(0..=255, row)),
-        ("steps", format!("[{},{}]", steps(|byte: u8| byte), steps(u8::reverse_bits))),
+        ("steps", format!("[{},{}]", steps(|byte| byte), steps(u8::reverse_bits))),
         ("weights", list(-2..=MAX_DIGITS as i32, weight)),
         (
             "shift_weights",
-            list([64, 100], |last: i32| {
-                list(0..=256, |index: i32| weight((index - 2 - i32::from(LEAD)).min(last)) as u64)
+            list([64, 100], |last| {
+                list(0..=256, |index| weight((index - 2 - i32::from(LEAD)).min(last)) as u64)
             }),
         ),
-        ("byte_values", list(0..12, |byte: i32| list(0..256, |digits: u64| weigh(digits, 8 * byte) as u64))),
+        ("byte_values", list(0..12, |byte| list(0..256, |digits| weigh(digits, 8 * byte) as u64))),
         (
             "first_words",
             list(0..1 << 12, |bits: u64| {
                 weigh(bits & ((bits & bits >> 1) ^ (bits & bits >> 1).wrapping_sub(1)), 0)
             }),
         ),
-        ("byte_ends", list(0..=255, |mask: u8| per_set_bit(mask, 4, |bit: u16| bit + 1))),
+        ("byte_ends", list(0..=255, |mask| per_set_bit(mask, 4, |bit| bit + 1))),
         ("byte_counts", list(0..=255, u8::count_ones)),
-        ("compress", list(0..=255, |mask: u8| per_set_bit(mask, 8, |lane: u16| 0x0100 + 0x0202 * lane))),
+        ("compress", list(0..=255, |mask| per_set_bit(mask, 8, |lane| 0x0100 + 0x0202 * lane))),
         ("short_words", list(0..short, short_word)),
         ("short_digits", list(0..short, zeckendorf)),
-        ("shifted", list([16, 32], |by: i32| list(0..=short, |value: u128| weigh(zeckendorf(value), by)))),
-        ("fewest_digits", list(0..=64, |bits: u32| digit_count(1 << bits >> 1))),
+        ("shifted", list([16, 32], |by| list(0..=short, |value| weigh(zeckendorf(value), by)))),
+        ("fewest_digits", list(0..=64, |bits| digit_count(1 << bits >> 1))),
     ];
     let directory: PathBuf = env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?.into();
     for (name, table) in tables {

@@ -1,11 +1,9 @@
 //! Decoding, encoding and counting by kernel, data set and list length.
 
 use std::hint::black_box;
-use std::ops::Range;
 use std::time::Duration;
 
-use criterion::measurement::WallTime;
-use criterion::{Bencher, BenchmarkGroup, Criterion, Throughput};
+use criterion::{Criterion, Throughput};
 use fibcode::{Codec, Integer, Kernel, Positive, Transform};
 use fibcode_measure::sets::{Set, Value, Values, list_ranges};
 
@@ -17,44 +15,43 @@ fn bench_lists<T: Value + Integer>(criterion: &mut Criterion, set: Set, values: 
 where
     Positive: Transform<T>,
 {
-    let ranges: Vec<Range<usize>> = list_ranges(COUNT, len..=len);
+    let ranges = list_ranges(COUNT, len..=len);
     let lists: Vec<Vec<u8>> =
-        ranges.iter().map(|range: &Range<usize>| fibcode::encode(&values[range.clone()]).unwrap()).collect();
-    let (mut decoded, mut encoded): (Vec<T>, Vec<u8>) = (vec![T::default(); len], vec![0; 12 * len]);
+        ranges.iter().map(|range| fibcode::encode(&values[range.clone()]).unwrap()).collect();
+    let mut decoded = vec![T::default(); len];
+    let mut encoded = vec![0; 12 * len];
     for direction in ["decode", "encode", "count"] {
-        let mut group: BenchmarkGroup<'_, WallTime> =
-            criterion.benchmark_group(format!("{direction}/{}/{len}", set.name()));
+        let mut group = criterion.benchmark_group(format!("{direction}/{}/{len}", set.name()));
         group.throughput(Throughput::Elements(COUNT as u64));
         for kernel in Kernel::available() {
-            let codec: Codec = Codec::new().with_kernel(kernel).unwrap();
-            group.bench_function(kernel.to_string(), |bencher: &mut Bencher<'_>| match direction {
+            let codec = Codec::new().with_kernel(kernel).unwrap();
+            group.bench_function(kernel.to_string(), |bencher| match direction {
                 "decode" => bencher.iter(|| {
                     lists
                         .iter()
-                        .map(|list: &Vec<u8>| codec.decode_into(list, black_box(&mut decoded)).unwrap())
+                        .map(|list| codec.decode_into(list, black_box(&mut decoded)).unwrap())
                         .sum::<usize>()
                 }),
                 "encode" => bencher.iter(|| {
                     values
                         .chunks(len)
-                        .map(|list: &[T]| codec.encode_into(list, black_box(&mut encoded)).unwrap())
+                        .map(|list| codec.encode_into(list, black_box(&mut encoded)).unwrap())
                         .sum::<usize>()
                 }),
-                _ => bencher
-                    .iter(|| lists.iter().map(|list: &Vec<u8>| codec.count(list).unwrap()).sum::<usize>()),
+                _ => bencher.iter(|| lists.iter().map(|list| codec.count(list).unwrap()).sum::<usize>()),
             });
         }
     }
 }
 
 fn main() {
-    let brief: Criterion = Criterion::default()
+    let brief = Criterion::default()
         .sample_size(20)
         .warm_up_time(Duration::from_millis(100))
         .measurement_time(Duration::from_millis(500));
-    let mut criterion: Criterion = brief.configure_from_args();
+    let mut criterion = brief.configure_from_args();
     for set in Set::SEVEN.into_iter().chain(Set::MIXED) {
-        let values: Values = set.generate(COUNT);
+        let values = set.generate(COUNT);
         for len in [1, 4, 16, 128, COUNT] {
             match &values {
                 Values::Narrow(values) => bench_lists(&mut criterion, set, values, len),

@@ -12,7 +12,6 @@ use anyhow::{Context, Result, ensure};
 use fibcode::page;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use tempfile::TempDir;
 
 const PAGE: usize = 8192;
 const MAX_KEYS: usize = 200_000_000;
@@ -20,8 +19,8 @@ const MAX_KEYS: usize = 200_000_000;
 fn argument(position: usize, default: u32) -> Result<u32> {
     let Some(text) = std::env::args_os().nth(position) else { return Ok(default) };
     text.to_str()
-        .and_then(|text: &str| text.parse().ok())
-        .filter(|number: &u32| *number > 0)
+        .and_then(|text| text.parse().ok())
+        .filter(|number| *number > 0)
         .context("usage: pages [KEYS [MEAN_GAP]], both from 1")
 }
 
@@ -31,9 +30,9 @@ fn write_pages(
     mut keys: &[u64],
     pack: fn(&[u64], &mut [u8]) -> Result<usize>,
 ) -> Result<Vec<u8>> {
-    let mut file: BufWriter<File> = BufWriter::new(File::create(path)?);
+    let mut file = BufWriter::new(File::create(path)?);
     while !keys.is_empty() {
-        let mut bytes: [u8; PAGE] = [0; PAGE];
+        let mut bytes = [0; PAGE];
         keys = &keys[pack(keys, &mut bytes)?..];
         file.write_all(&bytes)?;
     }
@@ -45,42 +44,40 @@ fn pack_plain(keys: &[u64], bytes: &mut [u8]) -> Result<usize> {
     Ok(bytes
         .chunks_exact_mut(8)
         .zip(keys)
-        .map(|(slot, key): (&mut [u8], &u64)| slot.copy_from_slice(&key.to_le_bytes()))
+        .map(|(slot, key)| slot.copy_from_slice(&key.to_le_bytes()))
         .count())
 }
 
 /// Decodes each page into one buffer, as a scan would, and shows it to `visit`.
 fn scan(pages: &[u8], mut visit: impl FnMut(&[u64])) -> Result<Duration> {
-    let mut keys: Vec<u64> = vec![0; 4 * PAGE];
-    let start: Instant = Instant::now();
+    let mut keys = vec![0; 4 * PAGE];
+    let start = Instant::now();
     for bytes in pages.chunks(PAGE) {
-        let count: usize = page::unpack_into(bytes, &mut keys)?;
+        let count = page::unpack_into(bytes, &mut keys)?;
         visit(&keys[..count]);
     }
     Ok(start.elapsed())
 }
 
 fn main() -> Result<()> {
-    let (count, mean_gap): (usize, u64) = (argument(1, 10_000_000)? as usize, argument(2, 100)?.into());
+    let count = argument(1, 10_000_000)? as usize;
+    let mean_gap: u64 = argument(2, 100)?.into();
     ensure!(count <= MAX_KEYS, "at most {MAX_KEYS} keys");
-    let mut rng: Xoshiro256PlusPlus = Xoshiro256PlusPlus::seed_from_u64(1);
-    let keys: Vec<u64> =
-        std::iter::successors(Some(0), |key: &u64| Some(key + rng.random_range(1..2 * mean_gap)))
-            .take(count)
-            .collect();
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let keys: Vec<u64> = std::iter::successors(Some(0), |key| Some(key + rng.random_range(1..2 * mean_gap)))
+        .take(count)
+        .collect();
 
-    let directory: TempDir = tempfile::tempdir()?;
-    let plain: usize = write_pages(&directory.path().join("plain"), &keys, pack_plain)?.len();
-    let packed: Vec<u8> =
-        write_pages(&directory.path().join("packed"), &keys, |keys: &[u64], bytes: &mut [u8]| {
-            Ok(page::pack(keys, bytes)?)
-        })?;
+    let directory = tempfile::tempdir()?;
+    let plain = write_pages(&directory.path().join("plain"), &keys, pack_plain)?.len();
+    let packed =
+        write_pages(&directory.path().join("packed"), &keys, |keys, bytes| Ok(page::pack(keys, bytes)?))?;
     let mut read_back: Vec<u64> = Vec::new();
-    scan(&packed, |keys: &[u64]| read_back.extend(keys))?;
+    scan(&packed, |keys| read_back.extend(keys))?;
     ensure!(read_back == keys, "the pages did not give the keys back");
-    let mut best: Duration = Duration::MAX;
+    let mut best = Duration::MAX;
     for _ in 0..9 {
-        best = best.min(scan(&packed, |keys: &[u64]| _ = std::hint::black_box(keys))?);
+        best = best.min(scan(&packed, |keys| _ = std::hint::black_box(keys))?);
     }
 
     println!("{count} sorted 64-bit keys with a mean gap of {mean_gap}, in pages of 8 KiB");

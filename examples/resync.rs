@@ -5,9 +5,8 @@
 //! Every bit of each list is damaged in turn. The cost is how many of the list's values are not in
 //! the longest subsequence that it shares with what is then decoded.
 
+use fibcode::Codec;
 use fibcode::codes::{Code, EliasDelta};
-use fibcode::stream::Decoder;
-use fibcode::{Codec, Error};
 use fibcode_measure::sets::Set;
 use integer_encoding::VarInt;
 
@@ -30,36 +29,37 @@ enum Coding {
 
 impl Coding {
     fn encode(self, values: &[u64]) -> Vec<bool> {
-        let (bytes, len): (Vec<u8>, Result<u64, Error>) = match self {
+        let (bytes, len) = match self {
             Coding::Fibonacci => fibcode::encode(values)
-                .map(|bytes: Vec<u8>| (bytes.clone(), Codec::new().skip(&bytes, 0, values.len())))
+                .map(|bytes| (bytes.clone(), Codec::new().skip(&bytes, 0, values.len())))
                 .unwrap(),
             Coding::Delta => (EliasDelta.encode(values).unwrap(), EliasDelta.bit_len(values)),
             Coding::Leb128 => {
-                (values.iter().flat_map(|value: &u64| value.encode_var_vec()).collect(), Ok(u64::MAX))
+                (values.iter().flat_map(|value| value.encode_var_vec()).collect(), Ok(u64::MAX))
             }
         };
         (0..8 * bytes.len())
             .take(len.unwrap() as usize)
-            .map(|bit: usize| bytes[bit / 8] << (bit % 8) >= 0x80)
+            .map(|bit| bytes[bit / 8] << (bit % 8) >= 0x80)
             .collect()
     }
 
     /// All that can be decoded. Only the Elias code cannot go on after a value that overflows.
     fn decode(self, bits: &[bool]) -> Vec<u64> {
-        let byte = |bits: &[bool]| -> u8 {
-            bits.iter().zip((0..8).rev()).map(|(bit, shift): (&bool, u8)| u8::from(*bit) << shift).sum()
-        };
+        let byte =
+            |bits: &[bool]| bits.iter().zip((0..8).rev()).map(|(bit, shift)| u8::from(*bit) << shift).sum();
         let bytes: Vec<u8> = bits.chunks(8).map(byte).collect();
-        let mut values: Vec<u64> = vec![0; bits.len() + 8];
+        let mut values = vec![0; bits.len() + 8];
         match self {
             Coding::Fibonacci => {
-                let (mut decoder, mut rest, mut count): (Decoder<u64>, &[u8], usize) =
-                    (Codec::new().decoder(), &bytes, 0);
+                let mut decoder = Codec::new().decoder();
+                let mut rest: &[u8] = &bytes;
+                let mut count = 0;
                 while !rest.is_empty() {
                     match decoder.decode(rest, &mut values[count..]) {
                         Ok(progress) => {
-                            (rest, count) = (&rest[progress.consumed..], count + progress.written)
+                            rest = &rest[progress.consumed..];
+                            count += progress.written;
                         }
                         Err(_) => decoder.skip_overflow(),
                     }
@@ -67,14 +67,13 @@ impl Coding {
                 values.truncate(count);
             }
             Coding::Delta => {
-                let stop: Option<u64> =
-                    EliasDelta.decode_into(&bytes, &mut values).err().and_then(|error: Error| error.index());
-                values.truncate(stop.map_or(usize::MAX, |index: u64| index as usize));
+                let stop = EliasDelta.decode_into(&bytes, &mut values).err().and_then(|error| error.index());
+                values.truncate(stop.map_or(usize::MAX, |index| index as usize));
             }
             Coding::Leb128 => {
                 values = bytes
-                    .split_inclusive(|byte: &u8| *byte < 0x80)
-                    .filter_map(|word: &[u8]| Some(u64::decode_var(word)?.0))
+                    .split_inclusive(|byte| *byte < 0x80)
+                    .filter_map(|word| Some(u64::decode_var(word)?.0))
                     .collect()
             }
         }
@@ -83,18 +82,16 @@ impl Coding {
 }
 
 fn values_lost(original: &[u64], decoded: &[u64]) -> usize {
-    let same = |pair: &(&u64, &u64)| -> bool { pair.0 == pair.1 };
-    let start: usize = original.iter().zip(decoded).take_while(same).count();
-    let end: usize =
-        original[start..].iter().rev().zip(decoded[start..].iter().rev()).take_while(same).count();
-    let (original, decoded): (&[u64], &[u64]) =
-        (&original[start..original.len() - end], &decoded[start..decoded.len() - end]);
-    let mut longest: Vec<usize> = vec![0; original.len() + 1];
+    let same = |pair: &(&u64, &u64)| pair.0 == pair.1;
+    let start = original.iter().zip(decoded).take_while(same).count();
+    let end = original[start..].iter().rev().zip(decoded[start..].iter().rev()).take_while(same).count();
+    let original = &original[start..original.len() - end];
+    let decoded = &decoded[start..decoded.len() - end];
+    let mut longest = vec![0; original.len() + 1];
     for value in decoded {
-        let mut diagonal: usize = 0;
+        let mut diagonal = 0;
         for (index, wanted) in original.iter().enumerate() {
-            let here: usize =
-                if value == wanted { diagonal + 1 } else { longest[index].max(longest[index + 1]) };
+            let here = if value == wanted { diagonal + 1 } else { longest[index].max(longest[index + 1]) };
             diagonal = std::mem::replace(&mut longest[index + 1], here);
         }
     }
@@ -103,17 +100,19 @@ fn values_lost(original: &[u64], decoded: &[u64]) -> usize {
 
 /// The cost of each way to damage one bit.
 fn costs(coding: Coding, damage: Damage, values: &[u64]) -> Vec<usize> {
-    let bits: Vec<bool> = coding.encode(values);
-    let mut costs: Vec<usize> = Vec::new();
+    let bits = coding.encode(values);
+    let mut costs = Vec::new();
     for (at, bit) in bits.iter().enumerate() {
         let replacements: &[&[bool]] = match damage {
             Damage::Flipped => &[&[!bit]],
             Damage::Lost => &[&[]],
             Damage::Added => &[&[false, *bit], &[true, *bit]],
         };
-        costs.extend(replacements.iter().map(|new: &&[bool]| {
-            values_lost(values, &coding.decode(&[&bits[..at], new, &bits[at + 1..]].concat()))
-        }));
+        costs.extend(
+            replacements.iter().map(|new| {
+                values_lost(values, &coding.decode(&[&bits[..at], new, &bits[at + 1..]].concat()))
+            }),
+        );
     }
     costs
 }
@@ -125,16 +124,16 @@ fn main() {
     for set in [Set::Gaps, Set::Zipf, Set::Bits16, Set::Runs] {
         let values: Vec<u64> = set.narrow(LISTS * LIST_LEN).into_iter().map(u64::from).collect();
         for damage in [Damage::Flipped, Damage::Lost, Damage::Added] {
-            let cell = |coding: Coding| -> String {
+            let cell = |coding| {
                 let costs: Vec<usize> =
-                    values.chunks(LIST_LEN).flat_map(|list: &[u64]| costs(coding, damage, list)).collect();
+                    values.chunks(LIST_LEN).flat_map(|list| costs(coding, damage, list)).collect();
                 format!(
                     "{:.2} ({})",
                     costs.iter().sum::<usize>() as f64 / costs.len() as f64,
                     costs.iter().max().unwrap_or(&0)
                 )
             };
-            let cells: [String; 3] = [Coding::Fibonacci, Coding::Delta, Coding::Leb128].map(cell);
+            let cells = [Coding::Fibonacci, Coding::Delta, Coding::Leb128].map(cell);
             println!("| {} | {} | {} |", set.name(), format!("{damage:?}").to_lowercase(), cells.join(" | "));
         }
     }

@@ -6,15 +6,15 @@
 
 use std::collections::HashMap;
 use std::ffi::OsString;
-use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
-use std::time::{Duration, Instant};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 use fibcode::postings::{self, PostingList};
 
 fn terms(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
-    text.split(|byte: &u8| !byte.is_ascii_alphabetic())
-        .filter(|term: &&[u8]| !term.is_empty())
+    text.split(|byte| !byte.is_ascii_alphabetic())
+        .filter(|term| !term.is_empty())
         .map(<[u8]>::to_ascii_lowercase)
 }
 
@@ -23,8 +23,8 @@ struct Index(HashMap<Vec<u8>, Vec<u8>>);
 
 impl Index {
     fn build(lines: &[&[u8]]) -> Result<Index> {
-        let count: u32 = lines.len().try_into().context("the file has more than 2^32 lines")?;
-        let mut lists: HashMap<Vec<u8>, Vec<u32>> = HashMap::new();
+        let count = lines.len().try_into().context("the file has more than 2^32 lines")?;
+        let mut lists = HashMap::new();
         for (line, number) in lines.iter().zip(0..count) {
             for term in terms(line) {
                 let list: &mut Vec<u32> = lists.entry(term).or_default();
@@ -33,14 +33,12 @@ impl Index {
                 }
             }
         }
-        let store = |(term, list): (Vec<u8>, Vec<u32>)| -> Result<(Vec<u8>, Vec<u8>)> {
-            Ok((term, postings::encode(&list)?))
-        };
+        let store = |(term, list): (Vec<u8>, Vec<u32>)| Ok((term, postings::encode(&list)?));
         Ok(Index(lists.into_iter().map(store).collect::<Result<_>>()?))
     }
 
     fn search(&self, query: &[Vec<u8>]) -> Result<Vec<u32>> {
-        let mut lists: Vec<PostingList<'_>> = Vec::new();
+        let mut lists = Vec::new();
         for term in query {
             let Some(bytes) = self.0.get(term) else { return Ok(Vec::new()) };
             lists.push(PostingList::new(bytes)?);
@@ -51,12 +49,12 @@ impl Index {
 
 /// The lines with their endings: LF, CRLF or CR.
 fn split_lines(text: &[u8]) -> Vec<&[u8]> {
-    text.chunk_by(|before: &u8, next: &u8| *before != b'\n' && (*before != b'\r' || *next == b'\n')).collect()
+    text.chunk_by(|before, next| *before != b'\n' && (*before != b'\r' || *next == b'\n')).collect()
 }
 
 fn print(lines: &[&[u8]], found: &[u32]) -> io::Result<()> {
-    let mut output: BufWriter<StdoutLock<'_>> = BufWriter::new(io::stdout().lock());
-    for line in found.iter().map(|number: &u32| lines[*number as usize]) {
+    let mut output = BufWriter::new(io::stdout().lock());
+    for line in found.iter().map(|number| lines[*number as usize]) {
         output.write_all(line)?;
         if !matches!(line.last(), Some(b'\n' | b'\r')) {
             output.write_all(b"\n")?;
@@ -68,20 +66,19 @@ fn print(lines: &[&[u8]], found: &[u32]) -> io::Result<()> {
 fn main() -> Result<()> {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
     let [path, words @ ..] = &arguments[..] else { bail!("usage: search FILE WORD...") };
-    let query: Vec<Vec<u8>> =
-        words.iter().flat_map(|word: &OsString| terms(word.as_encoded_bytes())).collect();
+    let query: Vec<Vec<u8>> = words.iter().flat_map(|word| terms(word.as_encoded_bytes())).collect();
     ensure!(!query.is_empty(), "give a word with ASCII letters in it; usage: search FILE WORD...");
-    let text: Vec<u8> = std::fs::read(path).with_context(|| format!("cannot read {path:?}"))?;
+    let text = std::fs::read(path).with_context(|| format!("cannot read {path:?}"))?;
     ensure!(!text.contains(&0), "{path:?} is compressed, binary or UTF-16; unpack it, or save it as UTF-8");
 
-    let lines: Vec<&[u8]> = split_lines(&text);
-    let index: Index = Index::build(&lines)?;
+    let lines = split_lines(&text);
+    let index = Index::build(&lines)?;
     let size: usize = index.0.values().map(Vec::len).sum();
     eprintln!("index: {} lines, {} terms, {size} bytes of posting lists", lines.len(), index.0.len());
 
-    let start: Instant = Instant::now();
-    let found: Vec<u32> = index.search(&query)?;
-    let elapsed: Duration = start.elapsed();
+    let start = Instant::now();
+    let found = index.search(&query)?;
+    let elapsed = start.elapsed();
     eprintln!("query: {} lines in {elapsed:.1?}", found.len());
     match print(&lines, &found) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),

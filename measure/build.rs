@@ -4,8 +4,8 @@ use std::process::Command;
 use std::{env, fs};
 
 fn output(program: &str, arguments: &[&str]) -> Option<String> {
-    let stdout: Vec<u8> = Command::new(program).args(arguments).output().ok()?.stdout;
-    Some(String::from_utf8(stdout).ok()?.trim().to_owned()).filter(|text: &String| !text.is_empty())
+    let stdout = Command::new(program).args(arguments).output().ok()?.stdout;
+    Some(String::from_utf8(stdout).ok()?.trim().to_owned()).filter(|text| !text.is_empty())
 }
 
 /// The commit that `cargo package` noted, or else the checkout's.
@@ -21,8 +21,7 @@ fn commit() -> Option<String> {
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    let rustc: Option<String> =
-        env::var("RUSTC").ok().and_then(|rustc: String| output(&rustc, &["--version"]));
+    let rustc = env::var("RUSTC").ok().and_then(|rustc| output(&rustc, &["--version"]));
     println!("cargo::rustc-env=FIBCODE_RUSTC={}", rustc.as_deref().unwrap_or("unknown"));
     println!("cargo::rustc-env=FIBCODE_COMMIT={}", commit().as_deref().unwrap_or("unknown"));
 }

@@ -17,7 +17,8 @@ impl BitWriter {
     #[inline]
     pub(crate) fn put(&mut self, bits: u64, len: u32) {
         debug_assert!(len <= 64 && bits.unbounded_shr(len) == 0);
-        (self.pending, self.len) = (self.pending << len | u128::from(bits), self.len + len);
+        self.pending = self.pending << len | u128::from(bits);
+        self.len += len;
         if self.len >= 64 {
             self.len -= 64;
             self.bytes.extend_from_slice(&((self.pending >> self.len) as u64).to_be_bytes());
@@ -26,7 +27,7 @@ impl BitWriter {
 
     /// The bytes, padded with zeros.
     pub(crate) fn finish(mut self) -> Vec<u8> {
-        let last: u64 = (self.pending << (64 - self.len)) as u64;
+        let last = (self.pending << (64 - self.len)) as u64;
         self.bytes.extend_from_slice(&last.to_be_bytes()[..self.len.div_ceil(8) as usize]);
         self.bytes
     }
@@ -62,7 +63,7 @@ impl<'a> BitReader<'a> {
 
     #[inline(always)]
     fn take_short(&mut self, len: u32) -> u64 {
-        let bits: u64 = self.peek() >> 1 >> (63 - len);
+        let bits = self.peek() >> 1 >> (63 - len);
         self.position += u64::from(len);
         bits
     }

@@ -98,7 +98,7 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        let mut bytes: Vec<u8> = Vec::new();
+        let mut bytes = Vec::new();
         self.encoding().finish_onto(values, &mut bytes)?;
         Ok(bytes)
     }
@@ -127,7 +127,7 @@ impl<X: Copy> Codec<X> {
 
     /// The greatest size in bytes of `count` values of type `T`. Saturates at `usize::MAX`.
     pub fn max_encoded_len<T: Integer>(&self, count: usize) -> usize {
-        let bytes: u128 = (count as u128 * (T::Lane::DIGITS as u128 + 1)).div_ceil(8);
+        let bytes = (count as u128 * (T::Lane::DIGITS as u128 + 1)).div_ceil(8);
         bytes.next_multiple_of(self.layout.unit() as u128).try_into().unwrap_or(usize::MAX)
     }
 
@@ -143,8 +143,8 @@ impl<X: Copy> Codec<X> {
         X: Transform<T>,
     {
         self.layout.check(input)?;
-        let count: u64 = self.kernel.count(self.layout, input, &mut false);
-        let mut values: Vec<T> = vec![T::default(); count as usize];
+        let count = self.kernel.count(self.layout, input, &mut false);
+        let mut values = vec![T::default(); count as usize];
         self.decode_into(input, &mut values)?;
         Ok(values)
     }
@@ -191,8 +191,8 @@ impl<X: Copy> Codec<X> {
         X: Transform<T>,
     {
         self.check_offset(input, bit_offset)?;
-        let mut decoding: Decoding = self.decoding();
-        let mut bit: u64 = bit_offset;
+        let mut decoding = self.decoding();
+        let mut bit = bit_offset;
         match decoding.fill(input, &mut bit, output, WhenFull::Stop).1 {
             Stop::OutputFull => Ok(bit),
             stop => Err(decoding.error(stop, bit)),
@@ -216,7 +216,7 @@ impl<X: Copy> Codec<X> {
     /// [`Error::Truncated`] if there are too few values, and [`Error::PartialWord`].
     pub fn skip(&self, input: &[u8], bit_offset: u64, count: usize) -> Result<u64, Error> {
         self.check_offset(input, bit_offset)?;
-        terminators::skip(self.kernel, self.layout, input, bit_offset, count as u64).map_err(|index: u64| {
+        terminators::skip(self.kernel, self.layout, input, bit_offset, count as u64).map_err(|index| {
             Error::Truncated { index, bit_offset: terminators::last_boundary(self.layout, input, bit_offset) }
         })
     }
@@ -228,13 +228,12 @@ impl<X: Copy> Codec<X> {
     /// [`Error::Truncated`] if a `1` follows the last code word, and [`Error::PartialWord`].
     pub fn count(&self, input: &[u8]) -> Result<usize, Error> {
         self.layout.check(input)?;
-        let count: u64 = self.kernel.count(self.layout, input, &mut false);
+        let count = self.kernel.count(self.layout, input, &mut false);
         // What follows the last code word can only be padding or a cut.
-        let mut rest: Decoding = self.with_transform(Positive).decoding::<u8>();
+        let mut rest = self.with_transform(Positive).decoding::<u8>();
         rest.index = count;
         rest.finish::<u8>(input, terminators::last_boundary(self.layout, input, 0), &mut [])?;
-        usize::try_from(count)
-            .map_err(|_: core::num::TryFromIntError| Error::LimitExceeded { index: usize::MAX as u64 })
+        usize::try_from(count).map_err(|_| Error::LimitExceeded { index: usize::MAX as u64 })
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Decoding in progress: a kernel for the whole code words, the machine for all else.
 
 use crate::integer::{Integer, Lane};
-use crate::kernels::{Job, Reached, Supported};
+use crate::kernels::{Job, Supported};
 use crate::machine::State;
 use crate::transform::{Mapping, Order};
 use crate::{Error, Layout};
@@ -54,10 +54,10 @@ impl Decoding {
         when_full: WhenFull,
     ) -> (usize, Stop) {
         let output: &mut [T::Lane] = bytemuck::cast_slice_mut(output);
-        let mut written: usize = 0;
+        let mut written = 0;
         // A kernel stops short only near an end or an error, so it gets one turn.
-        let mut kernel_due: bool = true;
-        let stop: Stop = loop {
+        let mut kernel_due = true;
+        let stop = loop {
             if kernel_due && self.state.bit_count == 0 && !self.mapping.first_is_special() {
                 written += self.run_kernel::<T>(input, bit, &mut output[written..]);
                 kernel_due = false;
@@ -69,14 +69,15 @@ impl Decoding {
                 break Stop::InputEnd;
             }
             let Some(slot) = output.get_mut(written) else { break Stop::OutputFull };
-            let rank: u128 =
-                self.state.partial + u128::from(self.mapping.previous) - u128::from(self.mapping.bias);
+            let rank = self.state.partial + u128::from(self.mapping.previous) - u128::from(self.mapping.bias);
             if rank > T::Lane::MAX.into() {
                 break Stop::Overflow;
             }
             *slot = T::Lane::truncate(rank as u64);
             self.accept::<T>(core::slice::from_mut(slot));
-            (self.state, *bit, written) = (State::default(), *bit + 1, written + 1);
+            self.state = State::default();
+            *bit += 1;
+            written += 1;
         };
         self.index += written as u64;
         (written, stop)
@@ -84,19 +85,19 @@ impl Decoding {
 
     #[inline]
     fn run_kernel<T: Integer>(&mut self, input: &[u8], bit: &mut u64, output: &mut [T::Lane]) -> usize {
-        let mut written: usize = 0;
+        let mut written = 0;
         loop {
             let Mapping { order, previous, bias } = self.mapping;
-            let end: usize =
-                if T::SIGN == 0 { output.len() } else { output.len().min(written + SIGNED_PIECE) };
-            let piece: &mut [T::Lane] = &mut output[written..end];
-            let job: Job<'_> = Job { input, layout: self.layout, bit: *bit, bias, previous };
-            let reached: Reached = match order {
+            let end = if T::SIGN == 0 { output.len() } else { output.len().min(written + SIGNED_PIECE) };
+            let piece = &mut output[written..end];
+            let job = Job { input, layout: self.layout, bit: *bit, bias, previous };
+            let reached = match order {
                 Order::Any => self.kernel.decode::<T::Lane, false>(&job, piece),
                 _ => self.kernel.decode::<T::Lane, true>(&job, piece),
             };
             self.accept::<T>(&mut piece[..reached.written]);
-            (*bit, written) = (reached.bit, written + reached.written);
+            *bit = reached.bit;
+            written += reached.written;
             if reached.written == 0 || end == output.len() {
                 return written;
             }
@@ -117,7 +118,8 @@ impl Decoding {
     /// The error for a stop at `bit`, where the stream is known to go no further.
     #[inline]
     pub(crate) fn error(&self, stop: Stop, bit: u64) -> Error {
-        let (index, bit_offset): (u64, u64) = (self.index, bit - self.state.bit_count);
+        let index = self.index;
+        let bit_offset = bit - self.state.bit_count;
         match stop {
             Stop::InputEnd => Error::Truncated { index, bit_offset },
             Stop::OutputFull => Error::OutputTooSmall { index, bit_offset },
@@ -130,10 +132,10 @@ impl Decoding {
     pub(crate) fn try_short<T: Integer>(self, input: &[u8], output: &mut [T]) -> Option<usize> {
         let Mapping { order, previous, bias } = self.mapping;
         let output: &mut [T::Lane] = bytemuck::cast_slice_mut(output);
-        let kernel_bias: u64 = if order == Order::Strict { 0 } else { bias };
-        let written: usize = self.kernel.decode_short(self.layout, input, kernel_bias, output)?;
+        let kernel_bias = if order == Order::Strict { 0 } else { bias };
+        let written = self.kernel.decode_short(self.layout, input, kernel_bias, output)?;
         if order != Order::Any {
-            let mut sum: i128 = i128::from(previous) - i128::from(bias - kernel_bias);
+            let mut sum = i128::from(previous) - i128::from(bias - kernel_bias);
             for slot in &mut output[..written] {
                 sum += i128::from(slot.widen());
                 *slot = T::Lane::truncate(sum as u64);

@@ -52,8 +52,8 @@ impl Encoding {
     /// Encodes a batch, and returns the 64-bit words that it completes. On `None` a value has no
     /// code word, and nothing has changed.
     pub(crate) fn pack<'s, T: Integer>(&mut self, batch: &[T], scratch: &'s mut [u8]) -> Option<&'s [u8]> {
-        let mut carry: Carry = self.carry;
-        let len: usize = if T::SIGN == 0 && self.mapping.order == Order::Any {
+        let mut carry = self.carry;
+        let len = if T::SIGN == 0 && self.mapping.order == Order::Any {
             self.kernel.pack::<T::Lane>(
                 self.layout,
                 bytemuck::cast_slice(batch),
@@ -67,7 +67,8 @@ impl Encoding {
             self.pack_mapped::<T, BATCH>(batch, &mut carry, scratch)?
         };
         self.bits = self.bits - self.carry.len + len as u64 * 8 + carry.len;
-        (self.carry, self.index) = (carry, self.index + batch.len() as u64);
+        self.carry = carry;
+        self.index += batch.len() as u64;
         Some(&scratch[..len])
     }
 
@@ -77,16 +78,16 @@ impl Encoding {
         carry: &mut Carry,
         scratch: &mut [u8],
     ) -> Option<usize> {
-        let mut codes: [T::Lane; N] = [T::Lane::zeroed(); N];
-        let mut mapping: Mapping = self.mapping;
+        let mut codes = [T::Lane::zeroed(); N];
+        let mut mapping = self.mapping;
         if mapping.order == Order::Any {
             for (code, value) in codes.iter_mut().zip(batch) {
                 *code = T::Lane::truncate(mapping.rank(*value));
             }
         } else if let (Some(first), Some(last)) = (batch.first(), batch.last()) {
             codes[0] = T::Lane::truncate(mapping.code_less_one(*first, 0).ok()?);
-            let strict: bool = mapping.order == Order::Strict;
-            let mut unsorted: bool = false;
+            let strict = mapping.order == Order::Strict;
+            let mut unsorted = false;
             for ((code, before), value) in codes[1..].iter_mut().zip(batch).zip(&batch[1..]) {
                 unsorted |= (value < before) | (strict & (value == before));
                 *code = T::Lane::truncate(
@@ -110,9 +111,9 @@ impl Encoding {
     /// The stream's size in bytes once `values` are added, or the first reason why they cannot be
     /// added within `capacity` bytes.
     pub(crate) fn measure<T: Integer>(mut self, values: &[T], capacity: usize) -> Result<usize, Error> {
-        let room: u64 = (self.layout.whole_units(capacity) as u64).saturating_mul(8);
+        let room = (self.layout.whole_units(capacity) as u64).saturating_mul(8);
         for (value, index) in values.iter().zip(self.index..) {
-            let end: u64 = self.bits + word::bit_len(self.mapping.code_less_one(*value, index)?);
+            let end = self.bits + word::bit_len(self.mapping.code_less_one(*value, index)?);
             if end > room {
                 return Err(Error::OutputTooSmall { index, bit_offset: self.bits });
             }
@@ -135,9 +136,9 @@ impl Encoding {
         capacity: usize,
         mut emit: impl FnMut(&[u8]),
     ) -> Result<(), Error> {
-        with_scratch(values.len(), |scratch: &mut [u8]| {
+        with_scratch(values.len(), |scratch| {
             for batch in values.chunks(BATCH) {
-                let before: Encoding = *self;
+                let before = *self;
                 match self.pack(batch, scratch) {
                     Some(words) if self.layout.bytes_for(self.bits) <= capacity => emit(words),
                     _ => return Err(before.fault(batch, capacity)),
@@ -151,12 +152,12 @@ impl Encoding {
     /// Returns the size of the stream.
     #[inline]
     pub(crate) fn finish_into<T: Integer>(mut self, values: &[T], output: &mut [u8]) -> Result<usize, Error> {
-        let mut written: usize = (self.bits / 64) as usize * 8;
-        self.run(values, output.len(), |words: &[u8]| {
+        let mut written = (self.bits / 64) as usize * 8;
+        self.run(values, output.len(), |words| {
             output[written..][..words.len()].copy_from_slice(words);
             written += words.len();
         })?;
-        let (tail, len): ([u8; 8], usize) = self.tail();
+        let (tail, len) = self.tail();
         output[written..][..len].copy_from_slice(&tail[..len]);
         Ok(written + len)
     }
@@ -168,8 +169,8 @@ impl Encoding {
         values: &[T],
         output: &mut alloc::vec::Vec<u8>,
     ) -> Result<(), Error> {
-        self.run(values, usize::MAX, |words: &[u8]| output.extend_from_slice(words))?;
-        let (tail, len): ([u8; 8], usize) = self.tail();
+        self.run(values, usize::MAX, |words| output.extend_from_slice(words))?;
+        let (tail, len) = self.tail();
         output.extend_from_slice(&tail[..len]);
         Ok(())
     }

@@ -98,7 +98,7 @@ impl core::error::Error for Error {}
 impl From<Error> for std::io::Error {
     fn from(error: Error) -> std::io::Error {
         use std::io::ErrorKind;
-        let kind: ErrorKind = match error {
+        let kind = match error {
             Error::Truncated { .. } | Error::PartialWord { .. } => ErrorKind::UnexpectedEof,
             Error::ZeroValue { .. } | Error::Unsorted { .. } => ErrorKind::InvalidInput,
             _ => ErrorKind::InvalidData,

@@ -10,13 +10,16 @@ pub(crate) const LEAD: u8 = 8;
 /// The weight F(`place`): F(0) = 1, F(1) = 2, F(2) = 3, and downwards F(-1) = 1, F(-2) = 0,
 /// F(-3) = 1, F(-4) = -1.
 pub(crate) const fn weight(place: i32) -> i128 {
-    let (mut lower, mut upper): (i128, i128) = (1, 2);
+    let mut lower: i128 = 1;
+    let mut upper: i128 = 2;
     let mut at: i32 = 0;
     while at < place {
-        (lower, upper, at) = (upper, lower + upper, at + 1);
+        (lower, upper) = (upper, lower + upper);
+        at += 1;
     }
     while at > place {
-        (lower, upper, at) = (upper - lower, lower, at - 1);
+        (lower, upper) = (upper - lower, lower);
+        at -= 1;
     }
     lower
 }
@@ -24,7 +27,7 @@ pub(crate) const fn weight(place: i32) -> i128 {
 /// The value of `digits`, lowest in bit 0, moved up by `shift` places.
 #[allow(dead_code, reason = "beside `build.rs`, only the x86 kernels use it")]
 pub(crate) const fn weigh(digits: u64, shift: i32) -> i128 {
-    let mut rest: u64 = digits;
+    let mut rest = digits;
     let mut value: i128 = 0;
     while rest != 0 {
         value += weight(rest.trailing_zeros() as i32 + shift);
@@ -35,7 +38,7 @@ pub(crate) const fn weigh(digits: u64, shift: i32) -> i128 {
 
 /// How many Zeckendorf digits `value` has.
 pub(crate) const fn digit_count(value: u128) -> usize {
-    let mut count: usize = 0;
+    let mut count = 0;
     while weight(count as i32) as u128 <= value {
         count += 1;
     }
@@ -45,10 +48,10 @@ pub(crate) const fn digit_count(value: u128) -> usize {
 /// The digits, lowest in bit 0, of a value that has at most 64.
 #[allow(dead_code, reason = "beside `build.rs`, only the AVX-512 kernel uses it")]
 pub(crate) const fn zeckendorf(value: u128) -> u64 {
-    let mut rest: u128 = value;
+    let mut rest = value;
     let mut digits: u64 = 0;
     while rest > 0 {
-        let top: usize = digit_count(rest) - 1;
+        let top = digit_count(rest) - 1;
         digits |= 1 << top;
         rest -= weight(top as i32) as u128;
     }

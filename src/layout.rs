@@ -60,7 +60,7 @@ impl Layout {
     /// Refuses a stream that ends inside a unit.
     #[inline]
     pub(crate) fn check(self, input: &[u8]) -> Result<(), Error> {
-        let whole: usize = self.whole_units(input.len());
+        let whole = self.whole_units(input.len());
         if whole == input.len() { Ok(()) } else { Err(Error::PartialWord { bit_offset: whole as u64 * 8 }) }
     }
 
@@ -94,7 +94,7 @@ impl Layout {
     /// The stream's byte `index` as the article writes it: first bit most significant.
     #[inline]
     pub(crate) fn article_byte(self, input: &[u8], index: usize) -> u8 {
-        let byte: u8 = input[index ^ self.swizzle()];
+        let byte = input[index ^ self.swizzle()];
         if self == Layout::LsbFirst { byte.reverse_bits() } else { byte }
     }
 }
@@ -102,11 +102,11 @@ impl Layout {
 /// The eight bytes from `at` as a little-endian word, with zeros past the end.
 #[inline(always)]
 pub(crate) fn stored_word(input: &[u8], at: usize) -> u64 {
-    let rest: &[u8] = input.get(at..).unwrap_or_default();
+    let rest = input.get(at..).unwrap_or_default();
     if let Some(bytes) = rest.first_chunk::<8>() {
         return u64::from_le_bytes(*bytes);
     }
-    let len: usize = rest.len();
+    let len = rest.len();
     // Overlapping loads, since a loop or a `memcpy` would cost more than a short list does.
     if len == 0 {
         0
@@ -115,7 +115,7 @@ pub(crate) fn stored_word(input: &[u8], at: usize) -> u64 {
     } else if let (Some(low), Some(high)) = (rest.first_chunk::<4>(), rest.last_chunk::<4>()) {
         u64::from(u32::from_le_bytes(*low)) | u64::from(u32::from_le_bytes(*high)) << (8 * (len - 4))
     } else {
-        let placed = |index: usize| -> u64 { u64::from(rest[index]) << (8 * index) };
+        let placed = |index| u64::from(rest[index]) << (8 * index);
         placed(0) | placed(len / 2) | placed(len - 1)
     }
 }

@@ -35,20 +35,17 @@ fn codec<T: Integer>(repeats: bool) -> Codec<Gaps<T>> {
 /// unchanged.
 pub fn pack<T: Integer>(keys: &[T], page: &mut [u8]) -> Result<usize, Error> {
     const TOO_SMALL: Error = Error::OutputTooSmall { index: 0, bit_offset: 0 };
-    let keys: &[T] = &keys[..keys.len().min(u32::MAX as usize)];
+    let keys = &keys[..keys.len().min(u32::MAX as usize)];
     let (header, body): (&mut [u8; HEADER], &mut [u8]) = page.split_first_chunk_mut().ok_or(TOO_SMALL)?;
     // How many keys go in, and the error if the next is out of order.
-    let fit = |repeats: bool| -> (usize, Option<Error>) {
-        match codec::<T>(repeats).encoding().run(keys, body.len(), |_: &[u8]| ()) {
-            Ok(()) => (keys.len(), None),
-            Err(error) => (
-                error.index().unwrap_or(0) as usize,
-                matches!(error, Error::Unsorted { .. }).then_some(error),
-            ),
+    let fit = |repeats| match codec::<T>(repeats).encoding().run(keys, body.len(), |_| ()) {
+        Ok(()) => (keys.len(), None),
+        Err(error) => {
+            (error.index().unwrap_or(0) as usize, matches!(error, Error::Unsorted { .. }).then_some(error))
         }
     };
     // Strict gaps are shorter, so they serve unless a repeat stops them early.
-    let (count, repeats): (usize, bool) = match fit(false) {
+    let (count, repeats) = match fit(false) {
         (strict, None) => (strict, false),
         (strict, Some(_)) => match fit(true) {
             (_, Some(unsorted)) => return Err(unsorted),
@@ -58,9 +55,9 @@ pub fn pack<T: Integer>(keys: &[T], page: &mut [u8]) -> Result<usize, Error> {
     if count == 0 && !keys.is_empty() {
         return Err(TOO_SMALL);
     }
-    let len: usize = codec(repeats).encode_into(&keys[..count], body)?;
+    let len = codec(repeats).encode_into(&keys[..count], body)?;
     body[len..].fill(0);
-    let [a, b, c, d]: [u8; 4] = (count as u32).to_le_bytes();
+    let [a, b, c, d] = (count as u32).to_le_bytes();
     *header = [VERSION, repeats.into(), a, b, c, d];
     Ok(count)
 }
@@ -69,7 +66,7 @@ pub fn pack<T: Integer>(keys: &[T], page: &mut [u8]) -> Result<usize, Error> {
 fn parse(page: &[u8]) -> Result<(bool, usize, &[u8]), Error> {
     let (&[version, repeats, a, b, c, d], body): (&[u8; HEADER], &[u8]) =
         page.split_first_chunk().ok_or(Error::Malformed)?;
-    let count: usize = u32::from_le_bytes([a, b, c, d]) as usize;
+    let count = u32::from_le_bytes([a, b, c, d]) as usize;
     match version {
         VERSION if repeats <= 1 && count.div_ceil(4) <= body.len() => Ok((repeats == 1, count, body)),
         0 | VERSION => Err(Error::Malformed),
@@ -90,14 +87,14 @@ pub fn count(page: &[u8]) -> Result<usize, Error> {
 ///
 /// Those of [`count`] and of [`Codec::decode_into`], with bit offsets from the end of the header.
 pub fn unpack_into<T: Integer>(page: &[u8], output: &mut [T]) -> Result<usize, Error> {
-    let (repeats, count, body): (bool, usize, &[u8]) = parse(page)?;
+    let (repeats, count, body) = parse(page)?;
     if codec(repeats).decode_into(body, output)? == count { Ok(count) } else { Err(Error::Malformed) }
 }
 
 /// [`unpack_into`] a new vector.
 #[cfg(feature = "alloc")]
 pub fn unpack<T: Integer>(page: &[u8]) -> Result<Vec<T>, Error> {
-    let mut keys: Vec<T> = vec![T::default(); count(page)?];
+    let mut keys = vec![T::default(); count(page)?];
     unpack_into(page, &mut keys)?;
     Ok(keys)
 }

@@ -97,7 +97,7 @@ impl<T: Integer> Transform<T> for Gaps<T> {}
 impl<T: Integer> Sealed<T> for Gaps<T> {
     #[inline]
     fn mapping(self) -> Mapping {
-        let mut mapping: Mapping = Mapping { order: self.order, previous: 0, bias: 1 };
+        let mut mapping = Mapping { order: self.order, previous: 0, bias: 1 };
         if let Some(previous) = self.previous {
             mapping.advance(mapping.rank(previous));
         }
@@ -142,7 +142,7 @@ impl Mapping {
     /// A signed value is ranked by zigzag, or in a sorted list by its distance from the minimum.
     #[inline(always)]
     pub(crate) fn rank<T: Integer>(&self, value: T) -> u64 {
-        let bits: u64 = bits_of(value);
+        let bits = bits_of(value);
         if T::SIGN == 0 || self.order != Order::Any {
             bits ^ T::SIGN
         } else {
@@ -154,8 +154,8 @@ impl Mapping {
     #[inline]
     pub(crate) fn unrank<T: Integer>(&self, ranks: &mut [T::Lane]) {
         for slot in ranks {
-            let rank: u64 = slot.widen();
-            let zigzag: u64 = rank >> 1 ^ (rank & 1).wrapping_neg();
+            let rank = slot.widen();
+            let zigzag = rank >> 1 ^ (rank & 1).wrapping_neg();
             *slot = T::Lane::truncate(if self.order == Order::Any { zigzag } else { rank ^ T::SIGN });
         }
     }
@@ -163,8 +163,8 @@ impl Mapping {
     /// One less than the number that codes `value`, which may be 2^64. Moves past the value.
     #[inline]
     pub(crate) fn code_less_one<T: Integer>(&mut self, value: T, index: u64) -> Result<u64, Error> {
-        let rank: u64 = self.rank(value);
-        match rank.checked_sub(self.previous).and_then(|gap: u64| gap.checked_sub(1 - self.bias)) {
+        let rank = self.rank(value);
+        match rank.checked_sub(self.previous).and_then(|gap| gap.checked_sub(1 - self.bias)) {
             Some(code) => {
                 self.advance(rank);
                 Ok(code)

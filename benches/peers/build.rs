@@ -3,7 +3,7 @@
 fn main() {
     println!("cargo::rerun-if-changed=sdsl.cpp");
     println!("cargo::rustc-check-cfg=cfg(sdsl)");
-    let mut build: cc::Build = cc::Build::new();
+    let mut build = cc::Build::new();
     build.cpp(true).file("sdsl.cpp").opt_level(3).flag("-march=native").define("NDEBUG", None);
     if build.warnings(false).cargo_warnings(false).try_compile("sdsl_shim").is_ok() {
         println!("cargo::rustc-link-lib=sdsl");

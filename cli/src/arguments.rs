@@ -143,7 +143,7 @@ enum KernelName {
 
 impl Stream {
     pub fn codec(&self, choice: &KernelChoice) -> Result<Codec> {
-        let codec: Codec = Codec::new().with_layout(match self.layout {
+        let codec = Codec::new().with_layout(match self.layout {
             LayoutName::MsbFirst => Layout::MsbFirst,
             LayoutName::LsbFirst => Layout::LsbFirst,
             LayoutName::MsbFirstLe64 => Layout::MsbFirstLe64,

@@ -16,8 +16,8 @@ static CURRENT_BAR: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
 
 /// A bar that clears itself, and is hidden unless standard error is a terminal.
 pub fn progress_bar(len: Option<u64>, template: &str, target: ProgressDrawTarget) -> ProgressBar {
-    let style: ProgressStyle = ProgressStyle::with_template(template).expect("the templates are fixed");
-    let bar: ProgressBar =
+    let style = ProgressStyle::with_template(template).expect("the templates are fixed");
+    let bar =
         ProgressBar::with_draw_target(len, target).with_style(style).with_finish(ProgressFinish::AndClear);
     if let Ok(mut current) = CURRENT_BAR.lock() {
         *current = Some(bar.downgrade());
@@ -27,11 +27,7 @@ pub fn progress_bar(len: Option<u64>, template: &str, target: ProgressDrawTarget
 
 /// Runs `print` with the bar out of the way.
 pub fn without_progress(print: impl FnOnce()) {
-    match CURRENT_BAR
-        .lock()
-        .ok()
-        .and_then(|current: std::sync::MutexGuard<'_, Option<WeakProgressBar>>| current.as_ref()?.upgrade())
-    {
+    match CURRENT_BAR.lock().ok().and_then(|current| current.as_ref()?.upgrade()) {
         Some(bar) => bar.suspend(print),
         None => print(),
     }
@@ -41,13 +37,13 @@ pub fn without_progress(print: impl FnOnce()) {
 pub fn shown_path(path: &Path) -> String {
     path.to_string_lossy()
         .chars()
-        .map(|c: char| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
         .collect()
 }
 
 /// `None` for standard input or output.
 pub fn named(path: Option<&Path>) -> Option<&Path> {
-    path.filter(|path: &&Path| *path != Path::new("-"))
+    path.filter(|path| *path != Path::new("-"))
 }
 
 pub struct Input {
@@ -70,18 +66,18 @@ impl Input {
     }
 
     pub fn open(path: Option<&Path>) -> Result<Input> {
-        let name: String = named(path).map_or_else(|| "standard input".to_owned(), shown_path);
+        let name = named(path).map_or_else(|| "standard input".to_owned(), shown_path);
         let (mut source, len): (Box<dyn Read + Send>, Option<u64>) = match named(path) {
             Some(path) => {
-                let file: File = File::open(path).with_context(|| format!("cannot open {name}"))?;
-                let len: u64 = file.metadata()?.len();
+                let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
+                let len = file.metadata()?.len();
                 (Box::new(file), (len > 0).then_some(len))
             }
             None => (Box::new(io::stdin()), None),
         };
-        let is_typed: bool = named(path).is_none() && io::stdin().is_terminal();
-        let mut start: Vec<u8> = Vec::new();
-        let wanted: usize = fibcode::file::FILE_HEADER_LEN;
+        let is_typed = named(path).is_none() && io::stdin().is_terminal();
+        let mut start = Vec::new();
+        let wanted = fibcode::file::FILE_HEADER_LEN;
         (&mut source)
             .take(wanted as u64)
             .read_to_end(&mut start)
@@ -90,12 +86,12 @@ impl Input {
             // A terminal would wait for a second end of input.
             source = Box::new(io::empty());
         }
-        let template: &str = if len.is_some() {
+        let template = if len.is_some() {
             "{wide_bar} {bytes} of {total_bytes}, {eta} left"
         } else {
             "{spinner} {bytes} read"
         };
-        let bar: ProgressBar = progress_bar(len, template, ProgressDrawTarget::hidden());
+        let bar = progress_bar(len, template, ProgressDrawTarget::hidden());
         Ok(Input {
             name,
             reader: Cursor::new(start).chain(source),
@@ -106,7 +102,7 @@ impl Input {
 
     /// Keeps the bar from cutting into output on the same screen.
     pub fn quiet_if(self, quiet: bool) -> Input {
-        Input { show_bar_at: self.show_bar_at.filter(|_: &Instant| !quiet), ..self }
+        Input { show_bar_at: self.show_bar_at.filter(|_| !quiet), ..self }
     }
 
     /// The first bytes.
@@ -117,9 +113,9 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len: usize = self.reader.read(buffer)?;
+        let len = self.reader.read(buffer)?;
         self.bar.inc(len as u64);
-        if self.show_bar_at.take_if(|time: &mut Instant| *time <= Instant::now()).is_some() {
+        if self.show_bar_at.take_if(|time| *time <= Instant::now()).is_some() {
             self.bar.set_draw_target(ProgressDrawTarget::stderr());
         }
         Ok(len)

@@ -33,7 +33,7 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Bench(arguments) => bench::run(&arguments),
         Command::LinearForm(action) => commands::linear_form::run(&action),
         Command::Completions { shell } => {
-            let mut script: Vec<u8> = Vec::new();
+            let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "fibcode", &mut script);
             output::print(&String::from_utf8(script)?)
         }
@@ -42,11 +42,11 @@ fn run(command: Command) -> Result<ExitCode> {
 }
 
 fn is_closed_pipe(cause: &(dyn std::error::Error + 'static)) -> bool {
-    let error: Option<&io::Error> = match cause.downcast_ref() {
+    let error = match cause.downcast_ref() {
         Some(fibcode::file::Error::Io(error)) => Some(error),
         _ => cause.downcast_ref(),
     };
-    error.is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe)
+    error.is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }
 
 fn main() -> ExitCode {

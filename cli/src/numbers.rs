@@ -56,8 +56,8 @@ impl Reading {
         wanted: Wanted,
         take: &mut dyn FnMut(Batch<'_>) -> Result<()>,
     ) -> Result<()> {
-        let name: String = input.name.clone();
-        let shape: Shape = match &self.column {
+        let name = input.name.clone();
+        let shape = match &self.column {
             Some(column) => Shape::Column(column.clone()),
             None if self.flatten => Shape::Flat,
             None => Shape::List,
@@ -71,7 +71,7 @@ impl Reading {
             "{name} is already a fibcode file; `fibcode decode` gives its numbers"
         );
         match self.format {
-            Format::Text => text::read(input, &shape, wanted, take, &mut |message: &str| {
+            Format::Text => text::read(input, &shape, wanted, take, &mut |message| {
                 crate::notice(&format!("{name}: {message}"))
             }),
             Format::U32 => read_array::<u32>(input, wanted, take),
@@ -89,20 +89,19 @@ fn read_array<T: Pod + Into<i128>>(
     take: &mut dyn FnMut(Batch<'_>) -> Result<()>,
 ) -> Result<()> {
     const CHUNK: u64 = 64 << 10;
-    let (mut bytes, mut values): (Vec<u8>, Vec<u64>) = (Vec::new(), Vec::new());
+    let mut bytes = Vec::new();
+    let mut values = Vec::new();
     let mut index: u64 = 0;
-    let signed: bool = bytemuck::pod_read_unaligned::<T>(&[0xff; 8][..size_of::<T>()]).into() < 0;
+    let signed = bytemuck::pod_read_unaligned::<T>(&[0xff; 8][..size_of::<T>()]).into() < 0;
     while (&mut input).take(CHUNK).read_to_end(&mut bytes)? > 0 {
-        let (size, extra): (usize, usize) = (size_of::<T>(), bytes.len() % size_of::<T>());
+        let size = size_of::<T>();
+        let extra = bytes.len() % size_of::<T>();
         ensure!(extra == 0, "its size is not a multiple of {size} bytes; is --format right?");
         values.extend(
-            bytes
-                .chunks_exact(size)
-                .map(|value: &[u8]| bytemuck::pod_read_unaligned::<T>(value).into() as u64),
+            bytes.chunks_exact(size).map(|value| bytemuck::pod_read_unaligned::<T>(value).into() as u64),
         );
         if let Wanted::Positive(way_out) = wanted
-            && let Some(at) =
-                values.iter().position(|value: &u64| *value == 0 || signed && (*value as i64) < 0)
+            && let Some(at) = values.iter().position(|value| *value == 0 || signed && (*value as i64) < 0)
         {
             bail!(
                 "the value at index {} is {}, which is not positive; {way_out}",
@@ -154,7 +153,7 @@ impl Sink {
     /// Writes values of any type. In text, each is followed by `ending`.
     pub fn write<T: Copy + Into<i128>>(&mut self, values: &[T], ending: &[u8]) -> Result<()> {
         for values in values.chunks(4096) {
-            let len: usize = match self.format {
+            let len = match self.format {
                 Format::Text => text::write(values, ending, &mut self.bytes),
                 Format::U32 => self.narrow::<T, u32>(values)?,
                 Format::U64 => self.narrow::<T, u64>(values)?,

@@ -39,7 +39,7 @@ fn standard_output() -> io::Result<File> {
 
 /// Writes a report to standard output.
 pub fn print(text: &str) -> Result<()> {
-    let mut stdout: io::StdoutLock<'_> = io::stdout().lock();
+    let mut stdout = io::stdout().lock();
     stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).context("cannot write to standard output")
 }
 
@@ -50,8 +50,7 @@ pub fn json(value: &impl serde::Serialize) -> Result<String> {
 
 fn create_beside(path: &Path, existing: Option<Metadata>, force: bool) -> io::Result<(File, Pending)> {
     // Through a link, replace the file and keep the link.
-    let target: PathBuf =
-        if existing.is_some() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
+    let target = if existing.is_some() { fs::canonicalize(path)? } else { std::path::absolute(path)? };
     let directory: &Path = target.parent().ok_or(io::ErrorKind::IsADirectory)?;
     let create = |path: &Path| -> io::Result<File> { File::create_new(path) };
     let (file, temporary): (File, TempPath) =
@@ -59,7 +58,7 @@ fn create_beside(path: &Path, existing: Option<Metadata>, force: bool) -> io::Re
     if let Some(existing) = existing {
         file.set_permissions(existing.permissions())?;
     }
-    let doomed: PathBuf = temporary.to_path_buf();
+    let doomed = temporary.to_path_buf();
     // Without a handler an interrupt only leaves the temporary file behind.
     _ = ctrlc::try_set_handler(move || {
         _ = fs::remove_file(&doomed);
@@ -70,7 +69,7 @@ fn create_beside(path: &Path, existing: Option<Metadata>, force: bool) -> io::Re
 
 impl Output {
     pub fn create(destination: &Destination, content: Content) -> Result<Output> {
-        let output: Output = match named(destination.output.as_deref()) {
+        let output = match named(destination.output.as_deref()) {
             None => Output { name: "standard output".to_owned(), file: standard_output()?, pending: None },
             Some(path) => Output::to_path(path, destination.force)?,
         };
@@ -82,20 +81,16 @@ impl Output {
     }
 
     fn to_path(path: &Path, force: bool) -> Result<Output> {
-        let name: String = shown_path(path);
-        let existing: Option<Metadata> = fs::metadata(path).ok();
-        let opened: io::Result<(File, Option<Pending>)> = if existing
-            .as_ref()
-            .is_some_and(|existing: &Metadata| !existing.is_file())
-        {
+        let name = shown_path(path);
+        let existing = fs::metadata(path).ok();
+        let opened = if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
             // A device or a pipe is written to, never replaced.
-            File::options().write(true).open(path).map(|file: File| (file, None))
+            File::options().write(true).open(path).map(|file| (file, None))
         } else {
             ensure!(force || fs::symlink_metadata(path).is_err(), "{name} exists; use --force to replace it");
-            create_beside(path, existing, force).map(|(file, pending): (File, Pending)| (file, Some(pending)))
+            create_beside(path, existing, force).map(|(file, pending)| (file, Some(pending)))
         };
-        let (file, pending): (File, Option<Pending>) =
-            opened.with_context(|| format!("cannot create {name}"))?;
+        let (file, pending) = opened.with_context(|| format!("cannot create {name}"))?;
         Ok(Output { name, file, pending })
     }
 
@@ -106,18 +101,17 @@ impl Output {
     /// Gives a file its name.
     pub fn commit(self) -> Result<()> {
         let Some(Pending { temporary, target, force }) = self.pending else { return Ok(()) };
-        let rename = || -> io::Result<()> {
-            Ok(if force { temporary.persist(target) } else { temporary.persist_noclobber(target) }?)
-        };
+        let rename =
+            || Ok(if force { temporary.persist(target) } else { temporary.persist_noclobber(target) }?);
         self.file.sync_all().and_then(|()| rename()).with_context(|| format!("cannot write {}", self.name))
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).map_err(|error: io::Error| {
-            io::Error::new(error.kind(), format!("cannot write to {}: {error}", self.name))
-        })
+        self.file
+            .write(bytes)
+            .map_err(|error| io::Error::new(error.kind(), format!("cannot write to {}: {error}", self.name)))
     }
 
     fn flush(&mut self) -> io::Result<()> {

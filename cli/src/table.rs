@@ -10,24 +10,24 @@ impl Table {
     pub fn row<C: ToString>(&mut self, first: impl ToString, cells: impl IntoIterator<Item = C>) {
         self.rows.push(
             std::iter::once(first.to_string())
-                .chain(cells.into_iter().map(|cell: C| cell.to_string()))
+                .chain(cells.into_iter().map(|cell| cell.to_string()))
                 .collect(),
         );
     }
 
     pub fn render(&self) -> String {
-        let width = |column: usize| -> usize {
+        let width = |column| {
             self.rows
                 .iter()
-                .filter_map(|row: &Vec<String>| row.get(column))
+                .filter_map(|row| row.get(column))
                 .map(|cell: &String| cell.chars().count())
                 .max()
                 .unwrap_or(0)
         };
         let widths: Vec<usize> = (0..self.rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
-        let mut text: String = String::new();
+        let mut text = String::new();
         for row in &self.rows {
-            let mut line: String = format!("{:<1$}", row[0], widths[0]);
+            let mut line = format!("{:<1$}", row[0], widths[0]);
             for (cell, width) in row.iter().zip(&widths).skip(1) {
                 line += &format!("  {cell:>width$}");
             }
@@ -39,7 +39,7 @@ impl Table {
 
 /// A figure to so many decimals, or nothing.
 pub fn figure(value: Option<f64>, decimals: usize, unit: &str) -> String {
-    value.map_or_else(String::new, |value: f64| format!("{value:.decimals$}{unit}"))
+    value.map_or_else(String::new, |value| format!("{value:.decimals$}{unit}"))
 }
 
 /// A count with its thousands apart, and its noun.

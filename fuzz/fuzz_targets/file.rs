@@ -5,15 +5,15 @@ use fibcode::file::{Found, Reader, Recovery, Writer};
 
 /// The input as a file: a good header, then blocks whose marker and checksums are made right.
 fn mended(data: &[u8]) -> Vec<u8> {
-    let mut file: Vec<u8> = [&Writer::new(Vec::new()).and_then(Writer::finish).unwrap()[..16], data].concat();
-    let mut rest: &mut [u8] = &mut file[16..];
+    let mut file = [&Writer::new(Vec::new()).and_then(Writer::finish).unwrap()[..16], data].concat();
+    let mut rest = &mut file[16..];
     while let Some((header, after)) = rest.split_first_chunk_mut::<40>() {
-        let len: usize = (u32::from_le_bytes(header.as_chunks().0[3]) as usize).min(after.len());
+        let len = (u32::from_le_bytes(header.as_chunks().0[3]) as usize).min(after.len());
         // An odd first byte leaves the block damaged.
         if header[0] % 2 == 0 {
             header[..4].copy_from_slice(b"\xf1BLK");
             header[32..36].copy_from_slice(&crc32fast::hash(&after[..len]).to_le_bytes());
-            let checksum: u32 = crc32fast::hash(&header[..36]);
+            let checksum = crc32fast::hash(&header[..36]);
             header[36..].copy_from_slice(&checksum.to_le_bytes());
         }
         rest = &mut after[len..];
@@ -22,18 +22,17 @@ fn mended(data: &[u8]) -> Vec<u8> {
 }
 
 fn check(file: &[u8]) {
-    let read: Option<Vec<i64>> =
-        Reader::new(file).and_then(|mut reader: Reader<&[u8]>| reader.read_to_end()).ok();
-    let narrow: Option<Vec<u8>> =
-        Reader::new(file).and_then(|mut reader: Reader<&[u8]>| reader.read_to_end()).ok();
+    let read = Reader::new(file).and_then(|mut reader| reader.read_to_end()).ok();
+    let narrow = Reader::new(file).and_then(|mut reader| reader.read_to_end()).ok();
     assert!(narrow.is_none_or(|narrow: Vec<u8>| read == Some(narrow.into_iter().map(i64::from).collect())));
 
     let Ok(mut recovery) = Recovery::new(file) else { return };
-    let (mut recovered, mut values): (Option<Vec<i64>>, Vec<i64>) = (Some(Vec::new()), Vec::new());
+    let mut recovered = Some(Vec::new());
+    let mut values = Vec::new();
     while let Some(found) = recovery.next_part().unwrap() {
         match found {
             Found::Block(block) if block.decode_into(&mut values).is_ok() => {
-                recovered.iter_mut().for_each(|all: &mut Vec<i64>| all.extend(&values))
+                recovered.iter_mut().for_each(|all| all.extend(&values))
             }
 
             Found::Damage(damage) => (_, recovered) = (damage.salvage(), None),
@@ -43,7 +42,7 @@ fn check(file: &[u8]) {
     assert_eq!(read, recovered);
 }
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+libfuzzer_sys::fuzz_target!(|data| {
     check(data);
     check(&mended(data));
 });

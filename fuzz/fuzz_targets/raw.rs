@@ -5,7 +5,7 @@
 #[allow(dead_code)]
 mod reference;
 
-use fibcode::{Codec, Error, Gaps, Integer, Kernel, Layout, NonNegative, Positive, Transform};
+use fibcode::{Codec, Gaps, Integer, Kernel, Layout, NonNegative, Positive, Transform};
 
 /// `model` gives a value from its number and the value before it.
 fn check<T: Integer + TryFrom<u128>, X: Transform<T>>(
@@ -16,18 +16,16 @@ fn check<T: Integer + TryFrom<u128>, X: Transform<T>>(
     room: usize,
 ) {
     let mut previous: u128 = 0;
-    let (expected, error): (Vec<T>, Option<Error>) =
-        reference::decode(bytes, layout, room, |number: u128| {
-            previous = model(number, previous);
-            T::try_from(previous).ok()
-        });
+    let (expected, error) = reference::decode(bytes, layout, room, |number| {
+        previous = model(number, previous);
+        T::try_from(previous).ok()
+    });
     for kernel in Kernel::available() {
-        let codec: Codec<X> =
-            Codec::new().with_kernel(kernel).unwrap().with_layout(layout).with_transform(transform);
-        let mut values: Vec<T> = vec![T::default(); room];
+        let codec = Codec::new().with_kernel(kernel).unwrap().with_layout(layout).with_transform(transform);
+        let mut values = vec![T::default(); room];
         assert_eq!(codec.decode_into(bytes, &mut values), error.map_or(Ok(expected.len()), Err));
         assert!(values.starts_with(&expected));
-        let encoded: Vec<u8> = codec.encode(&expected).unwrap();
+        let encoded = codec.encode(&expected).unwrap();
         assert!(error.is_some() || bytes.starts_with(&encoded));
         assert_eq!(codec.count(&encoded), Ok(expected.len()));
     }
@@ -43,10 +41,10 @@ macro_rules! check_type {
     };
 }
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+libfuzzer_sys::fuzz_target!(|data| {
     let [choice, slots, bytes @ ..] = data else { return };
-    let layout: Layout = reference::LAYOUTS[usize::from(choice % 4)];
-    let room: usize = if *slots < 128 { usize::from(*slots) * 3 } else { 4 * bytes.len() };
+    let layout = reference::LAYOUTS[usize::from(choice % 4)];
+    let room = if *slots < 128 { usize::from(*slots) * 3 } else { 4 * bytes.len() };
     match choice / 4 % 4 {
         0 => check_type!(u8, choice / 64, layout, bytes, room),
         1 => check_type!(u16, choice / 64, layout, bytes, room),

@@ -8,38 +8,38 @@ mod text;
 use text::{Batch, Column, Shape, Wanted};
 
 fn read(bytes: &[u8], shape: &Shape) -> Option<(Vec<i128>, bool)> {
-    let (mut values, mut skipped): (Vec<i128>, bool) = (Vec::new(), false);
-    let mut take = |batch: Batch<'_>| -> anyhow::Result<()> {
+    let mut values = Vec::new();
+    let mut skipped = false;
+    let mut take = |batch: Batch<'_>| {
         values.extend(
             batch
                 .bits
                 .iter()
-                .map(|bits: &u64| if batch.signed { i128::from(*bits as i64) } else { i128::from(*bits) }),
+                .map(|bits| if batch.signed { i128::from(*bits as i64) } else { i128::from(*bits) }),
         );
         Ok(())
     };
-    let result: anyhow::Result<()> =
-        text::read(bytes, shape, Wanted::Any, &mut take, &mut |_: &str| skipped = true);
+    let result = text::read(bytes, shape, Wanted::Any, &mut take, &mut |_| skipped = true);
     if let Err(error) = &result {
-        let message: String = format!("{error:#}");
+        let message = format!("{error:#}");
         assert!(message.len() < 800 && !message.contains(char::is_control), "{message:?}");
     }
     result.ok().map(|()| (values, skipped))
 }
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+libfuzzer_sys::fuzz_target!(|data| {
     for column in ["1", "2", "a"] {
         read(data, &Shape::Column(Column::parse(column).unwrap()));
     }
-    let flat: Option<(Vec<i128>, bool)> = read(data, &Shape::Flat);
+    let flat = read(data, &Shape::Flat);
     let Some((values, skipped)) = read(data, &Shape::List) else { return };
     assert_eq!(flat.as_ref(), Some(&(values.clone(), skipped)));
     // In plain ASCII without a title, the numbers are simply the runs of digits.
-    if !skipped && data.iter().all(|byte: &u8| (1..128).contains(byte) && *byte != b'.') {
+    if !skipped && data.iter().all(|byte| (1..128).contains(byte) && *byte != b'.') {
         let words = str::from_utf8(data).unwrap().split(|c: char| !c.is_ascii_digit() && c != '-');
-        assert_eq!(words.filter_map(|word: &str| word.parse().ok()).collect::<Vec<i128>>(), values);
+        assert_eq!(words.filter_map(|word| word.parse().ok()).collect::<Vec<i128>>(), values);
     }
-    let mut written: Vec<u8> = Vec::new();
-    let len: usize = text::write(&values, b"\n", &mut written);
+    let mut written = Vec::new();
+    let len = text::write(&values, b"\n", &mut written);
     assert_eq!(read(&written[..len], &Shape::List), Some((values, false)));
 });

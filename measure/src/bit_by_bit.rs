@@ -2,9 +2,9 @@
 
 /// F(0) = 1, F(1) = 2, …: every weight that fits 64 bits.
 pub const WEIGHTS: [u64; 92] = {
-    let mut weights: [u64; 92] = [1; 92];
+    let mut weights = [1; 92];
     weights[1] = 2;
-    let mut place: usize = 2;
+    let mut place = 2;
     while place < weights.len() {
         weights[place] = weights[place - 1] + weights[place - 2];
         place += 1;
@@ -18,20 +18,25 @@ pub const WEIGHTS: [u64; 92] = {
 ///
 /// If a code word is too long or `output` too short.
 pub fn decode<T: crate::sets::Value>(input: &[u8], output: &mut [T]) -> usize {
-    let (mut written, mut place): (usize, usize) = (0, 0);
+    let mut written = 0;
+    let mut place = 0;
     let mut value: u64 = 0;
-    let mut after_one: bool = false;
+    let mut after_one = false;
     for byte in input {
         for shift in (0..8).rev() {
-            let one: bool = byte >> shift & 1 == 1;
+            let one = byte >> shift & 1 == 1;
             if one && after_one {
                 output[written] = T::from_low_bits(value);
-                (written, place, value, after_one) = (written + 1, 0, 0, false);
+                written += 1;
+                place = 0;
+                value = 0;
+                after_one = false;
             } else {
                 if one {
                     value += WEIGHTS[place];
                 }
-                (place, after_one) = (place + 1, one);
+                place += 1;
+                after_one = one;
             }
         }
     }

@@ -77,13 +77,13 @@ impl Run {
 
     /// The row for one task, set and codec.
     pub fn find(&self, task: &str, set: &str, codec: &str) -> Option<&Row> {
-        self.rows.iter().find(|row: &&Row| row.task == task && row.set == set && row.codec == codec)
+        self.rows.iter().find(|row| row.task == task && row.set == set && row.codec == codec)
     }
 
     /// The different values of `field` among a task's rows, in order.
     pub fn names(&self, task: &str, field: fn(&Row) -> &str) -> Vec<&str> {
-        let mut names: Vec<&str> = Vec::new();
-        for name in self.rows.iter().filter(|row: &&Row| row.task == task).map(field) {
+        let mut names = Vec::new();
+        for name in self.rows.iter().filter(|row| row.task == task).map(field) {
             if !names.contains(&name) {
                 names.push(name);
             }
@@ -93,12 +93,12 @@ impl Run {
 
     /// The sets of a task, in order.
     pub fn sets(&self, task: &str) -> Vec<&str> {
-        self.names(task, |row: &Row| &row.set)
+        self.names(task, |row| &row.set)
     }
 
     /// The codecs of a task, in order.
     pub fn codecs(&self, task: &str) -> Vec<&str> {
-        self.names(task, |row: &Row| &row.codec)
+        self.names(task, |row| &row.codec)
     }
 
     /// How many times faster `codec` was than `baseline`.
@@ -113,27 +113,25 @@ fn rounded(figure: f64) -> f64 {
 
 #[cfg(target_arch = "x86_64")]
 fn cpu_name() -> Option<String> {
-    let cpuid: raw_cpuid::CpuId<_> = raw_cpuid::CpuId::new();
-    let info: raw_cpuid::FeatureInfo = cpuid.get_feature_info()?;
+    let cpuid = raw_cpuid::CpuId::new();
+    let info = cpuid.get_feature_info()?;
     // Virtual machines often blur the brand, but keep the family and model.
-    let brand: raw_cpuid::ProcessorBrandString = cpuid.get_processor_brand_string()?;
+    let brand = cpuid.get_processor_brand_string()?;
     Some(format!("{} (family {}, model {})", brand.as_str().trim(), info.family_id(), info.model_id()))
 }
 
 #[cfg(not(target_arch = "x86_64"))]
 fn cpu_name() -> Option<String> {
     if cfg!(target_os = "macos") {
-        let name: Vec<u8> = std::process::Command::new("sysctl")
+        let name = std::process::Command::new("sysctl")
             .args(["-n", "machdep.cpu.brand_string"])
             .output()
             .ok()?
             .stdout;
         return Some(String::from_utf8(name).ok()?.trim().to_owned());
     }
-    let info: String = std::fs::read_to_string("/proc/cpuinfo").ok()?;
-    let field = |name: &str| -> Option<&str> {
-        info.lines().find(|line: &&str| line.starts_with(name))?.split(": ").nth(1)
-    };
+    let info = std::fs::read_to_string("/proc/cpuinfo").ok()?;
+    let field = |name| info.lines().find(|line| line.starts_with(name))?.split(": ").nth(1);
     field("model name")
         .map(str::to_owned)
         .or_else(|| Some(format!("implementer {}, part {}", field("CPU implementer")?, field("CPU part")?)))
@@ -145,7 +143,7 @@ fn features() -> Vec<String> {
         ($($name:tt),*) => { &[$(($name, std::is_x86_feature_detected!($name))),*] };
     }
     #[cfg(target_arch = "x86_64")]
-    let features: &[(&str, bool)] = detected!(
+    let features = detected!(
         "sse2",
         "popcnt",
         "lzcnt",
@@ -165,10 +163,6 @@ fn features() -> Vec<String> {
         "avx512vpopcntdq"
     );
     #[cfg(not(target_arch = "x86_64"))]
-    let features: &[(&str, bool)] = &[("neon", cfg!(target_feature = "neon"))];
-    features
-        .iter()
-        .filter(|feature: &&(&str, bool)| feature.1)
-        .map(|feature: &(&str, bool)| feature.0.to_owned())
-        .collect()
+    let features = &[("neon", cfg!(target_feature = "neon"))];
+    features.iter().filter(|feature| feature.1).map(|feature| feature.0.to_owned()).collect()
 }

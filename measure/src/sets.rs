@@ -44,8 +44,8 @@ pub enum Values {
 
 impl From<Vec<u64>> for Values {
     fn from(values: Vec<u64>) -> Values {
-        if values.iter().all(|value: &u64| *value <= u32::MAX.into()) {
-            Values::Narrow(values.iter().map(|value: &u64| *value as u32).collect())
+        if values.iter().all(|value| *value <= u32::MAX.into()) {
+            Values::Narrow(values.iter().map(|value| *value as u32).collect())
         } else {
             Values::Wide(values)
         }
@@ -116,24 +116,22 @@ impl Set {
 
     /// The set's first `count` values, the same in every run.
     pub fn generate(self, count: usize) -> Values {
-        let mut rng: Rng = Rng::seed_from_u64(SEED);
-        let gaps: Geometric = Geometric::new(0.2).expect("0.2 is a probability");
-        let zipf: Zipf<f64> = Zipf::new(1e6, 1.0).expect("the parameters are positive");
-        let draw = |_: usize| -> u64 {
-            match self {
-                Set::Bits8 => rng.random_range(1..1 << 8),
-                Set::Bits16 => rng.random_range(1 << 8..1 << 16),
-                Set::Bits32 => rng.random_range(1 << 16..1 << 32),
-                Set::Bits64 => rng.random_range(1 << 32..=u64::MAX),
-                Set::Exponential => 1 + (SCALE * rng.sample::<f64, _>(Exp1)) as u64,
-                Set::Normal => 1 + (SCALE * rng.sample::<f64, _>(StandardNormal).abs()) as u64,
-                Set::Gaps => 1 + rng.sample(gaps),
-                Set::Zipf => rng.sample(zipf) as u64,
-                Set::Runs if rng.random_ratio(1, 200) => rng.random_range(1 << 16..1 << 32),
-                Set::Runs => 1,
-                Set::CodeLength(bits) => rng.random_range(
-                    WEIGHTS[bits - 2]..=WEIGHTS.get(bits - 1).map_or(u64::MAX, |next: &u64| next - 1),
-                ),
+        let mut rng = Rng::seed_from_u64(SEED);
+        let gaps = Geometric::new(0.2).expect("0.2 is a probability");
+        let zipf = Zipf::new(1e6, 1.0).expect("the parameters are positive");
+        let draw = |_| match self {
+            Set::Bits8 => rng.random_range(1..1 << 8),
+            Set::Bits16 => rng.random_range(1 << 8..1 << 16),
+            Set::Bits32 => rng.random_range(1 << 16..1 << 32),
+            Set::Bits64 => rng.random_range(1 << 32..=u64::MAX),
+            Set::Exponential => 1 + (SCALE * rng.sample::<f64, _>(Exp1)) as u64,
+            Set::Normal => 1 + (SCALE * rng.sample::<f64, _>(StandardNormal).abs()) as u64,
+            Set::Gaps => 1 + rng.sample(gaps),
+            Set::Zipf => rng.sample(zipf) as u64,
+            Set::Runs if rng.random_ratio(1, 200) => rng.random_range(1 << 16..1 << 32),
+            Set::Runs => 1,
+            Set::CodeLength(bits) => {
+                rng.random_range(WEIGHTS[bits - 2]..=WEIGHTS.get(bits - 1).map_or(u64::MAX, |next| next - 1))
             }
         };
         if matches!(self, Set::Bits64 | Set::CodeLength(47..)) {
@@ -158,11 +156,11 @@ impl Set {
 
 /// Cuts `0..count` into lists whose seeded lengths are uniform in `lengths`.
 pub fn list_ranges(count: usize, lengths: RangeInclusive<usize>) -> Vec<Range<usize>> {
-    let mut rng: Rng = Rng::seed_from_u64(SEED);
-    let mut ranges: Vec<Range<usize>> = Vec::new();
-    let mut start: usize = 0;
+    let mut rng = Rng::seed_from_u64(SEED);
+    let mut ranges = Vec::new();
+    let mut start = 0;
     while start < count {
-        let end: usize = count.min(start + rng.random_range(lengths.clone()));
+        let end = count.min(start + rng.random_range(lengths.clone()));
         ranges.push(start..end);
         start = end;
     }
@@ -175,7 +173,7 @@ pub fn list_ranges(count: usize, lengths: RangeInclusive<usize>) -> Vec<Range<us
 ///
 /// If it does not fit 32 bits.
 pub fn running_sums(gaps: &[u32]) -> Vec<u32> {
-    let add = |sum: &mut u32, gap: &u32| -> Option<u32> {
+    let add = |sum: &mut u32, gap: &u32| {
         *sum = sum.checked_add(*gap).expect("the sum fits 32 bits");
         Some(*sum)
     };

@@ -27,7 +27,7 @@ impl<'a, S> Contender<'a, S> {
 
     /// Seconds for one of `repeats` runs.
     fn sample(&mut self, shared: &mut S, repeats: u32) -> f64 {
-        let start: Instant = Instant::now();
+        let start = Instant::now();
         for _ in 0..repeats {
             (self.work)(black_box(shared));
         }
@@ -56,10 +56,10 @@ pub fn race<S>(
     rounds: usize,
     mut check: impl FnMut(&str, &mut S) -> bool,
 ) -> Result<Vec<Timing>, String> {
-    let mut repeats: Vec<u32> = Vec::new();
-    let mut samples: Vec<Vec<f64>> = Vec::new();
+    let mut repeats = Vec::new();
+    let mut samples = Vec::new();
     for contender in &mut contenders {
-        let mut once: f64 = contender.sample(shared, 1);
+        let mut once = contender.sample(shared, 1);
         if !check(&contender.name, shared) {
             return Err(format!("{} gave the wrong output", contender.name));
         }
@@ -78,7 +78,7 @@ pub fn race<S>(
             }
         }
     }
-    let summarise = |(contender, mut seconds): (Contender<'_, S>, Vec<f64>)| -> Timing {
+    let summarise = |(contender, mut seconds): (Contender<'_, S>, Vec<f64>)| {
         seconds.sort_by(f64::total_cmp);
         Timing {
             name: contender.name,
@@ -91,8 +91,8 @@ pub fn race<S>(
 
 /// A `check` for [`race`]: the shared buffer must equal `expected`, and is then cleared.
 pub fn equals<T: Copy + Default + PartialEq>(expected: &[T]) -> impl FnMut(&str, &mut Vec<T>) -> bool {
-    move |_: &str, output: &mut Vec<T>| {
-        let right: bool = output == expected;
+    move |_, output| {
+        let right = output == expected;
         output.fill(T::default());
         right
     }

@@ -34,7 +34,7 @@ impl<E: Elias> Word for E {
 
     #[inline]
     fn write(&self, value: u64, writer: &mut BitWriter) {
-        let low_bits: u32 = value.ilog2();
+        let low_bits = value.ilog2();
         E::Length::default().write(u64::from(low_bits) + 1, writer);
         writer.put(value ^ 1 << low_bits, low_bits);
     }

@@ -19,18 +19,18 @@ impl Word for Fib2 {
 
     #[inline]
     fn write(&self, value: u64, writer: &mut BitWriter) {
-        let (lower, upper): (u64, u64) = if value == 1 { (0, 0) } else { digits_96(value - 2) };
-        let word: u128 = (u128::from(upper) << 48 | u128::from(lower)) << 2 | 1;
-        let len: u32 = word.ilog2() + 1;
-        let first_bit_on_top: u128 = word.reverse_bits() >> (128 - len);
+        let (lower, upper) = if value == 1 { (0, 0) } else { digits_96(value - 2) };
+        let word = (u128::from(upper) << 48 | u128::from(lower)) << 2 | 1;
+        let len = word.ilog2() + 1;
+        let first_bit_on_top = word.reverse_bits() >> (128 - len);
         writer.put((first_bit_on_top >> 64) as u64, len.saturating_sub(64));
         writer.put(first_bit_on_top as u64, len.min(64));
     }
 
     #[inline(always)]
     fn read(&self, reader: &mut BitReader<'_>) -> Result<u64, Fault> {
-        let bits: u64 = reader.peek();
-        let len: u32 = (bits & bits << 1).leading_zeros() + 1;
+        let bits = reader.peek();
+        let len = (bits & bits << 1).leading_zeros() + 1;
         if bits >> 63 == 1 && len <= 34 {
             reader.position += u64::from(len);
             return Ok(value_of::<4>((bits.reverse_bits() & !(u64::MAX << len)) >> 2, 0) + 1);
@@ -44,20 +44,18 @@ impl Word for Fib2 {
 }
 
 fn read_long(reader: &mut BitReader<'_>) -> Result<u64, Fault> {
-    let mut ahead: BitReader<'_> = *reader;
-    let bits: u128 =
-        u128::from(ahead.take(64).reverse_bits()) | u128::from(ahead.take(64).reverse_bits()) << 64;
-    let pairs: u128 = bits & bits >> 1;
+    let mut ahead = *reader;
+    let bits = u128::from(ahead.take(64).reverse_bits()) | u128::from(ahead.take(64).reverse_bits()) << 64;
+    let pairs = bits & bits >> 1;
     if pairs == 0 && ahead.is_past_end() {
         return Err(Fault::Truncated);
     }
     if bits & 1 == 0 {
         return Err(Fault::Malformed);
     }
-    let len: u32 = pairs.trailing_zeros() + 1;
-    let value: Option<u64> =
-        checked_value_of((bits & (pairs ^ pairs.wrapping_sub(1))) >> 2, len as usize - 2, 0)
-            .and_then(|less_one: u64| less_one.checked_add(1));
-    reader.position += value.map_or(0, |_: u64| len.into());
+    let len = pairs.trailing_zeros() + 1;
+    let value = checked_value_of((bits & (pairs ^ pairs.wrapping_sub(1))) >> 2, len as usize - 2, 0)
+        .and_then(|less_one| less_one.checked_add(1));
+    reader.position += value.map_or(0, |_| len.into());
     value.ok_or(Fault::Overflow)
 }

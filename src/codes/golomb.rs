@@ -1,5 +1,3 @@
-use alloc::vec::Vec;
-
 use super::{BitReader, BitWriter, Code, Fault, MAX_UNARY_RUN, MinimalBinary, Rice, Unary, Word};
 use crate::Error;
 
@@ -33,41 +31,42 @@ impl Golomb {
     /// Where up to 4,096 divisors could be the best, all are tried. Otherwise a grid of that many
     /// is narrowed around its best point. The result is never worse than the best [`Rice`] code.
     pub fn best_for(values: &[u64]) -> Result<Golomb, Error> {
-        let rice: Rice = Rice::best_for(values)?;
-        let mut sorted: Vec<u64> = values.to_vec();
+        let rice = Rice::best_for(values)?;
+        let mut sorted = values.to_vec();
         sorted.sort_unstable();
         let Some(&greatest) = sorted.last() else { return Golomb::new(1) };
 
         // A code word has more than log2(b) bits and at least value / b, which bounds b.
-        let mut best: (u64, u64) = (rice.bit_len(values)?, 1 << rice.shift());
-        let sum: u128 = sorted.iter().map(|value: &u64| u128::from(*value)).sum();
-        let least: u64 = ((sum / u128::from(best.0)) as u64).max(greatest.div_ceil(MAX_UNARY_RUN + 1));
-        let (mut low, mut high): (u64, u64) =
-            (least, greatest.min(2u64.saturating_pow((best.0 / sorted.len() as u64) as u32)));
+        let mut best = (rice.bit_len(values)?, 1 << rice.shift());
+        let sum: u128 = sorted.iter().map(|value| u128::from(*value)).sum();
+        let least = ((sum / u128::from(best.0)) as u64).max(greatest.div_ceil(MAX_UNARY_RUN + 1));
+        let mut low = least;
+        let mut high = greatest.min(2u64.saturating_pow((best.0 / sorted.len() as u64) as u32));
         loop {
-            let step: u64 = high.saturating_sub(low) / GRID + 1;
-            for divisor in (0..GRID).map_while(|point: u64| {
-                low.checked_add(point * step).filter(|divisor: &u64| *divisor <= high)
-            }) {
+            let step = high.saturating_sub(low) / GRID + 1;
+            for divisor in
+                (0..GRID).map_while(|point| low.checked_add(point * step).filter(|divisor| *divisor <= high))
+            {
                 best = best.min((sorted_bit_len(&sorted, divisor), divisor));
             }
             if step == 1 {
                 return Golomb::new(best.1);
             }
-            (low, high) = (best.1.saturating_sub(step).max(least), best.1.saturating_add(step));
+            low = best.1.saturating_sub(step).max(least);
+            high = best.1.saturating_add(step);
         }
     }
 }
 
 /// The total length for one divisor, a bucket at a time.
 fn sorted_bit_len(mut sorted: &[u64], divisor: u64) -> u64 {
-    let (short_count, short_len): (u64, u32) = MinimalBinary::of_any_size(divisor).short_words();
+    let (short_count, short_len) = MinimalBinary::of_any_size(divisor).short_words();
     let mut bits: u64 = 0;
     while let Some(first) = sorted.first() {
-        let bucket: u64 = (first - 1) / divisor;
-        let up_to =
-            |place: u64| -> usize { sorted.partition_point(|value: &u64| value - bucket * divisor <= place) };
-        let (count, short): (usize, usize) = (up_to(divisor), up_to(short_count));
+        let bucket = (first - 1) / divisor;
+        let up_to = |place| sorted.partition_point(|value| value - bucket * divisor <= place);
+        let count = up_to(divisor);
+        let short = up_to(short_count);
         bits += count as u64 * (bucket + 2 + u64::from(short_len)) - short as u64;
         sorted = &sorted[count..];
     }
@@ -93,10 +92,8 @@ impl Word for Golomb {
 
     #[inline(always)]
     fn read(&self, reader: &mut BitReader<'_>) -> Result<u64, Fault> {
-        let (bucket, place): (u64, u64) = (Unary.read(reader)? - 1, self.place.read(reader)?);
-        bucket
-            .checked_mul(self.divisor())
-            .and_then(|before: u64| before.checked_add(place))
-            .ok_or(Fault::Overflow)
+        let bucket = Unary.read(reader)? - 1;
+        let place = self.place.read(reader)?;
+        bucket.checked_mul(self.divisor()).and_then(|before| before.checked_add(place)).ok_or(Fault::Overflow)
     }
 }

@@ -19,7 +19,7 @@ impl MinimalBinary {
 
     /// Also for the single number 1, whose code word is empty.
     pub(super) fn of_any_size(greatest: u64) -> MinimalBinary {
-        let short_len: u32 = greatest.ilog2();
+        let short_len = greatest.ilog2();
         MinimalBinary { greatest, short_len, short_count: (2u64 << short_len).wrapping_sub(greatest) }
     }
 
@@ -53,8 +53,8 @@ impl Word for MinimalBinary {
 
     #[inline(always)]
     fn read(&self, reader: &mut BitReader<'_>) -> Result<u64, Fault> {
-        let long: u64 = reader.take(self.short_len + 1);
-        let is_short: bool = long >> 1 < self.short_count;
+        let long = reader.take(self.short_len + 1);
+        let is_short = long >> 1 < self.short_count;
         reader.position -= u64::from(is_short);
         Ok(core::hint::select_unpredictable(is_short, long >> 1, long.wrapping_sub(self.short_count)) + 1)
     }

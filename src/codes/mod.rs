@@ -41,12 +41,12 @@ use word::{Fault, Word};
 pub trait Code: Word {
     /// The total length of the code words of `values`, in bits.
     fn bit_len(&self, values: &[u64]) -> Result<u64, Error> {
-        values.iter().zip(0..).map(|(value, index): (&u64, u64)| checked_len(self, *value, index)).sum()
+        values.iter().zip(0..).map(|(value, index)| checked_len(self, *value, index)).sum()
     }
 
     /// The code words of `values`, padded with zeros to a whole byte.
     fn encode(&self, values: &[u64]) -> Result<Vec<u8>, Error> {
-        let mut writer: BitWriter = BitWriter::default();
+        let mut writer = BitWriter::default();
         for (value, index) in values.iter().zip(0..) {
             checked_len(self, *value, index)?;
             self.write(*value, &mut writer);
@@ -64,9 +64,9 @@ pub trait Code: Word {
     /// [`Error::Truncated`], [`Error::Overflow`] beyond `u64`, [`Error::LimitExceeded`] past
     /// [`MAX_UNARY_RUN`], or [`Error::Malformed`].
     fn decode_into(&self, input: &[u8], output: &mut [u64]) -> Result<(), Error> {
-        let mut reader: BitReader<'_> = BitReader::new(input);
+        let mut reader = BitReader::new(input);
         for (slot, index) in output.iter_mut().zip(0..) {
-            let bit_offset: u64 = reader.position;
+            let bit_offset = reader.position;
             *slot = match self.read(&mut reader) {
                 _ if reader.is_past_end() => return Err(Error::Truncated { index, bit_offset }),
                 Ok(value) => value,
@@ -82,7 +82,7 @@ pub trait Code: Word {
     /// [`decode_into`](Self::decode_into) a new vector of `count` values.
     fn decode(&self, input: &[u8], count: usize) -> Result<Vec<u64>, Error> {
         // A value takes a bit or more, so a wild count fails before it is allocated.
-        let mut values: Vec<u64> = vec![0; count.min(input.len().saturating_mul(8).saturating_add(1))];
+        let mut values = vec![0; count.min(input.len().saturating_mul(8).saturating_add(1))];
         self.decode_into(input, &mut values)?;
         Ok(values)
     }

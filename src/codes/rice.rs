@@ -21,10 +21,10 @@ impl Rice {
 
     /// The code that makes `values` shortest, or [`Error::ZeroValue`].
     pub fn best_for(values: &[u64]) -> Result<Rice, Error> {
-        let mut best: Rice = Rice { shift: 63 };
-        let mut fewest: u64 = best.bit_len(values)?;
+        let mut best = Rice { shift: 63 };
+        let mut fewest = best.bit_len(values)?;
         // The length is convex in k, so the first rise is past the minimum.
-        for code in (0..63).rev().map(|shift: u32| Rice { shift }) {
+        for code in (0..63).rev().map(|shift| Rice { shift }) {
             match code.bit_len(values) {
                 Ok(bits) if bits <= fewest => (best, fewest) = (code, bits),
                 _ => break,
@@ -50,10 +50,11 @@ impl Word for Rice {
 
     #[inline(always)]
     fn read(&self, reader: &mut BitReader<'_>) -> Result<u64, Fault> {
-        let (bucket, place): (u64, u64) = (Unary.read(reader)? - 1, reader.take(self.shift));
+        let bucket = Unary.read(reader)? - 1;
+        let place = reader.take(self.shift);
         bucket
             .checked_mul(1 << self.shift)
-            .and_then(|before: u64| before.checked_add(place + 1))
+            .and_then(|before| before.checked_add(place + 1))
             .ok_or(Fault::Overflow)
     }
 }

@@ -21,7 +21,7 @@ impl Word for Unary {
         for _ in 0..(value - 1) / 64 {
             writer.put(u64::MAX, 64);
         }
-        let ones: u32 = ((value - 1) % 64) as u32;
+        let ones = ((value - 1) % 64) as u32;
         writer.put(!(u64::MAX << ones) << 1, ones + 1);
     }
 
@@ -30,7 +30,8 @@ impl Word for Unary {
         let mut run: u64 = 0;
         loop {
             let ones: u64 = reader.peek().leading_ones().min(56).into();
-            (run, reader.position) = (run + ones, reader.position + ones);
+            run += ones;
+            reader.position += ones;
             if run > MAX_UNARY_RUN {
                 return Err(Fault::LongRun);
             }

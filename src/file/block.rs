@@ -57,7 +57,7 @@ impl<'a> Block<'a> {
             return Ok(());
         }
         values.clear();
-        let misfit: Option<usize> =
+        let misfit =
             if self.is_signed() { self.first_misfit::<i64, T>() } else { self.first_misfit::<u64, T>() };
         Err(match misfit {
             Some(index) => Error::Overflow { index: self.header.index + index as u64 },
@@ -68,38 +68,36 @@ impl<'a> Block<'a> {
     /// Decodes as `Wide`, which holds any sound block, to find the value that `T` does not hold.
     #[cold]
     fn first_misfit<Wide: Integer + Into<i128>, T: Integer>(&self) -> Option<usize> {
-        let mut wide: Vec<Wide> = Vec::new();
+        let mut wide = Vec::new();
         self.try_decode(&mut wide)?;
         wide.into_iter().position(|value: Wide| narrowed::<T>(value.into()).is_none())
     }
 
     fn try_decode<T: Integer>(&self, values: &mut Vec<T>) -> Option<()> {
         values.resize(self.header.count as usize, T::default());
-        let fixed = |bias: u64| -> Decoding {
+        let fixed = |bias| {
             Decoding::new(
                 self.codec.kernel,
                 self.codec.layout,
                 Mapping { order: Order::Any, previous: 0, bias },
             )
         };
-        let written: Result<usize, crate::Error> = match self.header.kind {
+        let written = match self.header.kind {
             Kind::StrictGaps | Kind::NonStrictGaps => {
                 values[0] = narrowed(self.header.first_value())?;
-                let gaps: Gaps<T> =
+                let gaps =
                     if self.header.kind == Kind::StrictGaps { Gaps::strict() } else { Gaps::non_strict() };
                 self.codec
                     .with_transform(gaps.after(values[0]))
                     .decode_into(self.payload, &mut values[1..])
-                    .map(|gaps: usize| gaps + 1)
+                    .map(|gaps| gaps + 1)
             }
             Kind::ZigZag if T::SIGN != 0 => fixed(1).finish(self.payload, 0, values),
             Kind::Positive | Kind::NonNegative => {
                 let lanes: &mut [T::Lane] = bytemuck::cast_slice_mut(values);
-                let written: Result<usize, crate::Error> =
+                let written =
                     fixed((self.header.kind == Kind::NonNegative).into()).finish(self.payload, 0, lanes);
-                let has_sign = || -> bool {
-                    values.iter().fold(0, |bits: u64, value: &T| bits | bits_of(*value)) & T::SIGN != 0
-                };
+                let has_sign = || values.iter().fold(0, |bits, value| bits | bits_of(*value)) & T::SIGN != 0;
                 if T::SIGN != 0 && has_sign() {
                     return None;
                 }
@@ -118,7 +116,7 @@ impl Header {
 }
 
 fn narrowed<T: Integer>(value: i128) -> Option<T> {
-    let least: i128 = -i128::from(T::SIGN);
+    let least = -i128::from(T::SIGN);
     (least..=least + i128::from(<T::Lane as Lane>::MAX))
         .contains(&value)
         .then(|| bytemuck::cast(T::Lane::truncate(value as u64)))

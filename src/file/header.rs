@@ -19,7 +19,7 @@ pub fn is_file(start: &[u8]) -> bool {
 }
 
 fn seal<const LEN: usize>(mut header: [u8; LEN]) -> [u8; LEN] {
-    let checksum: u32 = crc32fast::hash(&header[..LEN - 4]);
+    let checksum = crc32fast::hash(&header[..LEN - 4]);
     header[LEN - 4..].copy_from_slice(&checksum.to_le_bytes());
     header
 }
@@ -32,7 +32,7 @@ pub(crate) fn check_file_header(magic: [u8; 8], start: &[u8]) -> Result<(), Erro
     if start.is_empty() || !magic.starts_with(&start[..start.len().min(8)]) {
         return Err(Error::WrongMagic);
     }
-    let header: &[u8; FILE_HEADER_LEN] = start
+    let header = start
         .first_chunk()
         .filter(|header: &&[u8; FILE_HEADER_LEN]| seal(**header) == **header)
         .ok_or(Error::DamagedHeader)?;
@@ -88,7 +88,7 @@ impl Header {
     }
 
     pub(super) fn to_bytes(self) -> [u8; BLOCK_HEADER_LEN] {
-        let [a, b, c, d]: [u8; 4] = MARKER;
+        let [a, b, c, d] = MARKER;
         seal(bytemuck::cast([
             [a, b, c, d, self.kind as u8, self.signed.into(), 0, 0],
             (u64::from(self.count) | u64::from(self.payload_len) << 32).to_le_bytes(),
@@ -122,8 +122,8 @@ impl Header {
 
     /// The header at the start of `bytes`, if its checksum is right and its fields agree.
     pub(super) fn parse(bytes: &[u8]) -> Option<Header> {
-        let header: Header = Header::guess(bytes)?;
-        let agrees: bool = match header.kind {
+        let header = Header::guess(bytes)?;
+        let agrees = match header.kind {
             Kind::End => header == Header::end(header.index),
             Kind::StrictGaps | Kind::NonStrictGaps => {
                 header.count > 0 && (!header.signed || (header.first as i64) < 0)
@@ -149,6 +149,6 @@ impl Header {
     pub(super) fn vouches_for(&self, block: &[u8]) -> bool {
         block
             .get(BLOCK_HEADER_LEN..self.block_len())
-            .is_some_and(|payload: &[u8]| crc32fast::hash(payload) == self.payload_checksum)
+            .is_some_and(|payload| crc32fast::hash(payload) == self.payload_checksum)
     }
 }

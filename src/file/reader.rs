@@ -20,7 +20,7 @@ pub struct Reader<R> {
 impl<R: Read> Reader<R> {
     /// Reads and checks the file's header.
     pub fn new(source: R) -> Result<Reader<R>, Error> {
-        let mut window: Window<R> = Window::new(source);
+        let mut window = Window::new(source);
         check_file_header(MAGIC, window.peek(FILE_HEADER_LEN)?)?;
         window.take(FILE_HEADER_LEN);
         Ok(Reader { window, codec: Codec::new(), blocks: 0, values: 0, ended: false })
@@ -33,7 +33,8 @@ impl<R: Read> Reader<R> {
 
     /// The next block, or `None` once the file has proved whole.
     pub fn next_block(&mut self) -> Result<Option<Block<'_>>, Error> {
-        let (block, byte_offset): (u64, u64) = (self.blocks, self.window.offset());
+        let block = self.blocks;
+        let byte_offset = self.window.offset();
         if self.ended {
             return if self.window.peek(1)?.is_empty() {
                 Ok(None)
@@ -41,7 +42,7 @@ impl<R: Read> Reader<R> {
                 Err(Error::TrailingBytes { byte_offset })
             };
         }
-        let header: Header = Header::parse(self.window.peek_all(BLOCK_HEADER_LEN, block)?)
+        let header = Header::parse(self.window.peek_all(BLOCK_HEADER_LEN, block)?)
             .ok_or(Error::Damaged { block, byte_offset })?;
         if !header.is_within_limits() {
             return Err(Error::TooLarge { block, byte_offset });
@@ -56,7 +57,8 @@ impl<R: Read> Reader<R> {
             self.ended = true;
             return self.next_block();
         }
-        (self.blocks, self.values) = (block + 1, self.values + u64::from(header.count));
+        self.blocks = block + 1;
+        self.values += u64::from(header.count);
         Ok(Some(Block::new(self.codec, header, self.window.take(header.block_len()), block, byte_offset)))
     }
 
@@ -67,7 +69,8 @@ impl<R: Read> Reader<R> {
 
     /// All the values that are left, as any type that holds them.
     pub fn read_to_end<T: Integer>(&mut self) -> Result<Vec<T>, Error> {
-        let (mut all, mut values): (Vec<T>, Vec<T>) = (Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut values = Vec::new();
         while let Some(block) = self.next_block()? {
             block.decode_into(&mut values)?;
             all.extend_from_slice(&values);

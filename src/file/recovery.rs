@@ -72,7 +72,7 @@ impl<R: Read> Recovery<R> {
     ///
     /// [`Error::UnknownVersion`] or [`Error::Io`].
     pub fn new(source: R) -> Result<Recovery<R>, Error> {
-        let mut window: Window<R> = Window::new(source);
+        let mut window = Window::new(source);
         match check_file_header(MAGIC, window.peek(FILE_HEADER_LEN)?) {
             Ok(()) => _ = window.take(FILE_HEADER_LEN),
             Err(error @ Error::UnknownVersion { .. }) => return Err(error),
@@ -83,10 +83,11 @@ impl<R: Read> Recovery<R> {
 
     /// The next part in the order of the file. Fails only with [`Error::Io`].
     pub fn next_part(&mut self) -> Result<Option<Found<'_>>, Error> {
-        let (start, first_lost): (u64, u64) = (self.window.offset(), self.next_index);
+        let start = self.window.offset();
+        let first_lost = self.next_index;
         self.remains.clear();
-        let lacks_file_header: bool = !core::mem::replace(&mut self.started, true) && start == 0;
-        let resumes_at: Option<u64> = if self.ended {
+        let lacks_file_header = !core::mem::replace(&mut self.started, true) && start == 0;
+        let resumes_at = if self.ended {
             while let len @ 1.. = self.window.peek(SEARCH)?.len() {
                 self.window.take(len);
             }
@@ -103,11 +104,11 @@ impl<R: Read> Recovery<R> {
                 _ => self.pass_damage()?,
             }
         };
-        (self.next_index, self.ended) =
-            (resumes_at.unwrap_or(first_lost), self.ended || resumes_at.is_none());
-        let remains: &[u8] =
+        self.next_index = resumes_at.unwrap_or(first_lost);
+        self.ended = self.ended || resumes_at.is_none();
+        let remains =
             self.remains.get(if lacks_file_header { FILE_HEADER_LEN } else { 0 }..).unwrap_or_default();
-        let lost_count: Option<u64> = resumes_at.map(|index: u64| index - first_lost);
+        let lost_count = resumes_at.map(|index| index - first_lost);
         Ok(Some(Found::Damage(Damage {
             bytes: start..self.window.offset(),
             first_lost,
@@ -122,8 +123,10 @@ impl<R: Read> Recovery<R> {
             self.ended = true;
             return self.next_part();
         }
-        let (number, byte_offset): (u64, u64) = (self.blocks, self.window.offset());
-        (self.blocks, self.next_index) = (number + 1, header.index + u64::from(header.count));
+        let number = self.blocks;
+        let byte_offset = self.window.offset();
+        self.blocks = number + 1;
+        self.next_index = header.index + u64::from(header.count);
         Ok(Some(Found::Block(Block::new(
             Codec::new(),
             header,
@@ -135,18 +138,17 @@ impl<R: Read> Recovery<R> {
 
     /// Moves on to the next usable header and gives its index, or to the end of the input.
     fn pass_damage(&mut self) -> Result<Option<u64>, Error> {
-        let mut from: usize = 1;
+        let mut from = 1;
         loop {
-            let bytes: &[u8] = self.window.peek(SEARCH + BLOCK_HEADER_LEN)?;
-            let len: usize = bytes.len().min(SEARCH);
-            let found: Option<(usize, Header)> =
-                (from..len).find_map(|at: usize| Some((at, usable_header(&bytes[at..], self.next_index)?)));
-            let passed: &[u8] = self.window.take(found.map_or(len, |(at, _): (usize, Header)| at));
+            let bytes = self.window.peek(SEARCH + BLOCK_HEADER_LEN)?;
+            let len = bytes.len().min(SEARCH);
+            let found = (from..len).find_map(|at| Some((at, usable_header(&bytes[at..], self.next_index)?)));
+            let passed = self.window.take(found.map_or(len, |(at, _)| at));
             if self.remains.len() < FILE_HEADER_LEN + BLOCK_HEADER_LEN + MAX_PAYLOAD {
                 self.remains.extend_from_slice(passed);
             }
             if found.is_some() || len == 0 {
-                return Ok(found.map(|(_, header): (usize, Header)| header.index));
+                return Ok(found.map(|(_, header)| header.index));
             }
             from = 0;
         }
@@ -159,7 +161,7 @@ fn usable_header(bytes: &[u8], next_index: u64) -> Option<Header> {
     if !bytes.starts_with(&MARKER) {
         return None;
     }
-    Header::parse(bytes).filter(|header: &Header| header.is_within_limits() && header.index >= next_index)
+    Header::parse(bytes).filter(|header| header.is_within_limits() && header.index >= next_index)
 }
 
 impl Damage<'_> {
@@ -184,18 +186,18 @@ impl Damage<'_> {
     /// there may be more or fewer than before. In a sorted block all later values are shifted.
     pub fn salvage(&self) -> Vec<i128> {
         let Some(header) = Header::guess(self.remains)
-            .filter(|header: &Header| header.kind != Kind::End && self.lost_count != Some(0))
+            .filter(|header| header.kind != Kind::End && self.lost_count != Some(0))
         else {
             return Vec::new();
         };
         // A few bytes more than the header says may have been added; many are another block.
-        let is_overlong: bool = Header::parse(self.remains).is_some()
+        let is_overlong = Header::parse(self.remains).is_some()
             && self.remains.len() >= header.block_len().saturating_add(BLOCK_HEADER_LEN);
-        let payload: &[u8] = &self.remains
+        let payload = &self.remains
             [BLOCK_HEADER_LEN..if is_overlong { header.block_len() } else { self.remains.len() }];
-        let mut previous: i128 = header.first_value();
-        let mut values: Vec<i128> = Vec::from_iter(header.kind.is_gaps().then_some(previous));
-        for_each_code(payload, |code_less_one: i128| {
+        let mut previous = header.first_value();
+        let mut values = Vec::from_iter(header.kind.is_gaps().then_some(previous));
+        for_each_code(payload, |code_less_one| {
             previous = match header.kind {
                 Kind::Positive => code_less_one + 1,
                 Kind::ZigZag => code_less_one >> 1 ^ -(code_less_one & 1),
@@ -215,11 +217,11 @@ impl Damage<'_> {
 /// Visits each code word's number less one, but for those too large.
 fn for_each_code(mut payload: &[u8], mut visit: impl FnMut(i128)) {
     let mut decoder: Decoder<u64> = Codec::new().with_transform(NonNegative).decoder();
-    let mut codes: [u64; 256] = [0; 256];
+    let mut codes = [0; 256];
     while !payload.is_empty() {
         match decoder.decode(payload, &mut codes) {
             Ok(progress) => {
-                codes[..progress.written].iter().for_each(|code: &u64| visit((*code).into()));
+                codes[..progress.written].iter().for_each(|code| visit((*code).into()));
                 payload = &payload[progress.consumed..];
             }
             Err(_) => decoder.skip_overflow(),

@@ -33,7 +33,8 @@ impl<R: Read> Window<R> {
     pub(crate) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
         if self.end - self.start < len && !self.source_ended {
             self.buffer.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.end - self.start);
+            self.end -= self.start;
+            self.start = 0;
             self.buffer.resize(self.buffer.len().max(len + READ_AHEAD), 0);
             while self.end < len && !self.source_ended {
                 match self.source.read(&mut self.buffer[self.end..len + READ_AHEAD]) {
@@ -48,8 +49,8 @@ impl<R: Read> Window<R> {
 
     /// The next `len` bytes, which `block` needs.
     pub(crate) fn peek_all(&mut self, len: usize, block: u64) -> Result<&[u8], Error> {
-        let offset: u64 = self.offset;
-        let bytes: &[u8] = self.peek(len)?;
+        let offset = self.offset;
+        let bytes = self.peek(len)?;
         if bytes.len() == len {
             Ok(bytes)
         } else {
@@ -59,7 +60,8 @@ impl<R: Read> Window<R> {
 
     /// Takes `len` bytes that `peek` has shown.
     pub(crate) fn take(&mut self, len: usize) -> &[u8] {
-        (self.start, self.offset) = (self.start + len, self.offset + len as u64);
+        self.start += len;
+        self.offset += len as u64;
         &self.buffer[self.start - len..self.start]
     }
 }

@@ -48,19 +48,18 @@ impl<W: Write> Writer<W> {
     ///
     /// [`Error::MixedRange`], in which case none of `values` is taken, or [`Error::Io`].
     pub fn write<T: Integer>(&mut self, mut values: &[T]) -> Result<(), Error> {
-        let extended = |value: &T| -> u64 { (bits_of(*value) ^ T::SIGN).wrapping_sub(T::SIGN) };
-        if values.iter().fold(0, |bits: u64, value: &T| bits | extended(value)) >> 63 == 1
+        let extended = |value: &T| (bits_of(*value) ^ T::SIGN).wrapping_sub(T::SIGN);
+        if values.iter().fold(0, |bits, value| bits | extended(value)) >> 63 == 1
             && *self.top_bit_is_sign.get_or_insert(T::SIGN != 0) != (T::SIGN != 0)
         {
-            let before: usize = values.iter().take_while(|value: &&T| extended(value) >> 63 == 0).count();
+            let before = values.iter().take_while(|value: &&T| extended(value) >> 63 == 0).count();
             return Err(Error::MixedRange { index: self.written + (self.values.len() + before) as u64 });
         }
         while !values.is_empty() {
             if self.values.len() == MAX_VALUES {
                 self.write_block()?;
             }
-            let (now, later): (&[T], &[T]) =
-                values.split_at(values.len().min(MAX_VALUES - self.values.len()));
+            let (now, later) = values.split_at(values.len().min(MAX_VALUES - self.values.len()));
             self.values.extend(now.iter().map(extended));
             values = later;
         }
@@ -78,12 +77,12 @@ impl<W: Write> Writer<W> {
     }
 
     fn write_block(&mut self) -> Result<(), Error> {
-        let (codec, values, payload): (Codec, &[u64], &mut Vec<u8>) =
-            (self.codec, &self.values, &mut self.payload);
+        let codec = self.codec;
+        let values = &self.values;
+        let payload = &mut self.payload;
         let as_signed: &[i64] = bytemuck::cast_slice(values);
-        let signed: bool =
-            self.top_bit_is_sign == Some(true) && as_signed.iter().any(|value: &i64| *value < 0);
-        let kind: Kind = if signed {
+        let signed = self.top_bit_is_sign == Some(true) && as_signed.iter().any(|value| *value < 0);
+        let kind = if signed {
             encode_gaps(codec, as_signed, payload)
                 .or_else(|| encode(codec.with_transform(ZigZag), as_signed, payload, Kind::ZigZag))
         } else {
@@ -92,7 +91,7 @@ impl<W: Write> Writer<W> {
                 .or_else(|| encode(codec.with_transform(NonNegative), values, payload, Kind::NonNegative))
         }
         .expect("the last transform tried takes every value");
-        let header: Header = Header {
+        let header = Header {
             kind,
             signed,
             count: values.len() as u32,
@@ -121,7 +120,7 @@ fn encode<T: Integer, X: Transform<T>>(
 }
 
 fn encode_gaps<T: Integer>(codec: Codec, values: &[T], payload: &mut Vec<u8>) -> Option<Kind> {
-    let (first, rest): (&T, &[T]) = values.split_first()?;
+    let (first, rest) = values.split_first()?;
     encode(codec.with_transform(Gaps::strict().after(*first)), rest, payload, Kind::StrictGaps).or_else(
         || encode(codec.with_transform(Gaps::non_strict().after(*first)), rest, payload, Kind::NonStrictGaps),
     )

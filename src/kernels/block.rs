@@ -47,7 +47,7 @@ pub(super) struct Block<'a> {
 impl<'a> Block<'a> {
     #[inline(always)]
     fn new(scratch: &'a mut Scratch, start: u16, wanted: usize) -> Block<'a> {
-        let mut block: Block<'a> = Block { scratch, len: 0, count: 0, wanted: wanted.min(BLOCK_WORDS) };
+        let mut block = Block { scratch, len: 0, count: 0, wanted: wanted.min(BLOCK_WORDS) };
         // SAFETY: entry 0 is inside the array.
         unsafe { block.ends().write(start) };
         block
@@ -113,21 +113,21 @@ impl<'a> Block<'a> {
     fn seal(mut self, count: usize) -> Group<'a> {
         assert!(0 < count && count <= self.count);
         // SAFETY: entry `count` is initialised, and the capacity has room for a group after it.
-        let end: u16 = unsafe {
-            let last: *mut u16 = self.ends().add(count);
-            let end: u16 = last.read();
-            let padding: [u16; MAX_GROUP] = core::array::from_fn(|word: usize| end + 2 + 2 * word as u16);
+        let end = unsafe {
+            let last = self.ends().add(count);
+            let end = last.read();
+            let padding = core::array::from_fn(|word| end + 2 + 2 * word as u16);
             last.add(1).cast::<[u16; MAX_GROUP]>().write(padding);
             end
         };
         // SAFETY: the terminator is in an initialised byte, and the capacity has room for the
         // padding after any such byte.
         unsafe {
-            let last: *mut u8 = self.bits().add(usize::from(end - 1) / 8);
+            let last = self.bits().add(usize::from(end - 1) / 8);
             *last |= 0xff << ((end - 1) % 8);
             last.add(1).cast::<[u8; PADDING]>().write([0xff; PADDING]);
         }
-        let scratch: &Scratch = self.scratch;
+        let scratch = self.scratch;
         Group { views: [scratch, black_box(scratch), black_box(scratch)], first: 0 }
     }
 }
@@ -174,7 +174,7 @@ impl Group<'_> {
     #[inline(always)]
     pub(super) fn window<V: Pod>(&self, word: usize, offset: usize) -> V {
         assert!(offset + size_of::<V>() <= WINDOW);
-        let at: usize = usize::from(self.start(word)) / 8 + offset;
+        let at = usize::from(self.start(word)) / 8 + offset;
         // SAFETY: `seal` initialised a window after the start of every word, padding included.
         unsafe { self.views[0].bits.as_ptr().cast::<u8>().add(at).cast::<V>().read_unaligned() }
     }
@@ -192,32 +192,32 @@ pub(super) fn decode<L: Lane, const GROUP: usize>(
     mut find_ends: impl FnMut(&[u8], u64, &mut Block<'_>),
     mut convert: impl FnMut(Group<'_>, &mut [L; GROUP], bool) -> bool,
 ) -> Reached {
-    let mut scratch: Scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
-    let mut spare: [L; GROUP] = [L::zeroed(); GROUP];
-    let mut reached: Reached = Reached { bit: job.bit, written: 0 };
+    let mut scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
+    let mut spare = [L::zeroed(); GROUP];
+    let mut reached = Reached { bit: job.bit, written: 0 };
     loop {
-        let origin: u64 = reached.bit & !63;
-        let input: &[u8] = &job.input[(origin / 8) as usize..];
-        let room: &mut [L] = &mut output[reached.written..];
-        let mut block: Block<'_> = Block::new(&mut scratch, (reached.bit % 64) as u16, room.len());
+        let origin = reached.bit & !63;
+        let input = &job.input[(origin / 8) as usize..];
+        let room = &mut output[reached.written..];
+        let mut block = Block::new(&mut scratch, (reached.bit % 64) as u16, room.len());
         find_ends(input, u64::MAX << (reached.bit % 64), &mut block);
 
-        let is_last: bool = block.count >= room.len() || block.len >= input.len();
+        let is_last = block.count >= room.len() || block.len >= input.len();
         // An unfinished group waits for the next block.
-        let count: usize = if is_last { block.count.min(room.len()) } else { block.count / GROUP * GROUP };
+        let count = if is_last { block.count.min(room.len()) } else { block.count / GROUP * GROUP };
         if count == 0 {
             return reached;
         }
-        let mut group: Group<'_> = block.seal(count);
+        let mut group = block.seal(count);
         while group.first < count {
-            let slots: Option<&mut [L; GROUP]> = room[group.first..].first_chunk_mut();
+            let slots = room[group.first..].first_chunk_mut();
             if !convert(group, slots.unwrap_or(&mut spare), group.first + GROUP >= count) {
                 return reached;
             }
             group.first += GROUP;
         }
         if group.first > room.len() {
-            let last: usize = group.first - GROUP;
+            let last = group.first - GROUP;
             room[last..count].copy_from_slice(&spare[..count - last]);
         }
         group.first = count;

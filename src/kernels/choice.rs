@@ -39,7 +39,7 @@ macro_rules! has_x86 {
 impl Kernel {
     /// The kernels that this CPU can run, slowest first.
     pub fn available() -> impl Iterator<Item = Kernel> + Clone {
-        ALL.into_iter().filter(|kernel: &Kernel| kernel.is_available())
+        ALL.into_iter().filter(|kernel| kernel.is_available())
     }
 
     fn is_available(self) -> bool {
@@ -48,9 +48,8 @@ impl Kernel {
             Kernel::Sse2 => cfg!(target_feature = "sse2"),
             Kernel::Avx2 => has_x86!("avx2", "bmi1", "bmi2", "lzcnt", "popcnt"),
             Kernel::Avx512 => {
-                let core: bool =
-                    has_x86!("avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl", "fma", "f16c");
-                let bytes: bool = has_x86!("avx512vbmi", "avx512vbmi2", "avx512vnni", "avx512bitalg");
+                let core = has_x86!("avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl", "fma", "f16c");
+                let bytes = has_x86!("avx512vbmi", "avx512vbmi2", "avx512vnni", "avx512bitalg");
                 core && bytes && has_x86!("avx512vpopcntdq", "gfni") && Kernel::Avx2.is_available()
             }
             Kernel::Neon => {
@@ -88,7 +87,7 @@ impl Supported {
         if let Some(kernel) = ALL.get(usize::from(BEST.load(Ordering::Relaxed))) {
             return Supported(*kernel);
         }
-        let best: Kernel = Kernel::available().last().unwrap_or(Kernel::Scalar);
+        let best = Kernel::available().last().unwrap_or(Kernel::Scalar);
         BEST.store(best as u8, Ordering::Relaxed);
         Supported(best)
     }

@@ -126,7 +126,7 @@ impl Supported {
         carry: &mut Carry,
         output: &mut [u8],
     ) -> Option<usize> {
-        let len: usize = match self.kernel() {
+        let len = match self.kernel() {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `Supported` proves that the CPU has the kernel's extensions.
             Kernel::Avx512 => unsafe { avx512::pack(numbers, bias, carry, output) },

@@ -41,8 +41,9 @@ impl<'a> Writer<'a> {
     #[inline(always)]
     pub(super) fn put(&mut self, bits: u64, len: u64) {
         debug_assert!(len <= MAX_PUT && bits >> len == 0);
-        let (at, used): (usize, u64) = ((self.position / 8) as usize, self.position % 8);
-        let word: u64 = self.bits | bits << used;
+        let at = (self.position / 8) as usize;
+        let used = self.position % 8;
+        let word = self.bits | bits << used;
         self.output[at..at + 8].copy_from_slice(&word.to_le_bytes());
         self.bits = word >> ((used + len) & MAX_PUT);
         self.position += len;
@@ -52,7 +53,7 @@ impl<'a> Writer<'a> {
     #[inline(always)]
     pub(super) fn put_both(&mut self, first: (u64, u64), second: (u64, u64)) {
         if first.1 + second.1 <= MAX_PUT {
-            let (bits, len): (u64, u64) = join(first, second);
+            let (bits, len) = join(first, second);
             self.put(bits, len);
         } else {
             self.put(first.0, first.1);
@@ -63,7 +64,8 @@ impl<'a> Writer<'a> {
     /// The bytes of the whole 64-bit words. The other bits go to `carry`.
     #[inline(always)]
     pub(super) fn finish(self, carry: &mut Carry) -> usize {
-        let (whole, len): (usize, u64) = ((self.position / 64) as usize * 8, self.position % 64);
+        let whole = (self.position / 64) as usize * 8;
+        let len = self.position % 64;
         *carry = Carry { bits: stored_word(self.output, whole) & !(u64::MAX << len), len };
         whole
     }
@@ -77,41 +79,41 @@ fn join(first: (u64, u64), second: (u64, u64)) -> (u64, u64) {
 /// The code word with these digits, and its length.
 #[inline(always)]
 fn terminated(digits: u64) -> (u64, u64) {
-    let top: u32 = (digits | 1).ilog2();
+    let top = (digits | 1).ilog2();
     (digits | 2 << top, u64::from(top) + 2)
 }
 
 /// Packs one group, or one number. False if it holds a 0 that `bias` does not lift.
 #[inline(always)]
 fn put_group<L: Lane, const N: usize>(writer: &mut Writer<'_>, group: &[L; N], bias: u64) -> bool {
-    let all_bits: u64 = group.iter().fold(0, |bits: u64, number: &L| bits | number.widen());
-    if group.iter().fold(false, |zero: bool, number: &L| zero | (number.widen() == 0)) & (bias == 0) {
+    let all_bits = group.iter().fold(0, |bits, number| bits | number.widen());
+    if group.iter().fold(false, |zero, number| zero | (number.widen() == 0)) & (bias == 0) {
         return false;
     }
     if N == GROUP && all_bits < 1 << 11 {
-        let word = |index: usize| -> (u64, u64) {
+        let word = |index: usize| {
             let entry: u64 = SHORT_WORDS[(group[index].widen() % (1 << 11) + bias % 2) as usize].into();
             (entry % (1 << 24), entry >> 24)
         };
         writer.put_both(join(word(0), word(1)), join(word(2), word(3)));
         writer.put_both(join(word(4), word(5)), join(word(6), word(7)));
     } else if all_bits < 1 << 22 {
-        let word = |number: L| -> (u64, u64) { terminated(digits_32(number.widen() + bias)) };
+        let word = |number: L| terminated(digits_32(number.widen() + bias));
         for pair in group.chunks(2) {
-            writer.put_both(word(pair[0]), pair.get(1).map_or((0, 0), |second: &L| word(*second)));
+            writer.put_both(word(pair[0]), pair.get(1).map_or((0, 0), |second| word(*second)));
         }
     } else if all_bits < 1 << 33 {
         for number in group {
-            let (bits, len): (u64, u64) = terminated(digits_48(number.widen() + bias));
+            let (bits, len) = terminated(digits_48(number.widen() + bias));
             writer.put(bits, len);
         }
     } else {
         for number in group {
-            let (lower, upper): (u64, u64) = digits_96(number.widen() - (1 - bias));
+            let (lower, upper) = digits_96(number.widen() - (1 - bias));
             if upper != 0 {
                 writer.put(lower, 48);
             }
-            let (bits, len): (u64, u64) = terminated(if upper != 0 { upper } else { lower });
+            let (bits, len) = terminated(if upper != 0 { upper } else { lower });
             writer.put(bits, len);
         }
     }
@@ -138,7 +140,7 @@ pub(super) fn put_all<L: Lane>(writer: &mut Writer<'_>, numbers: &[L], bias: u64
 /// The portable [`Supported::pack`](super::Supported::pack), in stream order.
 #[inline(always)]
 pub(super) fn pack<L: Lane>(numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
-    let mut writer: Writer<'_> = Writer::new(*carry, output);
+    let mut writer = Writer::new(*carry, output);
     put_all(&mut writer, numbers, bias).then(|| writer.finish(carry))
 }
 

@@ -19,7 +19,7 @@ pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
 #[inline(always)]
 pub(super) fn store_each<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
     slots[1..]
-        .copy_from_slice(&step.lanes.map(|value: u32| L::truncate(u64::from(value).wrapping_sub(bias)))[1..]);
+        .copy_from_slice(&step.lanes.map(|value| L::truncate(u64::from(value).wrapping_sub(bias)))[1..]);
 }
 
 /// N, with `LEAD` added to N2, and what it runs on.
@@ -42,17 +42,17 @@ impl Machine {
     #[inline(always)]
     fn take<L: Lane>(&mut self, byte: u8) -> Option<(&'static Step, u64)> {
         const { assert!(size_of::<Step>() == 32) };
-        let both: &[Step; 2] = &self.steps[usize::from(byte)];
+        let both = &self.steps[usize::from(byte)];
         // SAFETY: the tables hold no links but 0 and 32, and AND and OR make no others.
-        let step: &Step = unsafe { &*both.as_ptr().byte_add(self.pending_one as usize) };
-        let (weights, place): (&[u64; 257], usize) =
-            (&SHIFT_WEIGHTS[usize::from(L::IS_U64)], self.bit_count.into());
-        let shifted: u64 = weights[place + 1]
+        let step = unsafe { &*both.as_ptr().byte_add(self.pending_one as usize) };
+        let weights = &SHIFT_WEIGHTS[usize::from(L::IS_U64)];
+        let place: usize = self.bit_count.into();
+        let shifted = weights[place + 1]
             .wrapping_mul(step.head.into())
             .wrapping_add(weights[place].wrapping_mul(step.head_down.into()));
-        let value: u64 = self.partial.wrapping_add(shifted);
+        let value = self.partial.wrapping_add(shifted);
         // Only a finished 2^32 is cut here, and any further digit would be too large by itself.
-        let kept: u64 = if L::IS_U64 {
+        let kept = if L::IS_U64 {
             value & i64::from(step.keep) as u64
         } else {
             (value as u32 & step.keep as u32).into()
@@ -72,13 +72,13 @@ impl Machine {
         slots: &mut [L; 32],
         store: impl Store<L>,
     ) -> Option<usize> {
-        let mut count: usize = 0;
+        let mut count = 0;
         // Two short loops are unrolled where one long one is not.
         for four in bytes.as_chunks::<4>().0 {
             for byte in four {
-                let (step, value): (&Step, u64) = self.take::<L>(*byte)?;
+                let (step, value) = self.take::<L>(*byte)?;
                 // SAFETY: at most seven steps have added to `count`, each at most 4.
-                let slots: &mut [L; 4] = unsafe { &mut *slots.as_mut_ptr().add(count).cast() };
+                let slots = unsafe { &mut *slots.as_mut_ptr().add(count).cast() };
                 store(step, BIAS, slots);
                 slots[0] = L::truncate(value.wrapping_sub(BIAS));
                 count += usize::from(step.count);
@@ -115,21 +115,23 @@ pub(super) fn run<L: Lane>(job: &Job<'_>, output: &mut [L], store: impl Store<L>
 
 #[inline(never)]
 fn run_with_bias<L: Lane, const BIAS: u64>(job: &Job<'_>, output: &mut [L], store: impl Store<L>) -> Reached {
-    let Job { input, layout, .. }: Job<'_> = *job;
-    let (lsb_first, passed): (bool, u8) = (layout == Layout::LsbFirst, (job.bit % 8) as u8);
-    let mut live: u8 = if lsb_first { 0xff << passed } else { 0xff >> passed };
-    let mut machine: Machine = Machine {
+    let Job { input, layout, .. } = *job;
+    let lsb_first = layout == Layout::LsbFirst;
+    let passed = (job.bit % 8) as u8;
+    let mut live = if lsb_first { 0xff << passed } else { 0xff >> passed };
+    let mut machine = Machine {
         partial: 0,
         bit_count: LEAD - passed,
         pending_one: 0,
         steps: &STEPS[usize::from(lsb_first)],
         greatest: black_box(L::MAX.saturating_add(BIAS)),
     };
-    let (mut at, mut written): (usize, usize) = ((job.bit / 8) as usize, 0);
+    let mut at = (job.bit / 8) as usize;
+    let mut written = 0;
     while machine.can_go_on::<L>()
         && let Some(byte) = input.get(at ^ layout.swizzle())
     {
-        let mut next: Machine = machine;
+        let mut next = machine;
         let Some((step, value)) = next.take::<L>(byte & live) else { break };
         let Some(slots) = output[written..].get_mut(..step.count.into()) else { break };
         if !machine.vouches_for::<L>(step.head_bits.into(), value.wrapping_sub(BIAS)) {
@@ -138,19 +140,23 @@ fn run_with_bias<L: Lane, const BIAS: u64>(job: &Job<'_>, output: &mut [L], stor
         for (index, slot) in slots.iter_mut().enumerate() {
             *slot = L::truncate(if index == 0 { value } else { step.lanes[index].into() }.wrapping_sub(BIAS));
         }
-        (machine, at, written, live) = (next, at + 1, written + slots.len(), 0xff);
+        machine = next;
+        at += 1;
+        written += slots.len();
+        live = 0xff;
 
         // Away from the ends, eight bytes share one check of the bounds.
-        let mut last_count: usize = 0;
-        while at % 8 == 0
+        let mut last_count = 0;
+        while at.is_multiple_of(8)
             && machine.can_go_on::<L>()
             && let Some(word) = input[at..].first_chunk::<8>()
             && let Some(slots) = output[written..].first_chunk_mut()
         {
-            let (mut next, bytes): (Machine, [u8; 8]) = (machine, layout.bytes_in_order(*word));
-            let count: Option<usize> = if L::IS_U64 && last_count <= 2 {
+            let mut next = machine;
+            let bytes = layout.bytes_in_order(*word);
+            let count = if L::IS_U64 && last_count <= 2 {
                 // Widening M3..M5 is worth a branch where they are nearly always zero.
-                next.take_eight::<L, BIAS>(bytes, slots, |step: &Step, bias: u64, slots: &mut [L; 4]| {
+                next.take_eight::<L, BIAS>(bytes, slots, |step, bias, slots| {
                     if step.count > 1 {
                         store(step, bias, slots);
                     }
@@ -159,16 +165,19 @@ fn run_with_bias<L: Lane, const BIAS: u64>(job: &Job<'_>, output: &mut [L], stor
                 next.take_eight::<L, BIAS>(bytes, slots, store)
             };
             // Only the first code word here can be long enough to wrap.
-            let ends: u64 = terminators::of_word(
+            let ends = terminators::of_word(
                 layout.reorder(u64::from_le_bytes(*word)),
                 &mut (machine.pending_one != 0),
             );
             let Some(count) =
-                count.filter(|_: &usize| machine.vouches_for::<L>(ends.trailing_zeros(), slots[0].widen()))
+                count.filter(|_| machine.vouches_for::<L>(ends.trailing_zeros(), slots[0].widen()))
             else {
                 break;
             };
-            (machine, at, written, last_count) = (next, at + 8, written + count, count);
+            machine = next;
+            at += 8;
+            written += count;
+            last_count = count;
         }
     }
     Reached { bit: at as u64 * 8 + u64::from(LEAD) - u64::from(machine.bit_count), written }
@@ -185,12 +194,12 @@ pub(super) fn with_sum<L: Lane, const SUM: bool>(
     if !SUM {
         return decode(job, output);
     }
-    let mut job: Job<'_> = *job;
-    let mut written: usize = 0;
+    let mut job = *job;
+    let mut written = 0;
     loop {
-        let end: usize = output.len().min(written + PIECE);
-        let reached: Reached = decode(&job, &mut output[written..end]);
-        let mut wrapped: bool = false;
+        let end = output.len().min(written + PIECE);
+        let reached = decode(&job, &mut output[written..end]);
+        let mut wrapped = false;
         for slot in &mut output[written..written + reached.written] {
             job.previous = job.previous.wrapping_add(slot.widen());
             wrapped |= L::IS_U64 && job.previous < slot.widen();
@@ -199,6 +208,7 @@ pub(super) fn with_sum<L: Lane, const SUM: bool>(
         if reached.written == 0 || wrapped || job.previous > L::MAX {
             return Reached { bit: job.bit, written };
         }
-        (job.bit, written) = (reached.bit, written + reached.written);
+        job.bit = reached.bit;
+        written += reached.written;
     }
 }

@@ -15,7 +15,7 @@ const MANY_PAIRS: usize = 48;
 /// The number less `bias` that `count` digits make, if it fits `L`.
 #[inline(always)]
 pub(super) fn convert<L: Lane>(digits: u64, count: u32, bias: u64) -> Option<L> {
-    let value: u64 = if count <= 24 { value_of::<3>(digits, 0) } else { long_value_of(digits) } - bias;
+    let value = if count <= 24 { value_of::<3>(digits, 0) } else { long_value_of(digits) } - bias;
     (value <= L::MAX).then_some(L::truncate(value))
 }
 
@@ -28,12 +28,13 @@ fn long_value_of(digits: u64) -> u64 {
 /// Decodes a stream that fits one word, given in stream order.
 #[inline(always)]
 pub(super) fn decode_word<L: Lane>(mut word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
-    let mut written: usize = 0;
+    let mut written = 0;
     while word != 0 {
-        let pairs: u64 = word & word >> 1;
-        let count: u32 = core::num::NonZeroU64::new(pairs)?.trailing_zeros() + 1;
+        let pairs = word & word >> 1;
+        let count = core::num::NonZeroU64::new(pairs)?.trailing_zeros() + 1;
         *output.get_mut(written)? = convert(word & (pairs ^ (pairs - 1)), count, bias)?;
-        (word, written) = (word >> count >> 1, written + 1);
+        word = word >> count >> 1;
+        written += 1;
     }
     Some(written)
 }
@@ -41,25 +42,26 @@ pub(super) fn decode_word<L: Lane>(mut word: u64, bias: u64, output: &mut [L]) -
 /// Decodes a stream of up to `SHORT_BYTES`, a word at a time.
 #[inline(always)]
 pub(super) fn decode<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut [L]) -> Option<usize> {
-    let first: u64 = layout.word(input, 0);
+    let first = layout.word(input, 0);
     if input.len() <= 8 {
         return decode_word(first, bias, output);
     }
     if (first & first >> 1).count_ones() as usize * input.len() > 8 * MANY_PAIRS {
         return None;
     }
-    let mut written: usize = 0;
-    let mut pending_one: bool = false;
+    let mut written = 0;
+    let mut pending_one = false;
     // The unfinished code word.
-    let (mut carried, mut carried_count): (u128, u32) = (0, 0);
+    let mut carried: u128 = 0;
+    let mut carried_count: u32 = 0;
     for index in 0..input.len().div_ceil(8) {
-        let word: u64 = layout.word(input, index);
-        let mut ends: u64 = terminators::of_word(word, &mut pending_one);
+        let word = layout.word(input, index);
+        let mut ends = terminators::of_word(word, &mut pending_one);
         let mut start: u32 = 0;
         while ends != 0 {
-            let end: u32 = ends.trailing_zeros();
-            let (digits, count): (u64, u32) =
-                ((word & (ends - 1) & !ends) >> start, carried_count + end - start);
+            let end = ends.trailing_zeros();
+            let digits = (word & (ends - 1) & !ends) >> start;
+            let count = carried_count + end - start;
             *output.get_mut(written)? = if count < 64 {
                 convert(carried as u64 | digits << carried_count, count, bias)?
             } else if L::IS_U64 {
@@ -71,7 +73,11 @@ pub(super) fn decode<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &
             } else {
                 return None;
             };
-            (carried, carried_count, start, ends, written) = (0, 0, end + 1, ends & (ends - 1), written + 1);
+            carried = 0;
+            carried_count = 0;
+            start = end + 1;
+            ends &= ends - 1;
+            written += 1;
         }
         carried |= u128::from(word.unbounded_shr(start)) << carried_count;
         carried_count += 64 - start;

@@ -22,8 +22,8 @@ pub(super) const ODD: u64 = !EVEN;
 /// ```
 #[inline(always)]
 pub(crate) fn of_word(word: u64, pending_one: &mut bool) -> u64 {
-    let even_starts: u64 = word & !(word << 1 | u64::from(*pending_one)) & EVEN;
-    let terminators: u64 = (word.wrapping_add(even_starts) ^ ODD) & word;
+    let even_starts = word & !(word << 1 | u64::from(*pending_one)) & EVEN;
+    let terminators = (word.wrapping_add(even_starts) ^ ODD) & word;
     *pending_one = (word ^ terminators) >> 63 == 1;
     terminators
 }
@@ -35,7 +35,7 @@ pub(crate) fn of_word(word: u64, pending_one: &mut bool) -> u64 {
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(super) fn lane_carries(opens: u32, all_ones: u32, lanes: u32, pending_one: &mut bool) -> u32 {
-    let carries: u32 = ((opens << 1 | u32::from(*pending_one)) + all_ones) ^ all_ones;
+    let carries = ((opens << 1 | u32::from(*pending_one)) + all_ones) ^ all_ones;
     *pending_one = carries >> lanes & 1 == 1;
     carries
 }
@@ -44,17 +44,17 @@ pub(super) fn lane_carries(opens: u32, all_ones: u32, lanes: u32, pending_one: &
 #[inline(always)]
 pub(super) fn count(layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
     (0..input.len().div_ceil(8))
-        .map(|index: usize| u64::from(of_word(layout.word(input, index), pending_one).count_ones()))
+        .map(|index| u64::from(of_word(layout.word(input, index), pending_one).count_ones()))
         .sum()
 }
 
 /// How many code words end in `input` after the boundary `bit`.
 #[cfg(feature = "rayon")]
 pub(crate) fn count_from(kernel: Supported, layout: Layout, input: &[u8], bit: u64) -> u64 {
-    let index: usize = (bit / 64) as usize;
-    let mut pending_one: bool = false;
-    let first: u64 = of_word(layout.word(input, index) & u64::MAX << (bit % 64), &mut pending_one);
-    let rest: &[u8] = input.get(index * 8 + 8..).unwrap_or_default();
+    let index = (bit / 64) as usize;
+    let mut pending_one = false;
+    let first = of_word(layout.word(input, index) & u64::MAX << (bit % 64), &mut pending_one);
+    let rest = input.get(index * 8 + 8..).unwrap_or_default();
     u64::from(first.count_ones()) + kernel.count(layout, rest, &mut pending_one)
 }
 
@@ -71,25 +71,29 @@ pub(crate) fn skip(
     if count == 0 {
         return Ok(bit);
     }
-    let mut left: u64 = count;
-    let mut index: usize = (bit / 64) as usize;
-    let mut live: u64 = u64::MAX << (bit % 64);
-    let mut pending_one: bool = false;
-    let mut striding: bool = true;
+    let mut left = count;
+    let mut index = (bit / 64) as usize;
+    let mut live = u64::MAX << (bit % 64);
+    let mut pending_one = false;
+    let mut striding = true;
     while index * 8 < input.len() {
-        let mut ends: u64 = of_word(layout.word(input, index) & live, &mut pending_one);
+        let mut ends = of_word(layout.word(input, index) & live, &mut pending_one);
         if u64::from(ends.count_ones()) >= left {
-            (1..left).for_each(|_: u64| ends &= ends - 1);
+            (1..left).for_each(|_| ends &= ends - 1);
             return Ok(index as u64 * 64 + u64::from(ends.trailing_zeros()) + 1);
         }
-        (left, index, live) = (left - u64::from(ends.count_ones()), index + 1, u64::MAX);
+        left -= u64::from(ends.count_ones());
+        index += 1;
+        live = u64::MAX;
         while striding && left >= WORTH_A_STRIDE {
             let Some(stride) = input.get(index * 8..index * 8 + STRIDE) else { break };
-            let mut pending_after: bool = pending_one;
-            let found: u64 = kernel.count(layout, stride, &mut pending_after);
+            let mut pending_after = pending_one;
+            let found = kernel.count(layout, stride, &mut pending_after);
             striding = found < left;
             if striding {
-                (left, index, pending_one) = (left - found, index + STRIDE / 8, pending_after);
+                left -= found;
+                index += STRIDE / 8;
+                pending_one = pending_after;
             }
         }
     }
@@ -100,19 +104,18 @@ pub(crate) fn skip(
 ///
 /// N3 is 0 after any zero bit, so the search reads back no further than the last `011`.
 pub(crate) fn last_boundary(layout: Layout, input: &[u8], floor: u64) -> u64 {
-    let first: usize = (floor / 64) as usize;
-    let word = |index: usize| -> u64 {
-        layout.word(input, index) & if index == first { u64::MAX << (floor % 64) } else { u64::MAX }
-    };
+    let first = (floor / 64) as usize;
+    let word =
+        |index| layout.word(input, index) & if index == first { u64::MAX << (floor % 64) } else { u64::MAX };
     for index in (first..input.len().div_ceil(8)).rev() {
-        let bits: u64 = word(index);
-        let mut pending_one: bool = false;
+        let bits = word(index);
+        let mut pending_one = false;
         if bits & 1 == 1 {
             // Words of all ones pass N3 on unchanged.
-            let before: Option<u64> = (first..index).rev().map(word).find(|bits: &u64| *bits != u64::MAX);
-            pending_one = before.is_some_and(|bits: u64| bits.leading_ones() % 2 == 1);
+            let before = (first..index).rev().map(word).find(|bits| *bits != u64::MAX);
+            pending_one = before.is_some_and(|bits| bits.leading_ones() % 2 == 1);
         }
-        let ends: u64 = of_word(bits, &mut pending_one);
+        let ends = of_word(bits, &mut pending_one);
         if ends != 0 {
             return index as u64 * 64 + 64 - u64::from(ends.leading_zeros());
         }

@@ -41,15 +41,14 @@ impl Way {
 }
 
 pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
-    let mut job: Job<'_> = *job;
-    let mut written: usize = 0;
-    let first_ends: u64 =
-        terminators::of_word(job.layout.word(job.input, (job.bit / 64) as usize), &mut false);
-    let mut way: Way = Way::best(64 / u64::from(first_ends.count_ones().max(1)), 0);
+    let mut job = *job;
+    let mut written = 0;
+    let first_ends = terminators::of_word(job.layout.word(job.input, (job.bit / 64) as usize), &mut false);
+    let mut way = Way::best(64 / u64::from(first_ends.count_ones().max(1)), 0);
     loop {
-        let end: usize = output.len().min(written + PIECE);
-        let piece: &mut [L] = &mut output[written..end];
-        let reached: Reached = match way {
+        let end = output.len().min(written + PIECE);
+        let piece = &mut output[written..end];
+        let reached = match way {
             Way::Bytes => scalar::run(&job, piece, store_row),
             Way::Words => by_word::<L, false>(&job, piece),
             Way::SparseWords => by_word::<L, true>(&job, piece),
@@ -58,8 +57,7 @@ pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
         if reached.written < PIECE / 2 {
             return Reached { bit: reached.bit, written };
         }
-        let all_bits: u64 =
-            output[written - SAMPLE..written].iter().fold(0, |bits: u64, value: &L| bits | value.widen());
+        let all_bits = output[written - SAMPLE..written].iter().fold(0, |bits, value| bits | value.widen());
         way = Way::best((reached.bit - job.bit) / reached.written as u64, bit_len(all_bits));
         job.bit = reached.bit;
     }
@@ -68,8 +66,8 @@ pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
 /// Stores a step's lanes as whole vectors.
 #[inline(always)]
 fn store_row<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
-    let row: u32x4 = u32x4::from_array(step.lanes) - u32x4::splat(bias as u32);
-    let zero: u32x4 = u32x4::splat(0);
+    let row = u32x4::from_array(step.lanes) - u32x4::splat(bias as u32);
+    let zero = u32x4::splat(0);
     match size_of::<L>() {
         4 => cast_slice_mut(slots).copy_from_slice(bytes_of(&row)),
         8 => cast_slice_mut(slots)
@@ -82,38 +80,39 @@ fn by_word<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Reac
     block::decode::<L, GROUP>(
         job,
         output,
-        |input: &[u8], live: u64, block: &mut Block<'_>| find_ends::<SPARSE>(job.layout, input, live, block),
-        |group: Group<'_>, slots: &mut [L; GROUP], _: bool| convert(group, job.bias, slots),
+        |input, live, block| find_ends::<SPARSE>(job.layout, input, live, block),
+        |group, slots, _| convert(group, job.bias, slots),
     )
 }
 
 /// Two words in stream order.
 #[inline(always)]
 fn load(layout: Layout, input: &[u8], at: usize) -> [u64; 2] {
-    let stored: [u64; 2] = match input[at..].first_chunk::<16>() {
+    let stored = match input[at..].first_chunk::<16>() {
         Some(chunk) => cast::<[u8; 16], [u64; 2]>(*chunk).map(u64::from_le),
         None => [stored_word(input, at), stored_word(input, at + 8)],
     };
-    let swap = |words: u64x2, places: u32| -> u64x2 {
+    let swap = |words, places: u32| -> u64x2 {
         let lower: u64x2 = u64x2::splat(u64::MAX / ((1 << places) + 1));
         (words & lower) << places | (words >> places) & lower
     };
     match layout {
         Layout::MsbFirst => swap(swap(swap(u64x2::from_array(stored), 1), 2), 4).to_array(),
-        _ => stored.map(|word: u64| layout.reorder(word)),
+        _ => stored.map(|word| layout.reorder(word)),
     }
 }
 
 #[inline(always)]
 fn find_ends<const SPARSE: bool>(layout: Layout, input: &[u8], mut live: u64, block: &mut Block<'_>) {
-    let mut pending_one: bool = false;
+    let mut pending_one = false;
     while block.wants_more(input) {
-        let base: u16 = block.len() as u16 * 8;
-        let mut words: [u64; 2] = load(layout, input, block.len());
-        (words[0], live) = (words[0] & live, u64::MAX);
+        let base = block.len() as u16 * 8;
+        let mut words = load(layout, input, block.len());
+        words[0] &= live;
+        live = u64::MAX;
         block.push_bits(words.map(u64::to_le));
         for (word, base) in [(words[0], base), (words[1], base + 64)] {
-            let found: u64 = terminators::of_word(word, &mut pending_one);
+            let found = terminators::of_word(word, &mut pending_one);
             // SAFETY: these are the terminators of the chunk just pushed, at their places.
             unsafe { if SPARSE { push_few(found, base, block) } else { push_by_byte(found, base, block) } };
         }
@@ -128,7 +127,7 @@ fn find_ends<const SPARSE: bool>(layout: Layout, input: &[u8], mut live: u64, bl
 #[inline(always)]
 unsafe fn push_by_byte(found: u64, base: u16, block: &mut Block<'_>) {
     const LANES: u64 = u64::MAX / 0xffff;
-    let mut bases: u64 = u64::from(base) * LANES;
+    let mut bases = u64::from(base) * LANES;
     for byte in found.to_le_bytes().map(usize::from) {
         // SAFETY: a byte has at most four terminators, and the table lists them.
         unsafe { block.push_ends(cast::<[u16; 4], u64>(BYTE_ENDS[byte]) + bases, BYTE_COUNTS[byte].into()) };
@@ -144,7 +143,7 @@ unsafe fn push_by_byte(found: u64, base: u16, block: &mut Block<'_>) {
 #[inline(always)]
 unsafe fn push_few(mut found: u64, base: u16, block: &mut Block<'_>) {
     for _ in 0..4 {
-        let end: u16 = base + 1 + (found | 1 << 63).trailing_zeros() as u16;
+        let end = base + 1 + (found | 1 << 63).trailing_zeros() as u16;
         // SAFETY: the lane counts only if it is a terminator's.
         unsafe { block.push_ends(end, usize::from(found != 0)) };
         found &= found.wrapping_sub(1);
@@ -158,28 +157,28 @@ unsafe fn push_few(mut found: u64, base: u16, block: &mut Block<'_>) {
 #[inline(always)]
 fn convert<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
     let (ends, starts): (u16x8, u16x8) = group.bounds();
-    let lengths: u16x8 = ends - starts;
-    let within = |bits: u16| -> bool { cast::<u16x8, u128>(lengths.saturating_sub(u16x8::splat(bits))) == 0 };
-    let bits = |word: usize| -> u64 { u64::from_le(group.window(word, 0)) >> (group.start(word) % 8) };
-    let digits = |word: usize| -> u64 {
-        let pairs: u64 = bits(word) & bits(word) >> 1;
+    let lengths = ends - starts;
+    let within = |bits| cast::<u16x8, u128>(lengths.saturating_sub(u16x8::splat(bits))) == 0;
+    let bits = |word| u64::from_le(group.window(word, 0)) >> (group.start(word) % 8);
+    let digits = |word| {
+        let pairs = bits(word) & bits(word) >> 1;
         bits(word) & (pairs ^ pairs.wrapping_sub(1))
     };
-    let first_word = |bits: u64| -> u64 { FIRST_WORDS[bits as usize % FIRST_WORDS.len()].into() };
+    let first_word = |bits| FIRST_WORDS[bits as usize % FIRST_WORDS.len()].into();
     if within(13) && group.start(GROUP) - group.start(0) <= 56 {
         // One window holds all eight. Rotated so, each code word is one rotation by its start away.
-        let window: u64 = u64::from_le(group.window(0, 0)).rotate_left((group.start(0) & !7).into());
-        fill::<L, 12>(bias, slots, |word: usize| first_word(window.rotate_right(group.start(word).into())))
+        let window = u64::from_le(group.window(0, 0)).rotate_left((group.start(0) & !7).into());
+        fill::<L, 12>(bias, slots, |word| first_word(window.rotate_right(group.start(word).into())))
     } else if within(13) {
-        fill::<L, 12>(bias, slots, |word: usize| first_word(bits(word)))
+        fill::<L, 12>(bias, slots, |word| first_word(bits(word)))
     } else if within(17) {
-        fill::<L, 16>(bias, slots, |word: usize| value_of::<2>(digits(word), 0))
+        fill::<L, 16>(bias, slots, |word| value_of::<2>(digits(word), 0))
     } else if within(25) {
-        fill::<L, 24>(bias, slots, |word: usize| value_of::<3>(digits(word), 0))
+        fill::<L, 24>(bias, slots, |word| value_of::<3>(digits(word), 0))
     } else if within(33) {
-        fill::<L, 32>(bias, slots, |word: usize| value_of::<4>(digits(word), 0))
+        fill::<L, 32>(bias, slots, |word| value_of::<4>(digits(word), 0))
     } else if within(49) {
-        fill::<L, 48>(bias, slots, |word: usize| value_of::<6>(digits(word), 0))
+        fill::<L, 48>(bias, slots, |word| value_of::<6>(digits(word), 0))
     } else {
         L::IS_U64 && within(L::DIGITS as u16 + 1) && convert_long(group, bias, slots)
     }
@@ -194,7 +193,7 @@ fn fill<L: Lane, const DIGITS: usize>(
 ) -> bool {
     let mut all_bits: u64 = 0;
     for (word, slot) in slots.iter_mut().enumerate() {
-        let value: u64 = value(word).wrapping_sub(bias);
+        let value = value(word).wrapping_sub(bias);
         all_bits |= value;
         *slot = L::truncate(value);
     }
@@ -204,9 +203,10 @@ fn fill<L: Lane, const DIGITS: usize>(
 #[inline(always)]
 fn convert_long<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
     for (word, slot) in slots.iter_mut().enumerate() {
-        let (start, end): (u16, u16) = (group.start(word), group.start(word + 1));
-        let count: usize = usize::from(end - start) - 1;
-        let digits: u128 = u128::from_le(group.window(word, 0)) >> (start % 8) & !(u128::MAX << count);
+        let start = group.start(word);
+        let end = group.start(word + 1);
+        let count = usize::from(end - start) - 1;
+        let digits = u128::from_le(group.window(word, 0)) >> (start % 8) & !(u128::MAX << count);
         let Some(value) = checked_value_of(digits, count, bias) else { return false };
         *slot = L::truncate(value);
     }

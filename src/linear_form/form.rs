@@ -32,11 +32,11 @@ impl LinearForm {
         match number.bits() {
             0 | 1 => None,
             bits @ ..=SMALL_BITS => {
-                let (a, b, j): (i128, i128, u64) = search::<i128>(&number.to_i128()?, bits)?;
+                let (a, b, j) = search::<i128>(&number.to_i128()?, bits)?;
                 Some(LinearForm { a: a.unsigned_abs().into(), b: b.unsigned_abs().into(), j })
             }
             bits => {
-                let (a, b, j): (BigInt, BigInt, u64) = search::<BigInt>(&number.clone().into(), bits)?;
+                let (a, b, j) = search::<BigInt>(&number.clone().into(), bits)?;
                 Some(LinearForm { a: a.into_parts().1, b: b.into_parts().1, j })
             }
         }
@@ -59,7 +59,7 @@ impl LinearForm {
 
     /// N.
     pub fn value(&self) -> BigUint {
-        let (low, high): (BigUint, BigUint) = fibonacci::<BigUint>(self.j);
+        let (low, high) = fibonacci::<BigUint>(self.j);
         &self.a * low + &self.b * high
     }
 }
@@ -72,12 +72,13 @@ where
     if index <= 90 {
         return (N::from(WEIGHTS[index as usize] as u64), N::from(WEIGHTS[index as usize + 1] as u64));
     }
-    let (low, high): (N, N) = fibonacci::<N>(index / 2);
-    let (even, odd): (N, N) = (&low * (&high + &high - &low), &low * &low + &high * &high);
+    let (low, high) = fibonacci::<N>(index / 2);
+    let even = &low * (&high + &high - &low);
+    let odd = &low * &low + &high * &high;
     if index.is_multiple_of(2) {
         (even, odd)
     } else {
-        let next: N = even + &odd;
+        let next = even + &odd;
         (odd, next)
     }
 }
@@ -88,20 +89,21 @@ where
     for<'n> &'n N: RefNum<N>,
 {
     // F(j)·F(j + 1) is below N, since 0.72 is under 1 / (2 log2 φ).
-    let j: u64 = ((bits - 1) * 72 / 100).max(bits.min(3) - 1);
-    let (low, high): (N, N) = fibonacci::<N>(j);
+    let j = ((bits - 1) * 72 / 100).max(bits.min(3) - 1);
+    let (low, high) = fibonacci::<N>(j);
     // By Cassini's identity F(j) is its own inverse modulo F(j + 1), but for the sign.
-    let product: N = number.mod_floor(&high) * &low;
-    let a: N = if j % 2 == 1 { product } else { -product }.mod_floor(&high);
-    let b: N = (number - &a * &low) / &high;
+    let product = number.mod_floor(&high) * &low;
+    let a = if j % 2 == 1 { product } else { -product }.mod_floor(&high);
+    let b = (number - &a * &low) / &high;
     // The solutions lie on a line. The two beside b / a = φ climb highest.
-    let along: N = (&b * &low - &a * &high).div_floor(&(&low * &low + &high * &high));
-    let (a, b): (N, N) = (a + &along * &high, b - along * &low);
+    let along = (&b * &low - &a * &high).div_floor(&(&low * &low + &high * &high));
+    let a = a + &along * &high;
+    let b = b - along * &low;
     [(&a + high, &b - low), (a, b)]
         .into_iter()
-        .filter(|(a, b): &(N, N)| a.is_positive() && b.is_positive())
-        .map(|(a, b): (N, N)| climb::<N>(a, b, j))
-        .max_by(|left: &(N, N, u64), right: &(N, N, u64)| left.2.cmp(&right.2).then(right.0.cmp(&left.0)))
+        .filter(|(a, b)| a.is_positive() && b.is_positive())
+        .map(|(a, b)| climb::<N>(a, b, j))
+        .max_by(|left, right| left.2.cmp(&right.2).then(right.0.cmp(&left.0)))
 }
 
 /// Raises j while both factors stay positive, in strides that double and then halve.
@@ -112,13 +114,17 @@ fn climb<N: Signed + NumRef + From<u64>>(mut a: N, mut b: N, mut j: u64) -> (N, 
 where
     for<'n> &'n N: RefNum<N>,
 {
-    let (mut stride, mut growing): (u64, bool) = (1, true);
+    let mut stride: u64 = 1;
+    let mut growing = true;
     while stride > 0 {
-        let (low, high): (N, N) = fibonacci::<N>(stride);
-        let (next_a, next_b): (N, N) = (&a * &high - &b * &low, &b * (high - &low) - &a * &low);
-        let (next_a, next_b): (N, N) = if stride % 2 == 1 { (-next_a, -next_b) } else { (next_a, next_b) };
+        let (low, high) = fibonacci::<N>(stride);
+        let next_a = &a * &high - &b * &low;
+        let next_b = &b * (high - &low) - &a * &low;
+        let (next_a, next_b) = if stride % 2 == 1 { (-next_a, -next_b) } else { (next_a, next_b) };
         if next_a.is_positive() && next_b.is_positive() {
-            (a, b, j) = (next_a, next_b, j + stride);
+            a = next_a;
+            b = next_b;
+            j += stride;
         } else {
             growing = false;
         }

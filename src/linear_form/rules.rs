@@ -19,17 +19,17 @@ fn any_form(number: &BigUint) -> LinearForm {
 }
 
 pub(super) fn write_block(number: &BigUint, options: Options, writer: &mut BitWriter) {
-    let (size, width): (u64, u32) = (options.block_bits(), options.exponent);
-    let form: LinearForm = any_form(number);
+    let size = options.block_bits();
+    let width = options.exponent;
+    let form = any_form(number);
     if !options.adaptive {
         return write_form(&form, width, writer);
     }
-    let top_bit_is_clear: bool = number.bits() < size;
-    let topped: Option<LinearForm> =
-        top_bit_is_clear.then(|| any_form(&(number | BigUint::from(1u8) << (size - 1))));
-    let form_len = |form: &LinearForm| -> u64 { u64::from(3 * width + 1) + form.a.bits() + form.b.bits() };
+    let top_bit_is_clear = number.bits() < size;
+    let topped = top_bit_is_clear.then(|| any_form(&(number | BigUint::from(1u8) << (size - 1))));
+    let form_len = |form: &LinearForm| u64::from(3 * width + 1) + form.a.bits() + form.b.bits();
     // The shortest rule, and on a tie the first.
-    let (_, rule): (u64, u64) = (size, STORED)
+    let (_, rule) = (size, STORED)
         .min((if top_bit_is_clear { u64::from(width) + number.bits() } else { u64::MAX }, ZEROS_DROPPED))
         .min((form_len(&form), FORM))
         .min((topped.as_ref().map_or(u64::MAX, form_len), TOP_BIT_FORM));
@@ -48,14 +48,13 @@ pub(super) fn write_block(number: &BigUint, options: Options, writer: &mut BitWr
 
 /// `None` if the fields make no number of the block's size.
 pub(super) fn read_block(options: Options, reader: &mut BitReader<'_>) -> Option<BigUint> {
-    let size: u64 = options.block_bits();
+    let size = options.block_bits();
     match if options.adaptive { reader.take(2) } else { FORM } {
         STORED => Some(read_number(size, reader)),
         ZEROS_DROPPED => Some(read_number((size - reader.take(options.exponent)) % size, reader)),
         FORM => read_form(options, reader),
         _ => {
-            let mut number: BigUint =
-                read_form(options, reader).filter(|number: &BigUint| number.bits() == size)?;
+            let mut number = read_form(options, reader).filter(|number| number.bits() == size)?;
             number.set_bit(size - 1, false);
             Some(number)
         }
@@ -71,20 +70,21 @@ fn write_form(form: &LinearForm, width: u32, writer: &mut BitWriter) {
 }
 
 fn read_form(options: Options, reader: &mut BitReader<'_>) -> Option<BigUint> {
-    let width: u32 = options.exponent;
-    let (j, a_len, b_len): (u64, u64, u64) = (reader.take(width + 1), reader.take(width), reader.take(width));
-    let number: BigUint =
-        LinearForm { a: read_number(a_len, reader), b: read_number(b_len, reader), j }.value();
+    let width = options.exponent;
+    let j = reader.take(width + 1);
+    let a_len = reader.take(width);
+    let b_len = reader.take(width);
+    let number = LinearForm { a: read_number(a_len, reader), b: read_number(b_len, reader), j }.value();
     (number.bits() <= options.block_bits()).then_some(number)
 }
 
 /// The lengths of the 32-bit digits of a `len`-bit number, from the top.
 fn digit_lens(len: u64) -> impl Iterator<Item = u32> {
-    (0..len.div_ceil(32)).map(move |digit: u64| if digit == 0 { (len - 1) as u32 % 32 + 1 } else { 32 })
+    (0..len.div_ceil(32)).map(move |digit| if digit == 0 { (len - 1) as u32 % 32 + 1 } else { 32 })
 }
 
 fn write_number(number: &BigUint, len: u64, writer: &mut BitWriter) {
-    let zeros: usize = len.div_ceil(32) as usize - number.iter_u32_digits().len();
+    let zeros = len.div_ceil(32) as usize - number.iter_u32_digits().len();
     for (digit, len) in
         core::iter::repeat_n(0, zeros).chain(number.iter_u32_digits().rev()).zip(digit_lens(len))
     {
@@ -93,7 +93,7 @@ fn write_number(number: &BigUint, len: u64, writer: &mut BitWriter) {
 }
 
 fn read_number(len: u64, reader: &mut BitReader<'_>) -> BigUint {
-    let mut digits: Vec<u32> = digit_lens(len).map(|len: u32| reader.take(len) as u32).collect();
+    let mut digits: Vec<u32> = digit_lens(len).map(|len| reader.take(len) as u32).collect();
     digits.reverse();
     BigUint::new(digits)
 }

@@ -5,7 +5,9 @@
 
 use crate::Layout;
 use crate::fibonacci::MAX_DIGITS;
-use crate::tables::{ROWS, Row, WEIGHTS};
+#[cfg(any(test, feature = "internals"))]
+use crate::tables::Row;
+use crate::tables::{ROWS, WEIGHTS};
 
 /// N1 stops growing here, far above any value that can be decoded.
 const TOO_LARGE: u128 = 1 << 100;
@@ -39,7 +41,7 @@ impl State {
         if self.bit_count > MAX_DIGITS as u64 {
             return if value == 0 { self.partial } else { TOO_LARGE };
         }
-        let place: usize = self.bit_count as usize;
+        let place = self.bit_count as usize;
         self.partial + WEIGHTS[place + 1] * u128::from(value) + WEIGHTS[place] * u128::from(value_down)
     }
 
@@ -57,9 +59,9 @@ impl State {
     /// Returns false if the input ends first.
     pub(crate) fn run_to_terminator(&mut self, layout: Layout, input: &[u8], bit: &mut u64) -> bool {
         while *bit < input.len() as u64 * 8 {
-            let used: u64 = *bit % 8;
-            let byte: u8 = layout.article_byte(input, (*bit / 8) as usize) << used;
-            let row: &Row = &ROWS[usize::from(byte)];
+            let used = *bit % 8;
+            let byte = layout.article_byte(input, (*bit / 8) as usize) << used;
+            let row = &ROWS[usize::from(byte)];
             if self.pending_one && row.first_bit {
                 return true;
             }
@@ -67,7 +69,7 @@ impl State {
                 self.extend(row.rest, row.head_down, 8 - used, byte >> used & 1 == 1);
                 *bit += 8 - used;
             } else {
-                let digits: u64 = u64::from((byte & byte << 1).leading_zeros()) + 1;
+                let digits = u64::from((byte & byte << 1).leading_zeros()) + 1;
                 self.extend(row.values[0], row.head_down, digits, true);
                 *bit += digits;
                 if used + digits < 8 {
@@ -81,10 +83,10 @@ impl State {
     /// One step as the article states it, for a byte read from its most significant bit.
     #[cfg(any(test, feature = "internals"))]
     pub fn step(&mut self, byte: u8) -> Move {
-        let mut row: Row = ROWS[usize::from(byte)];
-        let last_bit: bool = row.last_bit;
-        let mut output: [u128; 4] = row.values.map(u128::from);
-        let (case, rest_bits): (u8, u8) = if self.pending_one && row.first_bit {
+        let mut row = ROWS[usize::from(byte)];
+        let last_bit = row.last_bit;
+        let mut output = row.values.map(u128::from);
+        let (case, rest_bits) = if self.pending_one && row.first_bit {
             row = ROWS[usize::from(byte << 1)];
             output = [self.partial, row.values[0].into(), row.values[1].into(), row.values[2].into()];
             (3, row.rest_bits - 1)
@@ -96,7 +98,7 @@ impl State {
             (2, row.rest_bits)
         };
         // The correction to the article: a last bit that is a terminator is not pending.
-        let pending_one: bool = last_bit && rest_bits != 0;
+        let pending_one = last_bit && rest_bits != 0;
         *self = State { partial: row.rest.into(), bit_count: rest_bits.into(), pending_one };
         Move { case, row, output }
     }

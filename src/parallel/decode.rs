@@ -6,7 +6,7 @@ use std::vec::Vec;
 use rayon::prelude::*;
 
 use super::ROUND_TASKS;
-use crate::decoding::{Decoding, Stop, WhenFull};
+use crate::decoding::{Stop, WhenFull};
 use crate::kernels::terminators;
 use crate::transform::Order;
 use crate::{Codec, Error, Integer, Transform};
@@ -35,26 +35,27 @@ impl Round {
     /// Adds `tasks` to the round as one stretch. `None` if the input ends first, or if they have no
     /// terminator, which means padding or damage.
     fn extend(&mut self, codec: Codec<()>, input: &[u8], tasks: usize) -> Option<Stretch> {
-        let end: usize = (self.next_task + tasks) * TASK_BYTES;
-        let stretch: Stretch = Stretch { start_bit: self.end_bit, end, count: 0 };
-        let end_bit: u64 = terminators::last_boundary(codec.layout, input.get(..end)?, self.end_bit);
+        let end = (self.next_task + tasks) * TASK_BYTES;
+        let stretch = Stretch { start_bit: self.end_bit, end, count: 0 };
+        let end_bit = terminators::last_boundary(codec.layout, input.get(..end)?, self.end_bit);
         (end_bit > self.end_bit).then(|| {
-            (self.end_bit, self.next_task) = (end_bit, self.next_task + tasks);
+            self.end_bit = end_bit;
+            self.next_task += tasks;
             stretch
         })
     }
 
     /// The round after this one, of up to `most` tasks. With no limit, all of them are counted.
     fn next(&self, codec: Codec<()>, input: &[u8], most: usize) -> Round {
-        let mut round: Round = Round { counted: Vec::new(), last: None, ..*self };
-        let (tasks, threads): (usize, usize) =
-            (most.min(input.len() / TASK_BYTES - self.next_task), rayon::current_num_threads());
+        let mut round = Round { counted: Vec::new(), last: None, ..*self };
+        let tasks = most.min(input.len() / TASK_BYTES - self.next_task);
+        let threads = rayon::current_num_threads();
         // Among few threads, a whole share that needs no counting is worth the risk of waiting for it.
-        let uncounted: usize = if threads <= 4 && most < usize::MAX { tasks / threads } else { 0 };
+        let uncounted = if threads <= 4 && most < usize::MAX { tasks / threads } else { 0 };
         round.counted =
             core::iter::from_fn(|| round.extend(codec, input, 1)).take(tasks - uncounted).collect();
         round.last = round.extend(codec, input, uncounted);
-        round.counted.par_iter_mut().for_each(|stretch: &mut Stretch| {
+        round.counted.par_iter_mut().for_each(|stretch| {
             stretch.count =
                 terminators::count_from(codec.kernel, codec.layout, &input[..stretch.end], stretch.start_bit)
                     as usize;
@@ -63,7 +64,7 @@ impl Round {
     }
 
     fn count(&self) -> usize {
-        self.counted.iter().map(|stretch: &Stretch| stretch.count).sum()
+        self.counted.iter().map(|stretch| stretch.count).sum()
     }
 
     /// How many values the round has, if they all decode and fit. Runs `beside` meanwhile.
@@ -77,10 +78,10 @@ impl Round {
         let slots: Vec<&mut [T]> = self
             .counted
             .iter()
-            .map(|stretch: &Stretch| output.split_off_mut(..stretch.count))
+            .map(|stretch| output.split_off_mut(..stretch.count))
             .collect::<Option<_>>()?;
-        let decode = |stretch: &Stretch, slots: &mut [T]| -> Option<usize> {
-            let (written, stop): (usize, Stop) = codec.decoding().fill(
+        let decode = |stretch: &Stretch, slots: &mut [T]| {
+            let (written, stop) = codec.decoding().fill(
                 &input[..stretch.end],
                 &mut { stretch.start_bit },
                 slots,
@@ -93,10 +94,10 @@ impl Round {
                 .par_iter()
                 .zip(slots)
                 .with_max_len(1)
-                .map(|(stretch, slots): (&Stretch, &mut [T])| decode(stretch, slots))
+                .map(|(stretch, slots)| decode(stretch, slots))
                 .sum()
         };
-        let (last, (counted, ())): (Option<usize>, (Option<usize>, ())) = rayon::join(
+        let (last, (counted, ())) = rayon::join(
             || self.last.as_ref().map_or(Some(0), |last: &Stretch| decode(last, output)),
             || rayon::join(counted, beside),
         );
@@ -112,9 +113,9 @@ impl<X: Copy> Codec<X> {
         X: Transform<T>,
     {
         self.layout.check(input)?;
-        let all: Round = Round::default().next(self.with_transform(()), input, usize::MAX);
-        let rest: u64 = terminators::count_from(self.kernel, self.layout, input, all.end_bit);
-        let mut values: Vec<T> = vec![T::default(); all.count() + rest as usize];
+        let all = Round::default().next(self.with_transform(()), input, usize::MAX);
+        let rest = terminators::count_from(self.kernel, self.layout, input, all.end_bit);
+        let mut values = vec![T::default(); all.count() + rest as usize];
         self.decode_rounds(Some(all), input, &mut values)?;
         Ok(values)
     }
@@ -139,22 +140,25 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        let (mut bit, mut written): (u64, usize) = (0, 0);
-        let (counter, tasks): (Codec<()>, usize) =
-            (self.with_transform(()), ROUND_TASKS * rayon::current_num_threads());
+        let mut bit: u64 = 0;
+        let mut written = 0;
+        let counter = self.with_transform(());
+        let tasks = ROUND_TASKS * rayon::current_num_threads();
         if self.transform.mapping().order == Order::Any && tasks > ROUND_TASKS {
-            let mut round: Round = first.unwrap_or_else(|| Round::default().next(counter, input, tasks));
+            let mut round = first.unwrap_or_else(|| Round::default().next(counter, input, tasks));
             while round.end_bit > bit {
-                let mut next: Round = Round::default();
+                let mut next = Round::default();
                 let Some(count) = round
                     .decode(self, input, &mut output[written..], || next = round.next(counter, input, tasks))
                 else {
                     break;
                 };
-                (bit, written, round) = (round.end_bit, written + count, next);
+                bit = round.end_bit;
+                written += count;
+                round = next;
             }
         }
-        let mut decoding: Decoding = self.decoding();
+        let mut decoding = self.decoding();
         decoding.index = written as u64;
         Ok(written + decoding.finish(input, bit, &mut output[written..])?)
     }

@@ -22,7 +22,7 @@ struct Packed {
 impl Packed {
     /// The word `index` of these bits behind `carry`.
     fn word(&self, carry: Carry, index: usize) -> u64 {
-        let before: u64 = match index.checked_sub(1) {
+        let before = match index.checked_sub(1) {
             Some(previous) => stored_word(&self.bytes, 8 * previous) >> 1 >> (63 - carry.len),
             None => carry.bits,
         };
@@ -31,8 +31,8 @@ impl Packed {
 
     /// Writes the first words of these bits behind `carry`.
     fn copy(&self, carry: Carry, output: &mut [u8]) {
-        let (source, target): (&[[u8; 8]], &mut [[u8; 8]]) =
-            (self.bytes.as_chunks().0, output.as_chunks_mut().0);
+        let source = self.bytes.as_chunks().0;
+        let target = output.as_chunks_mut().0;
         for ((word, before), bits) in target[1..].iter_mut().zip(source).zip(&source[1..]) {
             *word = (u64::from_le_bytes(*before) >> 1 >> (63 - carry.len)
                 | u64::from_le_bytes(*bits) << carry.len)
@@ -79,8 +79,8 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        let mut bytes: Vec<u8> = Vec::new();
-        let mut encoding: Encoding = self.encode_rounds(values, &mut bytes);
+        let mut bytes = Vec::new();
+        let mut encoding = self.encode_rounds(values, &mut bytes);
         encoding.finish_onto(&values[encoding.index as usize..], &mut bytes)?;
         Ok(bytes)
     }
@@ -90,7 +90,7 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        let encoding: Encoding = self.encode_rounds(values, output);
+        let encoding = self.encode_rounds(values, output);
         encoding.finish_into(&values[encoding.index as usize..], output)
     }
 
@@ -99,13 +99,14 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        let mut encoding: Encoding = self.encoding();
-        let (mut packed, mut next): (Vec<Packed>, Vec<Packed>) = (Vec::new(), Vec::new());
+        let mut encoding = self.encoding();
+        let mut packed = Vec::new();
+        let mut next = Vec::new();
         if rayon::current_num_threads() > 1 {
             self.pack_round(values, 0, &mut packed);
         }
         while !packed.is_empty() {
-            let end: usize = encoding.index as usize + packed.len() * TASK_VALUES;
+            let end = encoding.index as usize + packed.len() * TASK_VALUES;
             if rayon::join(
                 || self.place(&packed, &mut encoding, output),
                 || self.pack_round(values, end, &mut next),
@@ -130,9 +131,9 @@ impl<X: Copy> Codec<X> {
             ((values.len() - first) / TASK_VALUES).min(ROUND_TASKS * rayon::current_num_threads()),
             Packed::default,
         );
-        let pack = |(task, packed): (usize, &mut Packed)| -> bool {
-            let start: usize = first + task * TASK_VALUES;
-            let mut own: Encoding = self.with_layout(Layout::LsbFirst).encoding();
+        let pack = |(task, packed): (usize, &mut Packed)| {
+            let start = first + task * TASK_VALUES;
+            let mut own = self.with_layout(Layout::LsbFirst).encoding();
             own.continue_after(&values[..start]);
             packed.bytes.clear();
             own.finish_onto(&values[start..][..TASK_VALUES], &mut packed.bytes)
@@ -151,19 +152,19 @@ impl<X: Copy> Codec<X> {
         encoding: &mut Encoding,
         output: &mut (impl Room + ?Sized),
     ) -> Option<()> {
-        let codec: Codec<()> = self.with_transform(());
-        let bits: u64 = encoding.bits + round.iter().map(|packed: &Packed| packed.bits).sum::<u64>();
+        let codec = self.with_transform(());
+        let bits = encoding.bits + round.iter().map(|packed| packed.bits).sum::<u64>();
         output.first(codec.layout.bytes_for(bits))?;
-        let mut room: &mut [u8] =
-            &mut output.first((bits / 64) as usize * 8)?[(encoding.bits / 64) as usize * 8..];
-        let mut places: Vec<(Carry, &mut [u8])> = Vec::new();
+        let mut room = &mut output.first((bits / 64) as usize * 8)?[(encoding.bits / 64) as usize * 8..];
+        let mut places = Vec::new();
         for packed in round {
-            let (carry, end): (Carry, u64) = (encoding.carry, encoding.carry.len + packed.bits);
+            let carry = encoding.carry;
+            let end = encoding.carry.len + packed.bits;
             places.push((carry, room.split_off_mut(..(end / 64) as usize * 8)?));
             encoding.carry = Carry { bits: packed.word(carry, (end / 64) as usize), len: end % 64 };
         }
         encoding.bits = bits;
-        round.par_iter().zip(places).for_each(|(packed, (carry, words)): (&Packed, (Carry, &mut [u8]))| {
+        round.par_iter().zip(places).for_each(|(packed, (carry, words))| {
             packed.copy(carry, words);
             codec.kernel.arrange(codec.layout, words);
         });

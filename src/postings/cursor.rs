@@ -14,14 +14,16 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub(super) fn new(list: PostingList<'a>) -> Result<Cursor<'a>, Error> {
-        let mut cursor: Cursor<'a> = Cursor { list, values: [0; BLOCK], filled: 0, block: 0, at: 0 };
+        let mut cursor = Cursor { list, values: [0; BLOCK], filled: 0, block: 0, at: 0 };
         cursor.load(0)?;
         Ok(cursor)
     }
 
     fn load(&mut self, block: usize) -> Result<(), Error> {
-        let count: usize = self.list.len().saturating_sub(block * BLOCK).min(BLOCK);
-        (self.block, self.at, self.filled) = (block, 0, 0);
+        let count = self.list.len().saturating_sub(block * BLOCK).min(BLOCK);
+        self.block = block;
+        self.at = 0;
+        self.filled = 0;
         if count > 0 {
             self.list.decode(block, &mut self.values[..count])?;
         }
@@ -56,11 +58,11 @@ impl<'a> Cursor<'a> {
     /// the cursor stays.
     #[inline]
     pub fn seek(&mut self, target: u32) -> Result<Option<u32>, Error> {
-        while self.values[..self.filled].last().is_some_and(|last: &u32| *last < target) {
+        while self.values[..self.filled].last().is_some_and(|last| *last < target) {
             self.load(self.list.block_for(self.block + 1, target))?;
         }
-        if self.value().is_some_and(|value: u32| value < target) {
-            self.at += self.values[self.at..self.filled].partition_point(|value: &u32| *value < target);
+        if self.value().is_some_and(|value| value < target) {
+            self.at += self.values[self.at..self.filled].partition_point(|value| *value < target);
         }
         Ok(self.value())
     }

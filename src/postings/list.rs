@@ -14,27 +14,25 @@ const VERSION: u64 = 1;
 /// Stores strictly ascending `values` as a posting list, or fails with [`Error::Unsorted`].
 #[cfg(feature = "alloc")]
 pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
-    use crate::encoding::Encoding;
-
     // The header names the table's widths, so the gaps are measured before anything is written.
-    let mut gaps: Encoding = Codec::new().with_transform(Gaps::<u32>::strict()).encoding();
-    let start: Encoding = gaps;
-    let mut entries: Vec<(u64, u64)> = Vec::new();
+    let mut gaps = Codec::new().with_transform(Gaps::<u32>::strict()).encoding();
+    let start = gaps;
+    let mut entries = Vec::new();
     for block in values[..values.len().saturating_sub(1)].as_chunks::<BLOCK>().0 {
-        gaps.run(block, usize::MAX, |_: &[u8]| ())?;
+        gaps.run(block, usize::MAX, |_| ())?;
         entries.push((block[BLOCK - 1].into(), gaps.bits));
     }
-    let width = |number: u64| -> u64 { u64::from(number.max(1).ilog2() / 8 + 1) };
-    let (value_width, offset_width): (u64, u64) =
-        entries.last().map_or((0, 0), |last: &(u64, u64)| (width(last.0), width(last.1)));
-    let header: [u64; 4] = [VERSION, values.len() as u64 + 1, value_width, offset_width];
+    let width = |number: u64| u64::from(number.max(1).ilog2() / 8 + 1);
+    let (value_width, offset_width) = entries.last().map_or((0, 0), |last| (width(last.0), width(last.1)));
+    let header = [VERSION, values.len() as u64 + 1, value_width, offset_width];
 
-    let mut bytes: Vec<u8> = Vec::new();
-    let mut stream: Encoding = Codec::new().encoding::<u64>();
-    stream.run(&header[..if entries.is_empty() { 2 } else { 4 }], usize::MAX, |words: &[u8]| {
+    let mut bytes = Vec::new();
+    let mut stream = Codec::new().encoding::<u64>();
+    stream.run(&header[..if entries.is_empty() { 2 } else { 4 }], usize::MAX, |words| {
         bytes.extend_from_slice(words)
     })?;
-    (stream.mapping, stream.index) = (start.mapping, 0);
+    stream.mapping = start.mapping;
+    stream.index = 0;
     stream.finish_onto(values, &mut bytes)?;
     for (previous, offset) in entries {
         bytes.extend_from_slice(&previous.to_le_bytes()[..value_width as usize]);
@@ -63,11 +61,11 @@ impl<'a> PostingList<'a> {
     ///
     /// [`Error::Malformed`] or [`Error::UnknownVersion`].
     pub fn new(bytes: &'a [u8]) -> Result<PostingList<'a>, Error> {
-        let header: &[u8] = &bytes[..bytes.len().min(16)];
+        let header = &bytes[..bytes.len().min(16)];
         let mut first_bit: u64 = 0;
-        let mut field = |most: u64| -> Result<u64, Error> {
-            let mut state: State = State::default();
-            let found: bool = state.run_to_terminator(Layout::MsbFirst, header, &mut first_bit);
+        let mut field = |most: u64| {
+            let mut state = State::default();
+            let found = state.run_to_terminator(Layout::MsbFirst, header, &mut first_bit);
             first_bit += 1;
             if found && state.partial <= most.into() {
                 Ok(state.partial as u64)
@@ -75,16 +73,16 @@ impl<'a> PostingList<'a> {
                 Err(Error::Malformed)
             }
         };
-        let version: u64 = field(u64::MAX)?;
+        let version = field(u64::MAX)?;
         if version != VERSION {
             return Err(Error::UnknownVersion { version });
         }
         // A value takes two bits or more.
-        let len: usize = (field(bytes.len().saturating_mul(4) as u64)? - 1) as usize;
-        let (value_width, offset_width): (usize, usize) =
+        let len = (field(bytes.len().saturating_mul(4) as u64)? - 1) as usize;
+        let (value_width, offset_width) =
             if len > BLOCK { (field(4)? as usize, field(7)? as usize) } else { (0, 0) };
-        let table_len: usize = len.saturating_sub(1) / BLOCK * (value_width + offset_width);
-        let (stream, table): (&[u8], &[u8]) = bytes.split_at(bytes.len() - table_len);
+        let table_len = len.saturating_sub(1) / BLOCK * (value_width + offset_width);
+        let (stream, table) = bytes.split_at(bytes.len() - table_len);
         Ok(PostingList { codec: Codec::new(), stream, table, first_bit, len, value_width, offset_width })
     }
 
@@ -103,7 +101,7 @@ impl<'a> PostingList<'a> {
         if index >= self.len {
             return Ok(None);
         }
-        let values: &mut [u32] = &mut [0; BLOCK][..=index % BLOCK];
+        let values = &mut [0; BLOCK][..=index % BLOCK];
         self.decode(index / BLOCK, values)?;
         Ok(values.last().copied())
     }
@@ -116,21 +114,21 @@ impl<'a> PostingList<'a> {
     /// All the values.
     #[cfg(feature = "alloc")]
     pub fn to_vec(&self) -> Result<Vec<u32>, Error> {
-        let mut values: Vec<u32> = vec![0; self.len];
+        let mut values = vec![0; self.len];
         self.decode(0, &mut values)?;
         Ok(values)
     }
 
     /// Fills `output` with the values from the start of `block`.
     pub(super) fn decode(&self, block: usize, output: &mut [u32]) -> Result<(), Error> {
-        let (gaps, offset): (Gaps<u32>, u64) = match block {
+        let (gaps, offset) = match block {
             0 => (Gaps::strict(), 0),
             _ => (
                 Gaps::strict().after(self.previous(block)),
                 self.field(block, self.value_width, self.offset_width),
             ),
         };
-        let before: u64 = (block * BLOCK) as u64;
+        let before = (block * BLOCK) as u64;
         match self.codec.with_transform(gaps).decode_at(self.stream, self.first_bit + offset, output) {
             Err(Error::Overflow { index, bit_offset }) => {
                 Err(Error::Overflow { index: before + index, bit_offset })
@@ -138,7 +136,7 @@ impl<'a> PostingList<'a> {
             Err(Error::Truncated { index, bit_offset }) => {
                 Err(Error::Truncated { index: before + index, bit_offset })
             }
-            other => other.map(|_: u64| ()),
+            other => other.map(|_| ()),
         }
     }
 
@@ -156,15 +154,17 @@ impl<'a> PostingList<'a> {
 
     /// The block from `first` on in which `target` would be.
     pub(super) fn block_for(&self, first: usize, target: u32) -> usize {
-        let blocks: usize = self.len.div_ceil(BLOCK);
+        let blocks = self.len.div_ceil(BLOCK);
         // Gallop, since most seeks are short, then halve without branches.
-        let (mut block, mut span): (usize, usize) = (first, 1);
+        let mut block = first;
+        let mut span = 1;
         while block + span < blocks && self.previous(block + span) < target {
-            (block, span) = (block + span, span * 4);
+            block += span;
+            span *= 4;
         }
         span = span.min(blocks.saturating_sub(block));
         while span > 1 {
-            let half: usize = span / 2;
+            let half = span / 2;
             block = select_unpredictable(self.previous(block + half) < target, block + half, block);
             span -= half;
         }

@@ -1,18 +1,18 @@
 use alloc::vec::Vec;
 
-use super::{Cursor, PostingList};
+use super::PostingList;
 use crate::Error;
 
 /// The values that are in every list, ascending; none if there are no lists. Only the shortest
 /// list is decoded whole.
 pub fn intersection(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
-    let mut lists: Vec<PostingList<'_>> = lists.to_vec();
+    let mut lists = lists.to_vec();
     lists.sort_by_key(PostingList::len);
     let Some((shortest, others)) = lists.split_first() else { return Ok(Vec::new()) };
-    let mut values: Vec<u32> = shortest.to_vec()?;
+    let mut values = shortest.to_vec()?;
     for list in others {
-        let mut cursor: Cursor<'_> = list.cursor()?;
-        let mut kept: usize = 0;
+        let mut cursor = list.cursor()?;
+        let mut kept = 0;
         for index in 0..values.len() {
             let Some(found) = cursor.seek(values[index])? else { break };
             values[kept] = values[index];
@@ -29,17 +29,18 @@ pub fn union(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
         [] => Ok(Vec::new()),
         [list] => list.to_vec(),
         _ => {
-            let (left, right): (&[PostingList<'_>], &[PostingList<'_>]) = lists.split_at(lists.len() / 2);
+            let (left, right) = lists.split_at(lists.len() / 2);
             Ok(merge(&union(left)?, &union(right)?))
         }
     }
 }
 
 fn merge(mut left: &[u32], mut right: &[u32]) -> Vec<u32> {
-    let mut merged: Vec<u32> = Vec::with_capacity(left.len() + right.len());
+    let mut merged = Vec::with_capacity(left.len() + right.len());
     while let (Some(a), Some(b)) = (left.first(), right.first()) {
         merged.push(*a.min(b));
-        (left, right) = (&left[usize::from(a <= b)..], &right[usize::from(b <= a)..]);
+        left = &left[usize::from(a <= b)..];
+        right = &right[usize::from(b <= a)..];
     }
     merged.extend_from_slice(left);
     merged.extend_from_slice(right);

@@ -3,7 +3,7 @@ use core::marker::PhantomData;
 use super::Progress;
 use crate::decoding::{Decoding, Stop, WhenFull};
 use crate::machine::State;
-use crate::{Codec, Error, Integer, Layout, Transform};
+use crate::{Codec, Error, Integer, Transform};
 
 /// Decodes a stream from chunks of any size into outputs of any size.
 ///
@@ -62,16 +62,19 @@ impl<T: Integer> Decoder<T> {
     ///
     /// [`Error::Overflow`], once the values before it have been given out. Nothing is consumed.
     pub fn decode(&mut self, input: &[u8], output: &mut [T]) -> Result<Progress, Error> {
-        let layout: Layout = self.decoding.layout;
-        let (mut rest, mut written): (&[u8], usize) = (input, 0);
-        (self.last_stop, self.overflow_reported) = (Stop::InputEnd, false);
+        let layout = self.decoding.layout;
+        let mut rest = input;
+        let mut written = 0;
+        self.last_stop = Stop::InputEnd;
+        self.overflow_reported = false;
         if self.held_len > 0
             && let Some((missing, after)) = rest.split_at_checked(layout.unit() - self.held_len)
         {
-            let mut word: [u8; 8] = self.held;
+            let mut word = self.held;
             word[self.held_len..layout.unit()].copy_from_slice(missing);
             if self.fill(&word[..layout.unit()], output, &mut written) > 0 {
-                (rest, self.held_len) = (after, 0);
+                rest = after;
+                self.held_len = 0;
             }
         }
         if self.last_stop == Stop::InputEnd && rest.len() >= layout.unit() {
@@ -93,10 +96,11 @@ impl<T: Integer> Decoder<T> {
 
     /// Decodes from whole units, and returns the bytes of those that are finished.
     fn fill(&mut self, units: &[u8], output: &mut [T], written: &mut usize) -> usize {
-        let (count, stop): (usize, Stop) =
+        let (count, stop) =
             self.decoding.fill(units, &mut self.used, &mut output[*written..], WhenFull::ReadOn);
-        let finished: usize = self.decoding.layout.whole_units((self.used / 8) as usize);
-        (*written, self.last_stop) = (*written + count, stop);
+        let finished = self.decoding.layout.whole_units((self.used / 8) as usize);
+        *written += count;
+        self.last_stop = stop;
         self.passed += finished as u64 * 8;
         self.used -= finished as u64 * 8;
         finished
@@ -110,7 +114,8 @@ impl<T: Integer> Decoder<T> {
     /// how to read past damage. At any other time it does nothing.
     pub fn skip_overflow(&mut self) {
         if core::mem::take(&mut self.overflow_reported) {
-            (self.decoding.state, self.last_stop) = (State::default(), Stop::InputEnd);
+            self.decoding.state = State::default();
+            self.last_stop = Stop::InputEnd;
             self.decoding.index += 1;
             self.used += 1;
         }

@@ -19,11 +19,12 @@ impl Waiting {
     }
 
     fn drain(&mut self, output: &mut [u8]) -> usize {
-        let len: usize = output.len().min(self.end - self.start);
+        let len = output.len().min(self.end - self.start);
         output[..len].copy_from_slice(&self.as_ref()[..len]);
         self.start += len;
         if self.start == self.end {
-            (self.start, self.end) = (0, 0);
+            self.start = 0;
+            self.end = 0;
         }
         len
     }
@@ -76,16 +77,16 @@ impl<T: Integer> Encoder<T> {
     /// [`Error::ZeroValue`] or [`Error::Unsorted`], once the values before it are consumed. The
     /// encoder can go on with other values.
     pub fn encode(&mut self, values: &[T], output: &mut [u8]) -> Result<Progress, Error> {
-        let mut progress: Progress = Progress { consumed: 0, written: self.waiting.drain(output) };
-        with_scratch(values.len(), |scratch: &mut [u8]| {
-            let mut most: usize = BATCH;
+        let mut progress = Progress { consumed: 0, written: self.waiting.drain(output) };
+        with_scratch(values.len(), |scratch| {
+            let mut most = BATCH;
             while progress.consumed < values.len() && progress.written < output.len() {
-                let batch: &[T] = &values[progress.consumed..values.len().min(progress.consumed + most)];
-                let room: &mut [u8] = &mut output[progress.written..];
-                let mut next: Encoding = self.encoding;
+                let batch = &values[progress.consumed..values.len().min(progress.consumed + most)];
+                let room = &mut output[progress.written..];
+                let mut next = self.encoding;
                 match next.pack(batch, scratch) {
                     Some(words) if words.len() <= room.len() || batch.len() == 1 => {
-                        let (now, later): (&[u8], &[u8]) = words.split_at(words.len().min(room.len()));
+                        let (now, later) = words.split_at(words.len().min(room.len()));
                         room[..now.len()].copy_from_slice(now);
                         self.waiting.push(later);
                         self.encoding = next;
@@ -105,7 +106,7 @@ impl<T: Integer> Encoder<T> {
     /// The last bytes of the stream, at most 24.
     #[must_use]
     pub fn finish(mut self) -> impl AsRef<[u8]> {
-        let (tail, len): ([u8; 8], usize) = self.encoding.tail();
+        let (tail, len) = self.encoding.tail();
         self.waiting.push(&tail[..len]);
         self.waiting
     }

@@ -2,7 +2,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 use std::vec;
 use std::vec::Vec;
 
-use super::{Decoder, Encoder, Progress};
+use super::{Decoder, Encoder};
 use crate::{Codec, Integer, Transform};
 
 const BUFFER: usize = 64 << 10;
@@ -62,14 +62,14 @@ impl<X: Copy> Codec<X> {
 impl<R: Read, T: Integer> Reader<R, T> {
     /// Reads some values and returns how many: 0 only at the end, or if `output` is empty.
     pub fn read(&mut self, output: &mut [T]) -> io::Result<usize> {
-        let mut written: usize = 0;
+        let mut written = 0;
         while written == 0 && !output.is_empty() {
-            let input: &[u8] = match self.source.fill_buf() {
+            let input = match self.source.fill_buf() {
                 Ok([]) => return Ok(self.decoder.finish().map(|()| 0)?),
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
                 filled => filled?,
             };
-            let progress: Progress = self.decoder.decode(input, output)?;
+            let progress = self.decoder.decode(input, output)?;
             self.source.consume(progress.consumed);
             written = progress.written;
         }
@@ -90,8 +90,9 @@ impl<W: Write, T: Integer> Writer<W, T> {
                 self.sink.write_all(&self.buffer)?;
                 self.filled = 0;
             }
-            let progress: Progress = self.encoder.encode(values, &mut self.buffer[self.filled..])?;
-            (values, self.filled) = (&values[progress.consumed..], self.filled + progress.written);
+            let progress = self.encoder.encode(values, &mut self.buffer[self.filled..])?;
+            values = &values[progress.consumed..];
+            self.filled += progress.written;
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 use core::iter::FusedIterator;
 use core::ops::Range;
 
-use super::{Decoder, Progress};
+use super::Decoder;
 use crate::{Codec, Error, Integer, Transform};
 
 const BUFFER: usize = 256;
@@ -39,8 +39,9 @@ impl<T: Integer> Iter<'_, T> {
             if input.is_empty() {
                 return self.decoder.finish();
             }
-            let progress: Progress = self.decoder.decode(input, &mut self.buffer)?;
-            (self.input, self.unread) = (Some(&input[progress.consumed..]), 0..progress.written);
+            let progress = self.decoder.decode(input, &mut self.buffer)?;
+            self.input = Some(&input[progress.consumed..]);
+            self.unread = 0..progress.written;
         }
         Ok(())
     }
@@ -56,7 +57,7 @@ impl<T: Integer> Iterator for Iter<'_, T> {
         {
             return Some(Err(error));
         }
-        self.unread.next().map(|index: usize| Ok(self.buffer[index % BUFFER]))
+        self.unread.next().map(|index| Ok(self.buffer[index % BUFFER]))
     }
 }
 

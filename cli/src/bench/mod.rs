@@ -11,14 +11,14 @@ use clap::{Args, ValueEnum, value_parser};
 use fibcode::Codec;
 use fibcode_measure::record::{self, Run};
 use fibcode_measure::sets::{Set, Values};
-use indicatif::{ProgressBar, ProgressDrawTarget};
+use indicatif::ProgressDrawTarget;
 use tasks::Task;
 
 use crate::arguments::Destination;
 use crate::input::{Input, progress_bar, shown_path};
 use crate::numbers::Reading;
 use crate::output::{Content, Output, json, print};
-use crate::text::{Batch, Wanted};
+use crate::text::Wanted;
 
 /// The 64-bit set takes about 30 bytes a value.
 const MAX_COUNT: u32 = 200_000_000;
@@ -81,19 +81,13 @@ struct Job<'a> {
 }
 
 fn plan<'a>(arguments: &Arguments, own: Option<&'a (String, Values)>) -> Vec<Job<'a>> {
-    let count: Option<usize> = arguments.count.map(|count: u32| count as usize);
-    let generated = |task: Task, name: String, set: Set, count: usize| -> Job<'a> {
-        Job { task, name, data: Data::Generated(set, count) }
+    let count = arguments.count.map(|count| count as usize);
+    let generated = |task, name, set, count| Job { task, name, data: Data::Generated(set, count) };
+    let on_sets = |task| match own {
+        Some((name, values)) => vec![Job { task, name: name.clone(), data: Data::Read(values) }],
+        None => Set::SEVEN.map(|set| generated(task, set.name(), set, count.unwrap_or(10_000_000))).into(),
     };
-    let on_sets = |task: Task| -> Vec<Job<'a>> {
-        match own {
-            Some((name, values)) => vec![Job { task, name: name.clone(), data: Data::Read(values) }],
-            None => Set::SEVEN
-                .map(|set: Set| generated(task, set.name(), set, count.unwrap_or(10_000_000)))
-                .into(),
-        }
-    };
-    let mut jobs: Vec<Job<'a>> = Vec::new();
+    let mut jobs = Vec::new();
     if arguments.all || arguments.threads.is_none() && arguments.sweep.is_empty() {
         jobs.extend(on_sets(Task::Table));
     }
@@ -103,18 +97,16 @@ fn plan<'a>(arguments: &Arguments, own: Option<&'a (String, Values)>) -> Vec<Job
         )));
     }
     if arguments.all || arguments.sweep.contains(&Sweep::Length) {
-        let count: usize = count.unwrap_or(usize::MAX).min(LENGTH_SWEEP_COUNT);
+        let count = count.unwrap_or(usize::MAX).min(LENGTH_SWEEP_COUNT);
         jobs.extend(
-            (2..=93)
-                .map(Set::CodeLength)
-                .map(|set: Set| generated(Task::LengthSweep, set.name(), set, count)),
+            (2..=93).map(Set::CodeLength).map(|set| generated(Task::LengthSweep, set.name(), set, count)),
         );
     }
     if arguments.all || arguments.sweep.contains(&Sweep::Size) {
-        for power in SIZE_SWEEP.filter(|power: &u32| {
-            power == SIZE_SWEEP.start() || 1 << (power - 2) <= count.unwrap_or(usize::MAX)
-        }) {
-            let name: String = if power < 20 {
+        for power in SIZE_SWEEP
+            .filter(|power| power == SIZE_SWEEP.start() || 1 << (power - 2) <= count.unwrap_or(usize::MAX))
+        {
+            let name = if power < 20 {
                 format!("{} KiB", 1 << (power - 10))
             } else {
                 format!("{} MiB", 1 << (power - 20))
@@ -126,14 +118,14 @@ fn plan<'a>(arguments: &Arguments, own: Option<&'a (String, Values)>) -> Vec<Job
 }
 
 fn read_own(arguments: &Arguments, path: &Path) -> Result<(String, Values)> {
-    let most: usize = arguments.count.unwrap_or(MAX_COUNT + 1) as usize;
-    let input: Input = Input::open(Some(path))?;
-    let name: String = input.name.clone();
-    let mut values: Vec<u64> = Vec::new();
+    let most = arguments.count.unwrap_or(MAX_COUNT + 1) as usize;
+    let input = Input::open(Some(path))?;
+    let name = input.name.clone();
+    let mut values = Vec::new();
     arguments.reading.read(
         input,
         Wanted::Positive("the kernels are timed on numbers from 1 up"),
-        &mut |batch: Batch<'_>| {
+        &mut |batch| {
             values.extend(batch.bits.iter().take(most - values.len()));
             ensure!(
                 values.len() <= MAX_COUNT as usize,
@@ -151,13 +143,12 @@ fn read_own(arguments: &Arguments, path: &Path) -> Result<(String, Values)> {
 fn load(path: &Path) -> Result<Run> {
     /// Far more than a run of everything takes.
     const MAX_BYTES: u64 = 8 << 20;
-    let name: String = shown_path(path);
-    let text: String = std::io::read_to_string(std::io::Read::take(Input::open(Some(path))?, MAX_BYTES))
+    let name = shown_path(path);
+    let text = std::io::read_to_string(std::io::Read::take(Input::open(Some(path))?, MAX_BYTES))
         .with_context(|| format!("{name} is not a saved run"))?;
-    let run: Run =
-        serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error: serde_json::Error| {
-            anyhow::anyhow!("{name} is not a saved run (line {}); make one with --save", error.line())
-        })?;
+    let run: Run = serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
+        anyhow::anyhow!("{name} is not a saved run (line {}); make one with --save", error.line())
+    })?;
     ensure!(run.version <= record::VERSION, "{name} was saved by a newer fibcode");
     Ok(run)
 }
@@ -166,19 +157,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if let [old, new] = &arguments.compare[..] {
         return print(&report::side_by_side(&load(old)?, &load(new)?)?);
     }
-    let open = |path: &PathBuf| -> Result<Output> {
+    let open = |path: &PathBuf| {
         Output::create(&Destination { output: Some(path.clone()), force: arguments.force }, Content::Text)
     };
-    let saved: Option<Output> = arguments.save.as_ref().map(open).transpose()?;
-    let own: Option<(String, Values)> =
-        arguments.input.as_deref().map(|path: &Path| read_own(arguments, path)).transpose()?;
+    let saved = arguments.save.as_ref().map(open).transpose()?;
+    let own = arguments.input.as_deref().map(|path| read_own(arguments, path)).transpose()?;
     if cfg!(debug_assertions) {
         crate::notice("this is a debug build, so the times mean little; build with --release");
     }
 
-    let mut run: Run = Run::here(Codec::new().kernel());
-    let jobs: Vec<Job<'_>> = plan(arguments, own.as_ref());
-    let bar: ProgressBar =
+    let mut run = Run::here(Codec::new().kernel());
+    let jobs = plan(arguments, own.as_ref());
+    let bar =
         progress_bar(Some(jobs.len() as u64), "{bar:40} {pos}/{len} {msg}", ProgressDrawTarget::stderr());
     for Job { task, name, data } in jobs {
         bar.set_message(format!("timing {name}"));

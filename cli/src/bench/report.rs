@@ -13,7 +13,7 @@ fn times(ratio: Option<f64>) -> String {
 }
 
 fn nanoseconds(row: Option<&Row>) -> String {
-    figure(row.map(|row: &Row| row.ns_per_value), 2, "")
+    figure(row.map(|row| row.ns_per_value), 2, "")
 }
 
 /// Three digits in four columns.
@@ -22,35 +22,35 @@ fn brief(value: f64) -> String {
 }
 
 fn walder(set: &str) -> Option<(f64, f64)> {
-    Set::SEVEN.iter().find(|known: &&Set| known.name() == set)?.walder_seconds()
+    Set::SEVEN.iter().find(|known| known.name() == set)?.walder_seconds()
 }
 
 /// The times, then the speed-ups, each beside Walder's.
 fn timing_table(run: &Run) -> Option<String> {
-    let (sets, codecs): (Vec<&str>, Vec<&str>) = (run.sets(DECODE), run.codecs(DECODE));
+    let sets = run.sets(DECODE);
+    let codecs = run.codecs(DECODE);
     let kernels: Vec<&str> =
-        codecs.iter().copied().filter(|codec: &&str| ![COPY, BIT_BY_BIT].contains(codec)).collect();
-    let has_walder: bool = sets.iter().any(|set: &&str| walder(set).is_some());
-    let if_walder = |columns: &'static [&'static str]| -> &[&str] { if has_walder { columns } else { &[] } };
+        codecs.iter().copied().filter(|codec| ![COPY, BIT_BY_BIT].contains(codec)).collect();
+    let has_walder = sets.iter().any(|set| walder(set).is_some());
+    let if_walder = |columns| -> &[&str] { if has_walder { columns } else { &[] } };
     let (mut time_table, mut speed_table): (Table, Table) = Default::default();
     time_table.row("set", [&["bits"], &codecs[..], if_walder(&["Walder: bit by bit", "fast"])].concat());
     speed_table.row("set", [&kernels[..], if_walder(&["Walder"])].concat());
     for set in &sets {
-        let bits: String = figure(Some(run.find(DECODE, set, COPY)?.bits_per_value), 2, "");
+        let bits = figure(Some(run.find(DECODE, set, COPY)?.bits_per_value), 2, "");
         // His seconds for ten million values, as nanoseconds for one.
-        let published: Vec<String> = walder(set).map_or(Vec::new(), |(slow, fast): (f64, f64)| {
+        let published = walder(set).map_or(Vec::new(), |(slow, fast)| {
             vec![format!("{:.0}", 100.0 * slow), format!("{:.0}", 100.0 * fast)]
         });
         time_table.row(
             set,
             [bits]
                 .into_iter()
-                .chain(codecs.iter().map(|codec: &&str| nanoseconds(run.find(DECODE, set, codec))))
+                .chain(codecs.iter().map(|codec| nanoseconds(run.find(DECODE, set, codec))))
                 .chain(published),
         );
-        let ratios = kernels.iter().map(|kernel: &&str| run.speed_up(DECODE, set, kernel, BIT_BY_BIT));
-        speed_table
-            .row(set, ratios.chain([walder(set).map(|(slow, fast): (f64, f64)| slow / fast)]).map(times));
+        let ratios = kernels.iter().map(|kernel| run.speed_up(DECODE, set, kernel, BIT_BY_BIT));
+        speed_table.row(set, ratios.chain([walder(set).map(|(slow, fast)| slow / fast)]).map(times));
     }
     if sets.len() > 1 {
         let mean = |kernel: &&str| -> f64 {
@@ -58,8 +58,8 @@ fn timing_table(run: &Run) -> Option<String> {
         };
         speed_table.row("geometric mean", kernels.iter().map(mean).map(Some).map(times));
     }
-    let count: String = counted(run.find(DECODE, sets.first()?, COPY)?.count as u64, "value");
-    let credit: &str =
+    let count = counted(run.find(DECODE, sets.first()?, COPY)?.count as u64, "value");
+    let credit =
         "\nWalder (2007) used a 1.8 GHz Opteron, where a copy took 41 ns. The sets' parameters are ours.\n";
     Some(format!(
         "Decoding {count}, ns a value\n{}\nSpeed-up over bit by bit\n{}{}",
@@ -70,8 +70,9 @@ fn timing_table(run: &Run) -> Option<String> {
 }
 
 fn sweep_table(run: &Run, task: &str, title: &str, first_column: &str) -> Option<String> {
-    let (sets, codecs): (Vec<&str>, Vec<&str>) = (run.sets(task), run.codecs(task));
-    let mut table: Table = Table::default();
+    let sets = run.sets(task);
+    let codecs: Vec<&str> = run.codecs(task);
+    let mut table = Table::default();
     table.row(first_column, &codecs);
     for set in &sets {
         let cell = |codec: &&str| -> Option<String> {
@@ -92,8 +93,9 @@ fn sweep_table(run: &Run, task: &str, title: &str, first_column: &str) -> Option
 }
 
 fn threads_table(run: &Run, task: &str) -> Option<String> {
-    let (sets, codecs): (Vec<&str>, Vec<&str>) = (run.sets(task), run.codecs(task));
-    let mut table: Table = Table::default();
+    let sets = run.sets(task);
+    let codecs: Vec<&str> = run.codecs(task);
+    let mut table = Table::default();
     table.row("set", &codecs);
     for set in &sets {
         let cell = |codec: &&str| -> String {
@@ -110,7 +112,7 @@ fn threads_table(run: &Run, task: &str) -> Option<String> {
 }
 
 pub fn tables(run: &Run) -> String {
-    let parts: [Option<String>; 6] = [
+    let parts = [
         Some(format!(
             "CPU:    {}\nKernel: {}\nEvery output is checked against the input. Times are the best of interleaved rounds.\n",
             run.cpu, run.kernel
@@ -126,17 +128,17 @@ pub fn tables(run: &Run) -> String {
 
 pub fn side_by_side(old: &Run, new: &Run) -> Result<String> {
     // Saved runs are other people's text.
-    let safe = |text: &str, most: usize| -> String { text.escape_debug().take(most).collect() };
-    let origin = |run: &Run| -> String {
+    let safe = |text: &str, most| text.escape_debug().take(most).collect();
+    let origin = |run: &Run| {
         format!("{}, commit {}\n     {}", safe(&run.cpu, 70), safe(&run.commit, 12), safe(&run.rustc, 80))
     };
-    let mut table: Table = Table::default();
+    let mut table = Table::default();
     table.row("task", ["set", "codec", "old ns", "new ns", "speed-up", "spread"]);
-    let mut shared: usize = 0;
+    let mut shared = 0;
     for row in &new.rows {
         let Some(before) = old.find(&row.task, &row.set, &row.codec) else { continue };
-        let (ratio, spread): (f64, f64) =
-            (before.ns_per_value / row.ns_per_value, 100.0 * before.spread.max(row.spread));
+        let ratio = before.ns_per_value / row.ns_per_value;
+        let spread = 100.0 * before.spread.max(row.spread);
         table.row(
             safe(&row.task, 20),
             [
@@ -151,8 +153,8 @@ pub fn side_by_side(old: &Run, new: &Run) -> Result<String> {
         shared += 1;
     }
     ensure!(shared > 0, "the two runs have no measurement in common");
-    let apart: usize = (old.rows.len() + new.rows.len()).saturating_sub(2 * shared);
-    let note: String = if apart > 0 {
+    let apart = (old.rows.len() + new.rows.len()).saturating_sub(2 * shared);
+    let note = if apart > 0 {
         format!("\nLeft out: {} that only one run has.\n", counted(apart as u64, "measurement"))
     } else {
         String::new()

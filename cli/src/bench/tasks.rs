@@ -39,9 +39,9 @@ impl Task {
     where
         Positive: Transform<T>,
     {
-        let bytes: &[u8] = &fibcode::encode(values)?;
-        let mut record = |task: &str, timings: Vec<Timing>| {
-            timings.iter().for_each(|timing: &Timing| run.add(task, set, values, bytes.len(), timing))
+        let bytes = &fibcode::encode(values)?;
+        let mut record = |task, timings: Vec<Timing>| {
+            timings.iter().for_each(|timing| run.add(task, set, values, bytes.len(), timing))
         };
         match self {
             Task::Table => record(DECODE, decoders(values, bytes, true)?),
@@ -50,7 +50,7 @@ impl Task {
             Task::Threads(count) => THREADS
                 .into_iter()
                 .zip(threads(values, bytes, count)?)
-                .for_each(|(task, timings): (&str, Vec<Timing>)| record(task, timings)),
+                .for_each(|(task, timings)| record(task, timings)),
         }
         Ok(())
     }
@@ -62,7 +62,7 @@ fn decoders<T: Value + Integer>(values: &[T], bytes: &[u8], with_bit_by_bit: boo
 where
     Positive: Transform<T>,
 {
-    let is_long: bool = values.len() > 1_000_000;
+    let is_long = values.len() > 1_000_000;
     let mut contenders: Vec<Contender<'_, Vec<T>>> =
         vec![Contender::new(COPY, |output: &mut Vec<T>| output.copy_from_slice(values))];
     if with_bit_by_bit {
@@ -86,7 +86,8 @@ where
     Positive: Transform<T>,
 {
     const ROUNDS: usize = 61;
-    let (codec, name): (Codec, String) = (Codec::new(), crate::table::counted(count as u64, "thread"));
+    let codec: Codec = Codec::new();
+    let name: String = crate::table::counted(count as u64, "thread");
     let pool: ThreadPool = ThreadPoolBuilder::new().num_threads(count).build()?;
     let share: usize = values.len().div_ceil(count);
     let parts: Vec<Vec<u8>> =

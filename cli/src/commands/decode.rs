@@ -51,11 +51,11 @@ impl Buffers {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let codec: Codec = arguments.stream.codec(&arguments.kernel)?;
-    let output: Output = Output::create(&arguments.destination, arguments.writing.content())?;
-    let input: Input = Input::binary(arguments.source.file.as_deref())?.quiet_if(output.is_terminal());
-    let name: String = input.name.clone();
-    let mut sink: Sink = Sink::new(arguments.writing.format, output);
+    let codec = arguments.stream.codec(&arguments.kernel)?;
+    let output = Output::create(&arguments.destination, arguments.writing.content())?;
+    let input = Input::binary(arguments.source.file.as_deref())?.quiet_if(output.is_terminal());
+    let name = input.name.clone();
+    let mut sink = Sink::new(arguments.writing.format, output);
     if arguments.stream.raw {
         ensure_raw(&input)?;
         decode_raw(codec, input, &mut sink).context(name)?;
@@ -66,9 +66,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn decode_file(codec: Codec, input: Input, sink: &mut Sink) -> Result<()> {
-    let mut reader: file::Reader<Input> =
-        file::Reader::new(input).map_err(with_hint)?.with_kernel(codec.kernel())?;
-    let mut buffers: Buffers = Buffers::default();
+    let mut reader = file::Reader::new(input).map_err(with_hint)?.with_kernel(codec.kernel())?;
+    let mut buffers = Buffers::default();
     while let Some(block) = reader.next_block().map_err(with_hint)? {
         buffers.write(&block, sink)?;
     }
@@ -78,14 +77,14 @@ fn decode_file(codec: Codec, input: Input, sink: &mut Sink) -> Result<()> {
 fn decode_raw(codec: Codec, input: Input, sink: &mut Sink) -> Result<()> {
     const BATCH: usize = 16 << 10;
     if sink.format == Format::U32 {
-        let (mut reader, mut values): (stream::Reader<Input, u32>, Vec<u32>) =
-            (codec.reader(input), vec![0; BATCH]);
+        let mut reader: stream::Reader<Input, u32> = codec.reader(input);
+        let mut values = vec![0; BATCH];
         while let count @ 1.. = reader.read(&mut values)? {
             sink.write_array(&values[..count])?;
         }
     } else {
-        let (mut reader, mut values): (stream::Reader<Input, u64>, Vec<u64>) =
-            (codec.reader(input), vec![0; BATCH]);
+        let mut reader: stream::Reader<Input, u64> = codec.reader(input);
+        let mut values = vec![0; BATCH];
         while let count @ 1.. = reader.read(&mut values)? {
             sink.write(&values[..count], b"\n")?;
         }

@@ -1,12 +1,12 @@
 use anyhow::Result;
 use clap::Args;
-use fibcode::{Codec, file, stream};
+use fibcode::file;
 
 use crate::arguments::{Destination, KernelChoice, Source, Stream};
 use crate::input::Input;
 use crate::numbers::Reading;
 use crate::output::{Content, Output};
-use crate::text::{Batch, Wanted};
+use crate::text::Wanted;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -23,17 +23,17 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let codec: Codec = arguments.stream.codec(&arguments.kernel)?;
-    let output: Output = Output::create(&arguments.destination, Content::Binary)?;
-    let input: Input = Input::open(arguments.source.file.as_deref())?;
+    let codec = arguments.stream.codec(&arguments.kernel)?;
+    let output = Output::create(&arguments.destination, Content::Binary)?;
+    let input = Input::open(arguments.source.file.as_deref())?;
     if arguments.stream.raw {
-        let mut writer: stream::Writer<Output, u64> = codec.writer(output);
-        let wanted: Wanted = Wanted::Positive("a raw stream starts at 1, so leave out --raw");
-        arguments.reading.read(input, wanted, &mut |batch: Batch<'_>| Ok(writer.write(batch.bits)?))?;
+        let mut writer = codec.writer(output);
+        let wanted = Wanted::Positive("a raw stream starts at 1, so leave out --raw");
+        arguments.reading.read(input, wanted, &mut |batch| Ok(writer.write(batch.bits)?))?;
         return writer.finish()?.commit();
     }
-    let mut writer: file::Writer<Output> = file::Writer::new(output)?.with_kernel(codec.kernel())?;
-    arguments.reading.read(input, Wanted::Any, &mut |batch: Batch<'_>| {
+    let mut writer = file::Writer::new(output)?.with_kernel(codec.kernel())?;
+    arguments.reading.read(input, Wanted::Any, &mut |batch| {
         Ok(if batch.signed {
             writer.write::<i64>(bytemuck::cast_slice(batch.bits))
         } else {

@@ -21,33 +21,32 @@ followed by 0.
 ";
 
 fn joined(numbers: impl IntoIterator<Item = u128>, separator: &str) -> String {
-    numbers.into_iter().map(|number: u128| number.to_string()).collect::<Vec<String>>().join(separator)
+    numbers.into_iter().map(|number| number.to_string()).collect::<Vec<String>>().join(separator)
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let codec: Codec = Codec::new();
-    let bytes: Vec<u8> = codec.encode(&arguments.values)?;
-    let bits: String = bytes.iter().map(|byte: &u8| format!("{byte:08b}")).collect();
-    let width: usize =
-        arguments.values.iter().map(|value: &u64| value.to_string().len()).max().unwrap_or(0).max(5);
-    let mut words: String = format!("{:>width$}  code word\n", "value");
+    let codec = Codec::new();
+    let bytes = codec.encode(&arguments.values)?;
+    let bits: String = bytes.iter().map(|byte| format!("{byte:08b}")).collect();
+    let width = arguments.values.iter().map(|value| value.to_string().len()).max().unwrap_or(0).max(5);
+    let mut words = format!("{:>width$}  code word\n", "value");
     let mut start: u64 = 0;
     for value in &arguments.values {
-        let end: u64 = codec.skip(&bytes, start, 1)?;
+        let end = codec.skip(&bytes, start, 1)?;
         words += &format!("{value:>width$}  {}\n", &bits[start as usize..end as usize]);
         start = end;
     }
 
-    let mut walk: Table = Table::default();
+    let mut walk = Table::default();
     walk.row("byte", ["M", "case", "N", "output"]);
-    let mut state: State = State::default();
+    let mut state = State::default();
     for byte in bytes {
-        let Move { case, row, output }: Move = state.step(byte);
-        let Row { first_bit, values: [m2, m3, m4, m5], rest, rest_bits, last_bit, .. }: Row = row;
-        let m: String =
+        let Move { case, row, output } = state.step(byte);
+        let Row { first_bit, values: [m2, m3, m4, m5], rest, rest_bits, last_bit, .. } = row;
+        let m =
             joined([first_bit.into(), m2, m3, m4, m5, rest, rest_bits, last_bit.into()].map(u128::from), ",");
-        let n: String = joined([state.partial, state.bit_count.into(), state.pending_one.into()], ",");
-        let output: String = joined(output.into_iter().filter(|value: &u128| *value != 0), ", ");
+        let n = joined([state.partial, state.bit_count.into(), state.pending_one.into()], ",");
+        let output = joined(output.into_iter().filter(|value| *value != 0), ", ");
         walk.row(format!("{byte:08b}"), [format!("[{m}]"), case.to_string(), format!("[{n}]"), output]);
     }
     print(&format!("{words}\n{}\n{LEGEND}", walk.render()))

@@ -31,12 +31,14 @@ struct Summary {
 }
 
 fn summarise(input: Input) -> Result<Summary, file::Error> {
-    let mut reader: Reader<Input> = Reader::new(input)?;
-    let mut summary: Summary = Summary::default();
-    let (mut signed, mut unsigned): (Vec<i64>, Vec<u64>) = (Vec::new(), Vec::new());
+    let mut reader = Reader::new(input)?;
+    let mut summary = Summary::default();
+    let mut signed: Vec<i64> = Vec::new();
+    let mut unsigned: Vec<u64> = Vec::new();
     while let Some(block) = reader.next_block()? {
         if block.is_signed() { block.decode_into(&mut signed) } else { block.decode_into(&mut unsigned) }?;
-        (summary.count, summary.blocks) = (block.indices().end, summary.blocks + 1);
+        summary.count = block.indices().end;
+        summary.blocks += 1;
         summary.signed |= block.is_signed();
     }
     summary.bytes = reader.byte_offset();
@@ -45,18 +47,18 @@ fn summarise(input: Input) -> Result<Summary, file::Error> {
 }
 
 fn inspect(source: &Source) -> Result<(String, Summary)> {
-    let input: Input = Input::binary(source.file.as_deref())?;
-    let name: String = input.name.clone();
-    let summary: Summary = summarise(input).map_err(with_hint).context(name.clone())?;
+    let input = Input::binary(source.file.as_deref())?;
+    let name = input.name.clone();
+    let summary = summarise(input).map_err(with_hint).context(name.clone())?;
     Ok((name, summary))
 }
 
 pub fn info(arguments: &InfoArguments) -> Result<()> {
-    let summary: Summary = inspect(&arguments.source)?.1;
+    let summary = inspect(&arguments.source)?.1;
     if arguments.json {
         return print(&json(&summary)?);
     }
-    let mut table: Table = Table::default();
+    let mut table = Table::default();
     table.row("values", [grouped(summary.count)]);
     table.row("bytes", [grouped(summary.bytes)]);
     table.row("bits a value", [figure(summary.bits_per_value, 2, "")]);
@@ -66,7 +68,7 @@ pub fn info(arguments: &InfoArguments) -> Result<()> {
 }
 
 pub fn verify(source: &Source) -> Result<()> {
-    let (name, summary): (String, Summary) = inspect(source)?;
+    let (name, summary) = inspect(source)?;
     print(&format!(
         "{name}: OK, {} in {}\n",
         counted(summary.count, "value"),

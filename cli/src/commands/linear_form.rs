@@ -34,22 +34,22 @@ pub enum Action {
 fn with_block_bits(text: &str) -> Result<Options> {
     text.parse()
         .ok()
-        .and_then(|bits: u32| Options::new().with_block_bits(bits).ok())
+        .and_then(|bits| Options::new().with_block_bits(bits).ok())
         .context("it must be a power of two from 8 to 65536")
 }
 
 pub fn run(action: &Action) -> Result<()> {
     let (Action::Pack { source, destination, .. } | Action::Unpack { source, destination }) = action;
-    let mut output: Output = Output::create(destination, Content::Binary)?;
-    let input: Input = Input::binary(source.file.as_deref())?;
-    let name: String = input.name.clone();
+    let mut output = Output::create(destination, Content::Binary)?;
+    let input = Input::binary(source.file.as_deref())?;
+    let name = input.name.clone();
     match action {
         Action::Pack { block_bits, non_adaptive, .. } => {
             linear_form::pack(input, &mut output, block_bits.with_adaptive(!non_adaptive))
         }
         Action::Unpack { .. } => linear_form::unpack(input, &mut output),
     }
-    .map_err(|error: Error| match error {
+    .map_err(|error| match error {
         Error::WrongMagic => {
             anyhow!("this was not written by `fibcode linear-form pack`, or its start is damaged")
         }

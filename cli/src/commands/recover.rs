@@ -39,11 +39,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let output: Output = Output::create(&arguments.destination, arguments.writing.content())?;
-    let input: Input = Input::binary(arguments.source.file.as_deref())?.quiet_if(output.is_terminal());
-    let name: String = input.name.clone();
-    let mut sink: Sink = Sink::new(arguments.writing.format, output);
-    let is_damaged: bool = if arguments.stream.raw {
+    let output = Output::create(&arguments.destination, arguments.writing.content())?;
+    let input = Input::binary(arguments.source.file.as_deref())?.quiet_if(output.is_terminal());
+    let name = input.name.clone();
+    let mut sink = Sink::new(arguments.writing.format, output);
+    let is_damaged = if arguments.stream.raw {
         ensure_raw(&input)?;
         salvage_raw(arguments.stream.codec(&KernelChoice::default())?, input, &mut sink)
     } else {
@@ -60,8 +60,8 @@ fn span(range: Range<u64>) -> String {
 }
 
 fn describe(damage: &Damage<'_>) -> String {
-    let first: u64 = damage.first_lost();
-    let cause: String = match damage.bytes() {
+    let first = damage.first_lost();
+    let cause = match damage.bytes() {
         bytes if bytes.is_empty() => format!("data is missing at byte {}", bytes.start),
         bytes => format!("bytes {} are damaged", span(bytes)),
     };
@@ -77,12 +77,13 @@ fn describe(damage: &Damage<'_>) -> String {
 }
 
 fn recover_file(input: Input, salvage: bool, sink: &mut Sink) -> Result<bool> {
-    let has_header: bool = fibcode::file::is_file(input.start());
-    let mut recovery: Recovery<Input> = Recovery::new(input).map_err(with_hint)?;
-    let mut buffers: Buffers = Buffers::default();
-    let (mut is_damaged, mut unverified): (bool, u64) = (false, 0);
+    let has_header = fibcode::file::is_file(input.start());
+    let mut recovery = Recovery::new(input).map_err(with_hint)?;
+    let mut buffers = Buffers::default();
+    let mut is_damaged = false;
+    let mut unverified: u64 = 0;
     while let Some(found) = recovery.next_part().map_err(with_hint)? {
-        let damage: Damage<'_> = match found {
+        let damage = match found {
             Found::Block(block) => {
                 buffers.write(&block, sink)?;
                 continue;
@@ -96,8 +97,8 @@ fn recover_file(input: Input, salvage: bool, sink: &mut Sink) -> Result<bool> {
         );
         is_damaged = true;
         notice(&describe(&damage));
-        let mut values: Vec<i128> = if salvage { damage.salvage() } else { Vec::new() };
-        values.retain(|value: &i128| sink.format.holds(*value));
+        let mut values = if salvage { damage.salvage() } else { Vec::new() };
+        values.retain(|value| sink.format.holds(*value));
         if !values.is_empty() {
             notice(&format!(
                 "output positions {} are salvaged from there and unverified",
@@ -107,7 +108,7 @@ fn recover_file(input: Input, salvage: bool, sink: &mut Sink) -> Result<bool> {
             unverified += values.len() as u64;
         }
     }
-    let intact: String = counted(sink.written - unverified, "intact value");
+    let intact = counted(sink.written - unverified, "intact value");
     notice(&match (is_damaged, unverified) {
         (false, _) => format!("found no damage; wrote {intact}"),
         (true, 0) => format!("wrote {intact}; positions count from 0"),
@@ -117,15 +118,16 @@ fn recover_file(input: Input, salvage: bool, sink: &mut Sink) -> Result<bool> {
 }
 
 fn salvage_raw(codec: Codec, input: Input, sink: &mut Sink) -> Result<bool> {
-    let (mut reader, mut values): (stream::Reader<Input, u64>, Vec<u64>) = (codec.reader(input), Vec::new());
+    let mut reader: stream::Reader<Input, u64> = codec.reader(input);
+    let mut values = Vec::new();
     let mut dropped: u64 = 0;
     loop {
         values.resize(1024, 0);
-        let error: Error = match reader.read(&mut values) {
+        let error = match reader.read(&mut values) {
             Ok(0) => break,
             Ok(count) => {
                 values.truncate(count);
-                values.retain(|value: &u64| sink.format.holds((*value).into()));
+                values.retain(|value| sink.format.holds((*value).into()));
                 dropped += (count - values.len()) as u64;
                 sink.write(&values, UNVERIFIED)?;
                 continue;

@@ -1,13 +1,11 @@
 //! One number, or one word.
 
-use std::borrow::Cow;
-
 pub const EMPTY: &str = "a cell is empty; put a number in it or remove it";
 
 /// Text from the input as a message may show it: short, quoted and escaped.
 pub fn shown(text: &[u8]) -> String {
     const MOST: usize = 40;
-    let text: Cow<'_, str> = String::from_utf8_lossy(&text[..text.len().min(4 * MOST + 4)]);
+    let text = String::from_utf8_lossy(&text[..text.len().min(4 * MOST + 4)]);
     let short: String = text.chars().take(MOST).collect();
     format!("{short:?}{}", if short.len() < text.len() { "..." } else { "" })
 }
@@ -17,20 +15,21 @@ pub fn shown(text: &[u8]) -> String {
 pub fn leading_digits(bytes: &[u8; 24]) -> (u64, usize) {
     const BYTES: u64 = u64::MAX / 255;
     const POWERS: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
-    let eight = |word: usize, most: usize| -> (u64, usize) {
-        let digits: u64 = u64::from_le_bytes(bytes.as_chunks::<8>().0[word]) ^ (0x30 * BYTES);
-        let others: u64 = (digits | digits.wrapping_add(0x76 * BYTES)) & (0x80 * BYTES);
-        let count: usize = (others.trailing_zeros() as usize / 8).min(most);
-        let twos: u64 = digits.unbounded_shl(64 - 8 * count as u32).wrapping_mul(10 << 8 | 1) >> 8
+    let eight = |word, most| {
+        let digits = u64::from_le_bytes(bytes.as_chunks::<8>().0[word]) ^ (0x30 * BYTES);
+        let others = (digits | digits.wrapping_add(0x76 * BYTES)) & (0x80 * BYTES);
+        let count = (others.trailing_zeros() as usize / 8).min(most);
+        let twos = digits.unbounded_shl(64 - 8 * count as u32).wrapping_mul(10 << 8 | 1) >> 8
             & 0x00ff_00ff_00ff_00ff;
-        let fours: u64 = twos.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+        let fours = twos.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
         (fours.wrapping_mul(10_000 << 32 | 1) >> 32, count)
     };
-    let (mut value, mut len): (u64, usize) = eight(0, 8);
+    let (mut value, mut len) = eight(0, 8);
     for (word, most) in [(1, 8), (2, 3)] {
         if len == 8 * word {
-            let (more, count): (u64, usize) = eight(word, most);
-            (value, len) = (value * POWERS[count] + more, len + count);
+            let (more, count) = eight(word, most);
+            value = value * POWERS[count] + more;
+            len += count;
         }
     }
     (value, len)
@@ -41,27 +40,27 @@ pub fn bare(cell: &str) -> &str {
     fn trimmed(text: &str) -> &str {
         text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
     }
-    let cell: &str = trimmed(cell);
+    let cell = trimmed(cell);
     [('"', '"'), ('\'', '\''), ('“', '”')]
         .into_iter()
-        .find_map(|(open, close): (char, char)| cell.strip_prefix(open)?.strip_suffix(close))
+        .find_map(|(open, close)| cell.strip_prefix(open)?.strip_suffix(close))
         .map_or(cell, trimmed)
 }
 
 /// The integer in a cell, or what is wrong and what to do about it.
 pub fn parse(cell: &[u8]) -> Result<i128, String> {
     if (1..19).contains(&cell.len()) && cell.iter().all(u8::is_ascii_digit) {
-        return Ok(cell.iter().fold(0, |value: u64, digit: &u8| value * 10 + u64::from(digit - b'0')).into());
+        return Ok(cell.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')).into());
     }
-    let text: Cow<'_, str> = String::from_utf8_lossy(cell);
-    let text: &str = bare(&text);
-    let unsigned: &str = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
-    let (whole, fraction): (&str, &str) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-    let all_digits = |part: &str| -> bool { part.bytes().all(|byte: u8| byte.is_ascii_digit()) };
-    let fault: &str = if text.is_empty() {
+    let text = String::from_utf8_lossy(cell);
+    let text = bare(&text);
+    let unsigned = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    let fault = if text.is_empty() {
         return Err(EMPTY.to_owned());
-    } else if !whole.is_empty() && all_digits(whole) && fraction.bytes().all(|byte: u8| byte == b'0') {
-        let negative: bool = text.starts_with(['-', '−']);
+    } else if !whole.is_empty() && all_digits(whole) && fraction.bytes().all(|byte| byte == b'0') {
+        let negative = text.starts_with(['-', '−']);
         match whole.parse::<u64>().map(i128::from) {
             Ok(1..=999) if fraction.len() == 3 => {
                 "may have a thousands separator; write it without the point"
@@ -78,8 +77,7 @@ pub fn parse(cell: &[u8]) -> Result<i128, String> {
         "is in scientific notation, which may have lost digits; write it in full"
     } else if all_digits(whole) && all_digits(fraction) && (whole.len() > 3 || fraction.len() != 3) {
         "is not an integer; round or scale the numbers first"
-    } else if unsigned.chars().all(|c: char| c.is_ascii_digit() || c.is_whitespace() || ",.'’_".contains(c))
-    {
+    } else if unsigned.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ",.'’_".contains(c)) {
         "has a fraction or a thousands separator; write an integer in plain digits"
     } else {
         "is not an integer; write plain digits"
@@ -98,12 +96,12 @@ pub enum Kind {
 /// What programs write for a number that they lack, a spreadsheet's `#DIV/0!` included.
 fn is_missing_mark(cell: &str) -> bool {
     const MARKS: [&str; 9] = ["na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "-"];
-    MARKS.iter().any(|mark: &&str| cell.eq_ignore_ascii_case(mark))
+    MARKS.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
         || cell.starts_with('#') && cell.ends_with(['!', '?'])
 }
 
 pub fn kind(cell: &str) -> Kind {
-    match cell.chars().find(|c: &char| c.is_alphanumeric() || *c == char::REPLACEMENT_CHARACTER) {
+    match cell.chars().find(|c| c.is_alphanumeric() || *c == char::REPLACEMENT_CHARACTER) {
         _ if is_missing_mark(bare(cell)) => Kind::Numeric,
         Some(first) if first.is_numeric() => Kind::Numeric,
         Some(_) => Kind::Word,
@@ -114,16 +112,15 @@ pub fn kind(cell: &str) -> Kind {
 /// Whether a line above the numbers is a title or a header: words, not a row with a label.
 /// `Top 100` may open a file, but further down it is more likely a number with a word before it.
 pub fn is_title(line: &[u8], is_first: bool) -> bool {
-    let line: Cow<'_, str> = String::from_utf8_lossy(line);
-    if line.chars().any(|c: char| c.is_control() && c != '\t') {
+    let line = String::from_utf8_lossy(line);
+    if line.chars().any(|c| c.is_control() && c != '\t') {
         return false;
     }
-    let words = || line.split([' ', '\t', ',', ';']).filter(|word: &&str| *word != "-");
+    let words = || line.split([' ', '\t', ',', ';']).filter(|word| *word != "-");
     let kinds: Vec<Kind> = words().map(kind).collect();
-    let has_integer: bool = words().any(|word: &str| parse(word.as_bytes()).is_ok());
-    let count = |wanted: Kind| -> usize { kinds.iter().filter(|kind: &&Kind| **kind == wanted).count() };
-    let starts_with_word: bool =
-        kinds.iter().find(|kind: &&Kind| **kind != Kind::Punctuation) == Some(&Kind::Word);
+    let has_integer = words().any(|word| parse(word.as_bytes()).is_ok());
+    let count = |wanted| kinds.iter().filter(|kind| **kind == wanted).count();
+    let starts_with_word = kinds.iter().find(|kind| **kind != Kind::Punctuation) == Some(&Kind::Word);
     match (count(Kind::Word), count(Kind::Numeric)) {
         _ if line.starts_with("# ") => true,
         (0, numbers) => numbers == 0 && (line.trim().len() > 2 || line.trim() == "\"\""),

@@ -79,7 +79,7 @@ impl<'a> Collector<'a> {
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        let count: usize = std::mem::take(&mut self.filled);
+        let count = std::mem::take(&mut self.filled);
         (self.take)(Batch { bits: &self.bits[..count], signed: self.negative_line.is_some() })
     }
 

@@ -28,7 +28,7 @@ struct Scanner<'a, 'c> {
 }
 
 pub fn read(source: &mut dyn Read, flatten: bool, collector: &mut Collector<'_>) -> Result<()> {
-    let mut scanner: Scanner<'_, '_> = Scanner {
+    let mut scanner = Scanner {
         source,
         collector,
         flatten,
@@ -43,7 +43,7 @@ pub fn read(source: &mut dyn Read, flatten: bool, collector: &mut Collector<'_>)
     };
     while !scanner.ahead()?.is_empty() {
         if scanner.seen_number && (flatten || scanner.list.is_none()) {
-            let count: usize = scanner.plain_numbers(b'\n', false)?;
+            let count = scanner.plain_numbers(b'\n', false)?;
             scanner.line += count as u64;
             if count > 0 {
                 continue;
@@ -72,12 +72,10 @@ fn table_error(line: u64, text: &[u8]) -> Error {
 
 /// The length of a number written in groups of three, such as `1,000` or `12 345.0`.
 fn grouped_len(bytes: &[u8]) -> Option<usize> {
-    let digits = |from: usize| -> usize {
-        bytes[from..].iter().take(4).take_while(|byte: &&u8| byte.is_ascii_digit()).count()
-    };
-    let sign: usize = usize::from(matches!(bytes.first()?, b'+' | b'-'));
-    let mut len: usize = sign + Some(digits(sign)).filter(|count: &usize| (1..=3).contains(count))?;
-    let separator: u8 = *bytes.get(len).filter(|byte: &&u8| matches!(byte, b',' | b' '))?;
+    let digits = |from| bytes[from..].iter().take(4).take_while(|byte| byte.is_ascii_digit()).count();
+    let sign = usize::from(matches!(bytes.first()?, b'+' | b'-'));
+    let mut len = sign + Some(digits(sign)).filter(|count| (1..=3).contains(count))?;
+    let separator = *bytes.get(len).filter(|byte| matches!(byte, b',' | b' '))?;
     // No number here has more than seven groups.
     for _ in 1..7 {
         if digits(len + 1) != 3 {
@@ -93,8 +91,7 @@ fn grouped_len(bytes: &[u8]) -> Option<usize> {
 
 /// Whether `bytes` start like the `000` of `1,000`, which a number on its own hardly does.
 fn is_padded_group(bytes: &[u8]) -> bool {
-    bytes.first() == Some(&b'0')
-        && bytes.iter().take(4).take_while(|byte: &&u8| byte.is_ascii_digit()).count() == 3
+    bytes.first() == Some(&b'0') && bytes.iter().take(4).take_while(|byte| byte.is_ascii_digit()).count() == 3
 }
 
 impl Scanner<'_, '_> {
@@ -111,19 +108,19 @@ impl Scanner<'_, '_> {
     /// Returns how many.
     /// It keeps clear of the end of the buffer and of anything that needs a second look.
     fn plain_numbers(&mut self, ending: u8, spaced: bool) -> Result<usize> {
-        let least: i64 = self.collector.least_unchecked();
-        let (mut rest, mut count): (&[u8], usize) = (&self.buffer[self.at..], 0);
+        let least = self.collector.least_unchecked();
+        let mut rest = &self.buffer[self.at..];
+        let mut count = 0;
         for slot in self.collector.room()? {
             let Some(bytes) = rest.first_chunk::<32>() else { break };
-            let sign: usize = usize::from(least < 0 && bytes[0] == b'-');
-            let (magnitude, digits): (u64, usize) =
-                leading_digits(bytes[sign..].first_chunk().expect("31 bytes"));
-            let value: i64 = if sign == 1 { (magnitude as i64).wrapping_neg() } else { magnitude as i64 };
-            let len: usize = sign + digits.min(19);
+            let sign = usize::from(least < 0 && bytes[0] == b'-');
+            let (magnitude, digits) = leading_digits(bytes[sign..].first_chunk().expect("31 bytes"));
+            let value = if sign == 1 { (magnitude as i64).wrapping_neg() } else { magnitude as i64 };
+            let len = sign + digits.min(19);
             if digits == 0 || (magnitude as i64) < 0 || value < least {
                 break;
             }
-            let ending_len: usize = match (bytes[len], ending) {
+            let ending_len = match (bytes[len], ending) {
                 (b'\n', b'\n') => 1,
                 (b'\r', b'\n') => 1 + usize::from(bytes[len + 1] == b'\n'),
                 (_, b'\n') => break,
@@ -132,7 +129,9 @@ impl Scanner<'_, '_> {
                 _ if !spaced && bytes[len + 1].is_ascii_digit() => 1,
                 _ => break,
             };
-            (*slot, rest, count) = (value as u64, &rest[len + ending_len..], count + 1);
+            *slot = value as u64;
+            rest = &rest[len + ending_len..];
+            count += 1;
         }
         self.at = self.buffer.len() - rest.len();
         self.collector.advance(count);
@@ -141,18 +140,19 @@ impl Scanner<'_, '_> {
 
     /// Passes spaces and tabs, and returns how many of each.
     fn blanks(&mut self) -> Result<(u64, u64)> {
-        let (mut spaces, mut tabs): (u64, u64) = (0, 0);
+        let mut spaces: u64 = 0;
+        let mut tabs: u64 = 0;
         loop {
-            let ahead: &[u8] = self.ahead()?;
-            let blanks: &[u8] =
-                &ahead[..ahead.iter().take_while(|byte: &&u8| matches!(byte, b' ' | b'\t')).count()];
-            let (len, tab_count): (usize, usize) =
-                (blanks.len(), blanks.iter().filter(|byte: &&u8| **byte == b'\t').count());
+            let ahead = self.ahead()?;
+            let blanks = &ahead[..ahead.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()];
+            let len = blanks.len();
+            let tab_count = blanks.iter().filter(|byte| **byte == b'\t').count();
             if len == 0 {
                 return Ok((spaces, tabs));
             }
-            (self.at, spaces, tabs) =
-                (self.at + len, spaces + (len - tab_count) as u64, tabs + tab_count as u64);
+            self.at += len;
+            spaces += (len - tab_count) as u64;
+            tabs += tab_count as u64;
         }
     }
 
@@ -170,16 +170,19 @@ impl Scanner<'_, '_> {
 
     fn any_line(&mut self) -> Result<()> {
         self.blanks()?;
-        let (line, seen_number, is_first): (u64, bool, bool) =
-            (self.line, self.seen_number, self.header.is_empty());
-        let text: &[u8] = self.ahead()?;
-        let text: &[u8] = first_line(&text[..text.len().min(LOOKAHEAD)]);
-        let (len, is_whole): (usize, bool) = (text.len(), text.len() < LOOKAHEAD);
+        let line = self.line;
+        let seen_number = self.seen_number;
+        let is_first = self.header.is_empty();
+        let text = self.ahead()?;
+        let text = first_line(&text[..text.len().min(LOOKAHEAD)]);
+        let len = text.len();
+        let is_whole = text.len() < LOOKAHEAD;
         // A spreadsheet saves a blank row as its separators.
-        if is_whole && text.iter().all(|byte: &u8| b",; \t".contains(byte)) {
+        if is_whole && text.iter().all(|byte| b",; \t".contains(byte)) {
             self.at += len;
         } else if is_whole && !seen_number && cell::is_title(text, is_first) {
-            (self.header, self.header_line) = (text.trim_ascii().to_vec(), line);
+            self.header = text.trim_ascii().to_vec();
+            self.header_line = line;
             self.collector.skip_title(&self.header, line)?;
             self.at += len;
         }
@@ -188,26 +191,29 @@ impl Scanner<'_, '_> {
 
     /// Reads the rest of a line that is not blank.
     fn numbers(&mut self) -> Result<()> {
-        let (line, is_first): (u64, bool) = (self.line, !self.seen_number);
+        let line = self.line;
+        let is_first = !self.seen_number;
         // A spreadsheet saves an empty row as `""`. Only among the titles is that harmless.
         ensure!(!is_first || self.header != b"\"\"", "line {}: {}", self.header_line, cell::EMPTY);
-        let mut start: [u8; 64] = [b'\n'; 64];
-        start.iter_mut().zip(&self.buffer[self.at..]).for_each(|(copy, byte): (&mut u8, &u8)| *copy = *byte);
-        let start: &[u8] = first_line(&start);
-        let (mut separator, mut count): (Option<u8>, usize) = (None, 0);
-        let mut follows_closely: bool = false;
+        let mut start = [b'\n'; 64];
+        start.iter_mut().zip(&self.buffer[self.at..]).for_each(|(copy, byte)| *copy = *byte);
+        let start = first_line(&start);
+        let mut separator = None;
+        let mut count = 0;
+        let mut follows_closely = false;
         loop {
             if let Some(separator) =
-                separator.filter(|separator: &u8| follows_closely || b",;".contains(separator))
+                separator.filter(|separator| follows_closely || b",;".contains(separator))
             {
                 count += self.plain_numbers(separator, !follows_closely)?;
             }
             if !self.flatten {
-                self.refuse_grouped_digits(separator.filter(|_: &u8| follows_closely))?;
+                self.refuse_grouped_digits(separator.filter(|_| follows_closely))?;
             }
             self.cell()?;
-            (count, self.seen_number) = (count + 1, true);
-            if let Some((line, text)) = self.list.as_ref().filter(|_: &&(u64, Vec<u8>)| !self.flatten) {
+            count += 1;
+            self.seen_number = true;
+            if let Some((line, text)) = self.list.as_ref().filter(|_| !self.flatten) {
                 return Err(table_error(*line, text));
             }
             let Some((found, is_tight)) = self.separator()? else { break };
@@ -223,14 +229,8 @@ impl Scanner<'_, '_> {
             );
             follows_closely = is_tight;
         }
-        if let Some(separator) = separator.filter(|_: &u8| !self.flatten) {
-            if self
-                .header
-                .split(|byte: &u8| *byte == separator)
-                .filter(|name: &&[u8]| !name.is_empty())
-                .count()
-                == count
-            {
+        if let Some(separator) = separator.filter(|_| !self.flatten) {
+            if self.header.split(|byte| *byte == separator).filter(|name| !name.is_empty()).count() == count {
                 return Err(table_error(line, start));
             }
             self.list = Some((line, start.to_vec()));
@@ -240,9 +240,9 @@ impl Scanner<'_, '_> {
 
     /// `joined_by` is the separator before the next cell, if nothing else lies between.
     fn refuse_grouped_digits(&mut self, joined_by: Option<u8>) -> Result<()> {
-        let line: u64 = self.line;
-        let ahead: &[u8] = self.ahead()?;
-        let len: Option<usize> = if matches!(joined_by, Some(b',' | b' ')) {
+        let line = self.line;
+        let ahead = self.ahead()?;
+        let len = if matches!(joined_by, Some(b',' | b' ')) {
             is_padded_group(ahead).then_some(3)
         } else {
             grouped_len(ahead)
@@ -256,18 +256,17 @@ impl Scanner<'_, '_> {
     }
 
     fn cell(&mut self) -> Result<()> {
-        let line: u64 = self.line;
-        let ahead: &[u8] = self.ahead()?;
-        let ahead: &[u8] = &ahead[..ahead.len().min(LOOKAHEAD)];
+        let line = self.line;
+        let ahead = self.ahead()?;
+        let ahead = &ahead[..ahead.len().min(LOOKAHEAD)];
         // Separators inside quotes belong to the cell.
-        let quoted: usize = match ahead {
+        let quoted = match ahead {
             [quote @ (b'"' | b'\''), rest @ ..] => {
-                1 + rest.iter().take_while(|byte: &&u8| *byte != quote && !is_line_end(byte)).count()
+                1 + rest.iter().take_while(|byte| *byte != quote && !is_line_end(byte)).count()
             }
             _ => 0,
         };
-        let len: usize =
-            quoted + ahead[quoted..].iter().take_while(|byte: &&u8| !b" \t,;\r\n\x1a".contains(byte)).count();
+        let len = quoted + ahead[quoted..].iter().take_while(|byte| !b" \t,;\r\n\x1a".contains(byte)).count();
         let parsed: Result<i128, String> = cell::parse(&ahead[..len]);
         ensure!(
             len < LOOKAHEAD || ahead.contains(&0),
@@ -275,17 +274,17 @@ impl Scanner<'_, '_> {
             shown(ahead)
         );
         self.at += len;
-        self.collector.push(parsed.map_err(|fault: String| anyhow!("line {line}: {fault}"))?, line)
+        self.collector.push(parsed.map_err(|fault| anyhow!("line {line}: {fault}"))?, line)
     }
 
     /// Passes what follows a cell. Gives the separator and whether it stood alone, or `None` at
     /// the end of the line, where one comma or semicolon is let pass.
     fn separator(&mut self) -> Result<Option<(u8, bool)>> {
-        let (spaces, tabs): (u64, u64) = self.blanks()?;
-        let (separator, len): (u8, u64) = match self.ahead()?.first().copied() {
+        let (spaces, tabs) = self.blanks()?;
+        let (separator, len) = match self.ahead()?.first().copied() {
             Some(mark @ (b',' | b';')) => {
                 self.at += 1;
-                let (more_spaces, more_tabs): (u64, u64) = self.blanks()?;
+                let (more_spaces, more_tabs) = self.blanks()?;
                 (mark, 1 + spaces + tabs + more_spaces + more_tabs)
             }
             _ => (if tabs > 0 { b'\t' } else { b' ' }, spaces + tabs),

@@ -62,7 +62,7 @@ pub fn read(
     take: &mut dyn FnMut(Batch<'_>) -> Result<()>,
     notify: &mut dyn FnMut(&str),
 ) -> Result<()> {
-    let mut start: Vec<u8> = Vec::new();
+    let mut start = Vec::new();
     (&mut source).take(4).read_to_end(&mut start)?;
     match start[..] {
         [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => bail!("this is UTF-32; save it as UTF-8"),
@@ -70,11 +70,11 @@ pub fn read(
         [b'P', b'K', 3, 4] => bail!("this is a zip archive or a spreadsheet; save the numbers as CSV"),
         _ => {}
     }
-    let mut builder: DecodeReaderBytesBuilder = DecodeReaderBytesBuilder::new();
+    let mut builder = DecodeReaderBytesBuilder::new();
     // Passing UTF-8 through lets a title in a legacy code page be skipped like any other.
     builder.encoding(unmarked_encoding(&start)).utf8_passthru(true).strip_bom(true);
-    let utf8: &mut dyn Read = &mut builder.build(Cursor::new(start).chain(source));
-    let mut collector: Collector<'_> = Collector::new(wanted, take, notify);
+    let utf8 = &mut builder.build(Cursor::new(start).chain(source));
+    let mut collector = Collector::new(wanted, take, notify);
     match shape {
         Shape::Column(column) => column::read(utf8, column, &mut collector)?,
         _ => list::read(utf8, matches!(shape, Shape::Flat), &mut collector)?,

@@ -51,7 +51,7 @@ impl Reorder {
 #[inline]
 #[target_feature(enable = "avx2")]
 fn load_tail(input: &[u8], at: usize) -> __m256i {
-    cast(core::array::from_fn::<u64, 4, _>(|word: usize| stored_word(input, at + 8 * word)))
+    cast(core::array::from_fn::<u64, 4, _>(|word| stored_word(input, at + 8 * word)))
 }
 
 /// [`of_word`](crate::kernels::terminators::of_word) on four words.
@@ -60,13 +60,13 @@ fn load_tail(input: &[u8], at: usize) -> __m256i {
 pub(super) fn terminators(bits: __m256i, pending_one: &mut bool) -> __m256i {
     static LANE_MASKS: [i64; 64] =
         crate::kernels::const_array!([i64; 64], |i| -(((i / 4) >> (i % 4) & 1) as i64));
-    let starts: __m256i = _mm256_andnot_si256(_mm256_add_epi64(bits, bits), bits);
-    let sum: __m256i = _mm256_add_epi64(bits, _mm256_and_si256(starts, _mm256_set1_epi64x(EVEN as i64)));
-    let alone: __m256i = _mm256_and_si256(_mm256_xor_si256(sum, _mm256_set1_epi64x(ODD as i64)), bits);
+    let starts = _mm256_andnot_si256(_mm256_add_epi64(bits, bits), bits);
+    let sum = _mm256_add_epi64(bits, _mm256_and_si256(starts, _mm256_set1_epi64x(EVEN as i64)));
+    let alone = _mm256_and_si256(_mm256_xor_si256(sum, _mm256_set1_epi64x(ODD as i64)), bits);
 
-    let signs = |lanes: __m256i| -> u32 { _mm256_movemask_pd(_mm256_castsi256_pd(lanes)) as u32 };
-    let all_ones: u32 = signs(_mm256_cmpeq_epi64(bits, _mm256_set1_epi64x(-1)));
-    let carries: u32 = lane_carries(signs(_mm256_xor_si256(bits, alone)), all_ones, 4, pending_one);
+    let signs = |lanes| _mm256_movemask_pd(_mm256_castsi256_pd(lanes)) as u32;
+    let all_ones = signs(_mm256_cmpeq_epi64(bits, _mm256_set1_epi64x(-1)));
+    let carries = lane_carries(signs(_mm256_xor_si256(bits, alone)), all_ones, 4, pending_one);
     // A pending one moves every terminator of the lane's first run by one place.
     let pending: __m256i = cast(LANE_MASKS.as_chunks::<4>().0[carries as usize % 16]);
     _mm256_xor_si256(alone, _mm256_andnot_si256(_mm256_sub_epi64(bits, pending), bits))
@@ -89,8 +89,8 @@ fn places(single_bits: __m256i) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
 unsafe fn push_slots(slots: __m256i, empty: __m256i, base: __m256i, block: &mut Block<'_>) {
-    let occupied: u32 = !_mm256_movemask_epi8(empty) as u32;
-    let zero: __m256i = _mm256_setzero_si256();
+    let occupied = !_mm256_movemask_epi8(empty) as u32;
+    let zero = _mm256_setzero_si256();
     let [first, third]: [__m128i; 2] = cast(_mm256_add_epi16(_mm256_unpacklo_epi8(slots, zero), base));
     let [second, fourth]: [__m128i; 2] = cast(_mm256_add_epi16(_mm256_unpackhi_epi8(slots, zero), base));
     for (ends, mask) in [first, second, third, fourth].into_iter().zip(occupied.to_le_bytes()) {
@@ -108,37 +108,38 @@ unsafe fn push_slots(slots: __m256i, empty: __m256i, base: __m256i, block: &mut 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut Block<'_>) {
     let byte_places: __m256i = cast(crate::kernels::const_array!([u8; 32], |i| 8 * i));
-    let is_zero = |bytes: __m256i| -> __m256i { _mm256_cmpeq_epi8(bytes, _mm256_setzero_si256()) };
-    let less_one = |bytes: __m256i| -> __m256i { _mm256_sub_epi8(bytes, _mm256_set1_epi8(1)) };
-    let live: __m256i = _mm256_set_epi64x(-1, -1, -1, first_live as i64);
-    let mut base: __m256i = _mm256_set1_epi16(1);
-    let mut pending_one: bool = false;
+    let is_zero = |bytes| _mm256_cmpeq_epi8(bytes, _mm256_setzero_si256());
+    let less_one = |bytes| _mm256_sub_epi8(bytes, _mm256_set1_epi8(1));
+    let live = _mm256_set_epi64x(-1, -1, -1, first_live as i64);
+    let mut base = _mm256_set1_epi16(1);
+    let mut pending_one = false;
     // Staying with more slots a byte is cheaper than mispredicting the choice.
     let mut fewest_slots: u8 = 1;
-    let mut bits: __m256i = _mm256_and_si256(reorder.load(input, 0), live);
-    let mut next_found: __m256i = terminators(bits, &mut pending_one);
+    let mut bits = _mm256_and_si256(reorder.load(input, 0), live);
+    let mut next_found = terminators(bits, &mut pending_one);
     while block.wants_more(input) {
-        let (at, listed): (usize, usize) = (block.len(), block.count());
+        let at = block.len();
+        let listed = block.count();
         block.push_bits(bits);
         // Working one chunk ahead hides the long wait for its terminators.
-        let found: __m256i = next_found;
+        let found = next_found;
         if block.len() < input.len() {
             bits = reorder.load(input, block.len());
             next_found = terminators(bits, &mut pending_one);
         }
-        let later: __m256i = _mm256_and_si256(found, less_one(found));
+        let later = _mm256_and_si256(found, less_one(found));
         if fewest_slots == 1 && _mm256_testz_si256(later, later) == 1 {
             // SAFETY: each byte has one slot, for its only terminator.
             unsafe { push_slots(_mm256_add_epi8(places(found), byte_places), is_zero(found), base, block) };
         } else if fewest_slots <= 2 && _mm256_testz_si256(later, less_one(later)) == 1 {
-            let in_order = |first: __m256i, second: __m256i| -> [__m256i; 2] {
-                let (low, high): (__m256i, __m256i) =
-                    (_mm256_unpacklo_epi8(first, second), _mm256_unpackhi_epi8(first, second));
+            let in_order = |first, second| {
+                let low = _mm256_unpacklo_epi8(first, second);
+                let high = _mm256_unpackhi_epi8(first, second);
                 [_mm256_permute2x128_si256::<0x20>(low, high), _mm256_permute2x128_si256::<0x31>(low, high)]
             };
-            let first: __m256i = _mm256_add_epi8(places(_mm256_xor_si256(found, later)), byte_places);
-            let slots: [__m256i; 2] = in_order(first, _mm256_add_epi8(places(later), byte_places));
-            let empty: [__m256i; 2] = in_order(is_zero(found), is_zero(later));
+            let first = _mm256_add_epi8(places(_mm256_xor_si256(found, later)), byte_places);
+            let slots = in_order(first, _mm256_add_epi8(places(later), byte_places));
+            let empty = in_order(is_zero(found), is_zero(later));
             // SAFETY: each byte has two slots, for its two terminators at most.
             unsafe {
                 push_slots(slots[0], empty[0], base, block);
@@ -147,11 +148,11 @@ pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut 
             fewest_slots = if block.count() - listed > 14 { 2 } else { 1 };
         } else {
             const LANES: u64 = u64::MAX / 0xffff;
-            let mut bases: u64 = at as u64 * 8 * LANES;
+            let mut bases = at as u64 * 8 * LANES;
             // Through memory, since loads are cheaper than taking the vector apart.
             let found: [u8; 32] = cast(found);
             for byte in core::hint::black_box(&found) {
-                let ends: u64 = cast::<[u16; 4], u64>(BYTE_ENDS[usize::from(*byte)]) + bases;
+                let ends = cast::<[u16; 4], u64>(BYTE_ENDS[usize::from(*byte)]) + bases;
                 // SAFETY: a byte has at most four terminators, and the table lists them.
                 unsafe { block.push_ends(ends, byte.count_ones() as usize) };
                 bases += 8 * LANES;

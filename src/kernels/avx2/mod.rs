@@ -8,7 +8,7 @@ use core::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::block::{self, Block, Group};
+use super::block::{self};
 use super::{Carry, Job, Reached};
 use crate::Layout;
 use crate::integer::Lane;
@@ -31,7 +31,7 @@ impl Nibbles {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn new(bytes: __m256i) -> Nibbles {
-        let mask: __m256i = _mm256_set1_epi8(15);
+        let mask = _mm256_set1_epi8(15);
         Nibbles(_mm256_and_si256(bytes, mask), _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), mask))
     }
 
@@ -52,15 +52,13 @@ impl Nibbles {
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 pub(super) fn decode<L: Lane, const SUM: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
-    let reorder: Reorder = Reorder::new(job.layout);
+    let reorder = Reorder::new(job.layout);
     let mut sink: Output<L, SUM> = Output::new(job);
     block::decode::<L, { convert::GROUP }>(
         job,
         output,
-        |input: &[u8], live: u64, block: &mut Block<'_>| ends::find(reorder, input, live, block),
-        |group: Group<'_>, slots: &mut [L; convert::GROUP], is_last: bool| {
-            convert::group(group, &mut sink, slots) && !(is_last && sink.has_wrapped())
-        },
+        |input, live, block| ends::find(reorder, input, live, block),
+        |group, slots, is_last| convert::group(group, &mut sink, slots) && !(is_last && sink.has_wrapped()),
     )
 }
 
@@ -76,11 +74,11 @@ pub(super) fn decode_short<L: Lane>(
 
 #[target_feature(enable = "avx2,bmi2")]
 pub(super) fn count(layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
-    let reorder: Reorder = Reorder::new(layout);
-    let mut counts: __m256i = _mm256_setzero_si256();
-    let mut pending: bool = *pending_one;
+    let reorder = Reorder::new(layout);
+    let mut counts = _mm256_setzero_si256();
+    let mut pending = *pending_one;
     for at in (0..input.len()).step_by(32) {
-        let by_byte: __m256i = Nibbles::new(terminators(reorder.load(input, at), &mut pending)).count_ones();
+        let by_byte = Nibbles::new(terminators(reorder.load(input, at), &mut pending)).count_ones();
         counts = _mm256_add_epi64(counts, _mm256_sad_epu8(by_byte, _mm256_setzero_si256()));
     }
     *pending_one = pending;
@@ -94,7 +92,7 @@ pub(super) fn pack<L: Lane>(numbers: &[L], bias: u64, carry: &mut Carry, output:
 
 #[target_feature(enable = "avx2")]
 pub(super) fn arrange(layout: Layout, words: &mut [u8]) {
-    let reorder: Reorder = Reorder::new(layout);
+    let reorder = Reorder::new(layout);
     let (chunks, rest): (&mut [[u8; 32]], &mut [u8]) = words.as_chunks_mut();
     for chunk in chunks {
         *chunk = cast(reorder.apply(cast(*chunk)));

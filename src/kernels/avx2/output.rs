@@ -23,7 +23,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(super) fn new(job: &Job<'_>) -> Self {
-        let total: __m256i = if L::IS_U64 {
+        let total = if L::IS_U64 {
             _mm256_set1_epi64x(job.previous as i64)
         } else {
             _mm256_set1_epi32(job.previous as i32)
@@ -46,8 +46,8 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(super) fn put_16(&mut self, values: __m256i, slots: &mut [L; 16]) -> bool {
-        let values: __m256i = _mm256_sub_epi16(values, _mm256_set1_epi16(self.bias as i16));
-        let widen = |values: __m256i| -> [__m256i; 2] {
+        let values = _mm256_sub_epi16(values, _mm256_set1_epi16(self.bias as i16));
+        let widen = |values| {
             let [low, high]: [__m128i; 2] = cast(values);
             [_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)]
         };
@@ -55,15 +55,15 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
             return self.put_32(widen(values), slots);
         }
         // Their sum fits 16 bits too.
-        let twos: __m256i = _mm256_add_epi16(values, _mm256_slli_epi64::<16>(values));
-        let fours: __m256i = _mm256_add_epi16(twos, _mm256_slli_epi64::<32>(twos));
-        let eights: __m256i = _mm256_add_epi16(
+        let twos = _mm256_add_epi16(values, _mm256_slli_epi64::<16>(values));
+        let fours = _mm256_add_epi16(twos, _mm256_slli_epi64::<32>(twos));
+        let eights = _mm256_add_epi16(
             fours,
             _mm256_shuffle_epi8(fours, bytes!(|i| if i < 8 { 128 } else { 6 + i % 2 })),
         );
-        let before: __m256i = self.total;
-        let [low, high]: [__m256i; 2] = widen(eights);
-        let sums: [__m256i; 2] = [self.continue_32(low), self.continue_32(high)];
+        let before = self.total;
+        let [low, high] = widen(eights);
+        let sums = [self.continue_32(low), self.continue_32(high)];
         self.wrapped = _mm256_or_si256(self.wrapped, _mm256_andnot_si256(self.total, before));
         store_32(sums, slots)
     }
@@ -72,7 +72,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn continue_32(&mut self, local: __m256i) -> __m256i {
-        let sums: __m256i = _mm256_add_epi32(local, self.total);
+        let sums = _mm256_add_epi32(local, self.total);
         self.total = _mm256_add_epi32(self.total, _mm256_permutevar8x32_epi32(local, _mm256_set1_epi32(7)));
         sums
     }
@@ -82,7 +82,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
     pub(super) fn put_32(&mut self, mut values: [__m256i; 2], slots: &mut [L; 16]) -> bool {
         if L::IS_U64 {
             let [a, b, c, d]: [__m128i; 4] = cast(values);
-            let widened: [__m256i; 4] = [
+            let widened = [
                 _mm256_cvtepu32_epi64(a),
                 _mm256_cvtepu32_epi64(b),
                 _mm256_cvtepu32_epi64(c),
@@ -90,13 +90,13 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
             ];
             return self.put_64(widened, slots);
         }
-        let mut wrapped: __m256i = _mm256_setzero_si256();
+        let mut wrapped = _mm256_setzero_si256();
         if SUM {
             for gaps in &mut values {
-                let twos: __m256i = _mm256_add_epi32(*gaps, _mm256_slli_si256::<4>(*gaps));
-                let fours: __m256i = _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos));
-                let halves: __m256i = _mm256_shuffle_epi32::<0xff>(fours);
-                let sums: __m256i = self
+                let twos = _mm256_add_epi32(*gaps, _mm256_slli_si256::<4>(*gaps));
+                let fours = _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos));
+                let halves = _mm256_shuffle_epi32::<0xff>(fours);
+                let sums = self
                     .continue_32(_mm256_add_epi32(fours, _mm256_permute2x128_si256::<0x08>(halves, halves)));
                 wrapped = _mm256_or_si256(wrapped, _mm256_xor_si256(_mm256_max_epu32(sums, *gaps), sums));
                 *gaps = sums;
@@ -109,18 +109,17 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
     #[inline]
     #[target_feature(enable = "avx2")]
     pub(super) fn put_64(&mut self, mut values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
-        let mut wrapped: __m256i = _mm256_setzero_si256();
+        let mut wrapped = _mm256_setzero_si256();
         if SUM {
-            let signed =
-                |lanes: __m256i| -> __m256i { _mm256_xor_si256(lanes, _mm256_set1_epi64x(i64::MIN)) };
+            let signed = |lanes| _mm256_xor_si256(lanes, _mm256_set1_epi64x(i64::MIN));
             for gaps in &mut values {
-                let twos: __m256i = _mm256_add_epi64(*gaps, _mm256_slli_si256::<8>(*gaps));
-                let first_half: __m256i = _mm256_blend_epi32::<0x0f>(
+                let twos = _mm256_add_epi64(*gaps, _mm256_slli_si256::<8>(*gaps));
+                let first_half = _mm256_blend_epi32::<0x0f>(
                     _mm256_permute4x64_epi64::<0x55>(twos),
                     _mm256_setzero_si256(),
                 );
-                let local: __m256i = _mm256_add_epi64(twos, first_half);
-                let sums: __m256i = _mm256_add_epi64(local, self.total);
+                let local = _mm256_add_epi64(twos, first_half);
+                let sums = _mm256_add_epi64(local, self.total);
                 self.total = _mm256_add_epi64(self.total, _mm256_permute4x64_epi64::<0xff>(local));
                 wrapped = _mm256_or_si256(wrapped, _mm256_cmpgt_epi64(signed(*gaps), signed(sums)));
                 *gaps = sums;

@@ -21,7 +21,7 @@ impl Reorder {
     #[target_feature(enable = "avx512bw")]
     pub(super) fn new(layout: Layout) -> Reorder {
         const REVERSE: u64 = u64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);
-        let matrix: u64 = if layout == Layout::LsbFirst { REVERSE.swap_bytes() } else { REVERSE };
+        let matrix = if layout == Layout::LsbFirst { REVERSE.swap_bytes() } else { REVERSE };
         Reorder {
             bytes: _mm512_xor_si512(lanes!([u8; 64], |i| i % 16), _mm512_set1_epi8(layout.swizzle() as i8)),
             bit_matrix: _mm512_set1_epi64(matrix as i64),
@@ -50,11 +50,10 @@ impl Reorder {
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vl,gfni,bmi2")]
 pub(super) fn first_word(layout: Layout, input: &[u8]) -> u64 {
-    let reorder: Reorder = Reorder::new(layout);
+    let reorder = Reorder::new(layout);
     // SAFETY: the mask covers no more than the slice, and masked bytes are not accessed.
-    let stored: __m128i =
-        unsafe { _mm_maskz_loadu_epi8(!(u16::MAX << input.len().min(8)), input.as_ptr().cast()) };
-    let bytes: __m128i = _mm_shuffle_epi8(stored, _mm512_castsi512_si128(reorder.bytes));
+    let stored = unsafe { _mm_maskz_loadu_epi8(!(u16::MAX << input.len().min(8)), input.as_ptr().cast()) };
+    let bytes = _mm_shuffle_epi8(stored, _mm512_castsi512_si128(reorder.bytes));
     _mm_cvtsi128_si64(_mm_gf2p8affine_epi64_epi8::<0>(bytes, _mm512_castsi512_si128(reorder.bit_matrix)))
         as u64
 }
@@ -81,18 +80,18 @@ impl Pending {
 #[inline]
 #[target_feature(enable = "avx512dq")]
 pub(super) fn terminators(bits: __m512i, pending: &mut Pending) -> __m512i {
-    let starts: __m512i = _mm512_andnot_si512(_mm512_add_epi64(bits, bits), bits);
-    let sum: __m512i = _mm512_add_epi64(bits, _mm512_and_si512(starts, _mm512_set1_epi64(EVEN as i64)));
-    let alone: __m512i = _mm512_and_si512(_mm512_xor_si512(sum, _mm512_set1_epi64(ODD as i64)), bits);
+    let starts = _mm512_andnot_si512(_mm512_add_epi64(bits, bits), bits);
+    let sum = _mm512_add_epi64(bits, _mm512_and_si512(starts, _mm512_set1_epi64(EVEN as i64)));
+    let alone = _mm512_and_si512(_mm512_xor_si512(sum, _mm512_set1_epi64(ODD as i64)), bits);
 
-    let mut opens: __m512i = _mm512_srai_epi64::<63>(_mm512_xor_si512(bits, alone));
-    let all_ones: u8 = _mm512_cmpeq_epi64_mask(bits, _mm512_set1_epi64(-1));
+    let mut opens = _mm512_srai_epi64::<63>(_mm512_xor_si512(bits, alone));
+    let all_ones = _mm512_cmpeq_epi64_mask(bits, _mm512_set1_epi64(-1));
     if all_ones != 0 {
-        let carries: u32 =
+        let carries =
             lane_carries(_mm512_movepi64_mask(opens).into(), all_ones.into(), 8, &mut pending.get());
         opens = _mm512_movm_epi64((carries >> 1) as u8);
     }
-    let carried: __m512i = _mm512_alignr_epi64::<7>(opens, core::mem::replace(&mut pending.0, opens));
+    let carried = _mm512_alignr_epi64::<7>(opens, core::mem::replace(&mut pending.0, opens));
     // A pending one moves every terminator of the lane's first run by one place.
     _mm512_xor_si512(alone, _mm512_andnot_si512(_mm512_sub_epi64(bits, carried), bits))
 }
@@ -109,28 +108,28 @@ pub(super) fn compress(mask: u64, bytes: __m512i) -> [__m256i; 2] {
 pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut Block<'_>) {
     /// From index `32 - n`, what to add to places modulo 256 of which the first `n` are below 256.
     static WRAPS: [u16; 96] = crate::kernels::const_array!([u16; 96], |i| if i < 32 { 0 } else { 256 });
-    let live: __m512i = _mm512_mask_set1_epi64(_mm512_set1_epi64(-1), 1, first_live as i64);
-    let mut base: __m512i = _mm512_set1_epi16(1);
-    let mut pending_one: Pending = Pending::new(false);
-    let mut bits: __m512i = _mm512_and_si512(reorder.load(input), live);
-    let mut next_found: __m512i = terminators(bits, &mut pending_one);
+    let live = _mm512_mask_set1_epi64(_mm512_set1_epi64(-1), 1, first_live as i64);
+    let mut base = _mm512_set1_epi16(1);
+    let mut pending_one = Pending::new(false);
+    let mut bits = _mm512_and_si512(reorder.load(input), live);
+    let mut next_found = terminators(bits, &mut pending_one);
     while block.wants_more(input) {
         block.push_bits(bits);
         // Working one chunk ahead hides the long wait for its terminators.
-        let found: __m512i = next_found;
+        let found = next_found;
         if let Some(rest) = input.get(block.len()..) {
             bits = reorder.load(rest);
             next_found = terminators(bits, &mut pending_one);
         }
-        let below: __m512i = _mm512_sub_epi8(found, _mm512_set1_epi8(1));
+        let below = _mm512_sub_epi8(found, _mm512_set1_epi8(1));
         if _mm512_test_epi8_mask(found, below) == 0 {
             // No byte has two terminators, so one lane a byte is enough.
-            let occupied: u64 = _mm512_test_epi8_mask(found, found);
-            let places: [__m256i; 2] =
+            let occupied = _mm512_test_epi8_mask(found, found);
+            let places =
                 compress(occupied, _mm512_add_epi8(_mm512_popcnt_epi8(below), lanes!([u8; 64], |i| 8 * i)));
-            let (count, wraps): (usize, &[u16]) =
-                (occupied.count_ones() as usize, &WRAPS[32 - (occupied as u32).count_ones() as usize..]);
-            let ends = |half: usize| -> __m512i {
+            let count = occupied.count_ones() as usize;
+            let wraps = &WRAPS[32 - (occupied as u32).count_ones() as usize..];
+            let ends = |half| {
                 let wraps: __m512i =
                     bytemuck::pod_read_unaligned(bytemuck::cast_slice(&wraps[32 * half..][..32]));
                 _mm512_add_epi16(_mm512_add_epi16(base, wraps), _mm512_cvtepu8_epi16(places[half]))
@@ -145,11 +144,11 @@ pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut 
         } else {
             // Through memory, since loads are cheaper than taking the vector apart.
             let words: [u64; 8] = cast(found);
-            let words: &[u64; 8] = core::hint::black_box(&words);
+            let words = core::hint::black_box(&words);
             if _mm512_cmpgt_epu64_mask(_mm512_popcnt_epi64(found), _mm512_set1_epi64(16)) == 0 {
                 for (index, word) in words.iter().enumerate() {
-                    let places: __m128i = _mm256_castsi256_si128(compress(*word, lanes!([u8; 64], |i| i))[0]);
-                    let base: __m256i =
+                    let places = _mm256_castsi256_si128(compress(*word, lanes!([u8; 64], |i| i))[0]);
+                    let base =
                         _mm256_add_epi16(_mm512_castsi512_si256(base), _mm256_set1_epi16(64 * index as i16));
                     // SAFETY: the word has at most 16 terminators, and each lane is the place after one.
                     unsafe {
@@ -161,8 +160,8 @@ pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut 
                 }
             } else {
                 for (index, word) in words.iter().enumerate() {
-                    let places: __m256i = compress(*word, lanes!([u8; 64], |i| i))[0];
-                    let base: __m512i = _mm512_add_epi16(base, _mm512_set1_epi16(64 * index as i16));
+                    let places = compress(*word, lanes!([u8; 64], |i| i))[0];
+                    let base = _mm512_add_epi16(base, _mm512_set1_epi16(64 * index as i16));
                     // SAFETY: a word has at most 32 terminators, and each lane is the place after one.
                     unsafe {
                         block.push_ends(

@@ -26,7 +26,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
     #[inline]
     #[target_feature(enable = "avx512f")]
     pub(super) fn new(job: &Job<'_>) -> Self {
-        let total: __m512i = if L::IS_U64 {
+        let total = if L::IS_U64 {
             _mm512_set1_epi64(job.previous as i64)
         } else {
             _mm512_set1_epi32(job.previous as i32)
@@ -57,28 +57,27 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
     #[inline]
     #[target_feature(enable = "avx512bw,avx512dq,avx512vnni")]
     pub(super) fn put_16(&mut self, values: __m512i, slots: &mut [L; 32]) -> bool {
-        let values: __m512i = _mm512_sub_epi16(values, _mm512_set1_epi16(self.bias as i16));
+        let values = _mm512_sub_epi16(values, _mm512_set1_epi16(self.bias as i16));
         if !SUM || L::IS_U64 {
             let [low, high]: [__m256i; 2] = cast(values);
             return self.put_32([_mm512_cvtepu16_epi32(low), _mm512_cvtepu16_epi32(high)], slots);
         }
         // One multiplication adds up each four, and a shuffle makes that each eight.
-        let fours: __m512i = _mm512_mullo_epi64(values, _mm512_set1_epi16(1));
-        let eights: __m512i = _mm512_add_epi16(
+        let fours = _mm512_mullo_epi64(values, _mm512_set1_epi16(1));
+        let eights = _mm512_add_epi16(
             fours,
             _mm512_shuffle_epi8(fours, lanes!([u8; 64], |i| if i % 16 < 8 { 128 } else { 6 + i % 2 })),
         );
         // To widen, pair each sum with its half's first eight, which the second eight add.
-        let before: __m512i = self.total;
-        let mut continued = |pairs: __m512i| -> __m512i {
-            let weights: __m512i = lanes!([u16; 32], |i| i % 2 != 1 || i >= 16);
-            let sums: __m512i =
-                _mm512_dpwssd_epi32(self.total, _mm512_permutexvar_epi16(pairs, eights), weights);
+        let before = self.total;
+        let mut continued = |pairs| {
+            let weights = lanes!([u16; 32], |i| i % 2 != 1 || i >= 16);
+            let sums = _mm512_dpwssd_epi32(self.total, _mm512_permutexvar_epi16(pairs, eights), weights);
             self.total = _mm512_permutexvar_epi32(self.last_lane, sums);
             sums
         };
-        let low: __m512i = continued(lanes!([u16; 32], |i| [i / 2, 7][i % 2]));
-        let sums: [__m512i; 2] = [low, continued(lanes!([u16; 32], |i| 16 + [i / 2, 7][i % 2]))];
+        let low = continued(lanes!([u16; 32], |i| [i / 2, 7][i % 2]));
+        let sums = [low, continued(lanes!([u16; 32], |i| 16 + [i / 2, 7][i % 2]))];
         self.wrapped = _mm512_or_si512(self.wrapped, _mm512_andnot_si512(self.total, before));
         store_32(sums, slots)
     }
@@ -86,7 +85,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
     #[inline]
     #[target_feature(enable = "avx512bw")]
     pub(super) fn put_32(&mut self, mut values: [__m512i; 2], slots: &mut [L; 32]) -> bool {
-        let mut sound: bool = true;
+        let mut sound = true;
         if L::IS_U64 {
             for (eight, slots) in
                 cast::<_, [__m256i; 4]>(values).into_iter().zip(slots.as_chunks_mut::<8>().0)
@@ -97,8 +96,8 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
         }
         if SUM {
             for gaps in &mut values {
-                let local: __m512i = scan_32(*gaps);
-                let sums: __m512i = _mm512_add_epi32(local, self.total);
+                let local = scan_32(*gaps);
+                let sums = _mm512_add_epi32(local, self.total);
                 self.total = _mm512_add_epi32(self.total, _mm512_permutexvar_epi32(self.last_lane, local));
                 sound &= _mm512_cmplt_epu32_mask(sums, *gaps) == 0;
                 *gaps = sums;
@@ -111,9 +110,9 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
     #[inline]
     #[target_feature(enable = "avx512f")]
     pub(super) fn put_64(&mut self, values: __m512i, slots: &mut [L; 8]) -> bool {
-        let mut stored: __m512i = values;
+        let mut stored = values;
         if SUM {
-            let local: __m512i = scan_64(values);
+            let local = scan_64(values);
             stored = _mm512_add_epi64(local, self.total);
             self.total = _mm512_add_epi64(self.total, _mm512_permutexvar_epi64(_mm512_set1_epi64(7), local));
         }
@@ -126,10 +125,10 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn scan_32(values: __m512i) -> __m512i {
-    let zero: __m512i = _mm512_setzero_si512();
-    let twos: __m512i = _mm512_add_epi32(values, _mm512_alignr_epi32::<15>(values, zero));
-    let fours: __m512i = _mm512_add_epi32(twos, _mm512_alignr_epi32::<14>(twos, zero));
-    let eights: __m512i = _mm512_add_epi32(fours, _mm512_alignr_epi32::<12>(fours, zero));
+    let zero = _mm512_setzero_si512();
+    let twos = _mm512_add_epi32(values, _mm512_alignr_epi32::<15>(values, zero));
+    let fours = _mm512_add_epi32(twos, _mm512_alignr_epi32::<14>(twos, zero));
+    let eights = _mm512_add_epi32(fours, _mm512_alignr_epi32::<12>(fours, zero));
     _mm512_add_epi32(eights, _mm512_alignr_epi32::<8>(eights, zero))
 }
 

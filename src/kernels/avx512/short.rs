@@ -17,8 +17,8 @@ pub(in crate::kernels) fn decode_short<L: Lane>(
     bias: u64,
     output: &mut [L],
 ) -> Option<usize> {
-    let word: u64 = first_word(layout, input);
-    let pairs: u64 = word & word >> 1;
+    let word = first_word(layout, input);
+    let pairs = word & word >> 1;
     // A single code word has a single pair of ones, at its top.
     if (input.len() <= 8) & (pairs.count_ones() == 1) & (word >> 2 < pairs) {
         *output.first_mut()? = portable::convert(word ^ pairs << 1, pairs.trailing_zeros() + 1, bias)?;
@@ -39,20 +39,19 @@ pub(in crate::kernels) fn decode_short<L: Lane>(
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512vl,bmi1,bmi2,popcnt")]
 fn in_one_word<L: Lane>(word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
-    let found: u64 = of_word(word, &mut false);
-    let count: usize = found.count_ones() as usize;
+    let found = of_word(word, &mut false);
+    let count = found.count_ones() as usize;
     // The terminators exceed the other ones only if a terminator is last.
     if found < word ^ found || count > 16 {
         return None;
     }
-    let starts: __m512i =
-        _mm512_mask_compress_epi8(lanes!([u8; 64], |i| i), found << 1 | 1, lanes!([u8; 64], |i| i));
-    let places: __m512i = _mm512_add_epi8(
+    let starts = _mm512_mask_compress_epi8(lanes!([u8; 64], |i| i), found << 1 | 1, lanes!([u8; 64], |i| i));
+    let places = _mm512_add_epi8(
         _mm512_permutexvar_epi8(lanes!([u8; 64], |i| i / 4), starts),
         lanes!([u8; 64], |i| i % 4 * 8),
     );
-    let bits: __m512i = _mm512_multishift_epi64_epi8(places, _mm512_set1_epi64(word as i64));
-    let pairs: __m512i = _mm512_and_si512(bits, _mm512_add_epi32(bits, bits));
+    let bits = _mm512_multishift_epi64_epi8(places, _mm512_set1_epi64(word as i64));
+    let pairs = _mm512_and_si512(bits, _mm512_add_epi32(bits, bits));
     if _mm512_mask_testn_epi32_mask(first_lanes(count), pairs, _mm512_set1_epi32(0xff_ffff)) != 0 {
         return long_in_one_word(word, bias, output);
     }
@@ -79,25 +78,21 @@ fn first_lanes(count: usize) -> u16 {
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,popcnt")]
 fn first_ends(found: __m512i) -> (__m512i, u32) {
     // The first 16 bytes that end a code word get a slot for each pair of bits.
-    let occupied: u64 = _mm512_test_epi8_mask(found, found);
-    let bytes: __m512i =
-        _mm512_mask_compress_epi8(lanes!([u8; 64], |i| i), occupied, lanes!([u8; 64], |i| i));
-    let pairs: __m512i = _mm512_permutexvar_epi8(
+    let occupied = _mm512_test_epi8_mask(found, found);
+    let bytes = _mm512_mask_compress_epi8(lanes!([u8; 64], |i| i), occupied, lanes!([u8; 64], |i| i));
+    let pairs = _mm512_permutexvar_epi8(
         lanes!([u8; 64], |i| i / 4),
         _mm512_mask_compress_epi8(_mm512_setzero_si512(), occupied, found),
     );
-    let filled: u64 = _mm512_test_epi8_mask(pairs, lanes!([u8; 64], |i| 3 << (i % 4 * 2)));
-    let odd: u64 = _mm512_test_epi8_mask(pairs, lanes!([u8; 64], |i| 2 << (i % 4 * 2)));
-    let slots: __m512i =
-        _mm512_mask_blend_epi8(odd, lanes!([u8; 64], |i| 2 * i), lanes!([u8; 64], |i| 2 * i + 1));
-    let slots: __m512i =
-        _mm512_cvtepu8_epi32(_mm512_castsi512_si128(_mm512_mask_compress_epi8(slots, filled, slots)));
-    let byte: __m512i = _mm512_permutexvar_epi32(
+    let filled = _mm512_test_epi8_mask(pairs, lanes!([u8; 64], |i| 3 << (i % 4 * 2)));
+    let odd = _mm512_test_epi8_mask(pairs, lanes!([u8; 64], |i| 2 << (i % 4 * 2)));
+    let slots = _mm512_mask_blend_epi8(odd, lanes!([u8; 64], |i| 2 * i), lanes!([u8; 64], |i| 2 * i + 1));
+    let slots = _mm512_cvtepu8_epi32(_mm512_castsi512_si128(_mm512_mask_compress_epi8(slots, filled, slots)));
+    let byte = _mm512_permutexvar_epi32(
         _mm512_srli_epi32::<3>(slots),
         _mm512_cvtepu8_epi32(_mm512_castsi512_si128(bytes)),
     );
-    let places: __m512i =
-        _mm512_or_si512(_mm512_slli_epi32::<3>(byte), _mm512_and_si512(slots, _mm512_set1_epi32(7)));
+    let places = _mm512_or_si512(_mm512_slli_epi32::<3>(byte), _mm512_and_si512(slots, _mm512_set1_epi32(7)));
     (_mm512_add_epi32(places, _mm512_set1_epi32(1)), filled.count_ones().max(occupied.count_ones()))
 }
 
@@ -109,29 +104,26 @@ fn by_word<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut [L]) -
 #[inline(never)]
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512vnni,avx512dq,avx512vl,gfni,bmi2,lzcnt,popcnt")]
 fn in_one_vector<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut [L]) -> Option<usize> {
-    let bits: __m512i = Reorder::new(layout).load(input);
-    let found: __m512i = terminators(bits, &mut Pending::new(false));
+    let bits = Reorder::new(layout).load(input);
+    let found = terminators(bits, &mut Pending::new(false));
     // As 512-bit numbers, the terminators exceed the other ones only if a terminator is last.
-    let others: __m512i = _mm512_xor_si512(bits, found);
-    let is_cut: bool = _mm512_cmpgt_epu64_mask(others, found) > _mm512_cmpgt_epu64_mask(found, others);
-    let (ends, count): (__m512i, u32) = first_ends(found);
+    let others = _mm512_xor_si512(bits, found);
+    let is_cut = _mm512_cmpgt_epu64_mask(others, found) > _mm512_cmpgt_epu64_mask(found, others);
+    let (ends, count) = first_ends(found);
     if is_cut || count > 16 {
         return None;
     }
-    let live: u16 = first_lanes(count as usize);
-    let starts: __m512i = _mm512_alignr_epi32::<15>(ends, _mm512_setzero_si512());
-    let lengths: __m512i = _mm512_sub_epi32(ends, starts);
-    let within = |digits: i32| -> bool {
-        _mm512_mask_cmpgt_epu32_mask(live, lengths, _mm512_set1_epi32(digits + 1)) == 0
-    };
-    let (next, biases): (__m512i, __m512i) =
-        (_mm512_alignr_epi32::<1>(bits, bits), _mm512_set1_epi32(bias as i32));
+    let live = first_lanes(count as usize);
+    let starts = _mm512_alignr_epi32::<15>(ends, _mm512_setzero_si512());
+    let lengths = _mm512_sub_epi32(ends, starts);
+    let within = |digits| _mm512_mask_cmpgt_epu32_mask(live, lengths, _mm512_set1_epi32(digits + 1)) == 0;
+    let next = _mm512_alignr_epi32::<1>(bits, bits);
+    let biases = _mm512_set1_epi32(bias as i32);
     let mut wrapped: u16 = 0;
-    let values: __m512i = if within(32) {
+    let values = if within(32) {
         _mm512_sub_epi32(up_to_32_digits(digits_32(starts, bits, next)), biases)
     } else if !L::IS_U64 && within(46) {
-        let fetch =
-            |window: __m512i| -> __m512i { _mm512_permutexvar_epi32(_mm512_srli_epi32::<5>(starts), window) };
+        let fetch = |window| _mm512_permutexvar_epi32(_mm512_srli_epi32::<5>(starts), window);
         up_to_46_digits(
             starts,
             lengths,
@@ -149,14 +141,14 @@ fn in_one_vector<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut 
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn store<L: Lane>(values: __m512i, count: usize, output: &mut [L]) -> Option<usize> {
-    let live: u16 = first_lanes(count);
+    let live = first_lanes(count);
     if count > output.len()
         || size_of::<L>() < 4
             && _mm512_mask_cmpgt_epu32_mask(live, values, _mm512_set1_epi32(L::MAX as i32)) != 0
     {
         return None;
     }
-    let slots: *mut L = output.as_mut_ptr();
+    let slots = output.as_mut_ptr();
     // SAFETY: `live` covers `count` slots, which `output` has, and masked lanes are not accessed.
     unsafe {
         match size_of::<L>() {

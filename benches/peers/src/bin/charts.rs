@@ -34,7 +34,7 @@ fn text(size: u32, horizontal: HPos, vertical: VPos) -> TextStyle<'static> {
 }
 
 fn canvas<'a>(path: &'a Path, title: &str, run: &Run, legend: &[&str]) -> Result<Canvas<'a>> {
-    let canvas: Canvas<'_> = SVGBackend::new(path, SIZE).into_drawing_area();
+    let canvas = SVGBackend::new(path, SIZE).into_drawing_area();
     canvas.draw_text(title, &text(23, HPos::Left, VPos::Top), (10, 8))?;
     canvas.draw_text(&run.cpu, &text(16, HPos::Left, VPos::Top), (10, 38))?;
     for (codec, left) in legend.iter().zip((SIZE.0 as i32 - 90 * legend.len() as i32..).step_by(90)) {
@@ -72,21 +72,19 @@ fn label(
 fn speed_ups(run: &Run, path: &Path) -> Result<()> {
     let kernels: Vec<&str> = ["sse2", "neon", "avx2", "avx512"]
         .into_iter()
-        .filter(|kernel: &&str| run.codecs("decode").contains(kernel))
+        .filter(|kernel| run.codecs("decode").contains(kernel))
         .collect();
-    let sets: Vec<&str> = run.sets("decode");
-    let ratio = |set: &str, kernel: &str| -> Result<f64> {
-        run.speed_up("decode", set, kernel, "sdsl").context("the run lacks sdsl")
-    };
-    let top: f64 = sets.iter().filter_map(|set: &&str| ratio(set, &run.kernel).ok()).fold(1.0, f64::max);
-    let canvas: Canvas<'_> =
-        canvas(path, "Decoding speed, as a multiple of sdsl's Fibonacci decoder", run, &kernels)?;
-    let chart: Chart<'_, '_> = chart(&canvas, 50, 0.0..sets.len() as f64, 0.0..1.08 * top)?;
-    let width: f64 = 0.84 / kernels.len() as f64;
+    let sets = run.sets("decode");
+    let ratio = |set, kernel| run.speed_up("decode", set, kernel, "sdsl").context("the run lacks sdsl");
+    let top = sets.iter().filter_map(|set| ratio(set, &run.kernel).ok()).fold(1.0, f64::max);
+    let canvas = canvas(path, "Decoding speed, as a multiple of sdsl's Fibonacci decoder", run, &kernels)?;
+    let chart = chart(&canvas, 50, 0.0..sets.len() as f64, 0.0..1.08 * top)?;
+    let width = 0.84 / kernels.len() as f64;
     for (place, set) in sets.iter().enumerate() {
         label(&chart, set, (place as f64 + 0.5, 0.0), (0, 10), text(17, HPos::Center, VPos::Top))?;
         for (slot, kernel) in kernels.iter().enumerate() {
-            let (left, height): (f64, f64) = (place as f64 + 0.08 + slot as f64 * width, ratio(set, kernel)?);
+            let left = place as f64 + 0.08 + slot as f64 * width;
+            let height = ratio(set, kernel)?;
             chart.plotting_area().draw(&Rectangle::new(
                 [(left, 0.0), (left + 0.92 * width, height)],
                 colour(kernel).filled(),
@@ -111,21 +109,20 @@ fn all_codecs(run: &Run, task: &str, path: &Path) -> Result<()> {
     let mut rows: Vec<&Row> = run
         .codecs(task)
         .iter()
-        .filter(|codec: &&&str| **codec != "copy")
-        .filter_map(|codec: &&str| run.find(task, set, codec))
+        .filter(|codec| **codec != "copy")
+        .filter_map(|codec| run.find(task, set, codec))
         .collect();
-    rows.sort_by(|a: &&Row, b: &&Row| b.ns_per_value.total_cmp(&a.ns_per_value));
-    let canvas: Canvas<'_> =
-        canvas(path, &format!("Time to {task} {set}; fibcode's kernels are in colour"), run, &[])?;
-    let chart: Chart<'_, '_> = chart(&canvas, 135, 0.0..1.4 * rows[0].ns_per_value, 0.0..rows.len() as f64)?;
+    rows.sort_by(|a, b| b.ns_per_value.total_cmp(&a.ns_per_value));
+    let canvas = canvas(path, &format!("Time to {task} {set}; fibcode's kernels are in colour"), run, &[])?;
+    let chart = chart(&canvas, 135, 0.0..1.4 * rows[0].ns_per_value, 0.0..rows.len() as f64)?;
     for (place, row) in rows.iter().enumerate() {
-        let middle: f64 = place as f64 + 0.5;
+        let middle = place as f64 + 0.5;
         chart.plotting_area().draw(&Rectangle::new(
             [(0.0, middle - 0.35), (row.ns_per_value, middle + 0.35)],
             colour(&row.codec).filled(),
         ))?;
         label(&chart, &row.codec, (0.0, middle), (-8, 0), text(17, HPos::Right, VPos::Center))?;
-        let figures: String = format!("{:.2} ns, {:.2} bits a value", row.ns_per_value, row.bits_per_value);
+        let figures = format!("{:.2} ns, {:.2} bits a value", row.ns_per_value, row.bits_per_value);
         label(&chart, &figures, (row.ns_per_value, middle), (8, 0), text(17, HPos::Left, VPos::Center))?;
     }
     Ok(canvas.present()?)
@@ -133,15 +130,17 @@ fn all_codecs(run: &Run, task: &str, path: &Path) -> Result<()> {
 
 /// A line for each kernel on a logarithmic scale, naming every `step`th set.
 fn sweep(run: &Run, task: &str, title: &str, step: usize, path: &Path) -> Result<()> {
-    let (sets, codecs): (Vec<&str>, Vec<&str>) = (run.sets(task), run.codecs(task));
-    let heights = |codec: &str| -> Vec<f64> {
-        sets.iter().filter_map(|set: &&str| Some(run.find(task, set, codec)?.ns_per_value.log10())).collect()
+    let sets = run.sets(task);
+    let codecs = run.codecs(task);
+    let heights = |codec| -> Vec<f64> {
+        sets.iter().filter_map(|set| Some(run.find(task, set, codec)?.ns_per_value.log10())).collect()
     };
-    let all: Vec<f64> = codecs.iter().flat_map(|codec: &&str| heights(codec)).collect();
-    let low: f64 = all.iter().copied().reduce(f64::min).context("the run lacks a sweep")? - 0.1;
-    let (high, right): (f64, f64) = (all.iter().copied().fold(low, f64::max) + 0.1, sets.len() as f64 - 1.0);
-    let canvas: Canvas<'_> = canvas(path, title, run, &codecs)?;
-    let mut chart: Chart<'_, '_> = chart(&canvas, 70, 0.0..1.02 * right, low..high)?;
+    let all: Vec<f64> = codecs.iter().flat_map(|codec| heights(codec)).collect();
+    let low = all.iter().copied().reduce(f64::min).context("the run lacks a sweep")? - 0.1;
+    let high = all.iter().copied().fold(low, f64::max) + 0.1;
+    let right = sets.len() as f64 - 1.0;
+    let canvas = canvas(path, title, run, &codecs)?;
+    let mut chart = chart(&canvas, 70, 0.0..1.02 * right, low..high)?;
     for time in [0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0]
         .into_iter()
         .filter(|time: &f64| (low..high).contains(&time.log10()))
@@ -174,7 +173,8 @@ fn main() -> Result<()> {
     let load = |name: &str| -> Result<Run> {
         Ok(serde_json::from_slice(&fs::read(folder.join(name)).context(name.to_owned())?)?)
     };
-    let (peers, bench): (Run, Run) = (load("peers.json")?, load("bench.json")?);
+    let peers = load("peers.json")?;
+    let bench = load("bench.json")?;
     all_codecs(&peers, "decode", &folder.join("decode-peers.svg"))?;
     all_codecs(&peers, "encode", &folder.join("encode-peers.svg"))?;
     sweep(

@@ -29,13 +29,10 @@ pub struct Row {
 
 /// The zero-order entropy, in bits a value.
 fn entropy(values: &[u64]) -> f64 {
-    let mut sorted: Vec<u64> = values.to_vec();
+    let mut sorted = values.to_vec();
     sorted.sort_unstable();
-    let total: f64 = values.len() as f64;
-    sorted
-        .chunk_by(u64::eq)
-        .map(|same: &[u64]| same.len() as f64 / total * (total / same.len() as f64).log2())
-        .sum()
+    let total = values.len() as f64;
+    sorted.chunk_by(u64::eq).map(|same| same.len() as f64 / total * (total / same.len() as f64).log2()).sum()
 }
 
 /// What a decoder is timed on: the output, and how much of it was to be filled.
@@ -68,57 +65,55 @@ impl<'a> Entry<'a> {
         code: impl Code + 'a,
         sample: &Sample,
     ) -> Result<Entry<'a>> {
-        let row: Row = Row { code: name, parameter, ..Row::default() };
+        let row = Row { code: name, parameter, ..Row::default() };
         let Ok(bits) = code.bit_len(&[sample.greatest]).and(code.bit_len(&sample.values)) else {
             return Ok(Entry { row, bits: None, timed: 0, contender: None });
         };
-        let mut timed: &[u64] = &sample.values[..sample.values.len().min(TIMED_VALUES)];
+        let mut timed = &sample.values[..sample.values.len().min(TIMED_VALUES)];
         while code.bit_len(timed)? > TIMED_BITS {
             timed = &timed[..timed.len() / 2];
         }
-        let bytes: Vec<u8> = code.encode(timed)?;
+        let bytes = code.encode(timed)?;
         // A failure leaves the output wrong, which the race reports.
         Ok(Entry {
             row,
-            ..Entry::new(name, bits, timed.len(), move |output: &mut [u64]| {
-                _ = code.decode_into(&bytes, output)
-            })
+            ..Entry::new(name, bits, timed.len(), move |output| _ = code.decode_into(&bytes, output))
         })
     }
 }
 
 fn fibonacci<'a>(values: &[u64], timed: &[u64]) -> Result<Entry<'a>> {
-    let codec: Codec = Codec::new();
-    let bits: u64 = values
+    let codec = Codec::new();
+    let bits = values
         .chunks(4096)
-        .map(|chunk: &[u64]| codec.skip(&codec.encode(chunk)?, 0, chunk.len()))
+        .map(|chunk| codec.skip(&codec.encode(chunk)?, 0, chunk.len()))
         .sum::<Result<u64, fibcode::Error>>()?;
-    let bytes: Vec<u8> = codec.encode(timed)?;
-    Ok(Entry::new(FIBONACCI, bits, timed.len(), move |output: &mut [u64]| {
-        _ = codec.decode_into(&bytes, output)
-    }))
+    let bytes = codec.encode(timed)?;
+    Ok(Entry::new(FIBONACCI, bits, timed.len(), move |output| _ = codec.decode_into(&bytes, output)))
 }
 
 fn leb128<'a>(values: &[u64], timed: &[u64]) -> Entry<'a> {
-    let bytes: Vec<u8> = timed.iter().flat_map(|value: &u64| value.encode_var_vec()).collect();
-    let bits: u64 = values.iter().map(|value: &u64| 8 * value.required_space() as u64).sum();
-    Entry::new("LEB128", bits, timed.len(), move |output: &mut [u64]| {
+    let bytes: Vec<u8> = timed.iter().flat_map(|value| value.encode_var_vec()).collect();
+    let bits: u64 = values.iter().map(|value| 8 * value.required_space() as u64).sum();
+    Entry::new("LEB128", bits, timed.len(), move |output| {
         let mut rest: &[u8] = &bytes;
         for slot in output {
             let Some((value, used)) = u64::decode_var(rest) else { return };
-            (*slot, rest) = (value, &rest[used..]);
+            *slot = value;
+            rest = &rest[used..];
         }
     })
 }
 
 /// The entropy's row, and one for each code from the smallest up.
 pub fn rows(sample: &Sample) -> Result<(Row, Vec<Row>)> {
-    let values: &[u64] = &sample.values;
+    let values = &sample.values;
     let timed: &[u64] = &values[..values.len().min(TIMED_VALUES)];
-    let entropy: f64 = entropy(values);
-    let (golomb, rice, binary): (Golomb, Rice, MinimalBinary) =
-        (Golomb::best_for(values)?, Rice::best_for(values)?, MinimalBinary::new(sample.greatest.max(2))?);
-    let mut entries: Vec<Entry<'_>> = vec![
+    let entropy = entropy(values);
+    let golomb = Golomb::best_for(values)?;
+    let rice = Rice::best_for(values)?;
+    let binary = MinimalBinary::new(sample.greatest.max(2))?;
+    let mut entries = vec![
         fibonacci(values, timed)?,
         Entry::of_code("Fib2", None, Fib2, sample)?,
         Entry::of_code("Elias gamma", None, EliasGamma, sample)?,
@@ -131,7 +126,7 @@ pub fn rows(sample: &Sample) -> Result<(Row, Vec<Row>)> {
     ];
 
     let contenders: Vec<Contender<'_, Decoded>> =
-        entries.iter_mut().filter_map(|entry: &mut Entry<'_>| entry.contender.take()).collect();
+        entries.iter_mut().filter_map(|entry| entry.contender.take()).collect();
     let check = |_: &str, decoded: &mut Decoded| -> bool {
         let right: bool = decoded.0[..decoded.1] == timed[..decoded.1];
         decoded.0.fill(0);
@@ -139,20 +134,19 @@ pub fn rows(sample: &Sample) -> Result<(Row, Vec<Row>)> {
     };
     let timings: Vec<Timing> =
         race(&mut (vec![0; timed.len()], 0), contenders, ROUNDS, check).map_err(Error::msg)?;
-    let scale: f64 = sample.count as f64 / values.len() as f64;
-    let sized = |row: Row, bits: Option<f64>| -> Row {
-        let bits_per_value: Option<f64> = bits.map(|bits: f64| bits / values.len() as f64);
-        let bytes: Option<u64> = bits.map(|bits: f64| (bits * scale / 8.0).ceil() as u64);
-        Row { bits_per_value, bytes, above_entropy: bits_per_value.map(|bits: f64| bits - entropy), ..row }
+    let scale = sample.count as f64 / values.len() as f64;
+    let sized = |row, bits: Option<f64>| {
+        let bits_per_value = bits.map(|bits| bits / values.len() as f64);
+        let bytes = bits.map(|bits| (bits * scale / 8.0).ceil() as u64);
+        Row { bits_per_value, bytes, above_entropy: bits_per_value.map(|bits| bits - entropy), ..row }
     };
-    entries.sort_by_key(|entry: &Entry<'_>| entry.bits.unwrap_or(u64::MAX));
-    let finish = |entry: Entry<'_>| -> Row {
-        let timing: Option<&Timing> = timings.iter().find(|timing: &&Timing| timing.name == entry.row.code);
-        let decode_ns_per_value: Option<f64> =
-            timing.map(|timing: &Timing| timing.seconds * 1e9 / entry.timed as f64);
-        sized(Row { decode_ns_per_value, ..entry.row }, entry.bits.map(|bits: u64| bits as f64))
+    entries.sort_by_key(|entry| entry.bits.unwrap_or(u64::MAX));
+    let finish = |entry: Entry<'_>| {
+        let timing = timings.iter().find(|timing| timing.name == entry.row.code);
+        let decode_ns_per_value = timing.map(|timing| timing.seconds * 1e9 / entry.timed as f64);
+        sized(Row { decode_ns_per_value, ..entry.row }, entry.bits.map(|bits| bits as f64))
     };
-    let entropy_row: Row = Row {
+    let entropy_row = Row {
         above_entropy: Some(0.0),
         ..sized(Row { code: "entropy", ..Row::default() }, Some(entropy * values.len() as f64))
     };

@@ -6,7 +6,6 @@ mod sample;
 use anyhow::{Context, Result};
 use clap::Args;
 use measure::Row;
-use sample::Sample;
 use serde::Serialize;
 
 use crate::arguments::Source;
@@ -52,19 +51,19 @@ struct Report {
 fn label(row: &Row) -> String {
     row.parameter
         .as_ref()
-        .map_or_else(|| row.code.to_owned(), |parameter: &String| format!("{} ({parameter})", row.code))
+        .map_or_else(|| row.code.to_owned(), |parameter| format!("{} ({parameter})", row.code))
 }
 
 /// The code to pick, and why in one sentence. `codes` go from the smallest up.
 fn advise(codes: &[Row]) -> Option<(&'static str, String)> {
-    let smallest: &Row = codes.first()?;
-    let fibonacci: &Row = codes.iter().find(|row: &&Row| row.code == measure::FIBONACCI)?;
-    let size = |row: &Row| -> Option<f64> { Some(row.bits_per_value? / smallest.bits_per_value?) };
-    let speed = |row: &Row| -> Option<f64> { Some(smallest.decode_ns_per_value? / row.decode_ns_per_value?) };
-    let rival: Option<&Row> = codes.iter().find(|row: &&Row| {
-        size(row).is_some_and(|size: f64| size <= CLOSE) && speed(row) >= Some(CLEARLY_FASTER)
-    });
-    let reason: String = match rival {
+    let smallest = codes.first()?;
+    let fibonacci = codes.iter().find(|row| row.code == measure::FIBONACCI)?;
+    let size = |row: &Row| Some(row.bits_per_value? / smallest.bits_per_value?);
+    let speed = |row: &Row| Some(smallest.decode_ns_per_value? / row.decode_ns_per_value?);
+    let rival = codes
+        .iter()
+        .find(|row| size(row).is_some_and(|size| size <= CLOSE) && speed(row) >= Some(CLEARLY_FASTER));
+    let reason = match rival {
         Some(rival) => format!(
             "it is {:.1}% larger than {} but decodes {:.1} times as fast",
             100.0 * (size(rival)? - 1.0),
@@ -80,12 +79,12 @@ fn advise(codes: &[Row]) -> Option<(&'static str, String)> {
             speed(fibonacci)?
         ),
     };
-    let pick: &Row = rival.unwrap_or(smallest);
+    let pick = rival.unwrap_or(smallest);
     Some((pick.code, format!("Pick {}: {reason}.", label(pick))))
 }
 
 fn render(report: &Report) -> String {
-    let mut text: String = counted(report.count, if report.gaps { "gap" } else { "value" });
+    let mut text = counted(report.count, if report.gaps { "gap" } else { "value" });
     text += match report.transform {
         "plus one" => ", each plus one since some are 0",
         "zigzag" => ", zigzagged since some are negative",
@@ -97,7 +96,7 @@ fn render(report: &Report) -> String {
             grouped(report.sample as u64)
         );
     }
-    let mut table: Table = Table::default();
+    let mut table = Table::default();
     table.row("code", ["bits a value", "bytes", "above entropy", "decode, ns a value"]);
     for row in std::iter::once(&report.entropy).chain(&report.codes) {
         match row.bytes {
@@ -117,11 +116,11 @@ fn render(report: &Report) -> String {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let input: Input = Input::open(arguments.source.file.as_deref())?;
-    let sample: Sample = sample::read(&arguments.reading, input, arguments.gaps, arguments.sample as usize)?;
-    let (entropy, codes): (Row, Vec<Row>) = measure::rows(&sample)?;
-    let (pick, advice): (&str, String) = advise(&codes).context("no code takes these numbers")?;
-    let report: Report = Report {
+    let input = Input::open(arguments.source.file.as_deref())?;
+    let sample = sample::read(&arguments.reading, input, arguments.gaps, arguments.sample as usize)?;
+    let (entropy, codes) = measure::rows(&sample)?;
+    let (pick, advice) = advise(&codes).context("no code takes these numbers")?;
+    let report = Report {
         count: sample.count,
         sample: sample.values.len(),
         gaps: arguments.gaps,

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::input::Input;
 use crate::numbers::Reading;
-use crate::text::{Batch, Wanted};
+use crate::text::Wanted;
 
 pub struct Sample {
     /// All the numbers, or as many as were allowed, drawn uniformly.
@@ -30,8 +30,9 @@ struct Reservoir {
 
 impl Reservoir {
     fn push(&mut self, value: i128) {
-        (self.seen, self.least, self.greatest) =
-            (self.seen + 1, self.least.min(value), self.greatest.max(value));
+        self.seen += 1;
+        self.least = self.least.min(value);
+        self.greatest = self.greatest.max(value);
         if self.kept.len() < self.most {
             self.kept.push(value as u64);
         } else if let Some(slot) = self.kept.get_mut(self.rng.random_range(0..self.seen) as usize) {
@@ -41,8 +42,8 @@ impl Reservoir {
 }
 
 pub fn read(reading: &Reading, input: Input, gaps: bool, most: usize) -> Result<Sample> {
-    let name: String = input.name.clone();
-    let mut reservoir: Reservoir = Reservoir {
+    let name = input.name.clone();
+    let mut reservoir = Reservoir {
         kept: Vec::new(),
         most,
         seen: 0,
@@ -50,12 +51,12 @@ pub fn read(reading: &Reading, input: Input, gaps: bool, most: usize) -> Result<
         greatest: 0,
         rng: Xoshiro256PlusPlus::seed_from_u64(0),
     };
-    let mut previous: Option<i128> = None;
-    reading.read(input, Wanted::Any, &mut |batch: Batch<'_>| {
+    let mut previous = None;
+    reading.read(input, Wanted::Any, &mut |batch| {
         for bits in batch.bits {
             let value: i128 = if batch.signed { (*bits as i64).into() } else { (*bits).into() };
             // The first gap is from 0, or for a list that starts lower, from just below it.
-            let before: i128 = previous.replace(value).unwrap_or((value - 1).min(0));
+            let before = previous.replace(value).unwrap_or((value - 1).min(0));
             ensure!(!gaps || value >= before, "the value at index {}, {value}, is less than the one before it; sort the numbers, or leave out --gaps", reservoir.seen);
             reservoir.push(if gaps { value - before } else { value });
         }
@@ -66,9 +67,9 @@ pub fn read(reading: &Reading, input: Input, gaps: bool, most: usize) -> Result<
     let (transform, positive): (&str, fn(i128) -> i128) = match reservoir.least {
         1.. => ("none", |value: i128| value),
         0 => ("plus one", |value: i128| value + 1),
-        _ => ("zigzag", |value: i128| (value << 1 ^ value >> 127) + 1),
+        _ => ("zigzag", |value| (value << 1 ^ value >> 127) + 1),
     };
-    let greatest: u64 = u64::try_from(positive(reservoir.least).max(positive(reservoir.greatest)))
+    let greatest = u64::try_from(positive(reservoir.least).max(positive(reservoir.greatest)))
         .ok()
         .with_context(|| {
             format!(

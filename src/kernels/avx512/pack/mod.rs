@@ -25,25 +25,24 @@ pub(in crate::kernels) fn pack<L: Lane>(
     carry: &mut Carry,
     output: &mut [u8],
 ) -> Option<usize> {
-    let (groups, rest): (&[[L; GROUP]], &[L]) = numbers.as_chunks();
+    let (groups, rest) = numbers.as_chunks();
     if groups.is_empty() {
         return portable::pack(numbers, bias, carry, output);
     }
-    let mut packer: Packer<'_> = Packer::new(*carry, output);
-    let mut least: __m512i = _mm512_set1_epi32(1);
+    let mut packer = Packer::new(*carry, output);
+    let mut least = _mm512_set1_epi32(1);
     for group in groups {
-        if L::IS_U64 && group.iter().fold(0, |bits: u64, number: &L| bits | number.widen()) >> 32 != 0 {
+        if L::IS_U64 && group.iter().fold(0, |bits, number| bits | number.widen()) >> 32 != 0 {
             queue_wide(cast_slice(group), bias, &mut packer)?;
             continue;
         }
         packer.make_room();
-        let [a, b, c, d]: [__m512i; 4] = load(group);
+        let [a, b, c, d] = load(group);
         least = _mm512_min_epu32(least, _mm512_min_epu32(_mm512_min_epu32(a, b), _mm512_min_epu32(c, d)));
         if within::<7>(_mm512_max_epu32(_mm512_max_epu32(a, b), _mm512_max_epu32(c, d))) {
-            let halves: [__m512i; 2] = [(a, b), (c, d)].map(|(low, high): (__m512i, __m512i)| {
-                _mm512_permutex2var_epi8(low, lanes!([u8; 64], |i| 4 * i), high)
-            });
-            let bytes: __m512i = _mm512_add_epi8(
+            let halves = [(a, b), (c, d)]
+                .map(|(low, high)| _mm512_permutex2var_epi8(low, lanes!([u8; 64], |i| 4 * i), high));
+            let bytes = _mm512_add_epi8(
                 _mm512_mask_blend_epi64(0xf0, halves[0], halves[1]),
                 _mm512_set1_epi8(bias as i8),
             );
@@ -58,7 +57,7 @@ pub(in crate::kernels) fn pack<L: Lane>(
         return None;
     }
 
-    let len: usize = packer.finish(carry);
+    let len = packer.finish(carry);
     Some(len + portable::pack(rest, bias, carry, &mut output[len..])?)
 }
 
@@ -74,12 +73,12 @@ fn within<const DIGITS: i32>(numbers: __m512i) -> bool {
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512cd")]
 fn queue_32(pair: [__m512i; 2], bias: u64, packer: &mut Packer<'_>) {
     if within::<15>(_mm512_max_epu32(pair[0], pair[1])) {
-        let narrow: __m512i = _mm512_permutex2var_epi16(pair[0], lanes!([u16; 32], |i| 2 * i), pair[1]);
+        let narrow = _mm512_permutex2var_epi16(pair[0], lanes!([u16; 32], |i| 2 * i), pair[1]);
         return packer.queue(
             Words::of_16(_mm512_add_epi16(narrow, _mm512_set1_epi16(bias as i16))).join_16().join_32(),
         );
     }
-    let added: __m512i = _mm512_set1_epi32(bias as i32);
+    let added = _mm512_set1_epi32(bias as i32);
     for numbers in pair {
         if within::<31>(numbers) {
             packer.queue(Words::of_32(digits_32(_mm512_add_epi32(numbers, added))).join_32());
@@ -95,7 +94,7 @@ fn queue_32(pair: [__m512i; 2], bias: u64, packer: &mut Packer<'_>) {
 #[inline]
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512cd,avx512dq,popcnt")]
 fn queue_wide(group: &[u8], bias: u64, packer: &mut Packer<'_>) -> Option<()> {
-    let digits = |low: __m512i, high: __m512i| -> [__m512i; 2] {
+    let digits = |low, high| {
         let estimates: __m512 = cast([_mm512_cvtepu64_ps(low), _mm512_cvtepu64_ps(high)]);
         digits_48(_mm512_permutex2var_epi32(low, lanes!([u32; 16], |i| 2 * i), high), estimates)
     };
@@ -104,8 +103,8 @@ fn queue_wide(group: &[u8], bias: u64, packer: &mut Packer<'_>) -> Option<()> {
         if bias == 0 && _mm512_testn_epi64_mask(low, low) | _mm512_testn_epi64_mask(high, high) != 0 {
             return None;
         }
-        let (low, high): ((__m512i, __m512i), (__m512i, __m512i)) =
-            (split_48(low, bias), split_48(high, bias));
+        let low = split_48(low, bias);
+        let high = split_48(high, bias);
         packer.make_room();
         for (lower, upper) in digits(low.1, high.1).into_iter().zip(digits(low.0, high.0)) {
             for words in Words::of_96(lower, upper) {

@@ -28,7 +28,7 @@ impl<'a> Packer<'a> {
     #[inline]
     #[target_feature(enable = "avx512f")]
     pub(super) fn new(carry: Carry, output: &'a mut [u8]) -> Packer<'a> {
-        let empty: Words = Words { bits: _mm512_setzero_si512(), lengths: _mm512_setzero_si512() };
+        let empty = Words { bits: _mm512_setzero_si512(), lengths: _mm512_setzero_si512() };
         Packer {
             output,
             len: 0,
@@ -65,20 +65,20 @@ impl<'a> Packer<'a> {
     #[inline]
     #[target_feature(enable = "avx512vbmi2,avx512dq,popcnt")]
     fn put(&mut self, words: Words) {
-        let last = |lanes: __m512i| -> __m512i { _mm512_permutexvar_epi64(_mm512_set1_epi64(7), lanes) };
-        let ends: __m512i = scan_64(words.lengths);
-        let starts: __m512i = _mm512_add_epi64(_mm512_sub_epi64(ends, words.lengths), self.position);
+        let last = |lanes| _mm512_permutexvar_epi64(_mm512_set1_epi64(7), lanes);
+        let ends = scan_64(words.lengths);
+        let starts = _mm512_add_epi64(_mm512_sub_epi64(ends, words.lengths), self.position);
         self.position = _mm512_add_epi64(self.position, last(ends));
 
-        let offsets: __m512i = _mm512_and_si512(starts, _mm512_set1_epi64(63));
-        let room: __m512i = _mm512_sub_epi64(_mm512_set1_epi64(64), offsets);
-        let spilt: __m512i = _mm512_shldv_epi64(_mm512_setzero_si512(), words.bits, starts);
-        let local: __m512i = scan_64(_mm512_or_si512(_mm512_sllv_epi64(words.bits, offsets), spilt));
+        let offsets = _mm512_and_si512(starts, _mm512_set1_epi64(63));
+        let room = _mm512_sub_epi64(_mm512_set1_epi64(64), offsets);
+        let spilt = _mm512_shldv_epi64(_mm512_setzero_si512(), words.bits, starts);
+        let local = scan_64(_mm512_or_si512(_mm512_sllv_epi64(words.bits, offsets), spilt));
         // What a lane spills belongs to the next word.
-        let sums: __m512i = _mm512_add_epi64(_mm512_sub_epi64(local, spilt), self.sum);
+        let sums = _mm512_add_epi64(_mm512_sub_epi64(local, spilt), self.sum);
         self.sum = _mm512_add_epi64(self.sum, last(local));
 
-        let completes: u8 = _mm512_cmpge_epu64_mask(words.lengths, room);
+        let completes = _mm512_cmpge_epu64_mask(words.lengths, room);
         self.output[self.len..][..64]
             .copy_from_slice(&cast::<__m512i, [u8; 64]>(_mm512_mask_compress_epi64(sums, completes, sums)));
         self.len += 8 * completes.count_ones() as usize;
@@ -89,11 +89,10 @@ impl<'a> Packer<'a> {
     #[target_feature(enable = "avx512vbmi2,avx512dq,popcnt")]
     pub(super) fn finish(&mut self, carry: &mut Carry) -> usize {
         self.drain();
-        let first = |lanes: __m512i| -> u64 { cast::<__m512i, [u64; 8]>(lanes)[0] };
-        let stored: u64 =
-            self.output[..self.len].last_chunk::<8>().map_or(0, |word: &[u8; 8]| u64::from_le_bytes(*word));
+        let first = |lanes| cast::<__m512i, [u64; 8]>(lanes)[0];
+        let stored = self.output[..self.len].last_chunk::<8>().map_or(0, |word| u64::from_le_bytes(*word));
         *carry = Carry { bits: first(self.sum).wrapping_sub(stored), len: first(self.position) % 64 };
-        let mut before: __m512i = _mm512_setzero_si512();
+        let mut before = _mm512_setzero_si512();
         for chunk in self.output[..self.len.next_multiple_of(64)].as_chunks_mut::<64>().0 {
             let sums: __m512i = cast(*chunk);
             *chunk = cast(_mm512_sub_epi64(sums, _mm512_alignr_epi64::<7>(sums, before)));

@@ -33,12 +33,12 @@ impl Words {
     #[inline]
     #[target_feature(enable = "avx512vbmi2")]
     pub(super) fn of_16(numbers: __m512i) -> Words {
-        let (upper, lower): (__m512i, __m512i) = split_8(numbers);
-        let count: __m512i = _mm512_max_epu16(
+        let (upper, lower) = split_8(numbers);
+        let count = _mm512_max_epu16(
             look_up!(upper, |i| if i == 0 { 0 } else { 8 + digit_count(i as u128) }),
             look_up!(lower, |i| digit_count(i as u128)),
         );
-        let one: __m512i = _mm512_set1_epi16(1);
+        let one = _mm512_set1_epi16(1);
         Words {
             bits: _mm512_or_si512(digits_16(numbers), _mm512_shldv_epi16(one, _mm512_setzero_si512(), count)),
             lengths: _mm512_add_epi16(count, one),
@@ -49,8 +49,8 @@ impl Words {
     #[inline]
     #[target_feature(enable = "avx512cd")]
     pub(super) fn of_32(digits: __m512i) -> Words {
-        let count: __m512i = _mm512_sub_epi32(_mm512_set1_epi32(32), _mm512_lzcnt_epi32(digits));
-        let one: __m512i = _mm512_set1_epi32(1);
+        let count = _mm512_sub_epi32(_mm512_set1_epi32(32), _mm512_lzcnt_epi32(digits));
+        let one = _mm512_set1_epi32(1);
         Words {
             bits: _mm512_or_si512(digits, _mm512_rolv_epi32(one, count)),
             lengths: _mm512_add_epi32(count, one),
@@ -61,8 +61,8 @@ impl Words {
     #[inline]
     #[target_feature(enable = "avx512cd")]
     pub(super) fn of_64(digits: __m512i) -> Words {
-        let count: __m512i = _mm512_sub_epi64(_mm512_set1_epi64(64), _mm512_lzcnt_epi64(digits));
-        let one: __m512i = _mm512_set1_epi64(1);
+        let count = _mm512_sub_epi64(_mm512_set1_epi64(64), _mm512_lzcnt_epi64(digits));
+        let one = _mm512_set1_epi64(1);
         Words {
             bits: _mm512_or_si512(digits, _mm512_rolv_epi64(one, count)),
             lengths: _mm512_add_epi64(count, one),
@@ -73,21 +73,20 @@ impl Words {
     #[inline]
     #[target_feature(enable = "avx512cd")]
     pub(super) fn of_96(lower: __m512i, upper: __m512i) -> [Words; 2] {
-        let is_long: u8 = _mm512_test_epi64_mask(upper, upper);
-        let (short, long): (Words, Words) = (Words::of_64(lower), Words::of_64(upper));
-        let first: Words = Words {
+        let is_long = _mm512_test_epi64_mask(upper, upper);
+        let short = Words::of_64(lower);
+        let long = Words::of_64(upper);
+        let first = Words {
             bits: _mm512_mask_mov_epi64(short.bits, is_long, lower),
             lengths: _mm512_mask_set1_epi64(short.lengths, is_long, 48),
         };
-        let second: Words = Words {
+        let second = Words {
             bits: _mm512_maskz_mov_epi64(is_long, long.bits),
             lengths: _mm512_maskz_mov_epi64(is_long, long.lengths),
         };
-        let zip = |order: __m512i| -> Words {
-            Words {
-                bits: _mm512_permutex2var_epi64(first.bits, order, second.bits),
-                lengths: _mm512_permutex2var_epi64(first.lengths, order, second.lengths),
-            }
+        let zip = |order| Words {
+            bits: _mm512_permutex2var_epi64(first.bits, order, second.bits),
+            lengths: _mm512_permutex2var_epi64(first.lengths, order, second.lengths),
         };
         [zip(lanes!([u64; 8], |i| i / 2 + i % 2 * 8)), zip(lanes!([u64; 8], |i| 4 + i / 2 + i % 2 * 8))]
     }
@@ -96,7 +95,7 @@ impl Words {
     #[inline]
     #[target_feature(enable = "avx512vbmi2")]
     pub(super) fn join_8(self) -> Words {
-        let second: __m512i =
+        let second =
             _mm512_shldv_epi16(_mm512_srli_epi16::<8>(self.bits), _mm512_setzero_si512(), self.lengths);
         Words {
             bits: _mm512_or_si512(_mm512_and_si512(self.bits, _mm512_set1_epi16(0xff)), second),
@@ -108,8 +107,8 @@ impl Words {
     #[inline]
     #[target_feature(enable = "avx512bw")]
     pub(super) fn join_16(self) -> Words {
-        let first = |lanes: __m512i| -> __m512i { _mm512_and_si512(lanes, _mm512_set1_epi32(0xffff)) };
-        let second: __m512i = _mm512_rolv_epi32(_mm512_srli_epi32::<16>(self.bits), self.lengths);
+        let first = |lanes| _mm512_and_si512(lanes, _mm512_set1_epi32(0xffff));
+        let second = _mm512_rolv_epi32(_mm512_srli_epi32::<16>(self.bits), self.lengths);
         Words {
             bits: _mm512_or_si512(first(self.bits), second),
             lengths: _mm512_madd_epi16(self.lengths, _mm512_set1_epi16(1)),
@@ -120,8 +119,8 @@ impl Words {
     #[inline]
     #[target_feature(enable = "avx512bw")]
     pub(super) fn join_32(self) -> Words {
-        let first = |lanes: __m512i| -> __m512i { _mm512_and_si512(lanes, _mm512_set1_epi64(0xffff_ffff)) };
-        let second: __m512i = _mm512_rolv_epi64(_mm512_srli_epi64::<32>(self.bits), self.lengths);
+        let first = |lanes| _mm512_and_si512(lanes, _mm512_set1_epi64(0xffff_ffff));
+        let second = _mm512_rolv_epi64(_mm512_srli_epi64::<32>(self.bits), self.lengths);
         Words {
             bits: _mm512_or_si512(first(self.bits), second),
             lengths: _mm512_sad_epu8(self.lengths, _mm512_setzero_si512()),

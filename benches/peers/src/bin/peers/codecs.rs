@@ -72,7 +72,7 @@ pub fn all<T: Word>() -> Vec<Peer<T>>
 where
     Positive: Transform<T>,
 {
-    let narrow: bool = size_of::<T>() == 4;
+    let narrow = size_of::<T>() == 4;
     let mut peers: Vec<Peer<T>> = Kernel::available().map(ours).collect();
     #[cfg(sdsl)]
     peers.push(sdsl());
@@ -88,10 +88,8 @@ where
     peers.extend(narrow.then(bitpacking));
     peers.push(Peer::new(
         "copy",
-        |values: &[T], words: &mut [u64]| put(cast_slice(values), words),
-        |words: &[u64], _: usize, values: &mut [T]| {
-            values.copy_from_slice(&cast_slice(words)[..values.len()])
-        },
+        |values, words| put(cast_slice(values), words),
+        |words, _, values| values.copy_from_slice(&cast_slice(words)[..values.len()]),
     ));
     peers
 }
@@ -105,11 +103,11 @@ fn ours<T: Word>(kernel: Kernel) -> Peer<T>
 where
     Positive: Transform<T>,
 {
-    let codec: Codec = Codec::new().with_kernel(kernel).unwrap();
+    let codec = Codec::new().with_kernel(kernel).unwrap();
     Peer::new(
         kernel,
-        move |values: &[T], words: &mut [u64]| codec.encode_into(values, cast_slice_mut(words)).unwrap(),
-        move |words: &[u64], len: usize, values: &mut [T]| {
+        move |values, words| codec.encode_into(values, cast_slice_mut(words)).unwrap(),
+        move |words, len, values| {
             codec.decode_into(&cast_slice(words)[..len], values).unwrap();
         },
     )
@@ -124,13 +122,13 @@ fn sdsl<T: Word>() -> Peer<T> {
     }
     Peer::new(
         "sdsl",
-        |values: &[T], words: &mut [u64]| {
+        |values: &[T], words| {
             assert!(words.len() > 2 * values.len());
             // SAFETY: no code word takes two words.
             unsafe { sdsl_encode(values.as_ptr().cast(), values.len(), size_of::<T>(), words.as_mut_ptr()) }
         },
         // SAFETY: the harness passes only what the encoder above wrote for this many values, padded.
-        |words: &[u64], _: usize, values: &mut [T]| unsafe {
+        |words, _, values| unsafe {
             match size_of::<T>() {
                 4 => sdsl_decode_32(words.as_ptr(), 0, values.len(), values.as_mut_ptr().cast()),
                 _ => sdsl_decode_64(words.as_ptr(), 0, values.len(), values.as_mut_ptr().cast()),
@@ -140,11 +138,11 @@ fn sdsl<T: Word>() -> Peer<T> {
 }
 
 fn widened<T: Word>(values: &[T]) -> Vec<u64> {
-    values.iter().map(|value: &T| (*value).into()).collect()
+    values.iter().map(|value| (*value).into()).collect()
 }
 
 fn fill<T: Word>(values: &mut [T], decoded: impl IntoIterator<Item = u64>) {
-    values.iter_mut().zip(decoded).for_each(|(slot, value): (&mut T, u64)| *slot = T::from_low_bits(value));
+    values.iter_mut().zip(decoded).for_each(|(slot, value)| *slot = T::from_low_bits(value));
 }
 
 /// It takes and returns only `Vec<u64>`, so the conversion is part of its time.
@@ -180,7 +178,7 @@ fn fibonacci_codec<T: Word>() -> Peer<T> {
 fn elias<T: Word, const DELTA: bool>(name: &str) -> Peer<T> {
     let encode = |values: &[T], words: &mut [u64]| -> usize {
         let mut writer: BufBitWriter<LE, _> = BufBitWriter::new(MemWordWriterSlice::new(words));
-        let mut bits: usize = 0;
+        let mut bits = 0;
         for value in values {
             let number: u64 = (*value).into() - 1;
             bits += if DELTA { writer.write_delta(number) } else { writer.write_gamma(number) }.unwrap();
@@ -208,7 +206,8 @@ fn leb128<T: Word>() -> Peer<T> {
         let mut bytes: &[u8] = cast_slice(words);
         for slot in values {
             let (value, used): (T, usize) = T::decode_var(bytes).unwrap();
-            (*slot, bytes) = (value, &bytes[used..]);
+            *slot = value;
+            bytes = &bytes[used..];
         }
     };
     Peer::new("leb128", encode, decode)
@@ -216,11 +215,10 @@ fn leb128<T: Word>() -> Peer<T> {
 
 /// It takes groups of four; the last few values are stored as they are, in front.
 fn stream_vbyte<T: Word>() -> Peer<T> {
-    let encode = |values: &[T], words: &mut [u64]| -> usize {
-        let (body, rest): (&[T], &[T]) = values.split_at(values.len() / 4 * 4);
-        let start: usize = put(cast_slice(rest), words);
-        let (tags, data): (&mut [u8], &mut [u8]) =
-            cast_slice_mut(words)[start..].split_at_mut(body.len() / 4);
+    let encode = |values: &[T], words: &mut [u64]| {
+        let (body, rest) = values.split_at(values.len() / 4 * 4);
+        let start = put(cast_slice(rest), words);
+        let (tags, data) = cast_slice_mut(words)[start..].split_at_mut(body.len() / 4);
         start + tags.len() + T::StreamVByte::new().encode(body, tags, data)
     };
     let decode = |words: &[u64], _: usize, values: &mut [T]| {
@@ -234,7 +232,7 @@ fn stream_vbyte<T: Word>() -> Peer<T> {
 
 /// Blocks of 256 after a byte for their width; the last few values as they are, in front.
 fn bitpacking<T: Word>() -> Peer<T> {
-    let packer: BitPacker8x = BitPacker8x::new();
+    let packer = BitPacker8x::new();
     let encode = move |values: &[T], words: &mut [u64]| -> usize {
         let (blocks, rest): (&[[u32; 256]], &[u32]) = cast_slice(values).as_chunks();
         let start: usize = put(cast_slice(rest), words);

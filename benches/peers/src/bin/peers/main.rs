@@ -35,7 +35,7 @@ struct Arguments {
 }
 
 fn read(path: &Path) -> Result<(String, Values)> {
-    let parse = |word: &str| -> Result<u64> {
+    let parse = |word: &str| {
         Ok(word
             .parse::<std::num::NonZeroU64>()
             .with_context(|| format!("{word:.20?} is not a positive number"))?
@@ -58,12 +58,12 @@ fn main() -> Result<()> {
     let files: Vec<(String, Values)> = arguments
         .files
         .iter()
-        .map(|path: &PathBuf| read(path).with_context(|| path.display().to_string()))
+        .map(|path| read(path).with_context(|| path.display().to_string()))
         .collect::<Result<_>>()?;
     let generated = Set::SEVEN
         .into_iter()
         .chain(Set::MIXED)
-        .map(|set: Set| (set.name(), set.generate(arguments.count as usize)));
+        .map(|set| (set.name(), set.generate(arguments.count as usize)));
     let mut run: Run = Run::here(fibcode::Codec::new().kernel());
     let rounds: usize = arguments.rounds.into();
     for (set, values) in generated.chain(files) {

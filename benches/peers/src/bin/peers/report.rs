@@ -12,17 +12,15 @@ fn table(title: &str, columns: &[&str], rows: impl IntoIterator<Item = (String, 
 }
 
 fn figure(value: Option<f64>) -> String {
-    value.map_or_else(String::new, |value: f64| {
+    value.map_or_else(String::new, |value| {
         format!("{value:.*}", if value < 10.0 { 2 } else { usize::from(value < 100.0) })
     })
 }
 
 fn figures(run: &Run, title: &str, task: &str, field: fn(&Row) -> f64) {
-    let sets: Vec<&str> = run.sets(task);
-    let cells = |codec: &str| -> Vec<String> {
-        sets.iter().map(|set: &&str| figure(run.find(task, set, codec).map(field))).collect()
-    };
-    table(title, &sets, run.codecs(task).into_iter().map(|codec: &str| (codec.to_owned(), cells(codec))));
+    let sets = run.sets(task);
+    let cells = |codec| sets.iter().map(|set| figure(run.find(task, set, codec).map(field))).collect();
+    table(title, &sets, run.codecs(task).into_iter().map(|codec| (codec.to_owned(), cells(codec))));
 }
 
 type Ratio<'a> = Box<dyn Fn(&str) -> Option<f64> + 'a>;
@@ -35,17 +33,12 @@ struct Target<'a> {
 }
 
 fn targets(run: &Run) -> Vec<Target<'_>> {
-    let best: &str = &run.kernel;
-    let versus = |task: &'static str,
-                  codec: &str,
-                  baseline: &'static str,
-                  each: Option<f64>,
-                  mean: Option<f64>|
-     -> Target<'_> {
-        let codec: String = codec.to_owned();
+    let best = &run.kernel;
+    let versus = |task, codec: &str, baseline, each, mean| {
+        let codec = codec.to_owned();
         Target {
             name: format!("{task}: {codec} / {baseline}"),
-            ratio: Box::new(move |set: &str| run.speed_up(task, set, &codec, baseline)),
+            ratio: Box::new(move |set| run.speed_up(task, set, &codec, baseline)),
             floors: (each, mean),
         }
     };
@@ -86,19 +79,17 @@ fn targets(run: &Run) -> Vec<Target<'_>> {
 pub fn print(run: &Run) {
     println!("{}, {}, commit {}", run.cpu, run.rustc, run.commit);
     for task in ["decode", "encode", "count", "lists of 128", "lists of 1 to 16"] {
-        figures(run, &format!("{task}, ns a value"), task, |row: &Row| row.ns_per_value);
+        figures(run, &format!("{task}, ns a value"), task, |row| row.ns_per_value);
     }
-    figures(run, "bits a value", "decode", |row: &Row| row.bits_per_value);
+    figures(run, "bits a value", "decode", |row| row.bits_per_value);
 
-    let sets: Vec<&str> = run.sets("decode");
-    let judged = |ratio: Option<f64>, floor: Option<f64>| -> String {
-        figure(ratio) + if ratio.is_some() && ratio < floor { "!" } else { "" }
-    };
-    let cells = |target: Target<'_>| -> (String, Vec<String>) {
-        let mean: f64 = geometric_mean(Set::SEVEN.iter().filter_map(|set: &Set| (target.ratio)(&set.name())));
+    let sets = run.sets("decode");
+    let judged = |ratio, floor| figure(ratio) + if ratio.is_some() && ratio < floor { "!" } else { "" };
+    let cells = |target: Target<'_>| {
+        let mean = geometric_mean(Set::SEVEN.iter().filter_map(|set| (target.ratio)(&set.name())));
         let mut cells: Vec<String> =
-            sets.iter().map(|set: &&str| judged((target.ratio)(set), target.floors.0)).collect();
-        cells.push(judged(Some(mean).filter(|mean: &f64| mean.is_finite()), target.floors.1));
+            sets.iter().map(|set| judged((target.ratio)(set), target.floors.0)).collect();
+        cells.push(judged(Some(mean).filter(|mean| mean.is_finite()), target.floors.1));
         (target.name, cells)
     };
     table("times as fast", &[&sets[..], &["mean of seven"]].concat(), targets(run).into_iter().map(cells));

@@ -34,22 +34,20 @@ where
     Positive: Transform<T>,
 {
     pub fn all(&mut self, with_slow: bool) -> Result<(), String> {
-        let mut peers: Vec<Peer<T>> = codecs::all();
-        peers.retain(|peer: &Peer<T>| with_slow || !peer.slow);
-        let streams: Vec<Stream> = peers.iter().map(|peer: &Peer<T>| encoded(peer, self.values)).collect();
+        let mut peers = codecs::all();
+        peers.retain(|peer| with_slow || !peer.slow);
+        let streams: Vec<Stream> = peers.iter().map(|peer| encoded(peer, self.values)).collect();
         self.decode_and_count(&peers, &streams)?;
         self.encode(&peers, &streams)?;
-        peers.retain(|peer: &Peer<T>| {
-            peer.name == "sdsl" || Kernel::available().any(|kernel: Kernel| kernel.to_string() == peer.name)
+        peers.retain(|peer| {
+            peer.name == "sdsl" || Kernel::available().any(|kernel| kernel.to_string() == peer.name)
         });
-        LISTS
-            .into_iter()
-            .try_for_each(|(task, lengths): (&str, RangeInclusive<usize>)| self.lists(task, &peers, lengths))
+        LISTS.into_iter().try_for_each(|(task, lengths)| self.lists(task, &peers, lengths))
     }
 
     fn decode_and_count(&mut self, peers: &[Peer<T>], streams: &[Stream]) -> Result<(), String> {
         type Shared<T> = (Vec<T>, usize);
-        let mut contenders: Vec<Contender<'_, Shared<T>>> = Vec::new();
+        let mut contenders = Vec::new();
         for (peer, stream) in peers.iter().zip(streams) {
             contenders.push(contender(peer, |shared: &mut Shared<T>| {
                 (peer.decode)(&stream.words, stream.len, &mut shared.0)
@@ -57,26 +55,25 @@ where
         }
         // Our kernels come first among the peers, so each counts the stream that it decodes.
         for (kernel, stream) in Kernel::available().zip(streams) {
-            let codec: Codec = Codec::new().with_kernel(kernel).unwrap();
+            let codec = Codec::new().with_kernel(kernel).unwrap();
             contenders.push(Contender::new(format!("count {kernel}"), move |shared: &mut Shared<T>| {
                 shared.1 = codec.count(stream.bytes()).unwrap()
             }));
         }
-        let values: &[T] = self.values;
-        let check = |name: &str, shared: &mut Shared<T>| -> bool {
+        let values = self.values;
+        let check = |name: &str, shared: &mut Shared<T>| {
             if name.starts_with("count ") {
                 std::mem::take(&mut shared.1) == values.len()
             } else {
                 equals(values)(name, &mut shared.0)
             }
         };
-        let timings: Vec<Timing> =
-            race(&mut (vec![T::default(); values.len()], 0), contenders, self.rounds, check)?;
+        let timings = race(&mut (vec![T::default(); values.len()], 0), contenders, self.rounds, check)?;
         for (timing, stream) in timings.iter().zip(streams) {
             self.run.add("decode", self.set, values, stream.len, timing);
         }
         for timing in &timings[peers.len()..] {
-            let timing: Timing = Timing { name: timing.name.replace("count ", ""), ..*timing };
+            let timing = Timing { name: timing.name.replace("count ", ""), ..*timing };
             self.run.add("count", self.set, values, streams[0].len, &timing);
         }
         Ok(())
@@ -87,7 +84,7 @@ where
         let values: &[T] = self.values;
         let contenders: Vec<Contender<'_, Stream>> = peers
             .iter()
-            .map(|peer: &Peer<T>| {
+            .map(|peer| {
                 contender(peer, |stream: &mut Stream| stream.len = (peer.encode)(values, &mut stream.words))
             })
             .collect();
@@ -109,21 +106,21 @@ where
 
     /// One call for each list. The lists lie one after another, each from a word boundary.
     fn lists(&mut self, task: &str, peers: &[Peer<T>], lengths: RangeInclusive<usize>) -> Result<(), String> {
-        let values: &[T] = &self.values[..self.values.len().min(LIST_VALUES)];
-        let ranges: Vec<Range<usize>> = list_ranges(values.len(), lengths);
-        let mut contenders: Vec<Contender<'_, Vec<T>>> = Vec::new();
-        let mut bytes: usize = 0;
+        let values = &self.values[..self.values.len().min(LIST_VALUES)];
+        let ranges = list_ranges(values.len(), lengths);
+        let mut contenders = Vec::new();
+        let mut bytes = 0;
         for peer in peers {
-            let mut words: Vec<u64> = Stream::with_room_for(values.len()).words;
-            let mut at: usize = 0;
-            let place = |range: &Range<usize>| -> (usize, usize, Range<usize>) {
-                let (start, len): (usize, usize) =
-                    (at, (peer.encode)(&values[range.clone()], &mut words[at..]));
+            let mut words = Stream::with_room_for(values.len()).words;
+            let mut at = 0;
+            let place = |range: &Range<usize>| {
+                let start = at;
+                let len = (peer.encode)(&values[range.clone()], &mut words[at..]);
                 at += len.div_ceil(8);
                 (start, len, range.clone())
             };
             let lists: Vec<(usize, usize, Range<usize>)> = ranges.iter().map(place).collect();
-            bytes = lists.iter().map(|list: &(usize, usize, Range<usize>)| list.1).sum();
+            bytes = lists.iter().map(|list| list.1).sum();
             contenders.push(contender(peer, move |output: &mut Vec<T>| {
                 for (start, len, range) in &lists {
                     (peer.decode)(&words[*start..], *len, &mut output[range.clone()]);
@@ -138,7 +135,7 @@ where
 }
 
 fn encoded<T>(peer: &Peer<T>, values: &[T]) -> Stream {
-    let mut stream: Stream = Stream::with_room_for(values.len());
+    let mut stream = Stream::with_room_for(values.len());
     stream.len = (peer.encode)(values, &mut stream.words);
     stream.trimmed()
 }
