@@ -1,7 +1,7 @@
 //! The handle that picks a kernel, a layout and a transform.
 
 #[cfg(feature = "alloc")]
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use crate::decoding::{Decoding, Stop, WhenFull};
 use crate::encoding::Encoding;
@@ -144,7 +144,7 @@ impl<X: Copy> Codec<X> {
     {
         self.layout.check(input)?;
         let count = self.kernel.count(self.layout, input, &mut false);
-        let mut values = vec![T::default(); count as usize];
+        let mut values = crate::allocation::zeros(count)?;
         self.decode_into(input, &mut values)?;
         Ok(values)
     }

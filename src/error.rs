@@ -24,7 +24,7 @@ pub enum Error {
     OutputTooSmall { index: u64, bit_offset: u64 },
     /// The layout stores whole 32-bit or 64-bit words, and the input ends inside this one.
     PartialWord { bit_offset: u64 },
-    /// A value is past a limit that the function states.
+    /// A value is past a limit that the function states, or the memory cannot hold the values.
     LimitExceeded { index: u64 },
     /// A parameter is outside the range that the function states.
     InvalidParameter,

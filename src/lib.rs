@@ -35,6 +35,8 @@ extern crate alloc;
 #[cfg(any(test, feature = "std"))]
 extern crate std;
 
+#[cfg(feature = "alloc")]
+mod allocation;
 #[cfg(any(feature = "codes", feature = "linear-form"))]
 mod bits;
 mod codec;
@@ -56,6 +58,8 @@ pub mod page;
 #[cfg(feature = "rayon")]
 mod parallel;
 pub mod postings;
+#[cfg(feature = "std")]
+mod sink;
 pub mod stream;
 mod tables;
 mod transform;

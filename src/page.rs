@@ -13,7 +13,7 @@
 //! ```
 
 #[cfg(feature = "alloc")]
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use crate::{Codec, Error, Gaps, Integer};
 
@@ -94,7 +94,7 @@ pub fn unpack_into<T: Integer>(page: &[u8], output: &mut [T]) -> Result<usize, E
 /// [`unpack_into`] a new vector.
 #[cfg(feature = "alloc")]
 pub fn unpack<T: Integer>(page: &[u8]) -> Result<Vec<T>, Error> {
-    let mut keys = vec![T::default(); count(page)?];
+    let mut keys = crate::allocation::zeros(count(page)? as u64)?;
     unpack_into(page, &mut keys)?;
     Ok(keys)
 }

@@ -223,3 +223,49 @@ fn version_1() {
     let unsigned = [u64::MAX, 0, 1 << 63];
     assert_eq!(read::<u64>(&common::golden("file-v1-unsigned.fib", &written(&unsigned))).unwrap(), unsigned);
 }
+
+/// The file and the first index of each block, and for damage how many values it lost.
+fn parts(bytes: &[u8]) -> String {
+    let mut recovery = Recovery::new(bytes).unwrap();
+    let describe = |found: Found| match found {
+        Found::Block(block) => format!("{}:{}", block.file(), block.indices().start / BLOCK as u64),
+        Found::Damage(damage) => {
+            format!("{}-{}", damage.file(), damage.lost_count().map_or("?".into(), |count| count.to_string()))
+        }
+        _ => unreachable!(),
+    };
+    std::iter::from_fn(|| recovery.next_part().unwrap().map(describe)).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn recovery_of_joined_files_and_moved_blocks() {
+    let (a, b) = (written(&vec![1u8; 3 * BLOCK]), written(&vec![2u8; 2 * BLOCK]));
+    let spans = block_bytes(&a);
+    let [first, second, third] = [0, 1, 2].map(|block| &a[spans[block].clone()]);
+    let (head, end, cut) = (&a[..16], &a[spans[2].end..], &a[..spans[1].start + 99]);
+    for (pieces, expected) in [
+        (vec![&a[..], &b], "0:0 0:1 0:2 1:0 1:1"),
+        (vec![cut, &b], "0:0 0-? 1:0 1:1"),
+        (vec![&a[..spans[1].start], &b], "0:0 0-? 1:0 1:1"),
+        (vec![&a, &b[3..]], "0:0 0:1 0:2 1-0 1:0 1:1"),
+        (vec![cut, &b[3..]], "0:0 0-? 1-0 1:0 1:1"),
+        (vec![&a, b"noise", &b], "0:0 0:1 0:2 0-0 1:0 1:1"),
+        (vec![head, first, third, second, end], "0:0 0-65536 0:2 0:1"),
+        (vec![head, first, third, end, second], "0:0 0-65536 0:2 0:1"),
+        (vec![head, first, second, first, third, end], "0:0 0:1 0-0 0:2"),
+    ] {
+        assert_eq!(parts(&pieces.concat()), expected);
+    }
+    assert!(matches!(read::<u8>(&[&a[..], &b].concat()), Err(Error::TrailingBytes { .. })));
+}
+
+#[test]
+fn salvage_survives_a_forged_length() {
+    let mut bytes = written(&[3, 1, 4]);
+    bytes[28..32].fill(0xff);
+    let checksum = crc32fast::hash(&bytes[16..52]);
+    bytes[52..56].copy_from_slice(&checksum.to_le_bytes());
+    let mut recovery = Recovery::new(&bytes[..]).unwrap();
+    let Some(Found::Damage(damage)) = recovery.next_part().unwrap() else { panic!() };
+    assert_eq!(damage.salvage(), [3, 1, 4]);
+}

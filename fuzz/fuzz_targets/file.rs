@@ -22,8 +22,8 @@ fn mended(data: &[u8]) -> Vec<u8> {
 }
 
 fn check(file: &[u8]) {
-    let read = Reader::new(file).and_then(|mut reader| reader.read_to_end()).ok();
-    let narrow = Reader::new(file).and_then(|mut reader| reader.read_to_end()).ok();
+    let read = Reader::new(file).and_then(|reader| reader.with_joined_files().read_to_end()).ok();
+    let narrow = Reader::new(file).and_then(|reader| reader.with_joined_files().read_to_end()).ok();
     assert!(narrow.is_none_or(|narrow: Vec<u8>| read == Some(narrow.into_iter().map(i64::from).collect())));
 
     let Ok(mut recovery) = Recovery::new(file) else { return };

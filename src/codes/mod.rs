@@ -20,7 +20,6 @@ mod minimal_binary;
 mod rice;
 mod unary;
 
-use alloc::vec;
 use alloc::vec::Vec;
 
 pub use elias::{EliasDelta, EliasGamma};
@@ -82,7 +81,7 @@ pub trait Code: Word {
     /// [`decode_into`](Self::decode_into) a new vector of `count` values.
     fn decode(&self, input: &[u8], count: usize) -> Result<Vec<u64>, Error> {
         // A value takes a bit or more, so a wild count fails before it is allocated.
-        let mut values = vec![0; count.min(input.len().saturating_mul(8).saturating_add(1))];
+        let mut values = crate::allocation::zeros((count as u64).min(input.len() as u64 * 8 + 1))?;
         self.decode_into(input, &mut values)?;
         Ok(values)
     }

@@ -15,20 +15,27 @@ use crate::{Codec, Gaps, Integer};
 pub struct Block<'a> {
     header: Header,
     payload: &'a [u8],
-    number: u64,
-    byte_offset: u64,
+    place: Place,
     codec: Codec,
 }
 
+/// Where a block was found.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    pub file: u64,
+    pub number: u64,
+    pub byte_offset: u64,
+}
+
 impl<'a> Block<'a> {
-    pub(super) fn new(
-        codec: Codec,
-        header: Header,
-        bytes: &'a [u8],
-        number: u64,
-        byte_offset: u64,
-    ) -> Block<'a> {
-        Block { header, payload: &bytes[BLOCK_HEADER_LEN..], number, byte_offset, codec }
+    /// `bytes` start with the header.
+    pub(super) fn new(codec: Codec, header: Header, bytes: &'a [u8], place: Place) -> Block<'a> {
+        Block { header, payload: &bytes[BLOCK_HEADER_LEN..header.block_len()], place, codec }
+    }
+
+    /// Which of several joined files it is part of, from 0.
+    pub fn file(&self) -> u64 {
+        self.place.file
     }
 
     /// Which of the file's values these are.
@@ -36,9 +43,9 @@ impl<'a> Block<'a> {
         self.header.index..self.header.index + u64::from(self.header.count)
     }
 
-    /// Where the block lies in the file, header included.
+    /// Where the block lies in the input, header included.
     pub fn bytes(&self) -> Range<u64> {
-        self.byte_offset..self.byte_offset + self.header.block_len() as u64
+        self.place.byte_offset..self.place.byte_offset + self.header.block_len() as u64
     }
 
     /// Whether a value is negative. If so they all fit `i64`, and if not `u64`.
@@ -61,7 +68,7 @@ impl<'a> Block<'a> {
             if self.is_signed() { self.first_misfit::<i64, T>() } else { self.first_misfit::<u64, T>() };
         Err(match misfit {
             Some(index) => Error::Overflow { index: self.header.index + index as u64 },
-            None => Error::Damaged { block: self.number, byte_offset: self.byte_offset },
+            None => Error::Damaged { block: self.place.number, byte_offset: self.place.byte_offset },
         })
     }
 

@@ -140,9 +140,9 @@ impl Header {
         self.count as usize <= MAX_VALUES && self.payload_len as usize <= MAX_PAYLOAD
     }
 
-    /// The size of the block with its header.
+    /// The size of the block with its header. A forged length may not fit 32 bits.
     pub(super) fn block_len(&self) -> usize {
-        BLOCK_HEADER_LEN + self.payload_len as usize
+        BLOCK_HEADER_LEN.saturating_add(self.payload_len as usize)
     }
 
     /// Whether `block`, header included, is all there and unchanged.

@@ -14,18 +14,21 @@
 //! ```
 
 mod block;
+mod damage;
 mod error;
 mod header;
+mod ledger;
 mod reader;
 mod recovery;
 pub(crate) mod window;
 mod writer;
 
 pub use block::Block;
+pub use damage::Damage;
 pub use error::Error;
 pub use header::{FILE_HEADER_LEN, is_file};
 pub use reader::Reader;
-pub use recovery::{Damage, Found, Recovery};
+pub use recovery::{Found, Recovery};
 pub use writer::Writer;
 
 #[cfg(feature = "linear-form")]

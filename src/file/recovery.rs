@@ -1,22 +1,25 @@
-//! Reading what is left of a damaged file.
+//! Reading what is left of damaged files.
 
-use core::ops::Range;
-use std::io::Read;
+use std::io::{self, Read};
 use std::vec::Vec;
 
+use super::block::Place;
 use super::header::{
-    BLOCK_HEADER_LEN, FILE_HEADER_LEN, Header, Kind, MAGIC, MARKER, MAX_PAYLOAD, MAX_VALUES,
-    check_file_header,
+    BLOCK_HEADER_LEN, FILE_HEADER_LEN, Header, Kind, MAGIC, MARKER, MAX_PAYLOAD, check_file_header,
 };
+use super::ledger::{Belonging, Ledger};
 use super::window::Window;
-use super::{Block, Error};
-use crate::stream::Decoder;
-use crate::{Codec, NonNegative};
+use super::{Block, Damage, Error};
+use crate::Codec;
 
 /// Bytes searched for a header at a time.
 const SEARCH: usize = 64 << 10;
 
-/// Reads every intact block of a file, and reports what lies between them.
+/// Reads every intact block of a file, or of several joined files, and reports what lies between them.
+///
+/// Blocks come in the order of the input, which damage may have changed: [`Block::file`] and
+/// [`Block::indices`] say where each belongs. A repeated block is passed over as damage. After an
+/// error, the next call resumes exactly.
 ///
 /// ```
 /// use fibcode::file::{Found, Recovery, Writer};
@@ -36,14 +39,16 @@ const SEARCH: usize = 64 << 10;
 #[derive(Debug)]
 pub struct Recovery<R> {
     window: Window<R>,
-    /// The start of the last damaged stretch.
-    remains: Vec<u8>,
-    /// Intact blocks so far, and the index that the next should start at.
+    file: u64,
+    ledger: Ledger,
+    /// Intact blocks so far.
     blocks: u64,
-    next_index: u64,
-    /// Whether anything was reported yet.
-    started: bool,
-    ended: bool,
+    /// Where the damage starts that is not yet reported.
+    damage_start: Option<u64>,
+    /// Whether a file's header should have been there.
+    lacks_file_header: bool,
+    /// The first bytes of the last damaged stretch.
+    remains: Vec<u8>,
 }
 
 /// One part of a file.
@@ -56,13 +61,23 @@ pub enum Found<'a> {
     Damage(Damage<'a>),
 }
 
-/// A damaged stretch of a file.
-#[derive(Clone, Debug)]
-pub struct Damage<'a> {
-    bytes: Range<u64>,
-    first_lost: u64,
-    lost_count: Option<u64>,
-    remains: &'a [u8],
+/// What the input holds next.
+#[derive(Clone, Copy)]
+enum Sight {
+    Nothing,
+    FileHeader,
+    BlockHeader(Header),
+    Noise(usize),
+}
+
+/// The sound header that `bytes` start with.
+#[inline]
+fn header_at(bytes: &[u8]) -> Option<Sight> {
+    if bytes.starts_with(&MARKER) {
+        Header::parse(bytes).filter(Header::is_within_limits).map(Sight::BlockHeader)
+    } else {
+        (bytes.starts_with(&MAGIC) && check_file_header(MAGIC, bytes).is_ok()).then_some(Sight::FileHeader)
+    }
 }
 
 impl<R: Read> Recovery<R> {
@@ -78,153 +93,107 @@ impl<R: Read> Recovery<R> {
             Err(error @ Error::UnknownVersion { .. }) => return Err(error),
             Err(_) => {}
         }
-        Ok(Recovery { window, remains: Vec::new(), blocks: 0, next_index: 0, started: false, ended: false })
+        let lacks_file_header = window.offset() == 0;
+        Ok(Recovery {
+            window,
+            file: 0,
+            ledger: Ledger::default(),
+            blocks: 0,
+            damage_start: lacks_file_header.then_some(0),
+            lacks_file_header,
+            remains: Vec::new(),
+        })
     }
 
-    /// The next part in the order of the file. Fails only with [`Error::Io`].
+    /// The next part in the order of the input. Fails only with [`Error::Io`].
     pub fn next_part(&mut self) -> Result<Option<Found<'_>>, Error> {
-        let start = self.window.offset();
-        let first_lost = self.next_index;
-        self.remains.clear();
-        let lacks_file_header = !core::mem::replace(&mut self.started, true) && start == 0;
-        let resumes_at = if self.ended {
-            while let len @ 1.. = self.window.peek(SEARCH)?.len() {
-                self.window.take(len);
-            }
-            if self.window.offset() == start {
-                return Ok(None);
-            }
-            Some(first_lost)
-        } else {
-            match usable_header(self.window.peek(BLOCK_HEADER_LEN)?, first_lost) {
-                Some(header) if header.index > first_lost || lacks_file_header => Some(header.index),
-                Some(header) if header.vouches_for(self.window.peek(header.block_len())?) => {
-                    return self.take_block(header);
-                }
-                _ => self.pass_damage()?,
-            }
-        };
-        self.next_index = resumes_at.unwrap_or(first_lost);
-        self.ended = self.ended || resumes_at.is_none();
-        let remains =
-            self.remains.get(if lacks_file_header { FILE_HEADER_LEN } else { 0 }..).unwrap_or_default();
-        let lost_count = resumes_at.map(|index| index - first_lost);
-        Ok(Some(Found::Damage(Damage {
-            bytes: start..self.window.offset(),
-            first_lost,
-            lost_count,
-            remains,
-        })))
-    }
-
-    fn take_block(&mut self, header: Header) -> Result<Option<Found<'_>>, Error> {
-        if header.kind == Kind::End {
-            self.window.take(BLOCK_HEADER_LEN);
-            self.ended = true;
-            return self.next_part();
-        }
-        let number = self.blocks;
-        let byte_offset = self.window.offset();
-        self.blocks = number + 1;
-        self.next_index = header.index + u64::from(header.count);
-        Ok(Some(Found::Block(Block::new(
-            Codec::new(),
-            header,
-            self.window.take(header.block_len()),
-            number,
-            byte_offset,
-        ))))
-    }
-
-    /// Moves on to the next usable header and gives its index, or to the end of the input.
-    fn pass_damage(&mut self) -> Result<Option<u64>, Error> {
-        let mut from = 1;
         loop {
-            let bytes = self.window.peek(SEARCH + BLOCK_HEADER_LEN)?;
-            let len = bytes.len().min(SEARCH);
-            let found = (from..len).find_map(|at| Some((at, usable_header(&bytes[at..], self.next_index)?)));
-            let passed = self.window.take(found.map_or(len, |(at, _)| at));
-            if self.remains.len() < FILE_HEADER_LEN + BLOCK_HEADER_LEN + MAX_PAYLOAD {
-                self.remains.extend_from_slice(passed);
-            }
-            if found.is_some() || len == 0 {
-                return Ok(found.map(|(_, header)| header.index));
-            }
-            from = 0;
-        }
-    }
-}
-
-/// A sound header that does not go back before `next_index`.
-#[inline]
-fn usable_header(bytes: &[u8], next_index: u64) -> Option<Header> {
-    if !bytes.starts_with(&MARKER) {
-        return None;
-    }
-    Header::parse(bytes).filter(|header| header.is_within_limits() && header.index >= next_index)
-}
-
-impl Damage<'_> {
-    /// The bytes that were passed over. Empty where blocks are simply missing.
-    pub fn bytes(&self) -> Range<u64> {
-        self.bytes.clone()
-    }
-
-    /// The index of the first value that is lost, or that would be.
-    pub fn first_lost(&self) -> u64 {
-        self.first_lost
-    }
-
-    /// How many values are lost. `None` if no end mark follows, so that nothing tells.
-    pub fn lost_count(&self) -> Option<u64> {
-        self.lost_count
-    }
-
-    /// Decodes the stretch's first block in spite of the damage. **The values are unverified.**
-    ///
-    /// The code finds its footing again soon after a wrong bit, but values near it are wrong, and
-    /// there may be more or fewer than before. In a sorted block all later values are shifted.
-    pub fn salvage(&self) -> Vec<i128> {
-        let Some(header) = Header::guess(self.remains)
-            .filter(|header| header.kind != Kind::End && self.lost_count != Some(0))
-        else {
-            return Vec::new();
-        };
-        // A few bytes more than the header says may have been added; many are another block.
-        let is_overlong = Header::parse(self.remains).is_some()
-            && self.remains.len() >= header.block_len().saturating_add(BLOCK_HEADER_LEN);
-        let payload = &self.remains
-            [BLOCK_HEADER_LEN..if is_overlong { header.block_len() } else { self.remains.len() }];
-        let mut previous = header.first_value();
-        let mut values = Vec::from_iter(header.kind.is_gaps().then_some(previous));
-        for_each_code(payload, |code_less_one| {
-            previous = match header.kind {
-                Kind::Positive => code_less_one + 1,
-                Kind::ZigZag => code_less_one >> 1 ^ -(code_less_one & 1),
-                Kind::StrictGaps => previous + code_less_one + 1,
-                Kind::NonStrictGaps => previous + code_less_one,
-                Kind::NonNegative | Kind::End => code_less_one,
+            let is_damaged = self.damage_start.is_some();
+            let header = match self.look()? {
+                Sight::BlockHeader(header) => header,
+                Sight::Noise(len) => {
+                    self.pass(len);
+                    continue;
+                }
+                _ if !self.ledger.ended => return Ok(Some(self.report(None))),
+                _ if is_damaged => return Ok(Some(self.report(Some(0)))),
+                Sight::Nothing => return Ok(None),
+                Sight::FileHeader => {
+                    self.window.take(FILE_HEADER_LEN);
+                    self.start_file();
+                    continue;
+                }
             };
-            // Noise must not turn one block into millions of values.
-            if values.len() < 2 * MAX_VALUES {
-                values.push(previous);
+            match self.ledger.place(&header, is_damaged) {
+                Belonging::OtherFile if !self.ledger.ended => return Ok(Some(self.report(None))),
+                Belonging::OtherFile => {
+                    self.start_file();
+                    self.pass(0);
+                    self.lacks_file_header = true;
+                }
+                Belonging::ThisFile if is_damaged || header.index > self.ledger.next_index => {
+                    return Ok(Some(self.report(Some(header.index.saturating_sub(self.ledger.next_index)))));
+                }
+                Belonging::ThisFile if header.vouches_for(self.window.peek(header.block_len())?) => {
+                    let place = Place { file: self.file, number: self.blocks, byte_offset: self.window.offset() };
+                    self.ledger.record(header);
+                    if header.kind != Kind::End {
+                        self.blocks += 1;
+                        let bytes = self.window.take(header.block_len());
+                        return Ok(Some(Found::Block(Block::new(Codec::new(), header, bytes, place))));
+                    }
+                    self.window.take(BLOCK_HEADER_LEN);
+                }
+                // Its length cannot be trusted to skip it, since bytes may be missing.
+                Belonging::ThisFile | Belonging::Repeat => self.pass(1),
             }
-        });
-        values
-    }
-}
-
-/// Visits each code word's number less one, but for those too large.
-fn for_each_code(mut payload: &[u8], mut visit: impl FnMut(i128)) {
-    let mut decoder: Decoder<u64> = Codec::new().with_transform(NonNegative).decoder();
-    let mut codes = [0; 256];
-    while !payload.is_empty() {
-        match decoder.decode(payload, &mut codes) {
-            Ok(progress) => {
-                codes[..progress.written].iter().for_each(|code| visit((*code).into()));
-                payload = &payload[progress.consumed..];
-            }
-            Err(_) => decoder.skip_overflow(),
         }
+    }
+
+    fn look(&mut self) -> io::Result<Sight> {
+        if let Some(sight) = header_at(self.window.peek(BLOCK_HEADER_LEN)?) {
+            return Ok(sight);
+        }
+        let bytes = self.window.peek(SEARCH + BLOCK_HEADER_LEN)?;
+        let len = bytes.len().min(SEARCH);
+        let noise = (1..len).find(|at| header_at(&bytes[*at..]).is_some()).unwrap_or(len);
+        Ok(if noise == 0 { Sight::Nothing } else { Sight::Noise(noise) })
+    }
+
+    fn start_file(&mut self) {
+        self.file += 1;
+        self.ledger = Ledger::default();
+    }
+
+    /// Adds `len` bytes to the damaged stretch, or starts one with them.
+    fn pass(&mut self, len: usize) {
+        if self.damage_start.is_none() {
+            self.damage_start = Some(self.window.offset());
+            self.remains.clear();
+        }
+        let passed = self.window.take(len);
+        if self.remains.len() < FILE_HEADER_LEN + BLOCK_HEADER_LEN + MAX_PAYLOAD {
+            self.remains.extend_from_slice(passed);
+        }
+    }
+
+    /// Ends the damaged stretch, and with an unknown loss the file too.
+    fn report(&mut self, lost_count: Option<u64>) -> Found<'_> {
+        self.pass(0);
+        let end = self.window.offset();
+        let skipped = if core::mem::take(&mut self.lacks_file_header) { FILE_HEADER_LEN } else { 0 };
+        let damage = Damage {
+            file: self.file,
+            bytes: self.damage_start.take().unwrap_or(end)..end,
+            first_lost: self.ledger.next_index,
+            lost_count,
+            follows_end_mark: self.ledger.ended,
+            remains: self.remains.get(skipped..).unwrap_or_default(),
+        };
+        match lost_count {
+            Some(count) => self.ledger.next_index += count,
+            None => self.ledger.ended = true,
+        }
+        Found::Damage(damage)
     }
 }

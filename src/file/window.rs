@@ -29,16 +29,20 @@ impl<R: Read> Window<R> {
         self.offset
     }
 
-    /// The next `len` bytes, or as many as there are.
+    /// The next `len` bytes, or as many as there are. After an error nothing is lost.
     pub(crate) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
         if self.end - self.start < len && !self.source_ended {
-            self.buffer.copy_within(self.start..self.end, 0);
-            self.end -= self.start;
-            self.start = 0;
-            self.buffer.resize(self.buffer.len().max(len + READ_AHEAD), 0);
+            if self.start > 0 {
+                self.buffer.copy_within(self.start..self.end, 0);
+                self.end -= core::mem::take(&mut self.start);
+            }
+            let size = self.buffer.len().max(len + READ_AHEAD);
+            self.buffer.try_reserve(size - self.buffer.len())?;
+            self.buffer.resize(size, 0);
             while self.end < len && !self.source_ended {
                 match self.source.read(&mut self.buffer[self.end..len + READ_AHEAD]) {
-                    Ok(count) => (self.end, self.source_ended) = (self.end + count, count == 0),
+                    Ok(0) => self.source_ended = true,
+Ok(count) => self.end += count,
                     Err(error) if error.kind() == ErrorKind::Interrupted => {}
                     Err(error) => return Err(error),
                 }

@@ -4,6 +4,7 @@ use std::vec::Vec;
 use super::Error;
 use super::header::{Header, Kind, MAGIC, MAX_VALUES, file_header};
 use crate::integer::bits_of;
+use crate::sink::Sink;
 use crate::{Codec, Gaps, Integer, Kernel, NonNegative, Transform, ZigZag};
 
 /// Writes a file in one pass, choosing the transform for each block. It buffers, so `W` need not.
@@ -12,7 +13,7 @@ use crate::{Codec, Gaps, Integer, Kernel, NonNegative, Transform, ZigZag};
 #[derive(Debug)]
 #[must_use = "the file is whole only after `finish`"]
 pub struct Writer<W> {
-    sink: W,
+    sink: Sink<W>,
     codec: Codec,
     /// The next block's values, sign-extended.
     values: Vec<u64>,
@@ -28,7 +29,7 @@ impl<W: Write> Writer<W> {
     pub fn new(mut sink: W) -> Result<Writer<W>, Error> {
         sink.write_all(&file_header(MAGIC))?;
         Ok(Writer {
-            sink,
+            sink: Sink::new(sink),
             codec: Codec::new(),
             values: Vec::new(),
             payload: Vec::new(),
@@ -46,8 +47,10 @@ impl<W: Write> Writer<W> {
     ///
     /// # Errors
     ///
-    /// [`Error::MixedRange`], in which case none of `values` is taken, or [`Error::Io`].
+    /// [`Error::MixedRange`], in which case none of `values` is taken and the writer can go on.
+    /// After [`Error::Io`], every later call fails.
     pub fn write<T: Integer>(&mut self, mut values: &[T]) -> Result<(), Error> {
+        self.sink.check()?;
         let extended = |value: &T| (bits_of(*value) ^ T::SIGN).wrapping_sub(T::SIGN);
         if values.iter().fold(0, |bits, value| bits | extended(value)) >> 63 == 1
             && *self.top_bit_is_sign.get_or_insert(T::SIGN != 0) != (T::SIGN != 0)
@@ -72,8 +75,7 @@ impl<W: Write> Writer<W> {
             self.write_block()?;
         }
         self.sink.write_all(&Header::end(self.written).to_bytes())?;
-        self.sink.flush()?;
-        Ok(self.sink)
+        Ok(self.sink.finish()?)
     }
 
     fn write_block(&mut self) -> Result<(), Error> {

@@ -1,6 +1,5 @@
 //! Counting gives each task its place in the output, and then it decodes.
 
-use std::vec;
 use std::vec::Vec;
 
 use rayon::prelude::*;
@@ -63,8 +62,8 @@ impl Round {
         round
     }
 
-    fn count(&self) -> usize {
-        self.counted.iter().map(|stretch| stretch.count).sum()
+    fn count(&self) -> u64 {
+        self.counted.iter().map(|stretch| stretch.count as u64).sum()
     }
 
     /// How many values the round has, if they all decode and fit. Runs `beside` meanwhile.
@@ -115,7 +114,7 @@ impl<X: Copy> Codec<X> {
         self.layout.check(input)?;
         let all = Round::default().next(self.with_transform(()), input, usize::MAX);
         let rest = terminators::count_from(self.kernel, self.layout, input, all.end_bit);
-        let mut values = vec![T::default(); all.count() + rest as usize];
+        let mut values = crate::allocation::zeros(all.count() + rest)?;
         self.decode_rounds(Some(all), input, &mut values)?;
         Ok(values)
     }

@@ -60,7 +60,8 @@ impl<T: Integer> Decoder<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::Overflow`], once the values before it have been given out. Nothing is consumed.
+    /// [`Error::Overflow`], once the values before it have been given out. Nothing is consumed,
+    /// and the next call fails likewise unless [`skip_overflow`](Self::skip_overflow) comes first.
     pub fn decode(&mut self, input: &[u8], output: &mut [T]) -> Result<Progress, Error> {
         let layout = self.decoding.layout;
         let mut rest = input;

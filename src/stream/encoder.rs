@@ -75,7 +75,7 @@ impl<T: Integer> Encoder<T> {
     /// # Errors
     ///
     /// [`Error::ZeroValue`] or [`Error::Unsorted`], once the values before it are consumed. The
-    /// encoder can go on with other values.
+    /// call that fails takes and writes nothing, and the encoder can go on with other values.
     pub fn encode(&mut self, values: &[T], output: &mut [u8]) -> Result<Progress, Error> {
         let mut progress = Progress { consumed: 0, written: self.waiting.drain(output) };
         with_scratch(values.len(), |scratch| {

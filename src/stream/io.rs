@@ -3,6 +3,7 @@ use std::vec;
 use std::vec::Vec;
 
 use super::{Decoder, Encoder};
+use crate::sink::Sink;
 use crate::{Codec, Integer, Transform};
 
 const BUFFER: usize = 64 << 10;
@@ -10,7 +11,8 @@ const BUFFER: usize = 64 << 10;
 /// Reads the values of a raw stream. It buffers, so `R` need not.
 ///
 /// A [`fibcode::Error`](crate::Error) comes inside the [`io::Error`], for
-/// [`downcast`](io::Error::downcast).
+/// [`downcast`](io::Error::downcast). After any error the reader resumes exactly where it was: a
+/// failed source is asked again, and a fault in the stream is reported again.
 ///
 /// ```
 /// let codec = fibcode::Codec::new();
@@ -35,7 +37,7 @@ pub struct Reader<R, T> {
 #[derive(Debug)]
 #[must_use = "the stream is whole only after `finish`"]
 pub struct Writer<W, T> {
-    sink: W,
+    sink: Sink<W>,
     encoder: Encoder<T>,
     buffer: Vec<u8>,
     filled: usize,
@@ -55,7 +57,7 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        Writer { sink, encoder: self.encoder(), buffer: vec![0; BUFFER], filled: 0 }
+        Writer { sink: Sink::new(sink), encoder: self.encoder(), buffer: vec![0; BUFFER], filled: 0 }
     }
 }
 
@@ -83,8 +85,14 @@ impl<R: Read, T: Integer> Reader<R, T> {
 }
 
 impl<W: Write, T: Integer> Writer<W, T> {
-    /// Appends `values`. If one is refused, those before it are in the stream.
+    /// Appends `values`.
+    ///
+    /// # Errors
+    ///
+    /// If a value is refused, those before it are in the stream, and the writer can go on with
+    /// others. If the sink fails, so does every later call.
     pub fn write(&mut self, mut values: &[T]) -> io::Result<()> {
+        self.sink.check()?;
         while !values.is_empty() {
             if self.filled == BUFFER {
                 self.sink.write_all(&self.buffer)?;
@@ -101,7 +109,6 @@ impl<W: Write, T: Integer> Writer<W, T> {
     pub fn finish(mut self) -> io::Result<W> {
         self.sink.write_all(&self.buffer[..self.filled])?;
         self.sink.write_all(self.encoder.finish().as_ref())?;
-        self.sink.flush()?;
-        Ok(self.sink)
+        self.sink.finish()
     }
 }

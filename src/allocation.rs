@@ -1,0 +1,21 @@
+//! Allocations whose size comes from the input.
+
+use alloc::vec::Vec;
+
+use bytemuck::Zeroable;
+
+use crate::Error;
+
+/// `count` zeros. A 32-bit target can hold an input whose values it cannot, and `vec!` would panic.
+pub(crate) fn zeros<T: Zeroable>(count: u64) -> Result<Vec<T>, Error> {
+    usize::try_from(count)
+        .ok()
+        .and_then(|count| bytemuck::try_zeroed_vec(count).ok())
+        .ok_or(Error::LimitExceeded { index: count.saturating_sub(1) })
+}
+
+#[test]
+fn more_than_the_address_space_is_an_error() {
+    assert_eq!(zeros::<u64>(1 << 61), Err(Error::LimitExceeded { index: (1 << 61) - 1 }));
+    assert_eq!(zeros::<u64>(2), Ok(alloc::vec![0, 0]));
+}
