@@ -18,7 +18,11 @@ impl<T> Flaky<T> {
         Flaky { inner, left: Some(at) }
     }
 
-    fn pass(&mut self, len: usize, work: impl FnOnce(&mut T, usize) -> io::Result<usize>) -> io::Result<usize> {
+    fn pass(
+        &mut self,
+        len: usize,
+        work: impl FnOnce(&mut T, usize) -> io::Result<usize>,
+    ) -> io::Result<usize> {
         if self.left.take_if(|left| *left == 0).is_some() {
             return Err(ErrorKind::TimedOut.into());
         }

@@ -3,35 +3,15 @@
 use std::fs::File;
 use std::io::{self, Chain, Cursor, IsTerminal, Read};
 use std::path::Path;
-use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle, WeakProgressBar};
+use indicatif::{ProgressBar, ProgressDrawTarget};
+
+use crate::messages::progress_bar;
 
 /// Quicker work shows no bar.
 const PATIENCE: Duration = Duration::from_millis(400);
-
-static CURRENT_BAR: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
-
-/// A bar that clears itself, and is hidden unless standard error is a terminal.
-pub fn progress_bar(len: Option<u64>, template: &str, target: ProgressDrawTarget) -> ProgressBar {
-    let style = ProgressStyle::with_template(template).expect("the templates are fixed");
-    let bar =
-        ProgressBar::with_draw_target(len, target).with_style(style).with_finish(ProgressFinish::AndClear);
-    if let Ok(mut current) = CURRENT_BAR.lock() {
-        *current = Some(bar.downgrade());
-    }
-    bar
-}
-
-/// Runs `print` with the bar out of the way.
-pub fn without_progress(print: impl FnOnce()) {
-    match CURRENT_BAR.lock().ok().and_then(|current| current.as_ref()?.upgrade()) {
-        Some(bar) => bar.suspend(print),
-        None => print(),
-    }
-}
 
 /// A path as messages show it.
 pub fn shown_path(path: &Path) -> String {

@@ -4,22 +4,18 @@ mod arguments;
 mod bench;
 mod commands;
 mod input;
+mod messages;
 mod numbers;
+mod options;
 mod output;
 mod table;
 mod text;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
-
-/// Tells the user something on standard error. There is nowhere to report a failure of that.
-fn notice(message: &str) {
-    input::without_progress(|| _ = writeln!(io::stderr(), "fibcode: {message}"));
-}
 
 fn run(command: Command) -> Result<ExitCode> {
     match command {
@@ -41,20 +37,12 @@ fn run(command: Command) -> Result<ExitCode> {
     .map(|()| ExitCode::SUCCESS)
 }
 
-fn is_closed_pipe(cause: &(dyn std::error::Error + 'static)) -> bool {
-    let error = match cause.downcast_ref() {
-        Some(fibcode::file::Error::Io(error)) => Some(error),
-        _ => cause.downcast_ref(),
-    };
-    error.is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-}
-
 fn main() -> ExitCode {
     match run(Arguments::parse().command) {
         Ok(code) => code,
-        Err(error) if error.chain().any(is_closed_pipe) => ExitCode::SUCCESS,
+        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            notice(&format!("{error:#}"));
+            messages::notice(&format!("{error:#}"));
             ExitCode::FAILURE
         }
     }

@@ -144,7 +144,8 @@ impl<R: Read> Reader<R> {
         }
         self.ended = header.kind == Kind::End;
         if !self.ended {
-            self.checked.push_back((Header { index: self.earlier_values + header.index, ..header }, self.next));
+            self.checked
+                .push_back((Header { index: self.earlier_values + header.index, ..header }, self.next));
         }
         self.values += u64::from(header.count);
         self.next.number += 1;

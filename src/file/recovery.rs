@@ -135,7 +135,8 @@ impl<R: Read> Recovery<R> {
                     return Ok(Some(self.report(Some(header.index.saturating_sub(self.ledger.next_index)))));
                 }
                 Belonging::ThisFile if header.vouches_for(self.window.peek(header.block_len())?) => {
-                    let place = Place { file: self.file, number: self.blocks, byte_offset: self.window.offset() };
+                    let place =
+                        Place { file: self.file, number: self.blocks, byte_offset: self.window.offset() };
                     self.ledger.record(header);
                     if header.kind != Kind::End {
                         self.blocks += 1;

@@ -42,7 +42,7 @@ impl<R: Read> Window<R> {
             while self.end < len && !self.source_ended {
                 match self.source.read(&mut self.buffer[self.end..len + READ_AHEAD]) {
                     Ok(0) => self.source_ended = true,
-Ok(count) => self.end += count,
+                    Ok(count) => self.end += count,
                     Err(error) if error.kind() == ErrorKind::Interrupted => {}
                     Err(error) => return Err(error),
                 }

@@ -14,9 +14,10 @@ use fibcode_measure::sets::{Set, Values};
 use indicatif::ProgressDrawTarget;
 use tasks::Task;
 
-use crate::arguments::Destination;
-use crate::input::{Input, progress_bar, shown_path};
+use crate::input::{Input, shown_path};
+use crate::messages::progress_bar;
 use crate::numbers::Reading;
+use crate::options::Destination;
 use crate::output::{Content, Output, json, print};
 use crate::text::Wanted;
 
@@ -158,12 +159,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         return print(&report::side_by_side(&load(old)?, &load(new)?)?);
     }
     let open = |path: &PathBuf| {
-        Output::create(&Destination { output: Some(path.clone()), force: arguments.force }, Content::Text)
+        Output::create(
+            &Destination { output: Some(path.clone()), force: arguments.force },
+            Content::Text,
+            None,
+        )
     };
     let saved = arguments.save.as_ref().map(open).transpose()?;
     let own = arguments.input.as_deref().map(|path| read_own(arguments, path)).transpose()?;
     if cfg!(debug_assertions) {
-        crate::notice("this is a debug build, so the times mean little; build with --release");
+        crate::messages::notice("this is a debug build, so the times mean little; build with --release");
     }
 
     let mut run = Run::here(Codec::new().kernel());

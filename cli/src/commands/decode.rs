@@ -4,10 +4,10 @@ use clap::Args;
 use fibcode::file::{self, Block};
 use fibcode::{Codec, Integer, stream};
 
-use super::{ensure_raw, with_hint};
-use crate::arguments::{Destination, KernelChoice, Source, Stream};
+use super::hints::{ensure_raw, with_hint};
 use crate::input::Input;
 use crate::numbers::{Format, Sink, Writing};
+use crate::options::{Destination, KernelChoice, Source, Stream};
 use crate::output::Output;
 
 #[derive(Args)]
@@ -40,8 +40,10 @@ impl Buffers {
             Ok(values)
         }
         match sink.format {
-            Format::Text if block.is_signed() => sink.write(decoded(block, &mut self.i64)?, b"\n"),
-            Format::Text => sink.write(decoded(block, &mut self.u64)?, b"\n"),
+            Format::Text | Format::Npy if block.is_signed() => {
+                sink.write(decoded(block, &mut self.i64)?, b"\n")
+            }
+            Format::Text | Format::Npy => sink.write(decoded(block, &mut self.u64)?, b"\n"),
             Format::U32 => sink.write_array(decoded(block, &mut self.u32)?),
             Format::U64 => sink.write_array(decoded(block, &mut self.u64)?),
             Format::I32 => sink.write_array(decoded(block, &mut self.i32)?),
@@ -52,10 +54,14 @@ impl Buffers {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let codec = arguments.stream.codec(&arguments.kernel)?;
-    let output = Output::create(&arguments.destination, arguments.writing.content())?;
+    let output = Output::create(
+        &arguments.destination,
+        arguments.writing.content()?,
+        arguments.source.file.as_deref(),
+    )?;
     let input = Input::binary(arguments.source.file.as_deref())?.quiet_if(output.is_terminal());
     let name = input.name.clone();
-    let mut sink = Sink::new(arguments.writing.format, output);
+    let mut sink = Sink::new(&arguments.writing, output)?;
     if arguments.stream.raw {
         ensure_raw(&input)?;
         decode_raw(codec, input, &mut sink).context(name)?;
@@ -66,7 +72,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn decode_file(codec: Codec, input: Input, sink: &mut Sink) -> Result<()> {
-    let mut reader = file::Reader::new(input).map_err(with_hint)?.with_kernel(codec.kernel())?;
+    let mut reader =
+        file::Reader::new(input).map_err(with_hint)?.with_joined_files().with_kernel(codec.kernel())?;
     let mut buffers = Buffers::default();
     while let Some(block) = reader.next_block().map_err(with_hint)? {
         buffers.write(&block, sink)?;

@@ -2,9 +2,9 @@ use anyhow::Result;
 use clap::Args;
 use fibcode::file;
 
-use crate::arguments::{Destination, KernelChoice, Source, Stream};
 use crate::input::Input;
 use crate::numbers::Reading;
+use crate::options::{Destination, KernelChoice, Source, Stream};
 use crate::output::{Content, Output};
 use crate::text::Wanted;
 
@@ -24,7 +24,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let codec = arguments.stream.codec(&arguments.kernel)?;
-    let output = Output::create(&arguments.destination, Content::Binary)?;
+    let output = Output::create(&arguments.destination, Content::Binary, arguments.source.file.as_deref())?;
     let input = Input::open(arguments.source.file.as_deref())?;
     if arguments.stream.raw {
         let mut writer = codec.writer(output);

@@ -5,9 +5,9 @@ use clap::Args;
 use fibcode::file::{self, Reader};
 use serde::Serialize;
 
-use super::with_hint;
-use crate::arguments::Source;
+use super::hints::with_hint;
 use crate::input::Input;
+use crate::options::Source;
 use crate::output::{json, print};
 use crate::table::{Table, counted, figure, grouped};
 
@@ -31,7 +31,7 @@ struct Summary {
 }
 
 fn summarise(input: Input) -> Result<Summary, file::Error> {
-    let mut reader = Reader::new(input)?;
+    let mut reader = Reader::new(input)?.with_joined_files();
     let mut summary = Summary::default();
     let mut signed: Vec<i64> = Vec::new();
     let mut unsigned: Vec<u64> = Vec::new();

@@ -3,8 +3,8 @@ use clap::Subcommand;
 use fibcode::file::Error;
 use fibcode::linear_form::{self, Options};
 
-use crate::arguments::{Destination, Source};
 use crate::input::Input;
+use crate::options::{Destination, Source};
 use crate::output::{Content, Output};
 
 #[derive(Subcommand)]
@@ -40,7 +40,7 @@ fn with_block_bits(text: &str) -> Result<Options> {
 
 pub fn run(action: &Action) -> Result<()> {
     let (Action::Pack { source, destination, .. } | Action::Unpack { source, destination }) = action;
-    let mut output = Output::create(destination, Content::Binary)?;
+    let mut output = Output::create(destination, Content::Binary, source.file.as_deref())?;
     let input = Input::binary(source.file.as_deref())?;
     let name = input.name.clone();
     match action {

@@ -4,35 +4,7 @@ pub mod compare;
 pub mod decode;
 pub mod encode;
 pub mod explain;
+mod hints;
 pub mod inspect;
 pub mod linear_form;
 pub mod recover;
-
-use anyhow::{Error, Result, anyhow, ensure};
-use fibcode::file;
-
-use crate::input::Input;
-
-/// An error in reading a fibcode file, with the way out.
-fn with_hint(error: file::Error) -> Error {
-    match error {
-        file::Error::WrongMagic => anyhow!(
-            "not a fibcode file ({error}); a raw stream needs `fibcode decode --raw`, text needs `fibcode encode`, and \
-             a damaged file `fibcode recover`"
-        ),
-        file::Error::UnknownVersion { .. } => anyhow!("{error}; it needs a newer fibcode"),
-        file::Error::Overflow { .. } => anyhow!("{error}; choose another --format"),
-        file::Error::Io(error) => error.into(),
-        _ => anyhow!("{error}; `fibcode recover` writes what is intact"),
-    }
-}
-
-/// Most bytes decode to something, so a file read as a raw stream would give nonsense in silence.
-fn ensure_raw(input: &Input) -> Result<()> {
-    ensure!(
-        !file::is_file(input.start()),
-        "{} is a fibcode file, not a raw stream; leave out --raw",
-        input.name
-    );
-    Ok(())
-}

@@ -36,15 +36,42 @@ pub fn leading_digits(bytes: &[u8; 24]) -> (u64, usize) {
 }
 
 /// A cell without the spaces and the quotes around it.
-pub fn bare(cell: &str) -> &str {
+pub fn text(cell: &[u8]) -> String {
     fn trimmed(text: &str) -> &str {
         text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
     }
-    let cell = trimmed(cell);
+    let cell = String::from_utf8_lossy(cell);
+    let cell = trimmed(&cell);
     [('"', '"'), ('\'', '\''), ('“', '”')]
         .into_iter()
         .find_map(|(open, close)| cell.strip_prefix(open)?.strip_suffix(close))
         .map_or(cell, trimmed)
+        .to_owned()
+}
+
+fn all_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// The value of unsigned scientific notation that is an integer and has lost nothing.
+///
+/// Its digits must reach the units, as NumPy's do, or be the one or two of a round number as R and people
+/// write it. Spreadsheets round to few digits too, but with a capital E.
+fn exact_scientific(text: &str) -> Option<u64> {
+    /// From here on, the float that was printed may already have been rounded.
+    const EXACT_BELOW: u64 = 1 << 53;
+    let (mantissa, exponent) = text.split_once(['e', 'E'])?;
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits = [whole, fraction].concat();
+    let zeros = i64::from(exponent.parse::<i16>().ok()?) - fraction.len() as i64;
+    let is_round = text.contains('e') && digits.len() <= 2 && !fraction.ends_with('0');
+    if whole.is_empty() || !all_digits(&digits) || zeros > 0 && !is_round {
+        return None;
+    }
+    let (kept, dropped) = digits.split_at(digits.len().saturating_sub((-zeros).max(0) as usize));
+    let value =
+        format!("0{kept}").parse::<u64>().ok()?.checked_mul(10u64.checked_pow(zeros.max(0) as u32)?)?;
+    (value < EXACT_BELOW && dropped.bytes().all(|digit| digit == b'0')).then_some(value)
 }
 
 /// The integer in a cell, or what is wrong and what to do about it.
@@ -52,29 +79,30 @@ pub fn parse(cell: &[u8]) -> Result<i128, String> {
     if (1..19).contains(&cell.len()) && cell.iter().all(u8::is_ascii_digit) {
         return Ok(cell.iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0')).into());
     }
-    let text = String::from_utf8_lossy(cell);
-    let text = bare(&text);
-    let unsigned = text.strip_prefix(['+', '-', '−']).unwrap_or(text);
+    let text = text(cell);
+    let unsigned = text.strip_prefix(['+', '-', '−']).unwrap_or(&text);
+    let sign = if text.starts_with(['-', '−']) { -1 } else { 1 };
     let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-    let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let fault = if text.is_empty() {
         return Err(EMPTY.to_owned());
     } else if !whole.is_empty() && all_digits(whole) && fraction.bytes().all(|byte| byte == b'0') {
-        let negative = text.starts_with(['-', '−']);
         match whole.parse::<u64>().map(i128::from) {
             Ok(1..=999) if fraction.len() == 3 => {
                 "may have a thousands separator; write it without the point"
             }
-            Ok(value) if !negative => return Ok(value),
-            Ok(value) if value <= 1 << 63 => return Ok(-value),
+            Ok(value) if sign * value >= i64::MIN.into() => return Ok(sign * value),
             _ => "is out of range; numbers go from -9223372036854775808 to 18446744073709551615",
         }
+    } else if let Some(value) = exact_scientific(unsigned) {
+        return Ok(sign * i128::from(value));
     } else if text.contains('\0') {
         "is not text; for a binary array, use --format u32, u64, i32 or i64"
-    } else if kind(text) != Kind::Numeric || is_missing_mark(text) {
+    } else if is_missing_mark(&text) {
+        "is not a number but a missing value; remove it, or if it is the header give --header"
+    } else if kind(cell) != Kind::Numeric {
         "is not a number; remove it, or pick a column of numbers with --column"
     } else if unsigned.contains(['e', 'E']) && unsigned.replace(',', ".").parse::<f64>().is_ok() {
-        "is in scientific notation, which may have lost digits; write it in full"
+        "is in scientific notation, and has a fraction or may have lost digits; write it in full"
     } else if all_digits(whole) && all_digits(fraction) && (whole.len() > 3 || fraction.len() != 3) {
         "is not an integer; round or scale the numbers first"
     } else if unsigned.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || ",.'’_".contains(c)) {
@@ -94,42 +122,21 @@ pub enum Kind {
 }
 
 /// What programs write for a number that they lack, a spreadsheet's `#DIV/0!` included.
-fn is_missing_mark(cell: &str) -> bool {
-    const MARKS: [&str; 9] = ["na", "n/a", "#n/a", "nan", "null", "none", "inf", "-inf", "-"];
-    MARKS.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
-        || cell.starts_with('#') && cell.ends_with(['!', '?'])
+pub fn is_missing_mark(text: &str) -> bool {
+    const MARKS: &str =
+        "na n/a n.a #n/a #na nan nat null none nil undefined missing inf infinity \\n na_integer_ np.nan";
+    let word = text.trim_matches(|c| "<>()[]+-.".contains(c));
+    MARKS.split(' ').any(|mark| word.eq_ignore_ascii_case(mark))
+        || ["-", "--", "?", ".", "–", "—"].contains(&text)
+        || text.starts_with('#') && text.ends_with(['!', '?']) && !text.contains(' ')
 }
 
-pub fn kind(cell: &str) -> Kind {
-    match cell.chars().find(|c| c.is_alphanumeric() || *c == char::REPLACEMENT_CHARACTER) {
-        _ if is_missing_mark(bare(cell)) => Kind::Numeric,
+pub fn kind(cell: &[u8]) -> Kind {
+    let text = text(cell);
+    match text.chars().find(|c| c.is_alphanumeric() || *c == char::REPLACEMENT_CHARACTER) {
+        _ if is_missing_mark(&text) => Kind::Numeric,
         Some(first) if first.is_numeric() => Kind::Numeric,
         Some(_) => Kind::Word,
         None => Kind::Punctuation,
-    }
-}
-
-/// Whether a line above the numbers is a title or a header: words, not a row with a label.
-/// `Top 100` may open a file, but further down it is more likely a number with a word before it.
-pub fn is_title(line: &[u8], is_first: bool) -> bool {
-    let line = String::from_utf8_lossy(line);
-    if line.chars().any(|c| c.is_control() && c != '\t') {
-        return false;
-    }
-    let words = || line.split([' ', '\t', ',', ';']).filter(|word| *word != "-");
-    let kinds: Vec<Kind> = words().map(kind).collect();
-    let has_integer = words().any(|word| parse(word.as_bytes()).is_ok());
-    let count = |wanted| kinds.iter().filter(|kind| **kind == wanted).count();
-    let starts_with_word = kinds.iter().find(|kind| **kind != Kind::Punctuation) == Some(&Kind::Word);
-    match (count(Kind::Word), count(Kind::Numeric)) {
-        _ if line.starts_with("# ") => true,
-        (0, numbers) => numbers == 0 && (line.trim().len() > 2 || line.trim() == "\"\""),
-        (words, numbers) => {
-            words > numbers
-                || words == numbers
-                    && starts_with_word
-                    && (is_first || !has_integer)
-                    && !line.contains([',', ';', '\t'])
-        }
     }
 }

@@ -2,39 +2,37 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::cell::shown;
-use super::{Batch, MAX_TITLE_LINES, Wanted};
+/// Which numbers the caller can use.
+#[derive(Clone, Copy)]
+pub enum Wanted {
+    /// All of `u64` or all of `i64`.
+    Any,
+    /// From 1 up. The text says what to do about others.
+    Positive(&'static str),
+}
+
+/// Some numbers, as `i64` if `signed` and else as `u64`.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    pub bits: &'a [u64],
+    pub signed: bool,
+}
 
 const BATCH: usize = 8192;
 
 pub struct Collector<'a> {
     wanted: Wanted,
     take: &'a mut dyn FnMut(Batch<'_>) -> Result<()>,
-    notify: &'a mut dyn FnMut(&str),
     bits: Vec<u64>,
     filled: usize,
     /// The first line with a negative number, and with one above `i64::MAX`.
     negative_line: Option<u64>,
     huge_line: Option<u64>,
-    titles: usize,
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(
-        wanted: Wanted,
-        take: &'a mut dyn FnMut(Batch<'_>) -> Result<()>,
-        notify: &'a mut dyn FnMut(&str),
-    ) -> Collector<'a> {
-        Collector {
-            wanted,
-            take,
-            notify,
-            bits: vec![0; BATCH],
-            filled: 0,
-            negative_line: None,
-            huge_line: None,
-            titles: 0,
-        }
+    pub fn new(wanted: Wanted, take: &'a mut dyn FnMut(Batch<'_>) -> Result<()>) -> Collector<'a> {
+        Collector { wanted, take, bits: vec![0; BATCH], filled: 0, negative_line: None, huge_line: None }
     }
 
     pub fn push(&mut self, value: i128, line: u64) -> Result<()> {
@@ -81,21 +79,5 @@ impl<'a> Collector<'a> {
     pub fn flush(&mut self) -> Result<()> {
         let count = std::mem::take(&mut self.filled);
         (self.take)(Batch { bits: &self.bits[..count], signed: self.negative_line.is_some() })
-    }
-
-    pub fn skip_title(&mut self, text: &[u8], line: u64) -> Result<()> {
-        self.titles += 1;
-        ensure!(
-            self.titles <= MAX_TITLE_LINES,
-            "line {line}: {} is still not a number, after {MAX_TITLE_LINES} lines of text; remove the text, or pick a \
-             column of numbers with --column",
-            shown(text)
-        );
-        (self.notify)(&format!("skipped line {line} as a header: {}", shown(text)));
-        Ok(())
-    }
-
-    pub fn has_skipped(&self) -> bool {
-        self.titles > 0
     }
 }

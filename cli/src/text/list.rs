@@ -1,66 +1,49 @@
-//! Numbers one a line, or in a list. A line may be of any length.
-
-use std::io::Read;
+//! Numbers one a line, or in a list with or without brackets. A line may be of any length.
 
 use anyhow::{Error, Result, anyhow, bail, ensure};
 
+use super::buffer::{Buffer, ending_len, first_line, is_line_end};
 use super::cell::{self, leading_digits, shown};
 use super::collector::Collector;
 
-const BUFFER: usize = 128 << 10;
 /// The longest cell or title line, and so how far the scanner looks ahead.
-const LOOKAHEAD: usize = 16 << 10;
+pub const LOOKAHEAD: usize = 16 << 10;
 
-struct Scanner<'a, 'c> {
-    source: &'a mut dyn Read,
+pub struct List {
+    pub flatten: bool,
+    pub delimiter: Option<u8>,
+    pub is_bracketed: bool,
+    /// The last title line. If it names as many cells as a line has, that is a table.
+    pub header: Vec<u8>,
+}
+
+struct Scanner<'a, 'b, 'c> {
+    list: &'a List,
+    buffer: &'a mut Buffer<'b>,
     collector: &'a mut Collector<'c>,
-    flatten: bool,
-    buffer: Vec<u8>,
-    at: usize,
-    source_ended: bool,
-    line: u64,
+    /// What separates numbers, beside blanks.
+    marks: Vec<u8>,
+    cell_ends: Vec<u8>,
     seen_number: bool,
-    /// The last title line, which may be a table's header.
-    header: Vec<u8>,
-    header_line: u64,
     /// The first line that held several numbers, and its start.
-    list: Option<(u64, Vec<u8>)>,
+    long_line: Option<(u64, Vec<u8>)>,
 }
 
-pub fn read(source: &mut dyn Read, flatten: bool, collector: &mut Collector<'_>) -> Result<()> {
-    let mut scanner = Scanner {
-        source,
-        collector,
-        flatten,
-        buffer: Vec::new(),
-        at: 0,
-        source_ended: false,
-        line: 1,
-        seen_number: false,
-        header: Vec::new(),
-        header_line: 0,
-        list: None,
-    };
-    while !scanner.ahead()?.is_empty() {
-        if scanner.seen_number && (flatten || scanner.list.is_none()) {
-            let count = scanner.plain_numbers(b'\n', false)?;
-            scanner.line += count as u64;
-            if count > 0 {
-                continue;
-            }
-        }
-        scanner.any_line()?;
+impl List {
+    pub fn read(&self, buffer: &mut Buffer<'_>, collector: &mut Collector<'_>) -> Result<()> {
+        let separators = self.delimiter.map_or(b",; \t".to_vec(), |delimiter| vec![delimiter]);
+        let brackets: &[u8] = if self.is_bracketed { b"[](){}" } else { b"" };
+        let mut scanner = Scanner {
+            list: self,
+            buffer,
+            collector,
+            cell_ends: [&separators, brackets, b"\r\n\x1a"].concat(),
+            marks: separators.into_iter().filter(|mark| !b" \t".contains(mark)).collect(),
+            seen_number: false,
+            long_line: None,
+        };
+        if self.is_bracketed { scanner.bracketed() } else { scanner.lines() }
     }
-    ensure!(scanner.seen_number || !scanner.collector.has_skipped(), "there is text but no number in it");
-    Ok(())
-}
-
-fn is_line_end(byte: &u8) -> bool {
-    matches!(byte, b'\n' | b'\r')
-}
-
-fn first_line(bytes: &[u8]) -> &[u8] {
-    bytes.split(is_line_end).next().unwrap_or_default()
 }
 
 fn table_error(line: u64, text: &[u8]) -> Error {
@@ -94,14 +77,82 @@ fn is_padded_group(bytes: &[u8]) -> bool {
     bytes.first() == Some(&b'0') && bytes.iter().take(4).take_while(|byte| byte.is_ascii_digit()).count() == 3
 }
 
-impl Scanner<'_, '_> {
-    /// What is left of the input, or at least `LOOKAHEAD` bytes of it.
+impl Scanner<'_, '_, '_> {
     fn ahead(&mut self) -> Result<&[u8]> {
-        if self.buffer.len() - self.at < LOOKAHEAD && !self.source_ended {
-            self.buffer.drain(..std::mem::take(&mut self.at));
-            self.source_ended = self.source.take(BUFFER as u64).read_to_end(&mut self.buffer)? < BUFFER;
+        Ok(self.buffer.ahead(LOOKAHEAD)?)
+    }
+
+    fn lines(&mut self) -> Result<()> {
+        while !self.ahead()?.is_empty() {
+            if self.seen_number && (self.list.flatten || self.long_line.is_none()) {
+                let count = self.plain_numbers(b'\n', false)?;
+                self.buffer.line += count as u64;
+                if count > 0 {
+                    continue;
+                }
+            }
+            self.blanks()?;
+            // A spreadsheet saves a blank row as its separators.
+            let ahead = self.ahead()?;
+            let blank = ahead.iter().take_while(|byte| b",; \t".contains(byte)).count();
+            if blank < LOOKAHEAD && ahead.get(blank).is_none_or(is_line_end) {
+                self.buffer.pass(blank);
+            }
+            if !self.end_line()? {
+                self.numbers()?;
+            }
         }
-        Ok(&self.buffer[self.at..])
+        Ok(())
+    }
+
+    /// A list as JSON, Python and NumPy write one. Only with `flatten` may there be several, or nested ones.
+    fn bracketed(&mut self) -> Result<()> {
+        let mut depth = 0u64;
+        let mut has_opened = false;
+        let mut follows_item = false;
+        loop {
+            self.blanks()?;
+            let line = self.buffer.line;
+            let Some(&byte) = self.ahead()?.first() else { break };
+            if self.end_line()? {
+                continue;
+            }
+            if b"[({".contains(&byte) {
+                ensure!(
+                    !has_opened || self.list.flatten,
+                    "line {line}: this is a list of lists, or a second list; take every number with --flatten"
+                );
+                has_opened = true;
+                depth += 1;
+                follows_item = false;
+            } else if depth == 0 {
+                bail!(
+                    "line {line}: {} follows the end of the list; remove it",
+                    shown(first_line(self.ahead()?))
+                );
+            } else if b"])}".contains(&byte) {
+                depth -= 1;
+                follows_item = true;
+            } else if self.marks.contains(&byte) {
+                ensure!(follows_item, "line {line}: {}", cell::EMPTY);
+                follows_item = false;
+                self.buffer.pass(1);
+                if !self.list.flatten && is_padded_group(self.buffer.held()) {
+                    self.refuse_grouped_digits(Some(byte))?;
+                }
+                let is_spaced = self.buffer.held().starts_with(b" ");
+                self.buffer.pass(is_spaced.into());
+                self.plain_numbers(byte, is_spaced)?;
+                continue;
+            } else {
+                self.cell()?;
+                follows_item = true;
+                continue;
+            }
+            self.buffer.pass(1);
+        }
+        ensure!(depth == 0, "line {}: the list is never closed; is the file cut short?", self.buffer.line);
+        Ok(())
     }
 
     /// The fast path: takes numbers that are digits followed by `ending`, and by a space if `spaced`.
@@ -109,7 +160,7 @@ impl Scanner<'_, '_> {
     /// It keeps clear of the end of the buffer and of anything that needs a second look.
     fn plain_numbers(&mut self, ending: u8, spaced: bool) -> Result<usize> {
         let least = self.collector.least_unchecked();
-        let mut rest = &self.buffer[self.at..];
+        let mut rest = self.buffer.held();
         let mut count = 0;
         for slot in self.collector.room()? {
             let Some(bytes) = rest.first_chunk::<32>() else { break };
@@ -133,7 +184,7 @@ impl Scanner<'_, '_> {
             rest = &rest[len + ending_len..];
             count += 1;
         }
-        self.at = self.buffer.len() - rest.len();
+        self.buffer.pass(self.buffer.held().len() - rest.len());
         self.collector.advance(count);
         Ok(count)
     }
@@ -150,7 +201,7 @@ impl Scanner<'_, '_> {
             if len == 0 {
                 return Ok((spaces, tabs));
             }
-            self.at += len;
+            self.buffer.pass(len);
             spaces += (len - tab_count) as u64;
             tabs += tab_count as u64;
         }
@@ -158,89 +209,68 @@ impl Scanner<'_, '_> {
 
     /// Passes a line's end, if this is one. The end of the input counts.
     fn end_line(&mut self) -> Result<bool> {
-        self.at += match self.ahead()? {
-            [b'\r', b'\n', ..] => 2,
-            [b'\r' | b'\n', ..] | [0x1a] => 1,
-            [] => 0,
-            _ => return Ok(false),
-        };
-        self.line += 1;
-        Ok(true)
-    }
-
-    fn any_line(&mut self) -> Result<()> {
-        self.blanks()?;
-        let line = self.line;
-        let seen_number = self.seen_number;
-        let is_first = self.header.is_empty();
-        let text = self.ahead()?;
-        let text = first_line(&text[..text.len().min(LOOKAHEAD)]);
-        let len = text.len();
-        let is_whole = text.len() < LOOKAHEAD;
-        // A spreadsheet saves a blank row as its separators.
-        if is_whole && text.iter().all(|byte| b",; \t".contains(byte)) {
-            self.at += len;
-        } else if is_whole && !seen_number && cell::is_title(text, is_first) {
-            self.header = text.trim_ascii().to_vec();
-            self.header_line = line;
-            self.collector.skip_title(&self.header, line)?;
-            self.at += len;
+        let ahead = self.ahead()?;
+        let len = if ahead == [0x1a] { 1 } else { ending_len(ahead) };
+        if len == 0 && !ahead.is_empty() {
+            return Ok(false);
         }
-        if self.end_line()? { Ok(()) } else { self.numbers() }
+        self.buffer.pass(len);
+        self.buffer.line += 1;
+        Ok(true)
     }
 
     /// Reads the rest of a line that is not blank.
     fn numbers(&mut self) -> Result<()> {
-        let line = self.line;
+        let line = self.buffer.line;
         let is_first = !self.seen_number;
-        // A spreadsheet saves an empty row as `""`. Only among the titles is that harmless.
-        ensure!(!is_first || self.header != b"\"\"", "line {}: {}", self.header_line, cell::EMPTY);
         let mut start = [b'\n'; 64];
-        start.iter_mut().zip(&self.buffer[self.at..]).for_each(|(copy, byte)| *copy = *byte);
+        start.iter_mut().zip(self.buffer.held()).for_each(|(copy, byte)| *copy = *byte);
         let start = first_line(&start);
         let mut separator = None;
         let mut count = 0;
         let mut follows_closely = false;
         loop {
             if let Some(separator) =
-                separator.filter(|separator| follows_closely || b",;".contains(separator))
+                separator.filter(|separator| follows_closely || self.marks.contains(separator))
             {
                 count += self.plain_numbers(separator, !follows_closely)?;
             }
-            if !self.flatten {
+            if !self.list.flatten && self.list.delimiter.is_none() {
                 self.refuse_grouped_digits(separator.filter(|_| follows_closely))?;
             }
             self.cell()?;
             count += 1;
             self.seen_number = true;
-            if let Some((line, text)) = self.list.as_ref().filter(|_| !self.flatten) {
+            if let Some((line, text)) = self.long_line.as_ref().filter(|_| !self.list.flatten) {
                 return Err(table_error(*line, text));
             }
             let Some((found, is_tight)) = self.separator()? else { break };
-            if !self.flatten && !is_first {
+            if !self.list.flatten && !is_first {
                 // Name a stray word before blaming the shape.
                 self.cell()?;
                 return Err(table_error(line, start));
             }
             ensure!(
-                *separator.get_or_insert(found) == found || self.flatten,
+                *separator.get_or_insert(found) == found || self.list.flatten,
                 "line {line}: {} mixes separators, as decimal commas would; use one kind, or take every number with --flatten",
                 shown(start)
             );
             follows_closely = is_tight;
         }
-        if let Some(separator) = separator.filter(|_| !self.flatten) {
-            if self.header.split(|byte| *byte == separator).filter(|name| !name.is_empty()).count() == count {
+        if let Some(separator) = separator.filter(|_| !self.list.flatten) {
+            if self.list.header.split(|byte| *byte == separator).filter(|name| !name.is_empty()).count()
+                == count
+            {
                 return Err(table_error(line, start));
             }
-            self.list = Some((line, start.to_vec()));
+            self.long_line = Some((line, start.to_vec()));
         }
         Ok(())
     }
 
     /// `joined_by` is the separator before the next cell, if nothing else lies between.
     fn refuse_grouped_digits(&mut self, joined_by: Option<u8>) -> Result<()> {
-        let line = self.line;
+        let line = self.buffer.line;
         let ahead = self.ahead()?;
         let len = if matches!(joined_by, Some(b',' | b' ')) {
             is_padded_group(ahead).then_some(3)
@@ -256,8 +286,8 @@ impl Scanner<'_, '_> {
     }
 
     fn cell(&mut self) -> Result<()> {
-        let line = self.line;
-        let ahead = self.ahead()?;
+        let line = self.buffer.line;
+        let ahead = self.buffer.ahead(LOOKAHEAD)?;
         let ahead = &ahead[..ahead.len().min(LOOKAHEAD)];
         // Separators inside quotes belong to the cell.
         let quoted = match ahead {
@@ -266,14 +296,14 @@ impl Scanner<'_, '_> {
             }
             _ => 0,
         };
-        let len = quoted + ahead[quoted..].iter().take_while(|byte| !b" \t,;\r\n\x1a".contains(byte)).count();
+        let len = quoted + ahead[quoted..].iter().take_while(|byte| !self.cell_ends.contains(byte)).count();
         let parsed: Result<i128, String> = cell::parse(&ahead[..len]);
         ensure!(
             len < LOOKAHEAD || ahead.contains(&0),
             "line {line}: {} is too long for a number; put a separator between numbers",
             shown(ahead)
         );
-        self.at += len;
+        self.buffer.pass(len);
         self.collector.push(parsed.map_err(|fault| anyhow!("line {line}: {fault}"))?, line)
     }
 
@@ -282,8 +312,8 @@ impl Scanner<'_, '_> {
     fn separator(&mut self) -> Result<Option<(u8, bool)>> {
         let (spaces, tabs) = self.blanks()?;
         let (separator, len) = match self.ahead()?.first().copied() {
-            Some(mark @ (b',' | b';')) => {
-                self.at += 1;
+            Some(mark) if self.marks.contains(&mark) => {
+                self.buffer.pass(1);
                 let (more_spaces, more_tabs) = self.blanks()?;
                 (mark, 1 + spaces + tabs + more_spaces + more_tabs)
             }
@@ -295,7 +325,7 @@ impl Scanner<'_, '_> {
         ensure!(
             separator != b'\t' || tabs == 1,
             "line {}: a cell between two tabs is empty; put a number in it or remove it",
-            self.line
+            self.buffer.line
         );
         Ok(Some((separator, len == 1)))
     }

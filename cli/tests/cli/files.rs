@@ -149,3 +149,30 @@ fn the_kjv_gaps() {
     }
     assert_eq!(run("bench --input - --json", &text).json()["rows"][0]["count"], 617_401);
 }
+
+#[test]
+fn joined_files_are_read_one_after_the_other() {
+    let (a, b) = (run("encode", lines(0..140_000)).bytes(), run("encode", "-5 7").bytes());
+    let (joined, all) = ([&a[..], &b].concat(), lines((0..140_000).chain([-5, 7])));
+    assert!(run("decode", &joined).text() == all);
+    assert!(run("verify", &joined).text().contains("140,002 values in 4 blocks"));
+    assert_eq!(run("info --json", &joined).json()["bytes"], joined.len());
+    run("verify", &joined[..joined.len() - 1]).fails_with(&["cut short"]);
+    run("verify", [&joined[..], b"more"].concat()).fails_with(&["more data"]);
+    let outcome = run("recover", &joined);
+    assert!(outcome.stderr.contains("from 2 files") && outcome.text() == all);
+
+    let outcome = run("recover", [&a[..20_000], &b].concat());
+    assert!(outcome.code == 3 && outcome.stdout == lines((0..65_536).chain([-5, 7])).as_bytes());
+    assert!(
+        outcome.stderr.contains("from 65536 on") && outcome.stderr.contains("file 2"),
+        "{}",
+        outcome.stderr
+    );
+
+    let (second, third) = (16 + 16_424, 16 + 2 * 16_424);
+    let outcome = run("recover", [&a[..16], &a[second..third], &a[16..second], &a[third..]].concat());
+    assert!(outcome.stdout == lines((65_536..131_072).chain(0..65_536).chain(131_072..140_000)).as_bytes());
+    assert!(outcome.code == 3 && outcome.stderr.contains("0 to 65535 are intact but out of order"));
+    assert!(!outcome.stderr.contains("lost"), "{}", outcome.stderr);
+}

@@ -80,6 +80,67 @@ mod in_a_shell {
     }
 
     #[test]
+    fn a_private_input_gives_a_private_output_and_a_dangling_link_is_followed() {
+        let script = r#"echo 7 > n; chmod 600 n; "$F" encode n -o new; echo > old; "$F" encode n -fo old
+            ln -s real link; "$F" encode n -fo link; stat -c '%a %F' new old real link"#;
+        assert_eq!(shell(script).text(), "600 regular file\n".repeat(3) + "777 symbolic link\n");
+    }
+
+    #[test]
+    fn a_replaced_file_keeps_its_owner() {
+        // Only root can give the file away; for others it stays their own.
+        let script = r#"echo > out; chown 12:34 out; stat -c %u:%g out; echo 7 | "$F" encode -fo out; stat -c %u:%g out"#;
+        let owners = shell(script).text();
+        assert_eq!(owners.lines().next(), owners.lines().nth(1));
+    }
+
+    #[test]
+    fn a_descriptor_is_written_to_where_it_stands() {
+        let script = r#"echo 7 | "$F" encode -o f; echo old > log; "$F" decode f -fo /dev/stdout >> log
+            "$F" decode f -o /dev/fd/5 5>> log; cat log"#;
+        assert_eq!(shell(script).text(), "old\n7\n7\n");
+    }
+
+    #[test]
+    fn recover_reports_damage_behind_a_closed_pipe() {
+        let script = r#"seq 900000 | "$F" encode > f; head -c -50 f > cut
+            for file in f cut; do "$F" recover $file | head -1; echo ${PIPESTATUS[0]}; done"#;
+        assert_eq!(shell(script).text(), "1\n0\n1\n3\n");
+    }
+
+    #[test]
+    #[allow(unsafe_code)]
+    fn a_signal_kills_and_never_commits() {
+        use std::os::unix::process::{CommandExt, ExitStatusExt};
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP].repeat(100) {
+            let directory = tempfile::tempdir().unwrap();
+            let count = || std::fs::read_dir(&directory).unwrap().count();
+            std::fs::write(directory.path().join("out"), "old").unwrap();
+            let mut command = Command::new(PROGRAM);
+            command
+                .args(["encode", "-fo", "out"])
+                .current_dir(&directory)
+                .stdin(std::process::Stdio::piped());
+            // SAFETY: `signal` is async-signal-safe. The tests may run with the signal ignored.
+            unsafe {
+                command.pre_exec(move || {
+                    libc::signal(signal, libc::SIG_DFL);
+                    Ok(())
+                })
+            };
+            let mut child = command.spawn().unwrap();
+            while count() < 2 && child.try_wait().unwrap().is_none() {
+                std::thread::yield_now();
+            }
+            // SAFETY: it takes no pointers.
+            unsafe { libc::kill(child.id() as i32, signal) };
+            // Waiting closes the pipe, so the end of input follows the signal at once.
+            assert_eq!(child.wait().unwrap().signal(), Some(signal));
+            assert_eq!((count(), std::fs::read(directory.path().join("out")).unwrap()), (1, b"old".to_vec()));
+        }
+    }
+
+    #[test]
     fn no_binary_goes_to_a_terminal() {
         // The master side of a pseudo-terminal is a terminal too.
         shell(r#"echo 1 | "$F" encode > /dev/ptmx"#).fails_with(&["terminal"]);

@@ -1,8 +1,10 @@
 //! Tests that drive the built binary.
 
+mod arrays;
 mod files;
 mod habits;
 mod reports;
+mod tables;
 mod text;
 
 use std::io::Write;
@@ -66,6 +68,12 @@ fn run_in(directory: &tempfile::TempDir, arguments: &str, input: impl AsRef<[u8]
         Command::new(PROGRAM).args(arguments.split_whitespace()).current_dir(directory),
         input.as_ref(),
     )
+}
+
+/// The numbers that `encode` finds in `input`.
+#[track_caller]
+fn values(options: &str, input: impl AsRef<[u8]>) -> String {
+    run("decode", run(&format!("encode {options}"), input).bytes()).text()
 }
 
 fn lines<T: ToString>(numbers: impl IntoIterator<Item = T>) -> String {

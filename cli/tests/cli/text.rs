@@ -1,11 +1,6 @@
 //! Text as people save it.
 
-use crate::{lines, run};
-
-#[track_caller]
-fn values(options: &str, text: impl AsRef<[u8]>) -> String {
-    run("decode", run(&format!("encode {options}"), text).bytes()).text()
-}
+use crate::{lines, run, values};
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
@@ -114,41 +109,81 @@ fn input_in_messages_is_short_and_escaped() {
 }
 
 #[test]
-fn a_column_by_name_or_number() {
-    let table = "name,units,price\n\"Bo, Jr\",12,1.5\n\n\"two\nlines\", \"-7\" ,2\nCy,3.0,\n";
-    let forms = [
-        table.to_owned(),
-        table.replace('\n', "\r"),
-        table.replace(',', ";"),
-        table.replace(',', "\t"),
-        format!("\u{feff}Sales 2024\n,,\n{table}"),
-    ];
-    for form in forms.iter().map(String::as_str).chain(["name  units\nBo    12\nAl    -7\nCy     3"]) {
-        for column in ["units", "UNITS", "2"] {
-            assert_eq!(values(&format!("--column {column}"), form), "12\n-7\n3\n", "{form:?}");
-        }
+fn scientific_notation_that_has_lost_nothing() {
+    let text = "7.000000000000000000e+00\n1e+05\n-1.5e+07\n0.000000000000000000e+00\n9.007199254740991000e+15\n1.20E+02\n50e-1";
+    assert_eq!(values("", text), lines([7i64, 100_000, -15_000_000, 0, (1 << 53) - 1, 120, 5]));
+    for lossy in [
+        "1.23457E+11",
+        "1.23457e+11",
+        "1E+11",
+        "1.0e+05",
+        "9.007199254740992000e+15",
+        "7.5e+00",
+        "1e-3",
+        "1e999",
+    ] {
+        run("encode", lossy).fails_with(&[lossy, "scientific"]);
     }
-    assert_eq!(values("--column 2", "1,2\n3,4\n"), "2\n4\n");
-    assert_eq!(values("--column n", format!("n\n{}", lines(0..300_000))), lines(0..300_000));
 }
 
 #[test]
-fn a_faulty_table_is_refused() {
-    for (column, text, parts) in [
-        ("c", "a,b\n1,2\n", ["no column is named \"c\"", "a,b"]),
-        ("a", "a,a\n1,2\n", ["both named", "number"]),
-        ("3", "1,2\n3,4\n", ["line 1", "no column 3"]),
-        ("0", "1\n", ["count from 1", "--column"]),
-        ("b", "a,b\r\n1,2\r\n\r\n3,\r\n", ["line 4", "empty"]),
-        ("n", "n\n1\n\"\"\n2\n", ["line 3", "empty"]),
-        ("2", "name,n\nanna,abc\nbo,5\n", ["line 2", "\"abc\" is not a number"]),
-        ("2", "anna,\nbo,5\n", ["line 1", "empty"]),
-        ("b", "a,b\n1,2\n3,1,000\n", ["line 3", "does not fit"]),
-        ("a", "a,b\n1,\"x\n2,y\n", ["line 2", "never closed"]),
-        ("2", "id,2023\n1,5\n", ["line 1", "header or a row"]),
-        ("b", "a,b\nx,1\ny,2\nTotal,3\n", ["line 4", "total"]),
-        ("a", &format!("a,b\n1,\"{}", "x".repeat(3 << 20)), ["line 2", "1 MiB"]),
-    ] {
-        run(&format!("encode --column {column}"), text).fails_with(&parts);
+fn comments_get_one_notice() {
+    let outcome = run("encode", "# note 1 2 3\n#\n#more\n".repeat(50_000) + "n\n7\n41\n");
+    assert_eq!(outcome.stderr.lines().count(), 1, "{}", outcome.stderr);
+    assert_eq!(run("decode", outcome.bytes()).text(), "7\n41\n");
+    run("encode", "7\n# note\n41\n").fails_with(&["line 2"]);
+}
+
+#[test]
+fn a_missing_value_is_no_header() {
+    for mark in ["<NA>", "NULL", "\\N", "NaT", "?", "#N/A", "(null)", "-nan"] {
+        for options in ["", "--column 1"] {
+            run(&format!("encode {options}"), format!("{mark}\n7\n41\n")).fails_with(&[
+                "line 1",
+                "missing value",
+                "--header",
+            ]);
+            assert_eq!(values(&format!("{options} --header"), format!("{mark}\n7\n41\n")), "7\n41\n");
+        }
     }
+    assert_eq!(values("--header", "# n\n7\n41\n"), "7\n41\n");
+    run("encode --no-header", "n\n7\n").fails_with(&["line 1"]);
+}
+
+#[test]
+fn lists_in_brackets_or_with_a_given_delimiter() {
+    for text in [
+        "[100,200,3]",
+        "[100, 200, 3]\n",
+        "[\n  100,\n  200,\n  3\n]",
+        "[100 200\n 3]",
+        "(100, 200, 3,)",
+        "ids\n{100, 200, 3}",
+    ] {
+        assert_eq!(values("", text), "100\n200\n3\n", "{text:?}");
+    }
+    let long: Vec<i32> = (-50_000..50_000).collect();
+    assert!(
+        values("", format!("{long:?}")) == lines(&long) && values("", format!("{long:#?}")) == lines(&long)
+    );
+    assert_eq!(
+        [values("", "[]"), values("", "[ms]\n5"), values("--flatten", "[[1, 2], [3]]")],
+        ["", "5\n", "1\n2\n3\n"]
+    );
+    for (text, part) in [
+        ("[1, 2", "never closed"),
+        ("[1,,2]", "empty"),
+        ("[1,000]", "thousands"),
+        ("[1] 7 41", "follows the end"),
+        ("[[1, 2], [3]]", "--flatten"),
+        ("[1, null]", "missing value"),
+        ("[0 1 ... 8 9]", "not a number"),
+    ] {
+        run("encode", text).fails_with(&["line 1", part]);
+    }
+    assert_eq!(
+        [values("--delimiter ,", "100,200"), values("--delimiter |", "100 | 200|3")],
+        ["100\n200\n", "100\n200\n3\n"]
+    );
+    run("encode --delimiter ;", "1 234;5").fails_with(&["thousands"]);
 }

@@ -8,9 +8,9 @@ use clap::Args;
 use measure::Row;
 use serde::Serialize;
 
-use crate::arguments::Source;
 use crate::input::Input;
 use crate::numbers::Reading;
+use crate::options::Source;
 use crate::output::{json, print};
 use crate::table::{Table, counted, figure, grouped};
 

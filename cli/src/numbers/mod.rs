@@ -1,0 +1,12 @@
+//! Numbers in and out, as text or as binary arrays.
+
+mod array;
+mod format;
+mod npy;
+mod reading;
+mod signature;
+mod sink;
+
+pub use format::Format;
+pub use reading::Reading;
+pub use sink::{Sink, Writing};

@@ -1,0 +1,143 @@
+//! From a file in any form to batches of numbers.
+
+use std::io::{self, BufReader, Cursor, Read};
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::Args;
+use flate2::bufread::MultiGzDecoder;
+
+use super::format::Format;
+use super::{array, npy, signature};
+use crate::input::Input;
+use crate::messages::notice;
+use crate::text::{self, Batch, Choices, Column, Shape, Wanted};
+
+/// How much is looked at to tell a file's form.
+const SAMPLE: usize = 256 << 10;
+
+#[derive(Args)]
+pub struct Reading {
+    /// Decimal text, or an array of little-endian integers; .npy and gzip are known by their first bytes
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Read an array as --format says, even if it starts like a compressed or .npy file
+    #[arg(long)]
+    no_detect: bool,
+    /// Read one column of a table, by its name or its number from 1
+    #[arg(long, value_name = "NAME|N", value_parser = Column::parse)]
+    column: Option<Column>,
+    /// Take every number in reading order; a comma or a space always separates two
+    #[arg(long, conflicts_with = "column")]
+    flatten: bool,
+    /// What separates cells: one character, `tab` or `space` [default: told from the text]
+    #[arg(long, value_name = "CHAR", value_parser = text::parse_delimiter)]
+    delimiter: Option<u8>,
+    /// The first row is a header, even if it holds numbers
+    #[arg(long)]
+    header: bool,
+    /// The first row is data
+    #[arg(long, conflicts_with = "header")]
+    no_header: bool,
+    /// Quotes in a table join lines into one cell, even lines that look like rows
+    #[arg(long)]
+    quotes: bool,
+    /// Quotes in a table are ordinary characters
+    #[arg(long, conflicts_with = "quotes")]
+    no_quotes: bool,
+}
+
+/// A copy of the start of `source`, and all of it still to be read.
+fn peek<'a>(mut source: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+    let mut sample = Vec::new();
+    (&mut source).take(SAMPLE as u64).read_to_end(&mut sample)?;
+    // A terminal would wait for a second end of input.
+    let rest = source.take(if sample.len() < SAMPLE { 0 } else { u64::MAX });
+    Ok((sample.clone(), Box::new(Cursor::new(sample).chain(rest))))
+}
+
+/// Says that errors are gzip's.
+struct Gunzip<R>(MultiGzDecoder<BufReader<R>>);
+
+impl<R: Read> Read for Gunzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0
+            .read(buffer)
+            .map_err(|error| io::Error::new(error.kind(), format!("cannot unpack the gzip data: {error}")))
+    }
+}
+
+impl Reading {
+    /// Hands all the numbers of `input` to `take`, a batch at a time.
+    pub fn read(
+        &self,
+        input: Input,
+        wanted: Wanted,
+        take: &mut dyn FnMut(Batch<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let name = input.name.clone();
+        self.read_any(input, wanted, take, &mut |message| notice(&format!("{name}: {message}"))).context(name)
+    }
+
+    fn choices(&self) -> Choices {
+        let either = |yes: bool, no: bool| (yes || no).then_some(yes);
+        Choices {
+            shape: match &self.column {
+                Some(column) => Shape::Column(column.clone()),
+                None if self.flatten => Shape::Flat,
+                None => Shape::List,
+            },
+            delimiter: self.delimiter,
+            header: either(self.header, self.no_header),
+            quotes: either(self.quotes, self.no_quotes),
+        }
+    }
+
+    /// The data, out of its gzip if it is in one, and a copy of its start.
+    fn unpacked(&self, input: Input) -> Result<(Vec<u8>, Box<dyn Read>)> {
+        let may_be_array = self.format.element().is_some();
+        let find = |sample: &[u8]| signature::find(sample, may_be_array).filter(|_| !self.no_detect);
+        let (mut sample, mut source) = peek(input)?;
+        if find(&sample).is_some_and(|found| found.name == signature::GZIP) {
+            (sample, source) = peek(Gunzip(MultiGzDecoder::new(BufReader::new(source))))?;
+        }
+        if let Some(found) = find(&sample) {
+            let otherwise = if may_be_array { ", or give --no-detect if it is a plain array" } else { "" };
+            bail!(
+                "this is compressed with {}; unpack it first with `{}`{otherwise}",
+                found.name,
+                found.unpacker
+            );
+        }
+        ensure!(
+            self.no_detect || !fibcode::file::is_file(&sample),
+            "this is already a fibcode file; `fibcode decode` gives its numbers"
+        );
+        Ok((sample, source))
+    }
+
+    fn read_any(
+        &self,
+        input: Input,
+        wanted: Wanted,
+        take: &mut dyn FnMut(Batch<'_>) -> Result<()>,
+        notify: &mut dyn FnMut(&str),
+    ) -> Result<()> {
+        let choices = self.choices();
+        let (sample, mut source) = self.unpacked(input)?;
+        let is_npy = self.format == Format::Npy || !self.no_detect && npy::is_npy(&sample);
+        if self.format == Format::Text && !is_npy {
+            return text::read(source, &choices, wanted, take, notify);
+        }
+        ensure!(
+            (choices.delimiter, choices.header, choices.quotes) == (None, None, None),
+            "the options about delimiters, headers and quotes are for text"
+        );
+        match self.format.element().filter(|_| !is_npy) {
+            None => npy::read(&sample, &mut source, &choices.shape, wanted, take),
+            Some(element) => {
+                ensure!(matches!(choices.shape, Shape::List), "--column and --flatten are for text and .npy");
+                array::read(&mut source, element, None, wanted, take).map(|_| ())
+            }
+        }
+    }
+}

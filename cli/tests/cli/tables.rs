@@ -1,0 +1,96 @@
+//! One column of a table.
+
+use crate::{lines, run, values};
+
+#[test]
+fn a_column_by_name_or_number() {
+    let table = "name,units,price\n\"Bo, Jr\",12,1.5\n\n\"two\nlines\", \"-7\" ,2\nCy,3.0,\n";
+    let forms = [
+        table.to_owned(),
+        table.replace('\n', "\r"),
+        table.replace(',', ";"),
+        table.replace(',', "\t"),
+        format!("\u{feff}Sales 2024\n,,\n{table}"),
+    ];
+    for form in forms.iter().map(String::as_str).chain(["name  units\nBo    12\nAl    -7\nCy     3"]) {
+        for column in ["units", "UNITS", "2"] {
+            assert_eq!(values(&format!("--column {column}"), form), "12\n-7\n3\n", "{form:?}");
+        }
+    }
+    assert_eq!(values("--column 2", "1,2\n3,4\n"), "2\n4\n");
+    assert_eq!(values("--column n", format!("n\n{}", lines(0..300_000))), lines(0..300_000));
+}
+
+#[test]
+fn a_faulty_table_is_refused() {
+    for (column, text, parts) in [
+        ("c", "a,b\n1,2\n", ["no column is named \"c\"", "a,b"]),
+        ("a", "a,a\n1,2\n", ["both named", "number"]),
+        ("3", "1,2\n3,4\n", ["line 1", "no column 3"]),
+        ("0", "1\n", ["count from 1", "--column"]),
+        ("b", "a,b\r\n1,2\r\n\r\n3,\r\n", ["line 4", "empty"]),
+        ("n", "n\n1\n\"\"\n2\n", ["line 3", "empty"]),
+        ("2", "name,n\nanna,abc\nbo,5\n", ["line 2", "\"abc\" is not a number"]),
+        ("2", "anna,\nbo,5\n", ["line 1", "empty"]),
+        ("b", "a,b\n1,2\n3,1,000\n", ["line 3", "does not fit"]),
+        ("a", "a,b\n1,\"x\n2,y\n", ["line 2", "never closed"]),
+        ("2", "id,2023\n1,5\n", ["line 1", "header or a row"]),
+        ("b", "a,b\nx,1\ny,2\nTotal,3\n", ["line 4", "total"]),
+        ("a", &format!("a,b\n1,\"{}", "x".repeat(3 << 20)), ["line 2", "1 MiB"]),
+    ] {
+        run(&format!("encode --column {column}"), text).fails_with(&parts);
+    }
+}
+
+#[test]
+fn an_unclear_table_names_the_flag_that_settles_it() {
+    let tokens = "id\ttoken\n1\tHe\n2\t\"\n3\tgo\n4\thome\n5\t\"\n6\tend\n";
+    for (column, text, flag, expected) in [
+        ("id", tokens, "--no-quotes", "1 2 3 4 5 6"),
+        ("id", tokens, "--quotes", "1 2 6"),
+        ("1", "1\t\"a\n2\tb\" c\n", "--no-quotes", "1 2"),
+        ("id", "id\t\"word\n1\ta\"\n2\tb\n", "--no-quotes", "1 2"),
+        ("3", "Country,2019,2020\nA,3821,3211\nB,4382,4212\n", "--header", "3211 4212"),
+        ("2", "Country,2019\nA,3821\nB,4382\n", "--header", "3821 4382"),
+        ("2", "anna,2019\nbo,3821\n", "--no-header", "2019 3821"),
+        ("2", "size,10,20,30\nA,5,9,2\n", "--header", "5"),
+        ("2", ",0\n0,7\n1,41\n", "--header", "7 41"),
+        ("2", "0,1\n5,7\n3,41\n", "--header", "7 41"),
+        ("2", "#ff0000,5\nred,7\n", "--no-header", "5 7"),
+        ("2", "1,7,4;5;6\n2,8,7;9;3\n", "--delimiter ,", "7 8"),
+        ("2", "1,7,4;5;6\n2,8,7;9;3\n", "--delimiter ;", "5 9"),
+        ("1", "1,5;7\n2,5;9\n", "--delimiter ,", "1 2"),
+        ("2", "a:b\n1:2\n", "--delimiter :", "2"),
+    ] {
+        run(&format!("encode --column {column}"), text).fails_with(&[flag.split(' ').next().unwrap()]);
+        assert_eq!(
+            values(&format!("--column {column} {flag}"), text),
+            lines(expected.split(' ')),
+            "{text:?}"
+        );
+    }
+    run("encode --column n", "n,m\n\"12\"34,5\n").fails_with(&["line 2", "not an integer"]);
+    run("encode --column 1", "n\n1,000\n2,000\n").fails_with(&["line 2", "does not fit"]);
+    let late = format!("id,word\n{}7,\"\n8,b\n9,\"\n", "1,a\n".repeat(400_000));
+    run("encode --column id", late).fails_with(&["line 400002", "--no-quotes"]);
+}
+
+#[test]
+fn tables_that_need_no_flag() {
+    for (column, text) in [
+        ("2020", "Country,2019,2020\nA,3821,7\nB,4382,41\n"),
+        ("2", "anna,7\nbo,41\n"),
+        ("n", "# made by hand\n## twice\n#name\tn\n#a\t7\nb\t41\n"),
+        ("a", "# a b\n7 1\n41 2\n"),
+        ("2", "# a,b\n1,7\n2,41\n"),
+        ("n", "colour,n\nred,7\n#00ff00,41\n"),
+        ("1", "id,note\n7,\"two, or\nmore, lines\"\n41,\"say \"\"hi\"\"\"\n"),
+        ("2", "a;b\n1,5;7\n2,5;41\n"),
+        ("2", "1,5;7\n2,5;41\n"),
+        ("2", "sep=;\nname;n\nBo Li;7\nAl Xu;41\n"),
+        ("2", "Sales,,\nname,n,m\na,7,1\nb,41,2\n"),
+        ("1", "Top list\nvalue\n7\n41\n"),
+    ] {
+        assert_eq!(values(&format!("--column {column}"), text), "7\n41\n", "{text:?}");
+    }
+}
