@@ -94,9 +94,26 @@ fn per_set_bit(mask: u8, slots: usize, entry: impl Fn(u16) -> u16) -> String {
     list(0..slots, |slot| set.get(slot).map_or(0, |bit| entry(*bit)))
 }
 
-fn short_word(value: u128) -> u64 {
+fn short_code(value: u128) -> u64 {
     let digits = digit_count(value);
     zeckendorf(value) | 1 << digits | (digits as u64 + 1) << 24
+}
+
+/// Gives the targets that have vector kernels a short `cfg` each.
+fn name_targets() {
+    let has = |key: &str, value: &str| {
+        env::var(format!("CARGO_CFG_TARGET_{key}")).is_ok_and(|all| all.split(',').any(|one| one == value))
+    };
+    for (name, holds) in [
+        // Targets for operating-system kernels turn SSE off, and may not touch vector registers.
+        ("x86_vectors", has("ARCH", "x86_64") && has("FEATURE", "sse2")),
+        ("neon", has("ARCH", "aarch64") && has("FEATURE", "neon") && has("ENDIAN", "little")),
+    ] {
+        println!("cargo::rustc-check-cfg=cfg({name})");
+        if holds {
+            println!("cargo::rustc-cfg={name}");
+        }
+    }
 }
 
 fn main() -> io::Result<()> {
@@ -113,7 +130,7 @@ fn main() -> io::Result<()> {
         ),
         ("byte_values", list(0..12, |byte| list(0..256, |digits| weigh(digits, 8 * byte) as u64))),
         (
-            "first_words",
+            "first_values",
             list(0..1 << 12, |bits: u64| {
                 weigh(bits & ((bits & bits >> 1) ^ (bits & bits >> 1).wrapping_sub(1)), 0)
             }),
@@ -121,7 +138,7 @@ fn main() -> io::Result<()> {
         ("byte_ends", list(0..=255, |mask| per_set_bit(mask, 4, |bit| bit + 1))),
         ("byte_counts", list(0..=255, u8::count_ones)),
         ("compress", list(0..=255, |mask| per_set_bit(mask, 8, |lane| 0x0100 + 0x0202 * lane))),
-        ("short_words", list(0..short, short_word)),
+        ("short_codes", list(0..short, short_code)),
         ("short_digits", list(0..short, zeckendorf)),
         ("shifted", list([16, 32], |by| list(0..=short, |value| weigh(zeckendorf(value), by)))),
         ("fewest_digits", list(0..=64, |bits| digit_count(1 << bits >> 1))),
@@ -130,6 +147,7 @@ fn main() -> io::Result<()> {
     for (name, table) in tables {
         fs::write(directory.join(name).with_extension("rs"), table)?;
     }
+    name_targets();
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-changed=src/fibonacci.rs");
     Ok(())

@@ -3,10 +3,13 @@
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-use crate::decoding::{Decoding, Stop, WhenFull};
+use crate::batches;
+use crate::boundaries;
+use crate::decoding::Start;
 use crate::encoding::Encoding;
-use crate::integer::{Integer, Lane};
-use crate::kernels::{Supported, terminators};
+use crate::integer::Integer;
+use crate::kernels::Supported;
+use crate::lane::Lane;
 use crate::{Error, Kernel, Layout, Positive, Transform};
 
 /// Encodes and decodes raw streams with one kernel, layout and transform. Cheap to make and copy.
@@ -81,11 +84,11 @@ impl<X: Copy> Codec<X> {
     }
 
     #[inline]
-    pub(crate) fn decoding<T: Integer>(&self) -> Decoding
+    pub(crate) fn start<T: Integer>(&self) -> Start
     where
         X: Transform<T>,
     {
-        Decoding::new(self.kernel, self.layout, self.transform.mapping())
+        Start { kernel: self.kernel, layout: self.layout, mapping: self.transform.mapping() }
     }
 
     /// Encodes `values`.
@@ -99,7 +102,7 @@ impl<X: Copy> Codec<X> {
         X: Transform<T>,
     {
         let mut bytes = Vec::new();
-        self.encoding().finish_onto(values, &mut bytes)?;
+        batches::finish_onto(&mut self.encoding(), values, &mut bytes)?;
         Ok(bytes)
     }
 
@@ -114,7 +117,7 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        self.encoding().finish_into(values, output)
+        batches::finish_into(self.encoding(), values, output)
     }
 
     /// The exact size of `values` in bytes, or the error that encoding them would give.
@@ -122,7 +125,8 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        self.encoding().measure(values, usize::MAX)
+        (T::ENTRY_POINTS.measure)(&self.encoding(), values, usize::MAX)
+            .map(|bits| self.layout.bytes_for(bits))
     }
 
     /// The greatest size in bytes of `count` values of type `T`. Saturates at `usize::MAX`.
@@ -162,11 +166,7 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        self.layout.check(input)?;
-        match self.decoding().try_short(input, output) {
-            Some(written) => Ok(written),
-            None => self.decoding().finish(input, 0, output),
-        }
+        (T::ENTRY_POINTS.decode_into)(&self.start(), input, output)
     }
 
     /// Fills `output` with the values from `bit_offset` on, and returns the offset after the last.
@@ -190,13 +190,7 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        self.check_offset(input, bit_offset)?;
-        let mut decoding = self.decoding();
-        let mut bit = bit_offset;
-        match decoding.fill(input, &mut bit, output, WhenFull::Stop).1 {
-            Stop::OutputFull => Ok(bit),
-            stop => Err(decoding.error(stop, bit)),
-        }
+        (T::ENTRY_POINTS.decode_at)(&self.start(), input, bit_offset, output)
     }
 
     /// The offset after the `count` values from `bit_offset` on. They are not converted, so their
@@ -215,9 +209,9 @@ impl<X: Copy> Codec<X> {
     ///
     /// [`Error::Truncated`] if there are too few values, and [`Error::PartialWord`].
     pub fn skip(&self, input: &[u8], bit_offset: u64, count: usize) -> Result<u64, Error> {
-        self.check_offset(input, bit_offset)?;
-        terminators::skip(self.kernel, self.layout, input, bit_offset, count as u64).map_err(|index| {
-            Error::Truncated { index, bit_offset: terminators::last_boundary(self.layout, input, bit_offset) }
+        self.layout.check_offset(input, bit_offset)?;
+        boundaries::skip(self.kernel, self.layout, input, bit_offset, count as u64).map_err(|index| {
+            Error::Truncated { index, bit_offset: boundaries::last_boundary(self.layout, input, bit_offset) }
         })
     }
 
@@ -227,22 +221,6 @@ impl<X: Copy> Codec<X> {
     ///
     /// [`Error::Truncated`] if a `1` follows the last code word, and [`Error::PartialWord`].
     pub fn count(&self, input: &[u8]) -> Result<usize, Error> {
-        self.layout.check(input)?;
-        let count = self.kernel.count(self.layout, input, &mut false);
-        // What follows the last code word can only be padding or a cut.
-        let mut rest = self.with_transform(Positive).decoding::<u8>();
-        rest.index = count;
-        rest.finish::<u8>(input, terminators::last_boundary(self.layout, input, 0), &mut [])?;
-        usize::try_from(count).map_err(|_| Error::LimitExceeded { index: usize::MAX as u64 })
-    }
-
-    #[inline]
-    fn check_offset(&self, input: &[u8], bit_offset: u64) -> Result<(), Error> {
-        self.layout.check(input)?;
-        if bit_offset <= input.len() as u64 * 8 {
-            Ok(())
-        } else {
-            Err(Error::Truncated { index: 0, bit_offset })
-        }
+        boundaries::count(self.kernel, self.layout, input)
     }
 }

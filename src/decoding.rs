@@ -1,9 +1,9 @@
 //! Decoding in progress: a kernel for the whole code words, the machine for all else.
 
-use crate::integer::{Integer, Lane};
 use crate::kernels::{Job, Supported};
+use crate::lane::{Lane, Primitive};
 use crate::machine::State;
-use crate::transform::{Mapping, Order};
+use crate::mapping::{Mapping, Order};
 use crate::{Error, Layout};
 
 /// Signed values are converted in pieces of this many, while those are in L1.
@@ -27,6 +27,48 @@ pub(crate) enum WhenFull {
     ReadOn,
 }
 
+/// All that decoding a stream from its start depends on.
+#[derive(Clone, Copy)]
+pub(crate) struct Start {
+    pub kernel: Supported,
+    pub layout: Layout,
+    pub mapping: Mapping,
+}
+
+impl Start {
+    #[inline(always)]
+    pub(crate) fn decode_into<T: Primitive>(&self, input: &[u8], output: &mut [T]) -> Result<usize, Error> {
+        self.layout.check(input)?;
+        match Decoding::new(*self).try_short(input, output) {
+            Some(written) => Ok(written),
+            None => self.decode_long(input, output),
+        }
+    }
+
+    #[inline(never)]
+    fn decode_long<T: Primitive>(&self, input: &[u8], output: &mut [T]) -> Result<usize, Error> {
+        let mut decoding = Decoding::new(*self);
+        let mut bit = 0;
+        let (written, stop) = decoding.fill(input, &mut bit, output, WhenFull::ReadOn);
+        decoding.check_end(stop, bit).map(|()| written)
+    }
+
+    #[inline(always)]
+    pub(crate) fn decode_at<T: Primitive>(
+        &self,
+        input: &[u8],
+        mut bit: u64,
+        output: &mut [T],
+    ) -> Result<u64, Error> {
+        self.layout.check_offset(input, bit)?;
+        let mut decoding = Decoding::new(*self);
+        match decoding.fill(input, &mut bit, output, WhenFull::Stop).1 {
+            Stop::OutputFull => Ok(bit),
+            stop => Err(decoding.error(stop, bit)),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Decoding {
     kernel: Supported,
@@ -39,14 +81,14 @@ pub(crate) struct Decoding {
 
 impl Decoding {
     #[inline]
-    pub(crate) fn new(kernel: Supported, layout: Layout, mapping: Mapping) -> Decoding {
+    pub(crate) fn new(Start { kernel, layout, mapping }: Start) -> Decoding {
         Decoding { kernel, layout, mapping, state: State::default(), index: 0 }
     }
 
-    /// Takes N and `input` from `*bit`, and leaves N and `*bit` where it stops.
-    /// Returns how many values it wrote.
-    #[inline]
-    pub(crate) fn fill<T: Integer>(
+    /// Decodes `input` from `*bit`, going on from any unfinished code word, and leaves `*bit` where it
+    /// stops. Returns how many values it wrote.
+    #[inline(never)]
+    pub(crate) fn fill<T: Primitive>(
         &mut self,
         input: &[u8],
         bit: &mut u64,
@@ -84,7 +126,7 @@ impl Decoding {
     }
 
     #[inline]
-    fn run_kernel<T: Integer>(&mut self, input: &[u8], bit: &mut u64, output: &mut [T::Lane]) -> usize {
+    fn run_kernel<T: Primitive>(&mut self, input: &[u8], bit: &mut u64, output: &mut [T::Lane]) -> usize {
         let mut written = 0;
         loop {
             let Mapping { order, previous, bias } = self.mapping;
@@ -106,7 +148,7 @@ impl Decoding {
 
     /// Moves the mapping past decoded ranks, and turns them into values.
     #[inline]
-    fn accept<T: Integer>(&mut self, ranks: &mut [T::Lane]) {
+    fn accept<T: Primitive>(&mut self, ranks: &mut [T::Lane]) {
         if let Some(last) = ranks.last() {
             self.mapping.advance(last.widen());
         }
@@ -129,7 +171,7 @@ impl Decoding {
 
     /// Decodes a whole stream by the short cut, if it is short and valid.
     #[inline(always)]
-    pub(crate) fn try_short<T: Integer>(self, input: &[u8], output: &mut [T]) -> Option<usize> {
+    pub(crate) fn try_short<T: Primitive>(self, input: &[u8], output: &mut [T]) -> Option<usize> {
         let Mapping { order, previous, bias } = self.mapping;
         let output: &mut [T::Lane] = bytemuck::cast_slice_mut(output);
         let kernel_bias = if order == Order::Strict { 0 } else { bias };
@@ -150,17 +192,9 @@ impl Decoding {
         Some(written)
     }
 
-    /// Decodes the rest of a stream, and returns how many values that was.
-    #[inline(never)]
-    pub(crate) fn finish<T: Integer>(
-        mut self,
-        input: &[u8],
-        mut bit: u64,
-        output: &mut [T],
-    ) -> Result<usize, Error> {
-        match self.fill(input, &mut bit, output, WhenFull::ReadOn) {
-            (written, Stop::InputEnd) if self.state.partial == 0 => Ok(written),
-            (_, stop) => Err(self.error(stop, bit)),
-        }
+    /// Checks that a stop at `bit` is the clean end of a stream.
+    #[inline]
+    pub(crate) fn check_end(&self, stop: Stop, bit: u64) -> Result<(), Error> {
+        if stop == Stop::InputEnd && self.state.partial == 0 { Ok(()) } else { Err(self.error(stop, bit)) }
     }
 }

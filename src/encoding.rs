@@ -1,26 +1,17 @@
-//! Encoding in progress: batches through a kernel, and a slow walk that names errors.
+//! Encoding in progress: one batch through a kernel, and a slow walk that names errors.
 
 use bytemuck::Zeroable;
 
-use crate::integer::{Integer, Lane};
-use crate::kernels::{Carry, Supported, packed_capacity, word};
-use crate::transform::{Mapping, Order};
+use crate::kernels::portable::code;
+use crate::kernels::{Carry, Supported};
+use crate::lane::{Lane, Primitive};
+use crate::mapping::{Mapping, Order};
 use crate::{Error, Layout};
 
 /// The most values that [`Encoding::pack`] takes.
 pub(crate) const BATCH: usize = 512;
 /// Lists up to this length get small buffers, which are cheaper to clear.
-const SMALL_BATCH: usize = 32;
-
-/// Calls `work` with room to pack a batch out of `count` values.
-#[inline]
-pub(crate) fn with_scratch<R>(count: usize, work: impl FnOnce(&mut [u8]) -> R) -> R {
-    if count <= SMALL_BATCH {
-        work(&mut [0; packed_capacity(SMALL_BATCH)])
-    } else {
-        work(&mut [0; packed_capacity(BATCH)])
-    }
-}
+pub(crate) const SMALL_BATCH: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Encoding {
@@ -42,16 +33,16 @@ impl Encoding {
 
     /// Goes on as if `values` were all that has been encoded, leaving the bits as they are.
     #[cfg(feature = "rayon")]
-    pub(crate) fn continue_after<T: Integer>(&mut self, values: &[T]) {
+    pub(crate) fn continue_after<T: Primitive>(&mut self, values: &[T]) {
         self.index = values.len() as u64;
         if let Some(last) = values.last() {
             self.mapping.advance(self.mapping.rank(*last));
         }
     }
 
-    /// Encodes a batch, and returns the 64-bit words that it completes. On `None` a value has no
+    /// Encodes a batch, and returns the bytes of the words that it completes. On `None` a value has no
     /// code word, and nothing has changed.
-    pub(crate) fn pack<'s, T: Integer>(&mut self, batch: &[T], scratch: &'s mut [u8]) -> Option<&'s [u8]> {
+    pub(crate) fn pack<T: Primitive>(&mut self, batch: &[T], scratch: &mut [u8]) -> Option<usize> {
         let mut carry = self.carry;
         let len = if T::SIGN == 0 && self.mapping.order == Order::Any {
             self.kernel.pack::<T::Lane>(
@@ -69,10 +60,10 @@ impl Encoding {
         self.bits = self.bits - self.carry.len + len as u64 * 8 + carry.len;
         self.carry = carry;
         self.index += batch.len() as u64;
-        Some(&scratch[..len])
+        Some(len)
     }
 
-    fn pack_mapped<T: Integer, const N: usize>(
+    fn pack_mapped<T: Primitive, const N: usize>(
         &mut self,
         batch: &[T],
         carry: &mut Carry,
@@ -108,70 +99,17 @@ impl Encoding {
         (self.layout.reorder(self.carry.bits).to_le_bytes(), self.layout.bytes_for(self.carry.len))
     }
 
-    /// The stream's size in bytes once `values` are added, or the first reason why they cannot be
+    /// The stream's length in bits once `values` are added, or the first reason why they cannot be
     /// added within `capacity` bytes.
-    pub(crate) fn measure<T: Integer>(mut self, values: &[T], capacity: usize) -> Result<usize, Error> {
+    pub(crate) fn measure<T: Primitive>(mut self, values: &[T], capacity: usize) -> Result<u64, Error> {
         let room = (self.layout.whole_units(capacity) as u64).saturating_mul(8);
         for (value, index) in values.iter().zip(self.index..) {
-            let end = self.bits + word::bit_len(self.mapping.code_less_one(*value, index)?);
+            let end = self.bits + code::bit_len(self.mapping.code_less_one(*value, index)?);
             if end > room {
                 return Err(Error::OutputTooSmall { index, bit_offset: self.bits });
             }
             self.bits = end;
         }
-        Ok(self.layout.bytes_for(self.bits))
-    }
-
-    /// Names the fault in a batch that did not pack or did not fit.
-    #[cold]
-    pub(crate) fn fault<T: Integer>(self, batch: &[T], capacity: usize) -> Error {
-        self.measure(batch, capacity).expect_err("a kernel refuses only what the slow walk refuses")
-    }
-
-    /// Encodes `values`, and hands `emit` the whole words while the stream fits `capacity` bytes.
-    #[inline]
-    pub(crate) fn run<T: Integer>(
-        &mut self,
-        values: &[T],
-        capacity: usize,
-        mut emit: impl FnMut(&[u8]),
-    ) -> Result<(), Error> {
-        with_scratch(values.len(), |scratch| {
-            for batch in values.chunks(BATCH) {
-                let before = *self;
-                match self.pack(batch, scratch) {
-                    Some(words) if self.layout.bytes_for(self.bits) <= capacity => emit(words),
-                    _ => return Err(before.fault(batch, capacity)),
-                }
-            }
-            Ok(())
-        })
-    }
-
-    /// Encodes `values` and the padding into `output`, which holds the whole words so far.
-    /// Returns the size of the stream.
-    #[inline]
-    pub(crate) fn finish_into<T: Integer>(mut self, values: &[T], output: &mut [u8]) -> Result<usize, Error> {
-        let mut written = (self.bits / 64) as usize * 8;
-        self.run(values, output.len(), |words| {
-            output[written..][..words.len()].copy_from_slice(words);
-            written += words.len();
-        })?;
-        let (tail, len) = self.tail();
-        output[written..][..len].copy_from_slice(&tail[..len]);
-        Ok(written + len)
-    }
-
-    /// Encodes `values` and the padding onto the end of `output`.
-    #[cfg(feature = "alloc")]
-    pub(crate) fn finish_onto<T: Integer>(
-        &mut self,
-        values: &[T],
-        output: &mut alloc::vec::Vec<u8>,
-    ) -> Result<(), Error> {
-        self.run(values, usize::MAX, |words| output.extend_from_slice(words))?;
-        let (tail, len) = self.tail();
-        output.extend_from_slice(&tail[..len]);
-        Ok(())
+        Ok(self.bits)
     }
 }

@@ -3,7 +3,7 @@
 /// Digits of the largest value, 2^64.
 pub(crate) const MAX_DIGITS: usize = 92;
 
-/// The scalar kernel keeps N2 this much higher, since N2 starts below zero when the first byte
+/// The scalar kernel keeps its count of digits this much higher, since that starts below zero when the first byte
 /// begins with bits to pass over.
 pub(crate) const LEAD: u8 = 8;
 

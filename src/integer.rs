@@ -1,71 +1,72 @@
-//! The integer types, as the public API and as the kernels see them.
+//! The integer types of the public API, each with its own entry points.
 
 use core::fmt::Debug;
 
-use bytemuck::Pod;
-
-use crate::fibonacci::digit_count;
+use crate::Error;
+use crate::decoding::{Decoding, Start, Stop, WhenFull};
+use crate::encoding::Encoding;
+use crate::lane::Primitive;
 
 /// A type that the codec reads and writes: `u8` to `u64`, and `i8` to `i64`. Sealed.
 pub trait Integer: Sealed + Copy + Default + Ord + Debug + Send + Sync + 'static {}
 
 /// What the crate needs of an [`Integer`].
-pub trait Sealed: Pod {
+pub trait Sealed: Primitive {
     /// The unsigned type of the same size.
-    type Lane: Lane + Integer;
-    /// The sign bit, or 0 for an unsigned type.
-    const SIGN: u64;
+    type Unsigned: Integer;
+    /// The way from generic code to all that loops over values.
+    const ENTRY_POINTS: EntryPoints<Self>;
 }
 
-/// An unsigned type that the kernels fill.
-pub trait Lane: Pod + Ord + Send + Sync {
-    /// The greatest value.
-    const MAX: u64;
-    /// Digits of the greatest value. One more than the greatest value has no more.
-    const DIGITS: usize = digit_count(Self::MAX as u128);
-    /// Whether this is `u64`, whose values do not fit 32-bit lanes.
-    const IS_U64: bool = Self::MAX == u64::MAX;
-
-    /// The low bits of `value`.
-    fn truncate(value: u64) -> Self;
-    /// The value, widened.
-    fn widen(self) -> u64;
+/// Functions that are not generic, so that they are compiled here and with this crate's settings. Generic
+/// ones would be compiled in the caller's crate, often without optimisation. The linker keeps only those of
+/// the types in use.
+#[allow(clippy::type_complexity)]
+pub struct EntryPoints<T> {
+    pub(crate) decode_into: fn(&Start, &[u8], &mut [T]) -> Result<usize, Error>,
+    pub(crate) decode_at: fn(&Start, &[u8], u64, &mut [T]) -> Result<u64, Error>,
+    pub(crate) fill: fn(&mut Decoding, &[u8], &mut u64, &mut [T], WhenFull) -> (usize, Stop),
+    pub(crate) pack: fn(&mut Encoding, &[T], &mut [u8]) -> Option<usize>,
+    pub(crate) measure: fn(&Encoding, &[T], usize) -> Result<u64, Error>,
 }
 
 macro_rules! integers {
-    ($($unsigned:ty, $signed:ty;)*) => {$(
-        impl Lane for $unsigned {
-            const MAX: u64 = <$unsigned>::MAX as u64;
+    ($($integer:ty),*) => {$(
+        impl Integer for $integer {}
 
-            #[inline(always)]
-            fn truncate(value: u64) -> Self {
-                value as Self
-            }
-
-            #[inline(always)]
-            fn widen(self) -> u64 {
-                self.into()
-            }
-        }
-
-        impl Integer for $unsigned {}
-        impl Sealed for $unsigned {
-            type Lane = $unsigned;
-            const SIGN: u64 = 0;
-        }
-
-        impl Integer for $signed {}
-        impl Sealed for $signed {
-            type Lane = $unsigned;
-            const SIGN: u64 = 1 << (<$signed>::BITS - 1);
+        impl Sealed for $integer {
+            type Unsigned = <$integer as Primitive>::Lane;
+            const ENTRY_POINTS: EntryPoints<$integer> = {
+                #[inline(never)]
+                fn decode_into(start: &Start, input: &[u8], output: &mut [$integer]) -> Result<usize, Error> {
+                    start.decode_into(input, output)
+                }
+                #[inline(never)]
+                fn decode_at(start: &Start, input: &[u8], bit: u64, output: &mut [$integer]) -> Result<u64, Error> {
+                    start.decode_at(input, bit, output)
+                }
+                #[inline(never)]
+                fn fill(
+                    decoding: &mut Decoding,
+                    input: &[u8],
+                    bit: &mut u64,
+                    output: &mut [$integer],
+                    when_full: WhenFull,
+                ) -> (usize, Stop) {
+                    decoding.fill(input, bit, output, when_full)
+                }
+                #[inline(never)]
+                fn pack(encoding: &mut Encoding, batch: &[$integer], scratch: &mut [u8]) -> Option<usize> {
+                    encoding.pack(batch, scratch)
+                }
+                #[inline(never)]
+                fn measure(encoding: &Encoding, values: &[$integer], capacity: usize) -> Result<u64, Error> {
+                    encoding.measure(values, capacity)
+                }
+                EntryPoints { decode_into, decode_at, fill, pack, measure }
+            };
         }
     )*};
 }
 
-integers! { u8, i8; u16, i16; u32, i32; u64, i64; }
-
-/// The bits of `value`, without sign extension.
-#[inline(always)]
-pub(crate) fn bits_of<T: Integer>(value: T) -> u64 {
-    bytemuck::cast::<T, T::Lane>(value).widen()
-}
+integers!(u8, u16, u32, u64, i8, i16, i32, i64);

@@ -64,6 +64,17 @@ impl Layout {
         if whole == input.len() { Ok(()) } else { Err(Error::PartialWord { bit_offset: whole as u64 * 8 }) }
     }
 
+    /// Also refuses an offset past the end.
+    #[inline]
+    pub(crate) fn check_offset(self, input: &[u8], bit_offset: u64) -> Result<(), Error> {
+        self.check(input)?;
+        if bit_offset <= input.len() as u64 * 8 {
+            Ok(())
+        } else {
+            Err(Error::Truncated { index: 0, bit_offset })
+        }
+    }
+
     /// Turns eight stored bytes into stream order, or back.
     #[inline(always)]
     pub(crate) const fn reorder(self, word: u64) -> u64 {
@@ -89,6 +100,19 @@ impl Layout {
     #[inline(always)]
     pub(crate) fn word(self, input: &[u8], index: usize) -> u64 {
         self.reorder(stored_word(input, index * 8))
+    }
+
+    /// The first set bit from `bit` on.
+    pub(crate) fn next_one(self, input: &[u8], bit: u64) -> Option<u64> {
+        let mut index = (bit / 64) as usize;
+        let mut word = self.word(input, index) & u64::MAX << (bit % 64);
+        if word == 0 {
+            // Zeros are zeros in any layout.
+            let (words, _) = input.get(8 * index + 8..)?.as_chunks::<8>();
+            index += 1 + words.iter().position(|word| *word != [0; 8]).unwrap_or(words.len());
+            word = self.word(input, index);
+        }
+        (word != 0).then(|| index as u64 * 64 + u64::from(word.trailing_zeros()))
     }
 
     /// The stream's byte `index` as the article writes it: first bit most significant.

@@ -2,7 +2,7 @@
 //!
 //! A number is written as its Zeckendorf digits and one more `1`, so every code word ends in `11`.
 //! The code needs no parameter, suits small and skewed numbers such as the gaps of posting lists,
-//! and finds its footing again after a damaged bit.
+//! and resynchronises after a damaged bit.
 //!
 //! ```
 //! let bytes = fibcode::encode(&[7u32, 41, 1])?;
@@ -37,8 +37,10 @@ extern crate std;
 
 #[cfg(feature = "alloc")]
 mod allocation;
+mod batches;
 #[cfg(any(feature = "codes", feature = "linear-form"))]
 mod bits;
+mod boundaries;
 mod codec;
 #[cfg(feature = "codes")]
 pub mod codes;
@@ -50,10 +52,12 @@ mod fibonacci;
 pub mod file;
 mod integer;
 mod kernels;
+mod lane;
 mod layout;
 #[cfg(feature = "linear-form")]
 pub mod linear_form;
 mod machine;
+mod mapping;
 pub mod page;
 #[cfg(feature = "rayon")]
 mod parallel;
@@ -71,12 +75,23 @@ pub use kernels::Kernel;
 pub use layout::Layout;
 pub use transform::{Gaps, NonNegative, Positive, Transform, ZigZag};
 
-/// The machine, for `fibcode explain`. Not part of the stable API.
+/// For the command line and the tests. Not part of the stable API.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
     pub use crate::machine::{Move, State};
     pub use crate::tables::Row;
+
+    /// Every kernel and its name, whether this CPU can run it or not.
+    pub fn kernels() -> impl Iterator<Item = (crate::Kernel, &'static str)> {
+        crate::Kernel::ALL.iter().map(|kernel| (*kernel, kernel.name()))
+    }
+
+    /// The AVX-512 kernel on plain-Rust models of its instructions. It needs AVX2.
+    #[cfg(feature = "models")]
+    pub fn modelled_avx512() -> Option<crate::Codec> {
+        Some(crate::Codec { kernel: crate::kernels::Supported::modelled()?, ..crate::Codec::new() })
+    }
 }
 
 #[cfg(doctest)]

@@ -15,7 +15,7 @@
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-use crate::{Codec, Error, Gaps, Integer};
+use crate::{Codec, Error, Gaps, Integer, batches};
 
 const VERSION: u8 = 1;
 /// The version, whether keys repeat, and the count.
@@ -38,7 +38,7 @@ pub fn pack<T: Integer>(keys: &[T], page: &mut [u8]) -> Result<usize, Error> {
     let keys = &keys[..keys.len().min(u32::MAX as usize)];
     let (header, body): (&mut [u8; HEADER], &mut [u8]) = page.split_first_chunk_mut().ok_or(TOO_SMALL)?;
     // How many keys go in, and the error if the next is out of order.
-    let fit = |repeats| match codec::<T>(repeats).encoding().run(keys, body.len(), |_| ()) {
+    let fit = |repeats| match batches::run(&mut codec::<T>(repeats).encoding(), keys, body.len(), |_| ()) {
         Ok(()) => (keys.len(), None),
         Err(error) => {
             (error.index().unwrap_or(0) as usize, matches!(error, Error::Unsorted { .. }).then_some(error))

@@ -8,6 +8,24 @@ macro_rules! table {
     };
 }
 
+/// An array computed at compile time from an expression in the index.
+#[allow(unused_macros, reason = "only vector kernels use it")]
+macro_rules! const_array {
+    ([$item:ty; $count:expr], |$index:ident| $value:expr) => {
+        const {
+            let mut array: [$item; $count] = [0; $count];
+            let mut $index: usize = 0;
+            while $index < $count {
+                array[$index] = $value as $item;
+                $index += 1;
+            }
+            array
+        }
+    };
+}
+#[allow(unused_imports)]
+pub(crate) use const_array;
+
 /// The article's row M1..M8 for one byte, read from its most significant bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Row {
@@ -70,16 +88,16 @@ pub(crate) static SHIFT_WEIGHTS: [[u64; 257]; 2] = table!("shift_weights");
 /// The value, modulo 2^64, of a byte of digits by its place in the code word.
 pub(crate) static BYTE_VALUES: [[u64; 256]; 12] = table!("byte_values");
 /// The value of the code word that 12 bits start with, if they hold all its digits.
-pub(crate) static FIRST_WORDS: [u16; 1 << 12] = table!("first_words");
+pub(crate) static FIRST_VALUES: [u16; 1 << 12] = table!("first_values");
 /// For a byte of terminators, the place after each.
 pub(crate) static BYTE_ENDS: [[u16; 4]; 256] = table!("byte_ends");
 /// Set bits by byte, for CPUs without an instruction for that.
 pub(crate) static BYTE_COUNTS: [u8; 256] = table!("byte_counts");
 /// Byte shuffles that move the 16-bit lanes which a mask names to the front.
-#[cfg(target_arch = "x86_64")]
+#[cfg(x86_vectors)]
 pub(crate) static COMPRESS: [[u16; 8]; 256] = table!("compress");
 /// The code word of a short value, with its length in the top byte.
-pub(crate) static SHORT_WORDS: [u32; SHORT] = table!("short_words");
+pub(crate) static SHORT_CODES: [u32; SHORT] = table!("short_codes");
 /// The digits of a short value.
 pub(crate) static SHORT_DIGITS: [u16; SHORT] = table!("short_digits");
 /// What a short value is worth with its digits moved up 16 places, and 32.

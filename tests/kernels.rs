@@ -150,3 +150,26 @@ fn the_best_kernel_is_chosen_and_a_missing_one_refused() {
         assert_eq!(Codec::new().kernel().to_string(), expected);
     }
 }
+
+#[test]
+#[cfg(feature = "internals")]
+fn every_available_kernel_is_tested_and_the_others_are_named() {
+    let tested: Vec<Kernel> = kernels().map(|codec| codec.kernel()).collect();
+    assert!(Kernel::available().all(|kernel| tested.contains(&kernel)));
+    let names = |is_native, is_tested| {
+        let is_such = |kernel| {
+            (Codec::new().with_kernel(kernel).is_ok(), tested.contains(&kernel)) == (is_native, is_tested)
+        };
+        let names: Vec<_> =
+            fibcode::internals::kernels().filter(|entry| is_such(entry.0)).map(|entry| entry.1).collect();
+        if names.is_empty() { "none".into() } else { names.join(", ") }
+    };
+    let report = format!(
+        "\nkernels run: {}; on models: {}; not run: {}\n",
+        names(true, true),
+        names(false, true),
+        names(false, false)
+    );
+    // Written directly, since the harness would hide it.
+    std::io::Write::write_all(&mut std::io::stderr(), report.as_bytes()).unwrap();
+}

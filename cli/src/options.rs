@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use fibcode::internals::kernels;
 use fibcode::{Codec, Kernel, Layout};
 
 #[derive(Args)]
@@ -49,17 +51,16 @@ enum LayoutName {
 #[derive(Args, Default)]
 pub struct KernelChoice {
     /// The kernel to run; all give the same result [default: the fastest]
-    #[arg(long, value_enum)]
-    kernel: Option<KernelName>,
+    #[arg(long, value_parser = kernel_by_name())]
+    kernel: Option<Kernel>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum KernelName {
-    Scalar,
-    Sse2,
-    Avx2,
-    Avx512,
-    Neon,
+fn kernel_by_name() -> impl TypedValueParser<Value = Kernel> {
+    PossibleValuesParser::new(kernels().map(|(_, name)| name)).try_map(|given| {
+        kernels()
+            .find_map(|(kernel, name)| (name == given).then_some(kernel))
+            .ok_or("no kernel has this name")
+    })
 }
 
 impl Stream {
@@ -70,13 +71,6 @@ impl Stream {
             LayoutName::MsbFirstLe64 => Layout::MsbFirstLe64,
             LayoutName::MsbFirstLe32 => Layout::MsbFirstLe32,
         });
-        Ok(codec.with_kernel(match choice.kernel {
-            None => codec.kernel(),
-            Some(KernelName::Scalar) => Kernel::Scalar,
-            Some(KernelName::Sse2) => Kernel::Sse2,
-            Some(KernelName::Avx2) => Kernel::Avx2,
-            Some(KernelName::Avx512) => Kernel::Avx512,
-            Some(KernelName::Neon) => Kernel::Neon,
-        })?)
+        Ok(codec.with_kernel(choice.kernel.unwrap_or(codec.kernel()))?)
     }
 }

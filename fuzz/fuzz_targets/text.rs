@@ -19,7 +19,13 @@ fn read(bytes: &[u8], shape: Shape) -> Option<(Vec<i128>, bool)> {
         );
         Ok(())
     };
-    let result = text::read(bytes, &Choices { shape, delimiter: None, header: None, quotes: None }, Wanted::Any, &mut take, &mut |_| skipped = true);
+    let result = text::read(
+        bytes,
+        &Choices { shape, delimiter: None, header: None, quotes: None },
+        Wanted::Any,
+        &mut take,
+        &mut |_| skipped = true,
+    );
     if let Err(error) = &result {
         let message = format!("{error:#}");
         assert!(message.len() < 800 && !message.contains(char::is_control), "{message:?}");

@@ -1,5 +1,7 @@
 //! The conventional decoder, which Walder's speed-ups are measured against.
 
+use crate::value::Value;
+
 /// F(0) = 1, F(1) = 2, …: every weight that fits 64 bits.
 pub const WEIGHTS: [u64; 92] = {
     let mut weights = [1; 92];
@@ -17,7 +19,7 @@ pub const WEIGHTS: [u64; 92] = {
 /// # Panics
 ///
 /// If a code word is too long or `output` too short.
-pub fn decode<T: crate::sets::Value>(input: &[u8], output: &mut [T]) -> usize {
+pub fn decode<T: Value>(input: &[u8], output: &mut [T]) -> usize {
     let mut written = 0;
     let mut place = 0;
     let mut value: u64 = 0;

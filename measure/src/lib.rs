@@ -4,3 +4,4 @@ pub mod bit_by_bit;
 pub mod record;
 pub mod sets;
 pub mod timer;
+pub mod value;

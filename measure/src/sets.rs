@@ -1,6 +1,5 @@
 //! Seeded data sets. Walder's talk names six of them but not their parameters, so those are ours.
 
-use std::fmt::Debug;
 use std::ops::{Range, RangeInclusive};
 
 use rand::rngs::Xoshiro256PlusPlus as Rng;
@@ -8,30 +7,11 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, Geometric, StandardNormal, Zipf};
 
 use crate::bit_by_bit::WEIGHTS;
+use crate::value::Value;
 
 const SEED: u64 = 2007;
 /// The scale of the exponential and normal sets, which in the talk took as long as the 16-bit set.
 const SCALE: f64 = 16384.0;
-
-/// An output type of the benchmarks.
-pub trait Value: Copy + Default + PartialEq + Debug + Into<u64> + Send + Sync + 'static {
-    /// The low bits of `value`.
-    fn from_low_bits(value: u64) -> Self;
-}
-
-impl Value for u32 {
-    #[inline]
-    fn from_low_bits(value: u64) -> u32 {
-        value as u32
-    }
-}
-
-impl Value for u64 {
-    #[inline]
-    fn from_low_bits(value: u64) -> u64 {
-        value
-    }
-}
 
 /// Numbers in the narrower of the two output types that holds them.
 #[derive(Clone, Debug, PartialEq, Eq)]

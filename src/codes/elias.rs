@@ -1,6 +1,6 @@
 //! Both of Elias's codes give a number's binary length, then its bits after the leading one.
 
-use super::{BitReader, BitWriter, Code, Fault, Unary, Word};
+use super::{BitReader, BitWriter, Code, CodeWord, Fault, Unary};
 
 /// The length in unary: `0`, `100`, `101`, `11000`, …
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -11,7 +11,7 @@ pub struct EliasGamma;
 pub struct EliasDelta;
 
 pub trait Elias {
-    type Length: Word + Default;
+    type Length: CodeWord + Default;
 }
 
 impl Elias for EliasGamma {
@@ -25,7 +25,7 @@ impl Elias for EliasDelta {
 impl Code for EliasGamma {}
 impl Code for EliasDelta {}
 
-impl<E: Elias> Word for E {
+impl<E: Elias> CodeWord for E {
     #[inline]
     fn word_len(&self, value: u64) -> Option<u64> {
         let low_bits: u64 = value.ilog2().into();

@@ -1,5 +1,5 @@
-use super::{BitReader, BitWriter, Code, Fault, Word};
-use crate::kernels::word::{bit_len, checked_value_of, digits_96, value_of};
+use super::{BitReader, BitWriter, Code, CodeWord, Fault};
+use crate::kernels::portable::code::{bit_len, checked_value_of, digits_96, value_of};
 
 /// 1 is `1`, and n is `10` and the Zeckendorf digits of n - 1: `101`, `1001`, `10001`, `10101`, …
 ///
@@ -11,7 +11,7 @@ pub struct Fib2;
 
 impl Code for Fib2 {}
 
-impl Word for Fib2 {
+impl CodeWord for Fib2 {
     #[inline]
     fn word_len(&self, value: u64) -> Option<u64> {
         Some(if value == 1 { 1 } else { bit_len(value - 2) + 1 })

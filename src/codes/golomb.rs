@@ -1,4 +1,4 @@
-use super::{BitReader, BitWriter, Code, Fault, MAX_UNARY_RUN, MinimalBinary, Rice, Unary, Word};
+use super::{BitReader, BitWriter, Code, CodeWord, Fault, MAX_UNARY_RUN, MinimalBinary, Rice, Unary};
 use crate::Error;
 
 /// Divisors tried in one pass of [`Golomb::best_for`].
@@ -60,7 +60,7 @@ impl Golomb {
 
 /// The total length for one divisor, a bucket at a time.
 fn sorted_bit_len(mut sorted: &[u64], divisor: u64) -> u64 {
-    let (short_count, short_len) = MinimalBinary::of_any_size(divisor).short_words();
+    let (short_count, short_len) = MinimalBinary::of_any_size(divisor).short_codes();
     let mut bits: u64 = 0;
     while let Some(first) = sorted.first() {
         let bucket = (first - 1) / divisor;
@@ -75,7 +75,7 @@ fn sorted_bit_len(mut sorted: &[u64], divisor: u64) -> u64 {
 
 impl Code for Golomb {}
 
-impl Word for Golomb {
+impl CodeWord for Golomb {
     #[inline]
     fn word_len(&self, value: u64) -> Option<u64> {
         Some(

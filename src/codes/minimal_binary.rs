@@ -1,4 +1,4 @@
-use super::{BitReader, BitWriter, Code, Fault, Word};
+use super::{BitReader, BitWriter, Code, CodeWord, Fault};
 use crate::Error;
 
 /// The numbers 1 to n in binary, the first few a bit shorter so that no pattern is wasted.
@@ -29,14 +29,14 @@ impl MinimalBinary {
     }
 
     /// The numbers up to the first of these take as many bits as the second, the others one more.
-    pub(super) fn short_words(&self) -> (u64, u32) {
+    pub(super) fn short_codes(&self) -> (u64, u32) {
         (self.short_count, self.short_len)
     }
 }
 
 impl Code for MinimalBinary {}
 
-impl Word for MinimalBinary {
+impl CodeWord for MinimalBinary {
     #[inline]
     fn word_len(&self, value: u64) -> Option<u64> {
         (value <= self.greatest).then(|| u64::from(self.short_len) + u64::from(value > self.short_count))

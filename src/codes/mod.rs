@@ -31,13 +31,13 @@ pub use unary::{MAX_UNARY_RUN, Unary};
 
 use crate::Error;
 use crate::bits::{BitReader, BitWriter};
-use word::{Fault, Word};
+use code_word::{CodeWord, Fault};
 
 /// A code for positive numbers. Sealed.
 ///
 /// Measuring and encoding fail with [`Error::ZeroValue`], or with [`Error::LimitExceeded`] for a
 /// value outside the alphabet or past [`MAX_UNARY_RUN`].
-pub trait Code: Word {
+pub trait Code: CodeWord {
     /// The total length of the code words of `values`, in bits.
     fn bit_len(&self, values: &[u64]) -> Result<u64, Error> {
         values.iter().zip(0..).map(|(value, index)| checked_len(self, *value, index)).sum()
@@ -87,7 +87,7 @@ pub trait Code: Word {
     }
 }
 
-fn checked_len(code: &(impl Word + ?Sized), value: u64, index: u64) -> Result<u64, Error> {
+fn checked_len(code: &(impl CodeWord + ?Sized), value: u64, index: u64) -> Result<u64, Error> {
     if value == 0 {
         Err(Error::ZeroValue { index })
     } else {
@@ -95,7 +95,7 @@ fn checked_len(code: &(impl Word + ?Sized), value: u64, index: u64) -> Result<u6
     }
 }
 
-mod word {
+mod code_word {
     use super::{BitReader, BitWriter};
 
     pub enum Fault {
@@ -106,7 +106,7 @@ mod word {
     }
 
     /// One code word. `word_len` gets only positive values, and `write` only those with a length.
-    pub trait Word {
+    pub trait CodeWord {
         fn word_len(&self, value: u64) -> Option<u64>;
         fn write(&self, value: u64, writer: &mut BitWriter);
         fn read(&self, reader: &mut BitReader<'_>) -> Result<u64, Fault>;

@@ -1,4 +1,4 @@
-use super::{BitReader, BitWriter, Code, Fault, Unary, Word};
+use super::{BitReader, BitWriter, Code, CodeWord, Fault, Unary};
 use crate::Error;
 
 /// The [`Golomb`](super::Golomb) code with b = 2^k, which needs no division.
@@ -36,7 +36,7 @@ impl Rice {
 
 impl Code for Rice {}
 
-impl Word for Rice {
+impl CodeWord for Rice {
     #[inline]
     fn word_len(&self, value: u64) -> Option<u64> {
         Some(Unary.word_len(((value - 1) >> self.shift) + 1)? + u64::from(self.shift))

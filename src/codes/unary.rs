@@ -1,4 +1,4 @@
-use super::{BitReader, BitWriter, Code, Fault, Word};
+use super::{BitReader, BitWriter, Code, CodeWord, Fault};
 
 /// The most ones in the unary part of a code word, in [`Unary`], [`Golomb`](super::Golomb) and
 /// [`Rice`](super::Rice). Without a limit one value could take 2^64 bits.
@@ -10,7 +10,7 @@ pub struct Unary;
 
 impl Code for Unary {}
 
-impl Word for Unary {
+impl CodeWord for Unary {
     #[inline]
     fn word_len(&self, value: u64) -> Option<u64> {
         (value - 1 <= MAX_UNARY_RUN).then_some(value)

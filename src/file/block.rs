@@ -5,9 +5,10 @@ use std::vec::Vec;
 
 use super::Error;
 use super::header::{BLOCK_HEADER_LEN, Header, Kind};
-use crate::decoding::Decoding;
-use crate::integer::{Lane, bits_of};
-use crate::transform::{Mapping, Order};
+use crate::decoding::Start;
+use crate::integer::Sealed;
+use crate::lane::{Lane, bits_of};
+use crate::mapping::{Mapping, Order};
 use crate::{Codec, Gaps, Integer};
 
 /// Up to 65,536 values of a file, checked but not yet decoded.
@@ -82,13 +83,9 @@ impl<'a> Block<'a> {
 
     fn try_decode<T: Integer>(&self, values: &mut Vec<T>) -> Option<()> {
         values.resize(self.header.count as usize, T::default());
-        let fixed = |bias| {
-            Decoding::new(
-                self.codec.kernel,
-                self.codec.layout,
-                Mapping { order: Order::Any, previous: 0, bias },
-            )
-        };
+        let Codec { kernel, layout, .. } = self.codec;
+        let fixed =
+            |bias| Start { kernel, layout, mapping: Mapping { order: Order::Any, previous: 0, bias } };
         let written = match self.header.kind {
             Kind::StrictGaps | Kind::NonStrictGaps => {
                 values[0] = narrowed(self.header.first_value())?;
@@ -99,11 +96,14 @@ impl<'a> Block<'a> {
                     .decode_into(self.payload, &mut values[1..])
                     .map(|gaps| gaps + 1)
             }
-            Kind::ZigZag if T::SIGN != 0 => fixed(1).finish(self.payload, 0, values),
+            Kind::ZigZag if T::SIGN != 0 => (T::ENTRY_POINTS.decode_into)(&fixed(1), self.payload, values),
             Kind::Positive | Kind::NonNegative => {
-                let lanes: &mut [T::Lane] = bytemuck::cast_slice_mut(values);
-                let written =
-                    fixed((self.header.kind == Kind::NonNegative).into()).finish(self.payload, 0, lanes);
+                let lanes: &mut [T::Unsigned] = bytemuck::cast_slice_mut(values);
+                let written = (T::Unsigned::ENTRY_POINTS.decode_into)(
+                    &fixed((self.header.kind == Kind::NonNegative).into()),
+                    self.payload,
+                    lanes,
+                );
                 let has_sign = || values.iter().fold(0, |bits, value| bits | bits_of(*value)) & T::SIGN != 0;
                 if T::SIGN != 0 && has_sign() {
                     return None;

@@ -3,7 +3,7 @@ use std::vec::Vec;
 
 use super::Error;
 use super::header::{Header, Kind, MAGIC, MAX_VALUES, file_header};
-use crate::integer::bits_of;
+use crate::lane::bits_of;
 use crate::sink::Sink;
 use crate::{Codec, Gaps, Integer, Kernel, NonNegative, Transform, ZigZag};
 
@@ -118,7 +118,7 @@ fn encode<T: Integer, X: Transform<T>>(
     kind: Kind,
 ) -> Option<Kind> {
     payload.clear();
-    codec.encoding().finish_onto(values, payload).ok().map(|()| kind)
+    crate::batches::finish_onto(&mut codec.encoding(), values, payload).ok().map(|()| kind)
 }
 
 fn encode_gaps<T: Integer>(codec: Codec, values: &[T], payload: &mut Vec<u8>) -> Option<Kind> {

@@ -123,12 +123,15 @@ where
         let mut machine = State::default();
         for split in 0..len {
             for kernel in Kernel::available().filter(|_| split % layout.unit() == 0) {
-                let mut decoding =
-                    Codec::new().with_layout(layout).with_kernel(kernel).unwrap().decoding::<T>();
+                let mut decoding = crate::decoding::Decoding::new(
+                    Codec::new().with_layout(layout).with_kernel(kernel).unwrap().start::<T>(),
+                );
                 let mut output = vec![T::default(); values.len()];
                 let (first, stop) = decoding.fill(&bytes[..split], &mut 0, &mut output, WhenFull::ReadOn);
                 assert_eq!((stop, decoding.state), (Stop::InputEnd, machine), "{kernel} at {split}");
-                decoding.finish(&bytes[split..len], 0, &mut output[first..]).unwrap();
+                let mut bit = 0;
+let (_, stop) = decoding.fill(&bytes[split..len], &mut bit, &mut output[first..], WhenFull::ReadOn);
+decoding.check_end(stop, bit).unwrap();
                 assert!(output == values);
             }
             machine.step(layout.article_byte(&bytes, split));

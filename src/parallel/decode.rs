@@ -5,11 +5,14 @@ use std::vec::Vec;
 use rayon::prelude::*;
 
 use super::ROUND_TASKS;
-use crate::decoding::{Stop, WhenFull};
-use crate::kernels::terminators;
-use crate::transform::Order;
+use crate::boundaries;
+use crate::decoding::{Decoding, Stop, WhenFull};
+use crate::mapping::Order;
 use crate::{Codec, Error, Integer, Transform};
 
+/// Among this few, a whole share that needs no counting is worth the risk of waiting for it.
+const FEW_THREADS: usize = 4;
+/// Enough to hide a task's cost, and few enough to stay in L2 between its two phases.
 const TASK_BYTES: usize = 64 << 10;
 
 /// A stretch of the stream that holds whole code words.
@@ -36,7 +39,7 @@ impl Round {
     fn extend(&mut self, codec: Codec<()>, input: &[u8], tasks: usize) -> Option<Stretch> {
         let end = (self.next_task + tasks) * TASK_BYTES;
         let stretch = Stretch { start_bit: self.end_bit, end, count: 0 };
-        let end_bit = terminators::last_boundary(codec.layout, input.get(..end)?, self.end_bit);
+        let end_bit = boundaries::last_boundary(codec.layout, input.get(..end)?, self.end_bit);
         (end_bit > self.end_bit).then(|| {
             self.end_bit = end_bit;
             self.next_task += tasks;
@@ -49,14 +52,13 @@ impl Round {
         let mut round = Round { counted: Vec::new(), last: None, ..*self };
         let tasks = most.min(input.len() / TASK_BYTES - self.next_task);
         let threads = rayon::current_num_threads();
-        // Among few threads, a whole share that needs no counting is worth the risk of waiting for it.
-        let uncounted = if threads <= 4 && most < usize::MAX { tasks / threads } else { 0 };
+        let uncounted = if threads <= FEW_THREADS && most < usize::MAX { tasks / threads } else { 0 };
         round.counted =
             core::iter::from_fn(|| round.extend(codec, input, 1)).take(tasks - uncounted).collect();
         round.last = round.extend(codec, input, uncounted);
         round.counted.par_iter_mut().for_each(|stretch| {
             stretch.count =
-                terminators::count_from(codec.kernel, codec.layout, &input[..stretch.end], stretch.start_bit)
+                boundaries::count_from(codec.kernel, codec.layout, &input[..stretch.end], stretch.start_bit)
                     as usize;
         });
         round
@@ -80,7 +82,8 @@ impl Round {
             .map(|stretch| output.split_off_mut(..stretch.count))
             .collect::<Option<_>>()?;
         let decode = |stretch: &Stretch, slots: &mut [T]| {
-            let (written, stop) = codec.decoding().fill(
+            let (written, stop) = (T::ENTRY_POINTS.fill)(
+                &mut Decoding::new(codec.start()),
                 &input[..stretch.end],
                 &mut { stretch.start_bit },
                 slots,
@@ -113,7 +116,7 @@ impl<X: Copy> Codec<X> {
     {
         self.layout.check(input)?;
         let all = Round::default().next(self.with_transform(()), input, usize::MAX);
-        let rest = terminators::count_from(self.kernel, self.layout, input, all.end_bit);
+        let rest = boundaries::count_from(self.kernel, self.layout, input, all.end_bit);
         let mut values = crate::allocation::zeros(all.count() + rest)?;
         self.decode_rounds(Some(all), input, &mut values)?;
         Ok(values)
@@ -157,8 +160,10 @@ impl<X: Copy> Codec<X> {
                 round = next;
             }
         }
-        let mut decoding = self.decoding();
+        let mut decoding = Decoding::new(self.start());
         decoding.index = written as u64;
-        Ok(written + decoding.finish(input, bit, &mut output[written..])?)
+        let (rest, stop) =
+            (T::ENTRY_POINTS.fill)(&mut decoding, input, &mut bit, &mut output[written..], WhenFull::ReadOn);
+        decoding.check_end(stop, bit).map(|()| written + rest)
     }
 }

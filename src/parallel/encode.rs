@@ -8,8 +8,9 @@ use super::ROUND_TASKS;
 use crate::encoding::Encoding;
 use crate::kernels::Carry;
 use crate::layout::stored_word;
-use crate::{Codec, Error, Integer, Layout, Transform};
+use crate::{Codec, Error, Integer, Layout, Transform, batches};
 
+/// Enough to hide a task's cost, and few enough to stay in L2 between its two phases.
 const TASK_VALUES: usize = 16 << 10;
 
 /// One task's code words in stream order, starting at bit 0.
@@ -81,7 +82,8 @@ impl<X: Copy> Codec<X> {
     {
         let mut bytes = Vec::new();
         let mut encoding = self.encode_rounds(values, &mut bytes);
-        encoding.finish_onto(&values[encoding.index as usize..], &mut bytes)?;
+        let rest = &values[encoding.index as usize..];
+        batches::finish_onto(&mut encoding, rest, &mut bytes)?;
         Ok(bytes)
     }
 
@@ -91,7 +93,7 @@ impl<X: Copy> Codec<X> {
         X: Transform<T>,
     {
         let encoding = self.encode_rounds(values, output);
-        encoding.finish_into(&values[encoding.index as usize..], output)
+        batches::finish_into(encoding, &values[encoding.index as usize..], output)
     }
 
     /// Encodes whole tasks while all goes well, and returns the state to go on from.
@@ -136,7 +138,7 @@ impl<X: Copy> Codec<X> {
             let mut own = self.with_layout(Layout::LsbFirst).encoding();
             own.continue_after(&values[..start]);
             packed.bytes.clear();
-            own.finish_onto(&values[start..][..TASK_VALUES], &mut packed.bytes)
+            batches::finish_onto(&mut own, &values[start..][..TASK_VALUES], &mut packed.bytes)
                 .map(|()| packed.bits = own.bits)
                 .is_ok()
         };

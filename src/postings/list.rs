@@ -19,7 +19,7 @@ pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
     let start = gaps;
     let mut entries = Vec::new();
     for block in values[..values.len().saturating_sub(1)].as_chunks::<BLOCK>().0 {
-        gaps.run(block, usize::MAX, |_| ())?;
+        crate::batches::run(&mut gaps, block, usize::MAX, |_| ())?;
         entries.push((block[BLOCK - 1].into(), gaps.bits));
     }
     let width = |number: u64| u64::from(number.max(1).ilog2() / 8 + 1);
@@ -28,12 +28,15 @@ pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
 
     let mut bytes = Vec::new();
     let mut stream = Codec::new().encoding::<u64>();
-    stream.run(&header[..if entries.is_empty() { 2 } else { 4 }], usize::MAX, |words| {
-        bytes.extend_from_slice(words)
-    })?;
+    crate::batches::run(
+        &mut stream,
+        &header[..if entries.is_empty() { 2 } else { 4 }],
+        usize::MAX,
+        |words| bytes.extend_from_slice(words),
+    )?;
     stream.mapping = start.mapping;
     stream.index = 0;
-    stream.finish_onto(values, &mut bytes)?;
+    crate::batches::finish_onto(&mut stream, values, &mut bytes)?;
     for (previous, offset) in entries {
         bytes.extend_from_slice(&previous.to_le_bytes()[..value_width as usize]);
         bytes.extend_from_slice(&offset.to_le_bytes()[..offset_width as usize]);

@@ -42,7 +42,7 @@ impl<X: Copy> Codec<X> {
         X: Transform<T>,
     {
         Decoder {
-            decoding: self.decoding(),
+            decoding: Decoding::new(self.start()),
             passed: 0,
             used: 0,
             held: [0; 8],
@@ -97,8 +97,13 @@ impl<T: Integer> Decoder<T> {
 
     /// Decodes from whole units, and returns the bytes of those that are finished.
     fn fill(&mut self, units: &[u8], output: &mut [T], written: &mut usize) -> usize {
-        let (count, stop) =
-            self.decoding.fill(units, &mut self.used, &mut output[*written..], WhenFull::ReadOn);
+        let (count, stop) = (T::ENTRY_POINTS.fill)(
+            &mut self.decoding,
+            units,
+            &mut self.used,
+            &mut output[*written..],
+            WhenFull::ReadOn,
+        );
         let finished = self.decoding.layout.whole_units((self.used / 8) as usize);
         *written += count;
         self.last_stop = stop;

@@ -1,7 +1,8 @@
 use core::marker::PhantomData;
 
 use super::Progress;
-use crate::encoding::{BATCH, Encoding, with_scratch};
+use crate::batches::{fault, pack, with_scratch};
+use crate::encoding::{BATCH, Encoding};
 use crate::{Codec, Error, Integer, Transform};
 
 /// Bytes that wait for room: the two words that one value can complete, and the tail.
@@ -84,7 +85,7 @@ impl<T: Integer> Encoder<T> {
                 let batch = &values[progress.consumed..values.len().min(progress.consumed + most)];
                 let room = &mut output[progress.written..];
                 let mut next = self.encoding;
-                match next.pack(batch, scratch) {
+                match pack(&mut next, batch, scratch) {
                     Some(words) if words.len() <= room.len() || batch.len() == 1 => {
                         let (now, later) = words.split_at(words.len().min(room.len()));
                         room[..now.len()].copy_from_slice(now);
@@ -95,7 +96,7 @@ impl<T: Integer> Encoder<T> {
                     }
                     // Close in on the end of the room, or on the value at fault.
                     _ if batch.len() > 1 => most = batch.len().div_ceil(8),
-                    _ if progress == Progress::default() => return Err(next.fault(batch, usize::MAX)),
+                    _ if progress == Progress::default() => return Err(fault(&next, batch, usize::MAX)),
                     _ => break,
                 }
             }

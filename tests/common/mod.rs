@@ -29,9 +29,18 @@ macro_rules! numbers {
 }
 numbers!(u8, u16, u32, u64, i8, i16, i32, i64);
 
+/// The AVX-512 kernel on models of its instructions, where the CPU lacks the real ones.
+pub fn modelled() -> Option<Codec> {
+    #[cfg(feature = "models")]
+    return fibcode::internals::modelled_avx512()
+        .filter(|_| Codec::new().with_kernel(Kernel::Avx512).is_err());
+    #[cfg(not(feature = "models"))]
+    return None;
+}
+
 /// Every kernel in the default layout.
 pub fn kernels() -> impl Iterator<Item = Codec> {
-    Kernel::available().map(|kernel| Codec::new().with_kernel(kernel).unwrap())
+    Kernel::available().map(|kernel| Codec::new().with_kernel(kernel).unwrap()).chain(modelled())
 }
 
 /// Every kernel in every layout.

@@ -4,8 +4,9 @@ use anyhow::{Error, Result};
 use fibcode::{Codec, Integer, Kernel, Positive, Transform};
 use fibcode_measure::bit_by_bit;
 use fibcode_measure::record::Run;
-use fibcode_measure::sets::{Value, Values};
+use fibcode_measure::sets::Values;
 use fibcode_measure::timer::{Contender, Timing, equals, race};
+use fibcode_measure::value::Value;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 

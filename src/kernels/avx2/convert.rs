@@ -5,55 +5,59 @@
 
 use core::arch::x86_64::*;
 
+use crate::kernels::instructions::avx2;
+
 use bytemuck::cast;
 
+use super::nibbles::{Nibbles, bytes};
 use super::output::Output;
-use super::{Nibbles, bytes};
 use crate::fibonacci::{weigh, weight};
-use crate::integer::Lane;
-use crate::kernels::block::Group;
+use crate::kernels::portable::block::Group;
+use crate::lane::Lane;
 
 pub(super) const GROUP: usize = 16;
 
-#[inline]
-#[target_feature(enable = "avx2")]
-pub(super) fn group<L: Lane, const SUM: bool>(
-    group: Group<'_>,
-    output: &mut Output<L, SUM>,
-    slots: &mut [L; GROUP],
-) -> bool {
-    let (ends, starts): (__m256i, __m256i) = group.bounds();
-    let lengths = _mm256_sub_epi16(ends, starts);
-    let within =
-        |digits| _mm256_movemask_epi8(_mm256_cmpgt_epi16(lengths, _mm256_set1_epi16(digits as i16 + 1))) == 0;
-    if within(15) {
-        return output.put_16(Pair::of_bytes(cut_16(group)).fold_to_16().value, slots);
-    }
-    if within(32) {
-        let bias = _mm256_set1_epi32(output.bias() as i32);
-        let low = _mm256_sub_epi32(Pair::of_32(cut_32(group, 0)).value, bias);
-        return output.put_32([low, _mm256_sub_epi32(Pair::of_32(cut_32(group, 8)).value, bias)], slots);
-    }
-    if !L::IS_U64 {
-        return within(46)
-            && up_to_46_digits(group, output.bias()).is_some_and(|values| output.put_32(values, slots));
-    }
-    let bias = _mm256_set1_epi64x(output.bias().into());
-    let mut values = [bias; 4];
-    let mut wrapped = _mm256_setzero_si256();
-    if within(56) {
-        for (index, four) in values.iter_mut().enumerate() {
-            *four = _mm256_sub_epi64(value_of_64(cut_56(group, 4 * index)), bias);
+avx2!(
+    #[inline]
+    pub(super) fn group<L: Lane, const SUM: bool>(
+        group: Group<'_>,
+        output: &mut Output<L, SUM>,
+        slots: &mut [L; GROUP],
+    ) -> bool {
+        let (ends, starts): (__m256i, __m256i) = group.bounds();
+        let lengths = _mm256_sub_epi16(ends, starts);
+        let within = |digits| {
+            _mm256_movemask_epi8(_mm256_cmpgt_epi16(lengths, _mm256_set1_epi16(digits as i16 + 1))) == 0
+        };
+        if within(15) {
+            return output.put_16(Pair::of_bytes(cut_16(group)).fold_to_16().value, slots);
         }
-    } else if within(L::DIGITS) {
-        for (index, four) in values.iter_mut().enumerate() {
-            *four = up_to_92_digits(group, 4 * index, bias, &mut wrapped);
+        if within(32) {
+            let bias = _mm256_set1_epi32(output.bias() as i32);
+            let low = _mm256_sub_epi32(Pair::of_32(cut_32(group, 0)).value, bias);
+            return output.put_32([low, _mm256_sub_epi32(Pair::of_32(cut_32(group, 8)).value, bias)], slots);
         }
-    } else {
-        return false;
+        if !L::IS_U64 {
+            return within(46)
+                && up_to_46_digits(group, output.bias()).is_some_and(|values| output.put_32(values, slots));
+        }
+        let bias = _mm256_set1_epi64x(output.bias().into());
+        let mut values = [bias; 4];
+        let mut wrapped = _mm256_setzero_si256();
+        if within(56) {
+            for (index, four) in values.iter_mut().enumerate() {
+                *four = _mm256_sub_epi64(value_of_64(cut_56(group, 4 * index)), bias);
+            }
+        } else if within(L::DIGITS) {
+            for (index, four) in values.iter_mut().enumerate() {
+                *four = up_to_92_digits(group, 4 * index, bias, &mut wrapped);
+            }
+        } else {
+            return false;
+        }
+        _mm256_movemask_pd(_mm256_castsi256_pd(wrapped)) == 0 && output.put_64(values, slots)
     }
-    _mm256_movemask_pd(_mm256_castsi256_pd(wrapped)) == 0 && output.put_64(values, slots)
-}
+);
 
 /// V and V' of the digits in each lane.
 #[derive(Clone, Copy)]
@@ -63,206 +67,200 @@ struct Pair {
 }
 
 impl Pair {
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn of_bytes(digits: __m256i) -> Pair {
-        let nibbles = Nibbles::new(digits);
-        Pair {
-            value: nibbles.look_up(bytes!(|i| weigh(i as u64, 0)), bytes!(|i| weigh(i as u64, 4))),
-            down: nibbles.look_up(bytes!(|i| weigh(i as u64, -1)), bytes!(|i| weigh(i as u64, 3))),
+    avx2!(
+        #[inline]
+        fn of_bytes(digits: __m256i) -> Pair {
+            let nibbles = Nibbles::new(digits);
+            Pair {
+                value: nibbles.look_up(bytes!(|i| weigh(i as u64, 0)), bytes!(|i| weigh(i as u64, 4))),
+                down: nibbles.look_up(bytes!(|i| weigh(i as u64, -1)), bytes!(|i| weigh(i as u64, 3))),
+            }
         }
-    }
 
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn fold_to_16(self) -> Pair {
-        let times =
-            |bytes, low, high| _mm256_maddubs_epi16(bytes, _mm256_set1_epi16(low | (high as i16) << 8));
-        Pair {
-            value: _mm256_add_epi16(
-                times(self.value, 1, const { weight(7) }),
-                times(self.down, 0, const { weight(6) }),
-            ),
-            down: _mm256_add_epi16(
-                times(self.value, 0, const { weight(6) }),
-                times(self.down, 1, const { weight(5) }),
-            ),
+        #[inline]
+        fn fold_to_16(self) -> Pair {
+            let times =
+                |bytes, low, high| _mm256_maddubs_epi16(bytes, _mm256_set1_epi16(low | (high as i16) << 8));
+            Pair {
+                value: _mm256_add_epi16(
+                    times(self.value, 1, const { weight(7) }),
+                    times(self.down, 0, const { weight(6) }),
+                ),
+                down: _mm256_add_epi16(
+                    times(self.value, 0, const { weight(6) }),
+                    times(self.down, 1, const { weight(5) }),
+                ),
+            }
         }
-    }
 
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn of_32(digits: __m256i) -> Pair {
-        let halves = Pair::of_bytes(digits).fold_to_16();
-        let times = |words, low, high| _mm256_madd_epi16(words, _mm256_set1_epi32(low | (high as i32) << 16));
-        Pair {
-            value: _mm256_add_epi32(
-                times(halves.value, 1, const { weight(15) }),
-                times(halves.down, 0, const { weight(14) }),
-            ),
-            down: _mm256_add_epi32(
-                times(halves.value, 0, const { weight(14) }),
-                times(halves.down, 1, const { weight(13) }),
-            ),
+        #[inline]
+        fn of_32(digits: __m256i) -> Pair {
+            let halves = Pair::of_bytes(digits).fold_to_16();
+            let times =
+                |words, low, high| _mm256_madd_epi16(words, _mm256_set1_epi32(low | (high as i32) << 16));
+            Pair {
+                value: _mm256_add_epi32(
+                    times(halves.value, 1, const { weight(15) }),
+                    times(halves.down, 0, const { weight(14) }),
+                ),
+                down: _mm256_add_epi32(
+                    times(halves.value, 0, const { weight(14) }),
+                    times(halves.down, 1, const { weight(13) }),
+                ),
+            }
         }
-    }
 
-    /// The low 32 bits of each 64-bit lane, as V times `up` plus V' times `down`, both 32-bit.
+        /// The low 32 bits of each 64-bit lane, as V times `up` plus V' times `down`, both 32-bit.
+        #[inline]
+        fn shifted(self, up: i128, down: i128) -> __m256i {
+            _mm256_add_epi64(
+                _mm256_mul_epu32(self.value, _mm256_set1_epi32(up as i32)),
+                _mm256_mul_epu32(self.down, _mm256_set1_epi32(down as i32)),
+            )
+        }
+    );
+}
+
+avx2!(
     #[inline]
-    #[target_feature(enable = "avx2")]
-    fn shifted(self, up: i128, down: i128) -> __m256i {
+    fn value_of_64(digits: __m256i) -> __m256i {
+        let halves = Pair::of_32(digits);
+        let upper =
+            Pair { value: _mm256_srli_epi64::<32>(halves.value), down: _mm256_srli_epi64::<32>(halves.down) };
         _mm256_add_epi64(
-            _mm256_mul_epu32(self.value, _mm256_set1_epi32(up as i32)),
-            _mm256_mul_epu32(self.down, _mm256_set1_epi32(down as i32)),
+            _mm256_blend_epi32::<0xaa>(halves.value, _mm256_setzero_si256()),
+            upper.shifted(const { weight(31) }, const { weight(30) }),
         )
     }
-}
 
-#[inline]
-#[target_feature(enable = "avx2")]
-fn value_of_64(digits: __m256i) -> __m256i {
-    let halves = Pair::of_32(digits);
-    let upper =
-        Pair { value: _mm256_srli_epi64::<32>(halves.value), down: _mm256_srli_epi64::<32>(halves.down) };
-    _mm256_add_epi64(
-        _mm256_blend_epi32::<0xaa>(halves.value, _mm256_setzero_si256()),
-        upper.shifted(const { weight(31) }, const { weight(30) }),
-    )
-}
+    /// Of the bits from a code word's start, those before its terminator. `doubled` is `bits << 1`
+    /// and `less_one` subtracts 1, both in lanes of the right width.
+    #[inline]
+    fn digits(bits: __m256i, doubled: __m256i, less_one: impl Fn(__m256i) -> __m256i) -> __m256i {
+        let pairs = _mm256_and_si256(bits, doubled);
+        _mm256_and_si256(_mm256_andnot_si256(doubled, bits), less_one(pairs))
+    }
 
-/// Of the bits from a code word's start, those before its terminator. `doubled` is `bits << 1`
-/// and `less_one` subtracts 1, both in lanes of the right width.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn digits(bits: __m256i, doubled: __m256i, less_one: impl Fn(__m256i) -> __m256i) -> __m256i {
-    let pairs = _mm256_and_si256(bits, doubled);
-    _mm256_and_si256(_mm256_andnot_si256(doubled, bits), less_one(pairs))
-}
-
-/// The digits of all 16 code words, of up to 15 digits. Each half reads its own window.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn cut_16(group: Group<'_>) -> __m256i {
-    let starts: __m256i = group.starts(0);
-    let bytes = _mm256_shuffle_epi8(_mm256_srli_epi16::<3>(starts), bytes!(|i| i & !1));
-    let origin = _mm256_shuffle_epi8(bytes, _mm256_setzero_si256());
-    let index = _mm256_add_epi8(_mm256_sub_epi8(bytes, origin), _mm256_set1_epi16(0x0100));
-    // There is no shift by lane at this width: multiply by 2^(7 - start % 8).
-    let factor = _mm256_shuffle_epi8(
-        bytes!(|i| 128 >> (i % 8)),
-        _mm256_or_si256(_mm256_and_si256(starts, _mm256_set1_epi16(7)), _mm256_set1_epi16(i16::MIN)),
-    );
-    let moved = |offset| {
-        let window = _mm256_set_m128i(group.window(8, offset), group.window(0, offset));
-        _mm256_mullo_epi16(_mm256_shuffle_epi8(window, index), factor)
-    };
-    let next = moved(1);
-    let bits = _mm256_or_si256(_mm256_srli_epi16::<7>(moved(0)), _mm256_add_epi16(next, next));
-    digits(bits, _mm256_add_epi16(bits, bits), |x| _mm256_sub_epi16(x, _mm256_set1_epi16(1)))
-}
-
-/// The digits of eight code words of up to 32 digits.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn cut_32(group: Group<'_>, word: usize) -> __m256i {
-    let origin = _mm256_set1_epi32(i32::from(group.start(word) & !7));
-    let starts = _mm256_sub_epi32(_mm256_cvtepu16_epi32(group.starts(word)), origin);
-    let index = _mm256_srli_epi32::<5>(starts);
-    let shift = _mm256_and_si256(starts, _mm256_set1_epi32(31));
-    let low = _mm256_srlv_epi32(_mm256_permutevar8x32_epi32(group.window(word, 0), index), shift);
-    let high = _mm256_permutevar8x32_epi32(group.window(word, 4), index);
-    let bits = _mm256_or_si256(
-        low,
-        _mm256_sllv_epi32(_mm256_add_epi32(high, high), _mm256_xor_si256(shift, _mm256_set1_epi32(31))),
-    );
-    digits(bits, _mm256_add_epi32(bits, bits), |x| _mm256_sub_epi32(x, _mm256_set1_epi32(1)))
-}
-
-/// Four 16-bit entries from `word` on, in 64-bit lanes.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn starts_64(group: Group<'_>, word: usize) -> __m256i {
-    _mm256_cvtepu16_epi64(_mm_cvtsi64_si128(group.starts(word)))
-}
-
-/// The digits of four code words of up to 56 digits.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn cut_56(group: Group<'_>, word: usize) -> __m256i {
-    let windows = _mm256_set_epi64x(
-        group.window(word + 3, 0),
-        group.window(word + 2, 0),
-        group.window(word + 1, 0),
-        group.window(word, 0),
-    );
-    let bits = _mm256_srlv_epi64(windows, _mm256_and_si256(starts_64(group, word), _mm256_set1_epi64x(7)));
-    digits(bits, _mm256_add_epi64(bits, bits), |x| _mm256_sub_epi64(x, _mm256_set1_epi64x(1)))
-}
-
-/// All 16 values less `bias`, in 32-bit lanes, if they fit.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn up_to_46_digits(group: Group<'_>, bias: u32) -> Option<[__m256i; 2]> {
-    // The first 32 digits of eight code words, and the others. Both are in the order 0 1 4 5 2 3 6 7.
-    let eight = |word| {
-        let first: __m256 = cast(cut_56(group, word));
-        let second: __m256 = cast(cut_56(group, word + 4));
-        (cast(_mm256_shuffle_ps::<0x88>(first, second)), cast(_mm256_shuffle_ps::<0xdd>(first, second)))
-    };
-    let halves = [eight(0), eight(8)];
-    let upper = Pair::of_bytes(_mm256_packus_epi32(halves[0].1, halves[1].1)).fold_to_16();
-    let mut wrapped = _mm256_setzero_si256();
-    let mut join = |(lower, top), pairs| {
-        // The weights have 22 bits, and go in as two factors of 11.
-        let times = |shift| {
-            let factors = const { [weight(31), weight(30)] };
-            _mm256_madd_epi16(
-                pairs,
-                _mm256_set1_epi32(cast(factors.map(|factor| (factor >> shift) as i16 & 0x7ff))),
-            )
-        };
-        let shifted = _mm256_add_epi32(
-            _mm256_sub_epi32(times(0), _mm256_set1_epi32(bias as i32)),
-            _mm256_slli_epi32::<11>(times(11)),
+    /// The digits of all 16 code words, of up to 15 digits. Each half reads its own window.
+    #[inline]
+    fn cut_16(group: Group<'_>) -> __m256i {
+        let starts: __m256i = group.starts(0);
+        let bytes = _mm256_shuffle_epi8(_mm256_srli_epi16::<3>(starts), bytes!(|i| i & !1));
+        let origin = _mm256_shuffle_epi8(bytes, _mm256_setzero_si256());
+        let index = _mm256_add_epi8(_mm256_sub_epi8(bytes, origin), _mm256_set1_epi16(0x0100));
+        // There is no shift by lane at this width: multiply by 2^(7 - start % 8).
+        let factor = _mm256_shuffle_epi8(
+            bytes!(|i| 128 >> (i % 8)),
+            _mm256_or_si256(_mm256_and_si256(starts, _mm256_set1_epi16(7)), _mm256_set1_epi16(i16::MIN)),
         );
-        let values = _mm256_add_epi32(Pair::of_32(lower).value, shifted);
-        // A value of full length is above 2^31 unless it has wrapped.
-        wrapped = _mm256_or_si256(wrapped, _mm256_andnot_si256(values, _mm256_slli_epi32::<18>(top)));
-        _mm256_permute4x64_epi64::<0xd8>(values)
-    };
-    let values = [
-        join(halves[0], _mm256_unpacklo_epi16(upper.value, upper.down)),
-        join(halves[1], _mm256_unpackhi_epi16(upper.value, upper.down)),
-    ];
-    (_mm256_movemask_ps(cast(wrapped)) == 0).then_some(values)
-}
+        let moved = |offset| {
+            let window = _mm256_set_m128i(group.window(8, offset), group.window(0, offset));
+            _mm256_mullo_epi16(_mm256_shuffle_epi8(window, index), factor)
+        };
+        let next = moved(1);
+        let bits = _mm256_or_si256(_mm256_srli_epi16::<7>(moved(0)), _mm256_add_epi16(next, next));
+        digits(bits, _mm256_add_epi16(bits, bits), |x| _mm256_sub_epi16(x, _mm256_set1_epi16(1)))
+    }
 
-/// Four values less `bias`, modulo 2^64. Sets the sign in `wrapped` of those that did not fit.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn up_to_92_digits(group: Group<'_>, word: usize, bias: __m256i, wrapped: &mut __m256i) -> __m256i {
-    let even = _mm256_set_m128i(group.window(word + 2, 0), group.window(word, 0));
-    let odd = _mm256_set_m128i(group.window(word + 3, 0), group.window(word + 1, 0));
-    let low = _mm256_unpacklo_epi64(even, odd);
-    let high = _mm256_unpackhi_epi64(even, odd);
-    let starts = starts_64(group, word);
-    let lengths = _mm256_sub_epi64(starts_64(group, word + 1), starts);
-    let keep = |bits, first: i64| -> __m256i {
-        let count: __m256i = _mm256_subs_epu16(lengths, _mm256_set1_epi64x(first + 1));
-        _mm256_andnot_si256(_mm256_sllv_epi64(_mm256_set1_epi64x(-1), count), bits)
-    };
-    let shift = _mm256_and_si256(starts, _mm256_set1_epi64x(7));
-    let carried =
-        _mm256_sllv_epi64(_mm256_add_epi64(high, high), _mm256_xor_si256(shift, _mm256_set1_epi64x(63)));
-    let lower = value_of_64(keep(_mm256_or_si256(_mm256_srlv_epi64(low, shift), carried), 0));
+    /// The digits of eight code words of up to 32 digits.
+    #[inline]
+    fn cut_32(group: Group<'_>, at: usize) -> __m256i {
+        let origin = _mm256_set1_epi32(i32::from(group.start(at) & !7));
+        let starts = _mm256_sub_epi32(_mm256_cvtepu16_epi32(group.starts(at)), origin);
+        let index = _mm256_srli_epi32::<5>(starts);
+        let shift = _mm256_and_si256(starts, _mm256_set1_epi32(31));
+        let low = _mm256_srlv_epi32(_mm256_permutevar8x32_epi32(group.window(at, 0), index), shift);
+        let high = _mm256_permutevar8x32_epi32(group.window(at, 4), index);
+        let bits = _mm256_or_si256(
+            low,
+            _mm256_sllv_epi32(_mm256_add_epi32(high, high), _mm256_xor_si256(shift, _mm256_set1_epi32(31))),
+        );
+        digits(bits, _mm256_add_epi32(bits, bits), |x| _mm256_sub_epi32(x, _mm256_set1_epi32(1)))
+    }
 
-    let top_digits = keep(_mm256_srlv_epi64(high, shift), 64);
-    let top = Pair::of_32(top_digits);
-    let top_high =
-        _mm256_slli_epi64::<32>(top.shifted(const { weight(63) >> 32 }, const { weight(62) >> 32 }));
-    let upper = _mm256_add_epi64(top.shifted(const { weight(63) }, const { weight(62) }), top_high);
-    let values = _mm256_add_epi64(_mm256_sub_epi64(lower, bias), upper);
-    // A value of full length is above 2^63 unless it has wrapped.
-    *wrapped = _mm256_or_si256(*wrapped, _mm256_andnot_si256(values, _mm256_slli_epi64::<36>(top_digits)));
-    values
-}
+    /// Four 16-bit entries from `at` on, in 64-bit lanes.
+    #[inline]
+    fn starts_64(group: Group<'_>, at: usize) -> __m256i {
+        _mm256_cvtepu16_epi64(_mm_cvtsi64_si128(group.starts(at)))
+    }
+
+    /// The digits of four code words of up to 56 digits.
+    #[inline]
+    fn cut_56(group: Group<'_>, at: usize) -> __m256i {
+        let windows = _mm256_set_epi64x(
+            group.window(at + 3, 0),
+            group.window(at + 2, 0),
+            group.window(at + 1, 0),
+            group.window(at, 0),
+        );
+        let bits = _mm256_srlv_epi64(windows, _mm256_and_si256(starts_64(group, at), _mm256_set1_epi64x(7)));
+        digits(bits, _mm256_add_epi64(bits, bits), |x| _mm256_sub_epi64(x, _mm256_set1_epi64x(1)))
+    }
+
+    /// All 16 values less `bias`, in 32-bit lanes, if they fit.
+    #[inline]
+    fn up_to_46_digits(group: Group<'_>, bias: u32) -> Option<[__m256i; 2]> {
+        // The first 32 digits of eight code words, and the others. Both are in the order 0 1 4 5 2 3 6 7.
+        let eight = |at| {
+            let first: __m256 = cast(cut_56(group, at));
+            let second: __m256 = cast(cut_56(group, at + 4));
+            (cast(_mm256_shuffle_ps::<0x88>(first, second)), cast(_mm256_shuffle_ps::<0xdd>(first, second)))
+        };
+        let halves = [eight(0), eight(8)];
+        let upper = Pair::of_bytes(_mm256_packus_epi32(halves[0].1, halves[1].1)).fold_to_16();
+        let mut wrapped = _mm256_setzero_si256();
+        let mut join = |(lower, top), pairs| {
+            // The weights have 22 bits, and go in as two factors of 11.
+            let times = |shift| {
+                let factors = const { [weight(31), weight(30)] };
+                _mm256_madd_epi16(
+                    pairs,
+                    _mm256_set1_epi32(cast(factors.map(|factor| (factor >> shift) as i16 & 0x7ff))),
+                )
+            };
+            let shifted = _mm256_add_epi32(
+                _mm256_sub_epi32(times(0), _mm256_set1_epi32(bias as i32)),
+                _mm256_slli_epi32::<11>(times(11)),
+            );
+            let values = _mm256_add_epi32(Pair::of_32(lower).value, shifted);
+            // A value of full length is above 2^31 unless it has wrapped.
+            wrapped = _mm256_or_si256(wrapped, _mm256_andnot_si256(values, _mm256_slli_epi32::<18>(top)));
+            _mm256_permute4x64_epi64::<0xd8>(values)
+        };
+        let values = [
+            join(halves[0], _mm256_unpacklo_epi16(upper.value, upper.down)),
+            join(halves[1], _mm256_unpackhi_epi16(upper.value, upper.down)),
+        ];
+        (_mm256_movemask_ps(cast(wrapped)) == 0).then_some(values)
+    }
+
+    /// Four values less `bias`, modulo 2^64. Sets the sign in `wrapped` of those that did not fit.
+    #[inline]
+    fn up_to_92_digits(group: Group<'_>, at: usize, bias: __m256i, wrapped: &mut __m256i) -> __m256i {
+        let even = _mm256_set_m128i(group.window(at + 2, 0), group.window(at, 0));
+        let odd = _mm256_set_m128i(group.window(at + 3, 0), group.window(at + 1, 0));
+        let low = _mm256_unpacklo_epi64(even, odd);
+        let high = _mm256_unpackhi_epi64(even, odd);
+        let starts = starts_64(group, at);
+        let lengths = _mm256_sub_epi64(starts_64(group, at + 1), starts);
+        let keep = |bits, first: i64| -> __m256i {
+            let count: __m256i = _mm256_subs_epu16(lengths, _mm256_set1_epi64x(first + 1));
+            _mm256_andnot_si256(_mm256_sllv_epi64(_mm256_set1_epi64x(-1), count), bits)
+        };
+        let shift = _mm256_and_si256(starts, _mm256_set1_epi64x(7));
+        let carried =
+            _mm256_sllv_epi64(_mm256_add_epi64(high, high), _mm256_xor_si256(shift, _mm256_set1_epi64x(63)));
+        let lower = value_of_64(keep(_mm256_or_si256(_mm256_srlv_epi64(low, shift), carried), 0));
+
+        let top_digits = keep(_mm256_srlv_epi64(high, shift), 64);
+        let top = Pair::of_32(top_digits);
+        let top_high =
+            _mm256_slli_epi64::<32>(top.shifted(const { weight(63) >> 32 }, const { weight(62) >> 32 }));
+        let upper = _mm256_add_epi64(top.shifted(const { weight(63) }, const { weight(62) }), top_high);
+        let values = _mm256_add_epi64(_mm256_sub_epi64(lower, bias), upper);
+        // A value of full length is above 2^63 unless it has wrapped.
+        *wrapped =
+            _mm256_or_si256(*wrapped, _mm256_andnot_si256(values, _mm256_slli_epi64::<36>(top_digits)));
+        values
+    }
+);

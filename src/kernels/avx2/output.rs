@@ -5,9 +5,10 @@ use core::marker::PhantomData;
 
 use bytemuck::{bytes_of, cast, cast_slice_mut};
 
-use super::bytes;
-use crate::integer::Lane;
+use super::nibbles::bytes;
 use crate::kernels::Job;
+use crate::kernels::instructions::avx2;
+use crate::lane::Lane;
 
 /// Each `put` returns false if a value or a sum does not fit `L`.
 pub(super) struct Output<L, const SUM: bool> {
@@ -20,127 +21,129 @@ pub(super) struct Output<L, const SUM: bool> {
 }
 
 impl<L: Lane, const SUM: bool> Output<L, SUM> {
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub(super) fn new(job: &Job<'_>) -> Self {
-        let total = if L::IS_U64 {
-            _mm256_set1_epi64x(job.previous as i64)
-        } else {
-            _mm256_set1_epi32(job.previous as i32)
-        };
-        Output { bias: job.bias as u32, total, wrapped: _mm256_setzero_si256(), lane: PhantomData }
-    }
+    avx2!(
+        #[inline]
+        pub(super) fn new(job: &Job<'_>) -> Self {
+            let total = if L::IS_U64 {
+                _mm256_set1_epi64x(job.previous as i64)
+            } else {
+                _mm256_set1_epi32(job.previous as i32)
+            };
+            Output { bias: job.bias as u32, total, wrapped: _mm256_setzero_si256(), lane: PhantomData }
+        }
 
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub(super) fn has_wrapped(&self) -> bool {
-        SUM && _mm256_movemask_ps(cast(self.wrapped)) != 0
-    }
+        #[inline]
+        pub(super) fn has_wrapped(&self) -> bool {
+            SUM && _mm256_movemask_ps(cast(self.wrapped)) != 0
+        }
+    );
 
     #[inline]
     pub(super) fn bias(&self) -> u32 {
         self.bias
     }
 
-    /// Takes 16 values below 2^11, from which the bias is still to be taken.
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub(super) fn put_16(&mut self, values: __m256i, slots: &mut [L; 16]) -> bool {
-        let values = _mm256_sub_epi16(values, _mm256_set1_epi16(self.bias as i16));
-        let widen = |values| {
-            let [low, high]: [__m128i; 2] = cast(values);
-            [_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)]
-        };
-        if !SUM || L::IS_U64 {
-            return self.put_32(widen(values), slots);
-        }
-        // Their sum fits 16 bits too.
-        let twos = _mm256_add_epi16(values, _mm256_slli_epi64::<16>(values));
-        let fours = _mm256_add_epi16(twos, _mm256_slli_epi64::<32>(twos));
-        let eights = _mm256_add_epi16(
-            fours,
-            _mm256_shuffle_epi8(fours, bytes!(|i| if i < 8 { 128 } else { 6 + i % 2 })),
-        );
-        let before = self.total;
-        let [low, high] = widen(eights);
-        let sums = [self.continue_32(low), self.continue_32(high)];
-        self.wrapped = _mm256_or_si256(self.wrapped, _mm256_andnot_si256(self.total, before));
-        store_32(sums, slots)
-    }
-
-    /// Adds the total to running sums that started at 0, and moves it past them.
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    fn continue_32(&mut self, local: __m256i) -> __m256i {
-        let sums = _mm256_add_epi32(local, self.total);
-        self.total = _mm256_add_epi32(self.total, _mm256_permutevar8x32_epi32(local, _mm256_set1_epi32(7)));
-        sums
-    }
-
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub(super) fn put_32(&mut self, mut values: [__m256i; 2], slots: &mut [L; 16]) -> bool {
-        if L::IS_U64 {
-            let [a, b, c, d]: [__m128i; 4] = cast(values);
-            let widened = [
-                _mm256_cvtepu32_epi64(a),
-                _mm256_cvtepu32_epi64(b),
-                _mm256_cvtepu32_epi64(c),
-                _mm256_cvtepu32_epi64(d),
-            ];
-            return self.put_64(widened, slots);
-        }
-        let mut wrapped = _mm256_setzero_si256();
-        if SUM {
-            for gaps in &mut values {
-                let twos = _mm256_add_epi32(*gaps, _mm256_slli_si256::<4>(*gaps));
-                let fours = _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos));
-                let halves = _mm256_shuffle_epi32::<0xff>(fours);
-                let sums = self
-                    .continue_32(_mm256_add_epi32(fours, _mm256_permute2x128_si256::<0x08>(halves, halves)));
-                wrapped = _mm256_or_si256(wrapped, _mm256_xor_si256(_mm256_max_epu32(sums, *gaps), sums));
-                *gaps = sums;
+    avx2!(
+        /// Takes 16 values below 2^11, from which the bias is still to be taken.
+        #[inline]
+        pub(super) fn put_16(&mut self, values: __m256i, slots: &mut [L; 16]) -> bool {
+            let values = _mm256_sub_epi16(values, _mm256_set1_epi16(self.bias as i16));
+            let widen = |values| {
+                let [low, high]: [__m128i; 2] = cast(values);
+                [_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)]
+            };
+            if !SUM || L::IS_U64 {
+                return self.put_32(widen(values), slots);
             }
+            // Their sum fits 16 bits too.
+            let twos = _mm256_add_epi16(values, _mm256_slli_epi64::<16>(values));
+            let fours = _mm256_add_epi16(twos, _mm256_slli_epi64::<32>(twos));
+            let eights = _mm256_add_epi16(
+                fours,
+                _mm256_shuffle_epi8(fours, bytes!(|i| if i < 8 { 128 } else { 6 + i % 2 })),
+            );
+            let before = self.total;
+            let [low, high] = widen(eights);
+            let sums = [self.continue_32(low), self.continue_32(high)];
+            self.wrapped = _mm256_or_si256(self.wrapped, _mm256_andnot_si256(self.total, before));
+            store_32(sums, slots)
         }
-        (!SUM || _mm256_testz_si256(wrapped, wrapped) == 1) && store_32(values, slots)
-    }
 
-    /// Only for `u64`.
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub(super) fn put_64(&mut self, mut values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
-        let mut wrapped = _mm256_setzero_si256();
-        if SUM {
-            let signed = |lanes| _mm256_xor_si256(lanes, _mm256_set1_epi64x(i64::MIN));
-            for gaps in &mut values {
-                let twos = _mm256_add_epi64(*gaps, _mm256_slli_si256::<8>(*gaps));
-                let first_half = _mm256_blend_epi32::<0x0f>(
-                    _mm256_permute4x64_epi64::<0x55>(twos),
-                    _mm256_setzero_si256(),
-                );
-                let local = _mm256_add_epi64(twos, first_half);
-                let sums = _mm256_add_epi64(local, self.total);
-                self.total = _mm256_add_epi64(self.total, _mm256_permute4x64_epi64::<0xff>(local));
-                wrapped = _mm256_or_si256(wrapped, _mm256_cmpgt_epi64(signed(*gaps), signed(sums)));
-                *gaps = sums;
-            }
+        /// Adds the total to running sums that started at 0, and moves it past them.
+        #[inline]
+        fn continue_32(&mut self, local: __m256i) -> __m256i {
+            let sums = _mm256_add_epi32(local, self.total);
+            self.total =
+                _mm256_add_epi32(self.total, _mm256_permutevar8x32_epi32(local, _mm256_set1_epi32(7)));
+            sums
         }
-        cast_slice_mut(slots).copy_from_slice(bytes_of(&values));
-        !SUM || _mm256_testz_si256(wrapped, wrapped) == 1
-    }
+
+        #[inline]
+        pub(super) fn put_32(&mut self, mut values: [__m256i; 2], slots: &mut [L; 16]) -> bool {
+            if L::IS_U64 {
+                let [a, b, c, d]: [__m128i; 4] = cast(values);
+                let widened = [
+                    _mm256_cvtepu32_epi64(a),
+                    _mm256_cvtepu32_epi64(b),
+                    _mm256_cvtepu32_epi64(c),
+                    _mm256_cvtepu32_epi64(d),
+                ];
+                return self.put_64(widened, slots);
+            }
+            let mut wrapped = _mm256_setzero_si256();
+            if SUM {
+                for gaps in &mut values {
+                    let twos = _mm256_add_epi32(*gaps, _mm256_slli_si256::<4>(*gaps));
+                    let fours = _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos));
+                    let halves = _mm256_shuffle_epi32::<0xff>(fours);
+                    let sums = self.continue_32(_mm256_add_epi32(
+                        fours,
+                        _mm256_permute2x128_si256::<0x08>(halves, halves),
+                    ));
+                    wrapped = _mm256_or_si256(wrapped, _mm256_xor_si256(_mm256_max_epu32(sums, *gaps), sums));
+                    *gaps = sums;
+                }
+            }
+            (!SUM || _mm256_testz_si256(wrapped, wrapped) == 1) && store_32(values, slots)
+        }
+
+        /// Only for `u64`.
+        #[inline]
+        pub(super) fn put_64(&mut self, mut values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
+            let mut wrapped = _mm256_setzero_si256();
+            if SUM {
+                let signed = |lanes| _mm256_xor_si256(lanes, _mm256_set1_epi64x(i64::MIN));
+                for gaps in &mut values {
+                    let twos = _mm256_add_epi64(*gaps, _mm256_slli_si256::<8>(*gaps));
+                    let first_half = _mm256_blend_epi32::<0x0f>(
+                        _mm256_permute4x64_epi64::<0x55>(twos),
+                        _mm256_setzero_si256(),
+                    );
+                    let local = _mm256_add_epi64(twos, first_half);
+                    let sums = _mm256_add_epi64(local, self.total);
+                    self.total = _mm256_add_epi64(self.total, _mm256_permute4x64_epi64::<0xff>(local));
+                    wrapped = _mm256_or_si256(wrapped, _mm256_cmpgt_epi64(signed(*gaps), signed(sums)));
+                    *gaps = sums;
+                }
+            }
+            cast_slice_mut(slots).copy_from_slice(bytes_of(&values));
+            !SUM || _mm256_testz_si256(wrapped, wrapped) == 1
+        }
+    );
 }
 
-/// Stores 32-bit lanes as a type of at most 32 bits, and tells whether they fit.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn store_32<L: Lane>([low, high]: [__m256i; 2], slots: &mut [L; 16]) -> bool {
-    let bytes: &mut [u8] = cast_slice_mut(slots);
-    let words: [__m128i; 2] = cast(_mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi32(low, high)));
-    match size_of::<L>() {
-        1 => bytes.copy_from_slice(bytes_of(&_mm_packus_epi16(words[0], words[1]))),
-        2 => bytes.copy_from_slice(bytes_of(&words)),
-        _ => bytes.copy_from_slice(bytes_of(&[low, high])),
+avx2!(
+    /// Stores 32-bit lanes as a type of at most 32 bits, and tells whether they fit.
+    #[inline]
+    fn store_32<L: Lane>([low, high]: [__m256i; 2], slots: &mut [L; 16]) -> bool {
+        let bytes: &mut [u8] = cast_slice_mut(slots);
+        let words: [__m128i; 2] = cast(_mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi32(low, high)));
+        match size_of::<L>() {
+            1 => bytes.copy_from_slice(bytes_of(&_mm_packus_epi16(words[0], words[1]))),
+            2 => bytes.copy_from_slice(bytes_of(&words)),
+            _ => bytes.copy_from_slice(bytes_of(&[low, high])),
+        }
+        size_of::<L>() == 4
+            || _mm256_testz_si256(_mm256_or_si256(low, high), _mm256_set1_epi32(!L::MAX as i32)) == 1
     }
-    size_of::<L>() == 4
-        || _mm256_testz_si256(_mm256_or_si256(low, high), _mm256_set1_epi32(!L::MAX as i32)) == 1
-}
+);

@@ -1,13 +1,12 @@
 //! Stage 1 on 64 bytes at a time.
 
-use core::arch::x86_64::*;
-
 use bytemuck::cast;
 
 use super::lanes;
+use super::{avx512, intrinsics::*};
 use crate::Layout;
-use crate::kernels::block::Block;
-use crate::kernels::terminators::{EVEN, ODD, lane_carries};
+use crate::kernels::portable::block::Block;
+use crate::kernels::portable::terminators::{EVEN, ODD, lane_carries};
 
 /// Turns stored bytes into stream order, or back.
 #[derive(Clone, Copy)]
@@ -17,161 +16,168 @@ pub(super) struct Reorder {
 }
 
 impl Reorder {
-    #[inline]
-    #[target_feature(enable = "avx512bw")]
-    pub(super) fn new(layout: Layout) -> Reorder {
-        const REVERSE: u64 = u64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);
-        let matrix = if layout == Layout::LsbFirst { REVERSE.swap_bytes() } else { REVERSE };
-        Reorder {
-            bytes: _mm512_xor_si512(lanes!([u8; 64], |i| i % 16), _mm512_set1_epi8(layout.swizzle() as i8)),
-            bit_matrix: _mm512_set1_epi64(matrix as i64),
+    avx512!(
+        #[inline]
+        pub(super) fn new(layout: Layout) -> Reorder {
+            const REVERSE: u64 = u64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);
+            let matrix = if layout == Layout::LsbFirst { REVERSE.swap_bytes() } else { REVERSE };
+            Reorder {
+                bytes: _mm512_xor_si512(
+                    lanes!([u8; 64], |i| i % 16),
+                    _mm512_set1_epi8(layout.swizzle() as i8),
+                ),
+                bit_matrix: _mm512_set1_epi64(matrix as i64),
+            }
         }
-    }
 
-    #[inline]
-    #[target_feature(enable = "avx512bw,gfni")]
-    pub(super) fn apply(self, chunk: __m512i) -> __m512i {
-        _mm512_gf2p8affine_epi64_epi8::<0>(_mm512_shuffle_epi8(chunk, self.bytes), self.bit_matrix)
-    }
+        #[inline]
+        pub(super) fn apply(self, chunk: __m512i) -> __m512i {
+            _mm512_gf2p8affine_epi64_epi8::<0>(_mm512_shuffle_epi8(chunk, self.bytes), self.bit_matrix)
+        }
 
-    /// The first 64 bytes of `input` in stream order, with zeros past its end.
-    #[inline]
-    #[target_feature(enable = "avx512bw,gfni,bmi2")]
-    pub(super) fn load(self, input: &[u8]) -> __m512i {
-        self.apply(match input.first_chunk::<64>() {
-            Some(chunk) => cast(*chunk),
-            // SAFETY: the mask covers the slice exactly, and masked bytes are not accessed.
-            None => unsafe { _mm512_maskz_loadu_epi8(!(u64::MAX << input.len()), input.as_ptr().cast()) },
-        })
-    }
+        /// The first 64 bytes of `input` in stream order, with zeros past its end.
+        #[inline]
+        pub(super) fn load(self, input: &[u8]) -> __m512i {
+            self.apply(match input.first_chunk::<64>() {
+                Some(chunk) => cast(*chunk),
+                // SAFETY: the mask covers the slice exactly, and masked bytes are not accessed.
+                None => unsafe { _mm512_maskz_loadu_epi8(!(u64::MAX << input.len()), input.as_ptr().cast()) },
+            })
+        }
+    );
 }
 
-/// [`Layout::word`] 0, without a branch on the input's length.
-#[inline]
-#[target_feature(enable = "avx512bw,avx512vl,gfni,bmi2")]
-pub(super) fn first_word(layout: Layout, input: &[u8]) -> u64 {
-    let reorder = Reorder::new(layout);
-    // SAFETY: the mask covers no more than the slice, and masked bytes are not accessed.
-    let stored = unsafe { _mm_maskz_loadu_epi8(!(u16::MAX << input.len().min(8)), input.as_ptr().cast()) };
-    let bytes = _mm_shuffle_epi8(stored, _mm512_castsi512_si128(reorder.bytes));
-    _mm_cvtsi128_si64(_mm_gf2p8affine_epi64_epi8::<0>(bytes, _mm512_castsi512_si128(reorder.bit_matrix)))
-        as u64
-}
+avx512!(
+    /// [`Layout::word`] 0, without a branch on the input's length.
+    #[inline]
+    pub(super) fn first_word(layout: Layout, input: &[u8]) -> u64 {
+        let reorder = Reorder::new(layout);
+        // SAFETY: the mask covers no more than the slice, and masked bytes are not accessed.
+        let stored =
+            unsafe { _mm_maskz_loadu_epi8(!(u16::MAX << input.len().min(8)), input.as_ptr().cast()) };
+        let bytes = _mm_shuffle_epi8(stored, _mm512_castsi512_si128(reorder.bytes));
+        _mm_cvtsi128_si64(_mm_gf2p8affine_epi64_epi8::<0>(bytes, _mm512_castsi512_si128(reorder.bit_matrix)))
+            as u64
+    }
+);
 
-/// N3, as the sign of the last lane.
+/// Whether an unpaired 1 is carried over, as the sign of the last lane.
 #[derive(Clone, Copy)]
 pub(super) struct Pending(__m512i);
 
 impl Pending {
-    #[inline]
-    #[target_feature(enable = "avx512f")]
-    pub(super) fn new(pending_one: bool) -> Pending {
-        Pending(_mm512_set1_epi64(-i64::from(pending_one)))
-    }
-
-    #[inline]
-    #[target_feature(enable = "avx512dq")]
-    pub(super) fn get(self) -> bool {
-        _mm512_movepi64_mask(self.0) >= 0x80
-    }
-}
-
-/// [`of_word`](crate::kernels::terminators::of_word) on eight words.
-#[inline]
-#[target_feature(enable = "avx512dq")]
-pub(super) fn terminators(bits: __m512i, pending: &mut Pending) -> __m512i {
-    let starts = _mm512_andnot_si512(_mm512_add_epi64(bits, bits), bits);
-    let sum = _mm512_add_epi64(bits, _mm512_and_si512(starts, _mm512_set1_epi64(EVEN as i64)));
-    let alone = _mm512_and_si512(_mm512_xor_si512(sum, _mm512_set1_epi64(ODD as i64)), bits);
-
-    let mut opens = _mm512_srai_epi64::<63>(_mm512_xor_si512(bits, alone));
-    let all_ones = _mm512_cmpeq_epi64_mask(bits, _mm512_set1_epi64(-1));
-    if all_ones != 0 {
-        let carries =
-            lane_carries(_mm512_movepi64_mask(opens).into(), all_ones.into(), 8, &mut pending.get());
-        opens = _mm512_movm_epi64((carries >> 1) as u8);
-    }
-    let carried = _mm512_alignr_epi64::<7>(opens, core::mem::replace(&mut pending.0, opens));
-    // A pending one moves every terminator of the lane's first run by one place.
-    _mm512_xor_si512(alone, _mm512_andnot_si512(_mm512_sub_epi64(bits, carried), bits))
-}
-
-/// Keeps the bytes that `mask` names. The zeroing form would wait for its destination on Zen 4.
-#[inline]
-#[target_feature(enable = "avx512vbmi2")]
-pub(super) fn compress(mask: u64, bytes: __m512i) -> [__m256i; 2] {
-    cast(_mm512_mask_compress_epi8(bytes, mask, bytes))
-}
-
-#[inline]
-#[target_feature(enable = "avx512vbmi2,avx512bitalg,avx512vpopcntdq,avx512dq,gfni,bmi2,popcnt")]
-pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut Block<'_>) {
-    /// From index `32 - n`, what to add to places modulo 256 of which the first `n` are below 256.
-    static WRAPS: [u16; 96] = crate::kernels::const_array!([u16; 96], |i| if i < 32 { 0 } else { 256 });
-    let live = _mm512_mask_set1_epi64(_mm512_set1_epi64(-1), 1, first_live as i64);
-    let mut base = _mm512_set1_epi16(1);
-    let mut pending_one = Pending::new(false);
-    let mut bits = _mm512_and_si512(reorder.load(input), live);
-    let mut next_found = terminators(bits, &mut pending_one);
-    while block.wants_more(input) {
-        block.push_bits(bits);
-        // Working one chunk ahead hides the long wait for its terminators.
-        let found = next_found;
-        if let Some(rest) = input.get(block.len()..) {
-            bits = reorder.load(rest);
-            next_found = terminators(bits, &mut pending_one);
+    avx512!(
+        #[inline]
+        pub(super) fn new(pending_one: bool) -> Pending {
+            Pending(_mm512_set1_epi64(-i64::from(pending_one)))
         }
-        let below = _mm512_sub_epi8(found, _mm512_set1_epi8(1));
-        if _mm512_test_epi8_mask(found, below) == 0 {
-            // No byte has two terminators, so one lane a byte is enough.
-            let occupied = _mm512_test_epi8_mask(found, found);
-            let places =
-                compress(occupied, _mm512_add_epi8(_mm512_popcnt_epi8(below), lanes!([u8; 64], |i| 8 * i)));
-            let count = occupied.count_ones() as usize;
-            let wraps = &WRAPS[32 - (occupied as u32).count_ones() as usize..];
-            let ends = |half| {
-                let wraps: __m512i =
-                    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&wraps[32 * half..][..32]));
-                _mm512_add_epi16(_mm512_add_epi16(base, wraps), _mm512_cvtepu8_epi16(places[half]))
-            };
-            // SAFETY: one lane for each of the chunk's terminators, holding the place after it.
-            unsafe {
-                block.push_ends(ends(0), count.min(32));
-                if count > 32 {
-                    block.push_ends(ends(1), count - 32);
-                }
+
+        #[inline]
+        pub(super) fn get(self) -> bool {
+            _mm512_movepi64_mask(self.0) >= 0x80
+        }
+    );
+}
+
+avx512!(
+    /// [`of_word`](crate::kernels::portable::terminators::of_word) on eight words.
+    #[inline]
+    pub(super) fn terminators(bits: __m512i, pending: &mut Pending) -> __m512i {
+        let starts = _mm512_andnot_si512(_mm512_add_epi64(bits, bits), bits);
+        let sum = _mm512_add_epi64(bits, _mm512_and_si512(starts, _mm512_set1_epi64(EVEN as i64)));
+        let alone = _mm512_and_si512(_mm512_xor_si512(sum, _mm512_set1_epi64(ODD as i64)), bits);
+
+        let mut opens = _mm512_srai_epi64::<63>(_mm512_xor_si512(bits, alone));
+        let all_ones = _mm512_cmpeq_epi64_mask(bits, _mm512_set1_epi64(-1));
+        if all_ones != 0 {
+            let carries =
+                lane_carries(_mm512_movepi64_mask(opens).into(), all_ones.into(), 8, &mut pending.get());
+            opens = _mm512_movm_epi64((carries >> 1) as u8);
+        }
+        let carried = _mm512_alignr_epi64::<7>(opens, core::mem::replace(&mut pending.0, opens));
+        // A pending one moves every terminator of the lane's first run by one place.
+        _mm512_xor_si512(alone, _mm512_andnot_si512(_mm512_sub_epi64(bits, carried), bits))
+    }
+
+    /// Keeps the bytes that `mask` names. The zeroing form would wait for its destination on Zen 4.
+    #[inline]
+    pub(super) fn compress(mask: u64, bytes: __m512i) -> [__m256i; 2] {
+        cast(_mm512_mask_compress_epi8(bytes, mask, bytes))
+    }
+
+    #[inline]
+    pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut Block<'_>) {
+        /// From index `32 - n`, what to add to places modulo 256 of which the first `n` are below 256.
+        static WRAPS: [u16; 96] = crate::tables::const_array!([u16; 96], |i| if i < 32 { 0 } else { 256 });
+        let live = _mm512_mask_set1_epi64(_mm512_set1_epi64(-1), 1, first_live as i64);
+        let mut base = _mm512_set1_epi16(1);
+        let mut pending_one = Pending::new(false);
+        let mut bits = _mm512_and_si512(reorder.load(input), live);
+        let mut next_found = terminators(bits, &mut pending_one);
+        while block.wants_more(input) {
+            block.push_bits(bits);
+            // Working one chunk ahead hides the long wait for its terminators.
+            let found = next_found;
+            if let Some(rest) = input.get(block.len()..) {
+                bits = reorder.load(rest);
+                next_found = terminators(bits, &mut pending_one);
             }
-        } else {
-            // Through memory, since loads are cheaper than taking the vector apart.
-            let words: [u64; 8] = cast(found);
-            let words = core::hint::black_box(&words);
-            if _mm512_cmpgt_epu64_mask(_mm512_popcnt_epi64(found), _mm512_set1_epi64(16)) == 0 {
-                for (index, word) in words.iter().enumerate() {
-                    let places = _mm256_castsi256_si128(compress(*word, lanes!([u8; 64], |i| i))[0]);
-                    let base =
-                        _mm256_add_epi16(_mm512_castsi512_si256(base), _mm256_set1_epi16(64 * index as i16));
-                    // SAFETY: the word has at most 16 terminators, and each lane is the place after one.
-                    unsafe {
-                        block.push_ends(
-                            _mm256_add_epi16(base, _mm256_cvtepu8_epi16(places)),
-                            word.count_ones() as usize,
-                        )
-                    };
+            let below = _mm512_sub_epi8(found, _mm512_set1_epi8(1));
+            if _mm512_test_epi8_mask(found, below) == 0 {
+                // No byte has two terminators, so one lane a byte is enough.
+                let occupied = _mm512_test_epi8_mask(found, found);
+                let places = compress(
+                    occupied,
+                    _mm512_add_epi8(_mm512_popcnt_epi8(below), lanes!([u8; 64], |i| 8 * i)),
+                );
+                let count = occupied.count_ones() as usize;
+                let wraps = &WRAPS[32 - (occupied as u32).count_ones() as usize..];
+                let ends = |half| {
+                    let wraps: __m512i =
+                        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&wraps[32 * half..][..32]));
+                    _mm512_add_epi16(_mm512_add_epi16(base, wraps), _mm512_cvtepu8_epi16(places[half]))
+                };
+                // SAFETY: one lane for each of the chunk's terminators, holding the place after it.
+                unsafe {
+                    block.push_ends(ends(0), count.min(32));
+                    if count > 32 {
+                        block.push_ends(ends(1), count - 32);
+                    }
                 }
             } else {
-                for (index, word) in words.iter().enumerate() {
-                    let places = compress(*word, lanes!([u8; 64], |i| i))[0];
-                    let base = _mm512_add_epi16(base, _mm512_set1_epi16(64 * index as i16));
-                    // SAFETY: a word has at most 32 terminators, and each lane is the place after one.
-                    unsafe {
-                        block.push_ends(
-                            _mm512_add_epi16(base, _mm512_cvtepu8_epi16(places)),
-                            word.count_ones() as usize,
-                        )
-                    };
+                // Through memory, since loads are cheaper than taking the vector apart.
+                let words: [u64; 8] = cast(found);
+                let words = core::hint::black_box(&words);
+                if _mm512_cmpgt_epu64_mask(_mm512_popcnt_epi64(found), _mm512_set1_epi64(16)) == 0 {
+                    for (index, word) in words.iter().enumerate() {
+                        let places = _mm256_castsi256_si128(compress(*word, lanes!([u8; 64], |i| i))[0]);
+                        let base = _mm256_add_epi16(
+                            _mm512_castsi512_si256(base),
+                            _mm256_set1_epi16(64 * index as i16),
+                        );
+                        // SAFETY: the word has at most 16 terminators, and each lane is the place after one.
+                        unsafe {
+                            block.push_ends(
+                                _mm256_add_epi16(base, _mm256_cvtepu8_epi16(places)),
+                                word.count_ones() as usize,
+                            )
+                        };
+                    }
+                } else {
+                    for (index, word) in words.iter().enumerate() {
+                        let places = compress(*word, lanes!([u8; 64], |i| i))[0];
+                        let base = _mm512_add_epi16(base, _mm512_set1_epi16(64 * index as i16));
+                        // SAFETY: a word has at most 32 terminators, and each lane is the place after one.
+                        unsafe {
+                            block.push_ends(
+                                _mm512_add_epi16(base, _mm512_cvtepu8_epi16(places)),
+                                word.count_ones() as usize,
+                            )
+                        };
+                    }
                 }
             }
+            base = _mm512_add_epi16(base, _mm512_set1_epi16(512));
         }
-        base = _mm512_add_epi16(base, _mm512_set1_epi16(512));
     }
-}
+);

@@ -5,7 +5,7 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use dsi_bitstream::prelude::*;
 use fastfibonacci::byte_decode::faster::{FB_LOOKUP_NEW_U8, fast_decode_new};
 use fibcode::{Codec, Integer, Kernel, Positive, Transform};
-use fibcode_measure::sets::Value;
+use fibcode_measure::value::Value;
 use fibonacci_codec::Encode;
 use integer_encoding::VarInt;
 use streamvbyte64::{Coder, Coder1234, Coder1248};

@@ -1,6 +1,7 @@
 //! Measures fibcode beside other integer codecs: one process, interleaved, every output checked.
 
 mod codecs;
+mod ratios;
 mod report;
 mod tasks;
 
@@ -32,6 +33,9 @@ struct Arguments {
     /// Print the tables of a saved run, and measure nothing
     #[arg(long, value_name = "FILE", exclusive = true)]
     show: Option<PathBuf>,
+    /// In place of the peers, set sorted decoding, chunks and worst cases against fibcode's plain calls
+    #[arg(long, exclusive = true)]
+    ratios: bool,
 }
 
 fn read(path: &Path) -> Result<(String, Values)> {
@@ -50,6 +54,10 @@ fn main() -> Result<()> {
     let arguments: Arguments = Arguments::parse();
     if let Some(path) = arguments.show {
         report::print(&serde_json::from_slice(&fs::read(path)?)?);
+        return Ok(());
+    }
+    if arguments.ratios {
+        ratios::print();
         return Ok(());
     }
     if !cfg!(sdsl) {

@@ -2,10 +2,10 @@
 //!
 //! These paths give `None` for anything unusual, and the full decoder then starts again.
 
+use super::code::{checked_value_of, value_of};
 use super::terminators;
-use super::word::{checked_value_of, value_of};
 use crate::Layout;
-use crate::integer::Lane;
+use crate::lane::Lane;
 
 /// The longest input that is tried.
 pub(crate) const SHORT_BYTES: usize = 64;
@@ -14,7 +14,7 @@ const MANY_PAIRS: usize = 48;
 
 /// The number less `bias` that `count` digits make, if it fits `L`.
 #[inline(always)]
-pub(super) fn convert<L: Lane>(digits: u64, count: u32, bias: u64) -> Option<L> {
+pub(crate) fn convert<L: Lane>(digits: u64, count: u32, bias: u64) -> Option<L> {
     let value = if count <= 24 { value_of::<3>(digits, 0) } else { long_value_of(digits) } - bias;
     (value <= L::MAX).then_some(L::truncate(value))
 }
@@ -27,7 +27,7 @@ fn long_value_of(digits: u64) -> u64 {
 
 /// Decodes a stream that fits one word, given in stream order.
 #[inline(always)]
-pub(super) fn decode_word<L: Lane>(mut word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
+pub(crate) fn decode_word<L: Lane>(mut word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
     let mut written = 0;
     while word != 0 {
         let pairs = word & word >> 1;
@@ -41,7 +41,7 @@ pub(super) fn decode_word<L: Lane>(mut word: u64, bias: u64, output: &mut [L]) -
 
 /// Decodes a stream of up to `SHORT_BYTES`, a word at a time.
 #[inline(always)]
-pub(super) fn decode<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut [L]) -> Option<usize> {
+pub(crate) fn decode<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut [L]) -> Option<usize> {
     let first = layout.word(input, 0);
     if input.len() <= 8 {
         return decode_word(first, bias, output);

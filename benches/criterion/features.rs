@@ -1,7 +1,6 @@
 //! What is built on the kernels. Optional parts need `--all-features`.
 
 use std::hint::black_box;
-use std::time::Duration;
 
 use criterion::{Criterion, Throughput};
 use fibcode::postings::{self, PostingList};
@@ -11,9 +10,9 @@ use fibcode_measure::sets::{Set, running_sums};
 
 const COUNT: usize = 1 << 20;
 
-struct Suite(Criterion);
+struct Suite<'a>(&'a mut Criterion);
 
-impl Suite {
+impl Suite<'_> {
     fn time<R>(&mut self, name: &str, elements: usize, mut work: impl FnMut() -> R) {
         let (group, function) = name.split_once('/').unwrap();
         let mut group = self.0.benchmark_group(group);
@@ -30,7 +29,7 @@ impl Suite {
     }
 }
 
-fn transforms_and_layouts(suite: &mut Suite, gaps: &[u32], sorted: &[u32]) {
+fn transforms_and_layouts(suite: &mut Suite<'_>, gaps: &[u32], sorted: &[u32]) {
     let codec = Codec::new();
     let signed: Vec<i32> = gaps.iter().map(|gap| *gap as i32 - 4).collect();
     suite.both_ways("non-negative", codec.with_transform(NonNegative), gaps);
@@ -42,7 +41,7 @@ fn transforms_and_layouts(suite: &mut Suite, gaps: &[u32], sorted: &[u32]) {
     }
 }
 
-fn streams(suite: &mut Suite, gaps: &[u32]) {
+fn streams(suite: &mut Suite<'_>, gaps: &[u32]) {
     let codec = Codec::new();
     let bytes = codec.encode(gaps).unwrap();
     let mut output: Vec<u32> = vec![0; 1 << 14];
@@ -61,7 +60,7 @@ fn streams(suite: &mut Suite, gaps: &[u32]) {
     });
 }
 
-fn lists_and_pages(suite: &mut Suite, sorted: &[u32]) {
+fn lists_and_pages(suite: &mut Suite<'_>, sorted: &[u32]) {
     let few: Vec<u32> = sorted.iter().step_by(1000).map(|value| value + 1).collect();
     let stored = [sorted, &few].map(|values| postings::encode(values).unwrap());
     let lists = stored.each_ref().map(|bytes| PostingList::new(bytes).unwrap());
@@ -83,7 +82,7 @@ fn lists_and_pages(suite: &mut Suite, sorted: &[u32]) {
 }
 
 #[cfg(feature = "rayon")]
-fn threads(suite: &mut Suite, gaps: &[u32]) {
+fn threads(suite: &mut Suite<'_>, gaps: &[u32]) {
     let mut bytes = fibcode::encode(gaps).unwrap();
     let mut output = gaps.to_vec();
     suite.time("threads/encode", COUNT, || Codec::new().par_encode_into(gaps, &mut bytes).unwrap());
@@ -91,7 +90,7 @@ fn threads(suite: &mut Suite, gaps: &[u32]) {
 }
 
 #[cfg(feature = "file")]
-fn files(suite: &mut Suite, gaps: &[u32]) {
+fn files(suite: &mut Suite<'_>, gaps: &[u32]) {
     use fibcode::file;
     let write = || {
         let mut writer = file::Writer::new(Vec::new()).unwrap();
@@ -103,7 +102,7 @@ fn files(suite: &mut Suite, gaps: &[u32]) {
 }
 
 #[cfg(feature = "codes")]
-fn other_codes(suite: &mut Suite, gaps: &[u32]) {
+fn other_codes(suite: &mut Suite<'_>, gaps: &[u32]) {
     use fibcode::codes::{Code, EliasDelta, EliasGamma, Fib2, Golomb, MinimalBinary, Rice, Unary};
     let mut values: Vec<u64> = gaps.iter().copied().map(u64::from).collect();
     let golomb = Golomb::best_for(&values).unwrap();
@@ -120,7 +119,7 @@ fn other_codes(suite: &mut Suite, gaps: &[u32]) {
 }
 
 #[cfg(feature = "linear-form")]
-fn linear_form(suite: &mut Suite, gaps: &[u32]) {
+fn linear_form(suite: &mut Suite<'_>, gaps: &[u32]) {
     use fibcode::linear_form::{Options, pack};
     let bytes = &fibcode::encode(gaps).unwrap()[..1 << 15];
     for bits in [8, 256, 65_536] {
@@ -131,12 +130,8 @@ fn linear_form(suite: &mut Suite, gaps: &[u32]) {
     }
 }
 
-fn main() {
-    let brief = Criterion::default()
-        .warm_up_time(Duration::from_millis(200))
-        .measurement_time(Duration::from_secs(1))
-        .sample_size(20);
-    let mut suite = Suite(brief.configure_from_args());
+pub fn run(criterion: &mut Criterion) {
+    let mut suite = Suite(criterion);
     let gaps = Set::Gaps.narrow(COUNT);
     let sorted = running_sums(&gaps);
     transforms_and_layouts(&mut suite, &gaps, &sorted);
@@ -150,5 +145,4 @@ fn main() {
     other_codes(&mut suite, &gaps);
     #[cfg(feature = "linear-form")]
     linear_form(&mut suite, &gaps);
-    suite.0.final_summary();
 }

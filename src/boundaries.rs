@@ -1,52 +1,8 @@
-//! Finding code words without converting them, 64 bits at a time.
-//!
-//! Terminators are the 2nd, 4th, … ones of each run of ones.
+//! Finding where code words end, without converting them.
 
-use super::Supported;
-use crate::Layout;
-
-pub(super) const EVEN: u64 = u64::MAX / 3;
-pub(super) const ODD: u64 = !EVEN;
-
-/// The terminators of a word in stream order, taking N3 and leaving it.
-///
-/// Adding a run's first bit clears the run. Done to the runs that start at an even place, it
-/// tells them from the others, whose terminators are at even places. Bit 0 is on the left:
-///
-/// ```text
-/// word           1110 0110 1111
-/// even starts    1000 0000 1000
-/// sum            0001 0110 0000
-/// sum ^ ODD      0100 0011 0101
-/// ... & word     0100 0010 0101
-/// ```
-#[inline(always)]
-pub(crate) fn of_word(word: u64, pending_one: &mut bool) -> u64 {
-    let even_starts = word & !(word << 1 | u64::from(*pending_one)) & EVEN;
-    let terminators = (word.wrapping_add(even_starts) ^ ODD) & word;
-    *pending_one = (word ^ terminators) >> 63 == 1;
-    terminators
-}
-
-/// The N3 that each of a vector's 64-bit lanes starts with, one bit a lane.
-///
-/// `opens` marks the lanes that end pending on their own. A lane of `all_ones` passes on the N3
-/// that it gets, as a carry ripples through an addition.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-pub(super) fn lane_carries(opens: u32, all_ones: u32, lanes: u32, pending_one: &mut bool) -> u32 {
-    let carries = ((opens << 1 | u32::from(*pending_one)) + all_ones) ^ all_ones;
-    *pending_one = carries >> lanes & 1 == 1;
-    carries
-}
-
-/// The portable [`Supported::count`].
-#[inline(always)]
-pub(super) fn count(layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
-    (0..input.len().div_ceil(8))
-        .map(|index| u64::from(of_word(layout.word(input, index), pending_one).count_ones()))
-        .sum()
-}
+use crate::kernels::Supported;
+use crate::kernels::portable::terminators::of_word;
+use crate::{Error, Layout};
 
 /// How many code words end in `input` after the boundary `bit`.
 #[cfg(feature = "rayon")]
@@ -66,6 +22,7 @@ pub(crate) fn skip(
     bit: u64,
     count: u64,
 ) -> Result<u64, u64> {
+    /// Bytes that a kernel counts at once, which pays off from this many code words.
     const STRIDE: usize = 1024;
     const WORTH_A_STRIDE: u64 = 128;
     if count == 0 {
@@ -102,7 +59,7 @@ pub(crate) fn skip(
 
 /// The bit after the last terminator in `input`, given that `floor` is a boundary.
 ///
-/// N3 is 0 after any zero bit, so the search reads back no further than the last `011`.
+/// No 1 is pending after a zero bit, so the search reads back no further than the last `011`.
 pub(crate) fn last_boundary(layout: Layout, input: &[u8], floor: u64) -> u64 {
     let first = (floor / 64) as usize;
     let word =
@@ -111,7 +68,7 @@ pub(crate) fn last_boundary(layout: Layout, input: &[u8], floor: u64) -> u64 {
         let bits = word(index);
         let mut pending_one = false;
         if bits & 1 == 1 {
-            // Words of all ones pass N3 on unchanged.
+            // Words of all ones pass a pending 1 on unchanged.
             let before = (first..index).rev().map(word).find(|bits| *bits != u64::MAX);
             pending_one = before.is_some_and(|bits| bits.leading_ones() % 2 == 1);
         }
@@ -121,4 +78,16 @@ pub(crate) fn last_boundary(layout: Layout, input: &[u8], floor: u64) -> u64 {
         }
     }
     floor
+}
+
+/// How many code words a whole stream holds.
+pub(crate) fn count(kernel: Supported, layout: Layout, input: &[u8]) -> Result<usize, Error> {
+    layout.check(input)?;
+    let index = kernel.count(layout, input, &mut false);
+    // What follows the last code word can only be padding or a cut.
+    let bit_offset = last_boundary(layout, input, 0);
+    if layout.next_one(input, bit_offset).is_some() {
+        return Err(Error::Truncated { index, bit_offset });
+    }
+    usize::try_from(index).map_err(|_| Error::LimitExceeded { index: usize::MAX as u64 })
 }

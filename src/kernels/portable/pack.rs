@@ -1,15 +1,15 @@
 //! The portable encoder: digits from tables, packed a word at a time.
 
-use super::word::{digits_32, digits_48, digits_96};
+use super::code::{digits_32, digits_48, digits_96};
 use crate::Layout;
-use crate::integer::Lane;
+use crate::lane::Lane;
 use crate::layout::stored_word;
-use crate::tables::SHORT_WORDS;
+use crate::tables::SHORT_CODES;
 
 /// Numbers that take the same path, chosen by the largest.
 const GROUP: usize = 8;
 /// The most bits that [`Writer::put`] takes.
-pub(super) const MAX_PUT: u64 = 56;
+pub(crate) const MAX_PUT: u64 = 56;
 
 /// The bits after the last whole 64-bit word, in stream order.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,7 +24,7 @@ pub(crate) const fn packed_capacity(count: usize) -> usize {
 }
 
 /// Appends bits in stream order, with one unaligned store each time.
-pub(super) struct Writer<'a> {
+pub(crate) struct Writer<'a> {
     output: &'a mut [u8],
     /// The bits of the unfinished byte.
     bits: u64,
@@ -33,13 +33,13 @@ pub(super) struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     #[inline(always)]
-    pub(super) fn new(carry: Carry, output: &'a mut [u8]) -> Writer<'a> {
+    pub(crate) fn new(carry: Carry, output: &'a mut [u8]) -> Writer<'a> {
         output[..8].copy_from_slice(&carry.bits.to_le_bytes());
         Writer { output, bits: carry.bits >> (carry.len & !7), position: carry.len }
     }
 
     #[inline(always)]
-    pub(super) fn put(&mut self, bits: u64, len: u64) {
+    pub(crate) fn put(&mut self, bits: u64, len: u64) {
         debug_assert!(len <= MAX_PUT && bits >> len == 0);
         let at = (self.position / 8) as usize;
         let used = self.position % 8;
@@ -51,7 +51,7 @@ impl<'a> Writer<'a> {
 
     /// Appends two code words, in one go where they fit.
     #[inline(always)]
-    pub(super) fn put_both(&mut self, first: (u64, u64), second: (u64, u64)) {
+    pub(crate) fn put_both(&mut self, first: (u64, u64), second: (u64, u64)) {
         if first.1 + second.1 <= MAX_PUT {
             let (bits, len) = join(first, second);
             self.put(bits, len);
@@ -63,7 +63,7 @@ impl<'a> Writer<'a> {
 
     /// The bytes of the whole 64-bit words. The other bits go to `carry`.
     #[inline(always)]
-    pub(super) fn finish(self, carry: &mut Carry) -> usize {
+    pub(crate) fn finish(self, carry: &mut Carry) -> usize {
         let whole = (self.position / 64) as usize * 8;
         let len = self.position % 64;
         *carry = Carry { bits: stored_word(self.output, whole) & !(u64::MAX << len), len };
@@ -92,7 +92,7 @@ fn put_group<L: Lane, const N: usize>(writer: &mut Writer<'_>, group: &[L; N], b
     }
     if N == GROUP && all_bits < 1 << 11 {
         let word = |index: usize| {
-            let entry: u64 = SHORT_WORDS[(group[index].widen() % (1 << 11) + bias % 2) as usize].into();
+            let entry: u64 = SHORT_CODES[(group[index].widen() % (1 << 11) + bias % 2) as usize].into();
             (entry % (1 << 24), entry >> 24)
         };
         writer.put_both(join(word(0), word(1)), join(word(2), word(3)));
@@ -122,7 +122,7 @@ fn put_group<L: Lane, const N: usize>(writer: &mut Writer<'_>, group: &[L; N], b
 
 /// Packs `numbers`. False if one is a 0 that `bias` does not lift.
 #[inline(always)]
-pub(super) fn put_all<L: Lane>(writer: &mut Writer<'_>, numbers: &[L], bias: u64) -> bool {
+pub(crate) fn put_all<L: Lane>(writer: &mut Writer<'_>, numbers: &[L], bias: u64) -> bool {
     let (groups, rest): (&[[L; GROUP]], &[L]) = numbers.as_chunks();
     for group in groups {
         if !put_group(writer, group, bias) {
@@ -137,16 +137,16 @@ pub(super) fn put_all<L: Lane>(writer: &mut Writer<'_>, numbers: &[L], bias: u64
     true
 }
 
-/// The portable [`Supported::pack`](super::Supported::pack), in stream order.
+/// The portable `Backend::pack`, in stream order.
 #[inline(always)]
-pub(super) fn pack<L: Lane>(numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
+pub(crate) fn pack<L: Lane>(numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
     let mut writer = Writer::new(*carry, output);
     put_all(&mut writer, numbers, bias).then(|| writer.finish(carry))
 }
 
-/// The portable [`Supported::arrange`](super::Supported::arrange).
+/// The portable `Backend::arrange`.
 #[inline(always)]
-pub(super) fn arrange(layout: Layout, words: &mut [u8]) {
+pub(crate) fn arrange(layout: Layout, words: &mut [u8]) {
     for word in words.as_chunks_mut::<8>().0 {
         *word = layout.reorder(u64::from_le_bytes(*word)).to_le_bytes();
     }

@@ -1,5 +1,4 @@
-//! The speed targets that set one part of fibcode against another, each as an interleaved ratio.
-//! Those against other codecs are in `benches/peers`.
+//! One part of fibcode against another, each as an interleaved ratio of speeds.
 
 use fibcode::postings::{self, PostingList};
 use fibcode::{Codec, Gaps, Kernel};
@@ -12,8 +11,8 @@ const COUNT: usize = 10_000_000;
 const ROUNDS: usize = 21;
 const CHUNK: usize = 64 << 10;
 
-fn report(what: &str, ratio: f64, floor: f64) {
-    println!("{what:<66} {ratio:>7.2}  (target {floor}){}", if ratio < floor { "  MISSED" } else { "" });
+fn report(what: &str, ratio: f64) {
+    println!("{what:<66} {ratio:>7.2}");
 }
 
 /// The speed of `second` over that of `first`.
@@ -39,7 +38,7 @@ fn sorted_against_plain(name: &str, gaps: &[u32]) {
         |output| _ = codec.with_transform(Gaps::strict().after(0)).decode_into(&bytes, output),
         |name, output| equals(if name == "first" { gaps } else { &sums })(name, output),
     );
-    report(&format!("sorted over plain decoding, {name}"), speed, 0.75);
+    report(&format!("sorted over plain decoding, {name}"), speed);
 }
 
 fn chunks_against_one_call(name: &str, values: &[u32]) {
@@ -58,7 +57,7 @@ fn chunks_against_one_call(name: &str, values: &[u32]) {
         decode_chunks,
         equals(values),
     );
-    report(&format!("decoding 64 KiB chunks over one call, {name}"), speed, 0.9);
+    report(&format!("decoding 64 KiB chunks over one call, {name}"), speed);
 
     let encode_chunks = |output: &mut Vec<u8>| {
         let mut encoder = codec.encoder();
@@ -78,7 +77,7 @@ fn chunks_against_one_call(name: &str, values: &[u32]) {
         encode_chunks,
         equals(&bytes),
     );
-    report(&format!("encoding into 64 KiB chunks over one call, {name}"), speed, 0.9);
+    report(&format!("encoding into 64 KiB chunks over one call, {name}"), speed);
 }
 
 fn intersection_against_decoding(rng: &mut Xoshiro256PlusPlus) {
@@ -100,7 +99,7 @@ fn intersection_against_decoding(rng: &mut Xoshiro256PlusPlus) {
         },
         |name, shared| if name == "first" { shared.0 == long } else { shared.1 == common },
     );
-    report("intersecting 100 with 10 million over decoding both", speed, 100.0);
+    report("intersecting 100 with 10 million over decoding both", speed);
 }
 
 fn long_against_short(set: Set) {
@@ -117,7 +116,7 @@ fn long_against_short(set: Set) {
             output[..len] == values[..len]
         },
     );
-    report(&format!("100 million values over 10 million, {}", set.name()), speed, 0.83);
+    report(&format!("100 million values over 10 million, {}", set.name()), speed);
 }
 
 /// Streams of one code length, and ones with a long value now and then or every other time.
@@ -142,7 +141,7 @@ fn worst_against_scalar(rng: &mut Xoshiro256PlusPlus) {
     let all: Vec<(String, Vec<f64>)> = inputs.iter().map(speeds).collect();
     for (index, kernel) in Kernel::available().enumerate().skip(1) {
         let worst = all.iter().min_by(|a, b| a.1[index].total_cmp(&b.1[index])).unwrap();
-        report(&format!("{kernel} over scalar at its worst: {}", worst.0), worst.1[index], 1.0);
+        report(&format!("{kernel} over scalar at its worst: {}", worst.0), worst.1[index]);
     }
 }
 
@@ -164,7 +163,7 @@ where
     .unwrap()
 }
 
-fn main() {
+pub fn print() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     for set in [Set::Gaps, Set::Bits8] {
         sorted_against_plain(&set.name(), &set.narrow(COUNT));

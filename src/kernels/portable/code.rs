@@ -36,7 +36,7 @@ pub(crate) fn bit_len(code_less_one: u64) -> u64 {
 }
 
 /// 2^`bits` / φ^`places`, rounded down, for `bits` up to 64.
-pub(super) const fn inverse_phi_power(places: i32, bits: u32) -> u64 {
+pub(crate) const fn inverse_phi_power(places: i32, bits: u32) -> u64 {
     // F(k - n) / F(k) tends to φ^-n, and at k = 88 is right to 120 bits.
     (((weight(88 - places) as u128) << bits) / weight(88) as u128) as u64
 }
@@ -54,14 +54,14 @@ fn split<const LEVEL: usize>(number: u64) -> (u64, u64) {
 
 /// The digits of a number below F(32).
 #[inline(always)]
-pub(super) fn digits_32(number: u64) -> u64 {
+pub(crate) fn digits_32(number: u64) -> u64 {
     let (upper, lower) = split::<1>(number);
     upper | u64::from(SHORT_DIGITS[lower as usize])
 }
 
 /// The digits of a number below F(48).
 #[inline(always)]
-pub(super) fn digits_48(number: u64) -> u64 {
+pub(crate) fn digits_48(number: u64) -> u64 {
     let (upper, lower) = split::<2>(number);
     upper | digits_32(lower)
 }

@@ -1,4 +1,4 @@
-//! The SSE2 and NEON kernel, on `wide`.
+//! The SSE2 kernel, on `wide`.
 //!
 //! Neither a byte shuffle nor a shift by lane is portable at this level, so there are two ways:
 //! the byte machine with a vector store for dense or mixed input, and the two stages with table
@@ -8,39 +8,63 @@ use bytemuck::{bytes_of, cast, cast_slice_mut};
 use wide::{u16x8, u32x4, u64x2};
 
 use super::block::{self, Block, Group};
-use super::word::{bit_len, checked_value_of, value_of};
-use super::{Job, Reached, scalar, terminators};
+use super::code::{bit_len, checked_value_of, value_of};
+use super::{scalar, terminators};
 use crate::Layout;
-use crate::integer::Lane;
+use crate::kernels::backend::Backend;
+use crate::kernels::job::{Job, Reached};
+use crate::lane::Lane;
 use crate::layout::stored_word;
-use crate::tables::{BYTE_COUNTS, BYTE_ENDS, FIRST_WORDS, Step};
+use crate::tables::{BYTE_COUNTS, BYTE_ENDS, FIRST_VALUES, Step};
 
 const GROUP: usize = 8;
-/// Values between two looks at the data, and how many of the last are looked at.
+/// Values between two looks at the data: enough that a look costs nothing.
 const PIECE: usize = 4096;
+/// How many of the last values a look takes in.
 const SAMPLE: usize = 64;
+/// Below this mean length, the machine ends two values a byte and beats any lookup.
+const DENSE_BITS: u64 = 4;
+/// Up to this length, a code word takes one lookup.
+const ONE_LOOKUP_BITS: u64 = 13;
+/// Below this mean length, the machine beats several lookups.
+const SHORT_BITS: u64 = 10;
+/// From this mean length on, a word has at most four terminators.
+const SPARSE_BITS: u64 = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Sse2;
+
+impl Backend for Sse2 {
+    fn detect() -> Option<Sse2> {
+        Some(Sse2)
+    }
+
+    fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached {
+        scalar::with_sum::<L, SUM>(job, output, decode)
+    }
+}
 
 #[derive(Clone, Copy)]
 enum Way {
-    Bytes,
-    Words,
+    Machine,
+    Stages,
     /// With few enough terminators in a word to take them one by one.
-    SparseWords,
+    SparseStages,
 }
 
 impl Way {
-    /// The machine pays for each bit, and a group of words for its longest.
+    /// The machine pays for each bit, and a group of code words for its longest.
     fn best(mean_bits: u64, longest_bits: u64) -> Way {
         match mean_bits {
-            4..16 if longest_bits <= 13 => Way::Words,
-            _ if mean_bits < 10 || 3 * mean_bits < 2 * longest_bits => Way::Bytes,
-            ..16 => Way::Words,
-            _ => Way::SparseWords,
+            DENSE_BITS..SPARSE_BITS if longest_bits <= ONE_LOOKUP_BITS => Way::Stages,
+            _ if mean_bits < SHORT_BITS || 3 * mean_bits < 2 * longest_bits => Way::Machine,
+            ..SPARSE_BITS => Way::Stages,
+            SPARSE_BITS.. => Way::SparseStages,
         }
     }
 }
 
-pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
+fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
     let mut job = *job;
     let mut written = 0;
     let first_ends = terminators::of_word(job.layout.word(job.input, (job.bit / 64) as usize), &mut false);
@@ -49,9 +73,9 @@ pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
         let end = output.len().min(written + PIECE);
         let piece = &mut output[written..end];
         let reached = match way {
-            Way::Bytes => scalar::run(&job, piece, store_row),
-            Way::Words => by_word::<L, false>(&job, piece),
-            Way::SparseWords => by_word::<L, true>(&job, piece),
+            Way::Machine => scalar::run(&job, piece, store_row),
+            Way::Stages => in_stages::<L, false>(&job, piece),
+            Way::SparseStages => in_stages::<L, true>(&job, piece),
         };
         written += reached.written;
         if reached.written < PIECE / 2 {
@@ -76,7 +100,7 @@ fn store_row<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
     }
 }
 
-fn by_word<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
+fn in_stages<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
     block::decode::<L, GROUP>(
         job,
         output,
@@ -159,26 +183,26 @@ fn convert<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool
     let (ends, starts): (u16x8, u16x8) = group.bounds();
     let lengths = ends - starts;
     let within = |bits| cast::<u16x8, u128>(lengths.saturating_sub(u16x8::splat(bits))) == 0;
-    let bits = |word| u64::from_le(group.window(word, 0)) >> (group.start(word) % 8);
-    let digits = |word| {
-        let pairs = bits(word) & bits(word) >> 1;
-        bits(word) & (pairs ^ pairs.wrapping_sub(1))
+    let bits = |at| u64::from_le(group.window(at, 0)) >> (group.start(at) % 8);
+    let digits = |at| {
+        let pairs = bits(at) & bits(at) >> 1;
+        bits(at) & (pairs ^ pairs.wrapping_sub(1))
     };
-    let first_word = |bits| FIRST_WORDS[bits as usize % FIRST_WORDS.len()].into();
+    let first_value = |bits| FIRST_VALUES[bits as usize % FIRST_VALUES.len()].into();
     if within(13) && group.start(GROUP) - group.start(0) <= 56 {
         // One window holds all eight. Rotated so, each code word is one rotation by its start away.
         let window = u64::from_le(group.window(0, 0)).rotate_left((group.start(0) & !7).into());
-        fill::<L, 12>(bias, slots, |word| first_word(window.rotate_right(group.start(word).into())))
+        fill::<L, 12>(bias, slots, |at| first_value(window.rotate_right(group.start(at).into())))
     } else if within(13) {
-        fill::<L, 12>(bias, slots, |word| first_word(bits(word)))
+        fill::<L, 12>(bias, slots, |at| first_value(bits(at)))
     } else if within(17) {
-        fill::<L, 16>(bias, slots, |word| value_of::<2>(digits(word), 0))
+        fill::<L, 16>(bias, slots, |at| value_of::<2>(digits(at), 0))
     } else if within(25) {
-        fill::<L, 24>(bias, slots, |word| value_of::<3>(digits(word), 0))
+        fill::<L, 24>(bias, slots, |at| value_of::<3>(digits(at), 0))
     } else if within(33) {
-        fill::<L, 32>(bias, slots, |word| value_of::<4>(digits(word), 0))
+        fill::<L, 32>(bias, slots, |at| value_of::<4>(digits(at), 0))
     } else if within(49) {
-        fill::<L, 48>(bias, slots, |word| value_of::<6>(digits(word), 0))
+        fill::<L, 48>(bias, slots, |at| value_of::<6>(digits(at), 0))
     } else {
         L::IS_U64 && within(L::DIGITS as u16 + 1) && convert_long(group, bias, slots)
     }
@@ -192,8 +216,8 @@ fn fill<L: Lane, const DIGITS: usize>(
     value: impl Fn(usize) -> u64,
 ) -> bool {
     let mut all_bits: u64 = 0;
-    for (word, slot) in slots.iter_mut().enumerate() {
-        let value = value(word).wrapping_sub(bias);
+    for (at, slot) in slots.iter_mut().enumerate() {
+        let value = value(at).wrapping_sub(bias);
         all_bits |= value;
         *slot = L::truncate(value);
     }
@@ -202,11 +226,11 @@ fn fill<L: Lane, const DIGITS: usize>(
 
 #[inline(always)]
 fn convert_long<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
-    for (word, slot) in slots.iter_mut().enumerate() {
-        let start = group.start(word);
-        let end = group.start(word + 1);
+    for (at, slot) in slots.iter_mut().enumerate() {
+        let start = group.start(at);
+        let end = group.start(at + 1);
         let count = usize::from(end - start) - 1;
-        let digits = u128::from_le(group.window(word, 0)) >> (start % 8) & !(u128::MAX << count);
+        let digits = u128::from_le(group.window(at, 0)) >> (start % 8) & !(u128::MAX << count);
         let Some(value) = checked_value_of(digits, count, bias) else { return false };
         *slot = L::truncate(value);
     }

@@ -1,11 +1,11 @@
 //! Decoding, encoding and counting by kernel, data set and list length.
 
 use std::hint::black_box;
-use std::time::Duration;
 
 use criterion::{Criterion, Throughput};
 use fibcode::{Codec, Integer, Kernel, Positive, Transform};
-use fibcode_measure::sets::{Set, Value, Values, list_ranges};
+use fibcode_measure::sets::{Set, Values, list_ranges};
+use fibcode_measure::value::Value;
 
 /// Too many for a branch predictor to learn.
 const COUNT: usize = 1 << 18;
@@ -44,20 +44,14 @@ where
     }
 }
 
-fn main() {
-    let brief = Criterion::default()
-        .sample_size(20)
-        .warm_up_time(Duration::from_millis(100))
-        .measurement_time(Duration::from_millis(500));
-    let mut criterion = brief.configure_from_args();
+pub fn run(criterion: &mut Criterion) {
     for set in Set::SEVEN.into_iter().chain(Set::MIXED) {
         let values = set.generate(COUNT);
         for len in [1, 4, 16, 128, COUNT] {
             match &values {
-                Values::Narrow(values) => bench_lists(&mut criterion, set, values, len),
-                Values::Wide(values) => bench_lists(&mut criterion, set, values, len),
+                Values::Narrow(values) => bench_lists(criterion, set, values, len),
+                Values::Wide(values) => bench_lists(criterion, set, values, len),
             }
         }
     }
-    criterion.final_summary();
 }

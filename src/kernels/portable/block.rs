@@ -8,23 +8,23 @@ use core::mem::MaybeUninit;
 
 use bytemuck::Pod;
 
-use super::{Job, Reached};
-use crate::integer::Lane;
+use crate::kernels::job::{Job, Reached};
+use crate::lane::Lane;
 
 /// The most input in a block.
 const BLOCK_BYTES: usize = 2048;
 /// Stage 1 stops once it has this many code words.
-const BLOCK_WORDS: usize = 1024;
+const BLOCK_CODES: usize = 1024;
 /// The most input that stage 1 takes at once. It ends at most four code words a byte.
 const MAX_CHUNK: usize = 64;
 const MAX_GROUP: usize = 32;
 /// How far stage 2 may read from the byte in which a code word starts.
 const WINDOW: usize = 144;
-/// The window of the last padding word, rounded up.
+/// The window of the last padding code word, rounded up.
 const PADDING: usize = 192;
 
 const BITS_CAPACITY: usize = BLOCK_BYTES + MAX_CHUNK + PADDING;
-const ENDS_CAPACITY: usize = 1 + BLOCK_WORDS + 4 * MAX_CHUNK + MAX_GROUP;
+const ENDS_CAPACITY: usize = 1 + BLOCK_CODES + 4 * MAX_CHUNK + MAX_GROUP;
 
 /// Left uninitialised: clearing it would cost more than decoding a short list.
 #[repr(C, align(64))]
@@ -37,7 +37,7 @@ struct Scratch {
 ///
 /// The first `len` bytes of `bits` and `count + 1` entries of `ends` are initialised. Entry 0 is
 /// where the first code word starts, and no entry is past bit `8 * len`.
-pub(super) struct Block<'a> {
+pub(crate) struct Block<'a> {
     scratch: &'a mut Scratch,
     len: usize,
     count: usize,
@@ -47,7 +47,7 @@ pub(super) struct Block<'a> {
 impl<'a> Block<'a> {
     #[inline(always)]
     fn new(scratch: &'a mut Scratch, start: u16, wanted: usize) -> Block<'a> {
-        let mut block = Block { scratch, len: 0, count: 0, wanted: wanted.min(BLOCK_WORDS) };
+        let mut block = Block { scratch, len: 0, count: 0, wanted: wanted.min(BLOCK_CODES) };
         // SAFETY: entry 0 is inside the array.
         unsafe { block.ends().write(start) };
         block
@@ -65,26 +65,26 @@ impl<'a> Block<'a> {
 
     /// Bytes taken so far.
     #[inline(always)]
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.len
     }
 
     /// Code words listed so far.
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(x86_vectors)]
     #[inline(always)]
-    pub(super) fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.count
     }
 
     /// Whether stage 1 should take another chunk of `input`.
     #[inline(always)]
-    pub(super) fn wants_more(&self, input: &[u8]) -> bool {
+    pub(crate) fn wants_more(&self, input: &[u8]) -> bool {
         self.len < input.len().min(BLOCK_BYTES) && self.count < self.wanted
     }
 
     /// Appends a chunk in stream order.
     #[inline(always)]
-    pub(super) fn push_bits<V: Pod>(&mut self, chunk: V) {
+    pub(crate) fn push_bits<V: Pod>(&mut self, chunk: V) {
         assert!(size_of::<V>() <= MAX_CHUNK && self.len < BLOCK_BYTES && self.count < self.wanted);
         // SAFETY: the assertion leaves room for a chunk.
         unsafe { self.bits().add(self.len).cast::<V>().write_unaligned(chunk) };
@@ -98,10 +98,10 @@ impl<'a> Block<'a> {
     /// `ends` has `count` lanes or more. Each of those is the place after another terminator of
     /// the last chunk, which also bounds their number.
     #[inline(always)]
-    pub(super) unsafe fn push_ends<V: Pod>(&mut self, ends: V, count: usize) {
+    pub(crate) unsafe fn push_ends<V: Pod>(&mut self, ends: V, count: usize) {
         const { assert!(size_of::<V>() <= 2 * MAX_GROUP) };
         debug_assert!(2 * count <= size_of::<V>() && self.count + 1 + MAX_GROUP <= ENDS_CAPACITY);
-        // SAFETY: `push_bits` saw fewer than `BLOCK_WORDS` entries, and the capacity has room for
+        // SAFETY: `push_bits` saw fewer than `BLOCK_CODES` entries, and the capacity has room for
         // one chunk's terminators and one vector beyond that.
         unsafe { self.ends().add(self.count + 1).cast::<V>().write_unaligned(ends) };
         self.count += count;
@@ -116,7 +116,7 @@ impl<'a> Block<'a> {
         let end = unsafe {
             let last = self.ends().add(count);
             let end = last.read();
-            let padding = core::array::from_fn(|word| end + 2 + 2 * word as u16);
+            let padding = core::array::from_fn(|at| end + 2 + 2 * at as u16);
             last.add(1).cast::<[u16; MAX_GROUP]>().write(padding);
             end
         };
@@ -132,9 +132,9 @@ impl<'a> Block<'a> {
     }
 }
 
-/// Up to `MAX_GROUP` code words of a sealed block, from word `first`, which is at most its count.
+/// Up to `MAX_GROUP` code words of a sealed block, from number `first`, which is at most its count.
 #[derive(Clone, Copy)]
-pub(super) struct Group<'a> {
+pub(crate) struct Group<'a> {
     /// The same scratch three times. Loads that the compiler knows to overlap it merges into one,
     /// and taking that apart again is much slower than loading twice.
     views: [&'a Scratch; 3],
@@ -143,40 +143,40 @@ pub(super) struct Group<'a> {
 
 impl Group<'_> {
     #[inline(always)]
-    fn entries<V: Pod>(&self, view: usize, word: usize) -> V {
-        assert!(word + size_of::<V>() / 2 <= MAX_GROUP + 1);
+    fn entries<V: Pod>(&self, view: usize, at: usize) -> V {
+        assert!(at + size_of::<V>() / 2 <= MAX_GROUP + 1);
         // SAFETY: `seal` initialised `MAX_GROUP` entries after the last code word's.
         unsafe {
-            self.views[view].ends.as_ptr().cast::<u16>().add(self.first + word).cast::<V>().read_unaligned()
+            self.views[view].ends.as_ptr().cast::<u16>().add(self.first + at).cast::<V>().read_unaligned()
         }
     }
 
     /// Where one code word starts.
     #[inline(always)]
-    pub(super) fn start(&self, word: usize) -> u16 {
-        self.entries(0, word)
+    pub(crate) fn start(&self, at: usize) -> u16 {
+        self.entries(0, at)
     }
 
-    /// Where the code words from `word` on start, in 16-bit lanes. Each ends where the next starts.
-    #[cfg(target_arch = "x86_64")]
+    /// Where the code words from `at` on start, in 16-bit lanes. Each ends where the next starts.
+    #[cfg(x86_vectors)]
     #[inline(always)]
-    pub(super) fn starts<V: Pod>(&self, word: usize) -> V {
-        self.entries(1, word)
+    pub(crate) fn starts<V: Pod>(&self, at: usize) -> V {
+        self.entries(1, at)
     }
 
     /// The ends and the starts of the whole group, to take its lengths from.
     #[inline(always)]
-    pub(super) fn bounds<V: Pod>(&self) -> (V, V) {
+    pub(crate) fn bounds<V: Pod>(&self) -> (V, V) {
         (self.entries(2, 1), self.entries(2, 0))
     }
 
-    /// The stream from `offset` bytes after the byte in which code word `word` starts.
+    /// The stream from `offset` bytes after the byte in which code word `at` starts.
     #[inline(always)]
-    pub(super) fn window<V: Pod>(&self, word: usize, offset: usize) -> V {
+    pub(crate) fn window<V: Pod>(&self, at: usize, offset: usize) -> V {
         assert!(offset + size_of::<V>() <= WINDOW);
-        let at = usize::from(self.start(word)) / 8 + offset;
-        // SAFETY: `seal` initialised a window after the start of every word, padding included.
-        unsafe { self.views[0].bits.as_ptr().cast::<u8>().add(at).cast::<V>().read_unaligned() }
+        let byte = usize::from(self.start(at)) / 8 + offset;
+        // SAFETY: `seal` initialised a window after the start of every code word, padding included.
+        unsafe { self.views[0].bits.as_ptr().cast::<u8>().add(byte).cast::<V>().read_unaligned() }
     }
 }
 
@@ -186,7 +186,7 @@ impl Group<'_> {
 /// count in the first word. `convert` is stage 2. It is told which group is the block's last,
 /// and by then returns false if it doubts the block.
 #[inline(always)]
-pub(super) fn decode<L: Lane, const GROUP: usize>(
+pub(crate) fn decode<L: Lane, const GROUP: usize>(
     job: &Job<'_>,
     output: &mut [L],
     mut find_ends: impl FnMut(&[u8], u64, &mut Block<'_>),

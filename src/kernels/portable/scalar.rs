@@ -2,22 +2,36 @@
 
 use core::hint::black_box;
 
-use super::{Job, Reached, terminators};
+use super::terminators;
 use crate::Layout;
 use crate::fibonacci::LEAD;
-use crate::integer::Lane;
+use crate::kernels::backend::Backend;
+use crate::kernels::job::{Job, Reached};
+use crate::lane::Lane;
 use crate::tables::{SHIFT_WEIGHTS, STEPS, Step};
 
+/// A word that ends this few code words seldom has two in one byte.
+const SPARSE_WORD_CODES: usize = 2;
+
 /// Writes M3..M5 less a bias to slots 1 to 3. It may put anything in slot 0.
-pub(super) trait Store<L>: Fn(&Step, u64, &mut [L; 4]) + Copy {}
+pub(crate) trait Store<L>: Fn(&Step, u64, &mut [L; 4]) + Copy {}
 impl<L, F: Fn(&Step, u64, &mut [L; 4]) + Copy> Store<L> for F {}
 
-pub(super) fn decode<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
-    run(job, output, store_each)
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Scalar;
+
+impl Backend for Scalar {
+    fn detect() -> Option<Scalar> {
+        Some(Scalar)
+    }
+
+    fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached {
+        with_sum::<L, SUM>(job, output, |job, output| run(job, output, store_each))
+    }
 }
 
 #[inline(always)]
-pub(super) fn store_each<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
+pub(crate) fn store_each<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
     slots[1..]
         .copy_from_slice(&step.lanes.map(|value| L::truncate(u64::from(value).wrapping_sub(bias)))[1..]);
 }
@@ -105,7 +119,7 @@ impl Machine {
 
 /// Runs the machine with a way to store its rows.
 #[inline(always)]
-pub(super) fn run<L: Lane>(job: &Job<'_>, output: &mut [L], store: impl Store<L>) -> Reached {
+pub(crate) fn run<L: Lane>(job: &Job<'_>, output: &mut [L], store: impl Store<L>) -> Reached {
     if job.bias == 0 {
         run_with_bias::<L, 0>(job, output, store)
     } else {
@@ -154,7 +168,7 @@ fn run_with_bias<L: Lane, const BIAS: u64>(job: &Job<'_>, output: &mut [L], stor
         {
             let mut next = machine;
             let bytes = layout.bytes_in_order(*word);
-            let count = if L::IS_U64 && last_count <= 2 {
+            let count = if L::IS_U64 && last_count <= SPARSE_WORD_CODES {
                 // Widening M3..M5 is worth a branch where they are nearly always zero.
                 next.take_eight::<L, BIAS>(bytes, slots, |step, bias, slots| {
                     if step.count > 1 {
@@ -185,11 +199,12 @@ fn run_with_bias<L: Lane, const BIAS: u64>(job: &Job<'_>, output: &mut [L], stor
 
 /// Runs `decode`, and with `SUM` adds up each piece of its output while that is in L1.
 #[inline]
-pub(super) fn with_sum<L: Lane, const SUM: bool>(
+pub(crate) fn with_sum<L: Lane, const SUM: bool>(
     job: &Job<'_>,
     output: &mut [L],
     decode: fn(&Job<'_>, &mut [L]) -> Reached,
 ) -> Reached {
+    /// Values that fit L1 beside the tables.
     const PIECE: usize = 2048;
     if !SUM {
         return decode(job, output);

@@ -1,0 +1,60 @@
+//! What a kernel provides. All but decoding has a portable default.
+
+use super::job::{Job, Reached};
+use super::portable::pack::{self, Carry};
+use super::portable::{short, terminators};
+use crate::Layout;
+use crate::lane::Lane;
+
+/// A value of this type proves that the CPU can run the kernel, which makes its methods safe.
+pub(super) trait Backend: Copy {
+    fn detect() -> Option<Self>;
+
+    /// Runs `work` compiled with the kernel's CPU features, as far as it is inlined.
+    #[inline(always)]
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    /// Decodes whole code words into `output`; with `SUM`, their running sum.
+    fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached;
+
+    /// Decodes all of a short and valid stream, less `bias`. `None` leaves it to [`Self::decode`].
+    #[inline(always)]
+    fn decode_short<L: Lane>(
+        self,
+        layout: Layout,
+        input: &[u8],
+        bias: u64,
+        output: &mut [L],
+    ) -> Option<usize> {
+        self.enable(
+            #[inline(always)]
+            || short::decode(layout, input, bias, output),
+        )
+    }
+
+    /// Counts the terminators in `input`. `pending_one` carries an unpaired 1 from one call to the next.
+    fn count(self, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
+        self.enable(
+            #[inline(always)]
+            || terminators::count(layout, input, pending_one),
+        )
+    }
+
+    /// Writes the code words of `numbers` plus `bias` after `carry`, in stream order, and returns the bytes
+    /// of the whole words; the rest is the next `carry`. `None` if one of them is 0.
+    ///
+    /// `output` holds at least [`pack::packed_capacity`] bytes.
+    fn pack<L: Lane>(self, numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
+        self.enable(
+            #[inline(always)]
+            || pack::pack(numbers, bias, carry, output),
+        )
+    }
+
+    /// Turns whole words from stream order into `layout`, in place.
+    fn arrange(self, layout: Layout, words: &mut [u8]) {
+        pack::arrange(layout, words);
+    }
+}

@@ -1,0 +1,24 @@
+//! What a decoding kernel is asked, and what it answers.
+
+use crate::Layout;
+
+/// Where a kernel starts, and what it does to each decoded number.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub input: &'a [u8],
+    pub layout: Layout,
+    /// The first bit of a code word, or the end of the input.
+    pub bit: u64,
+    /// Taken from each number: 0 or 1.
+    pub bias: u64,
+    /// Where a running sum starts.
+    pub previous: u64,
+}
+
+/// How far a kernel came.
+#[derive(Clone, Copy)]
+pub(crate) struct Reached {
+    /// The bit after the last decoded code word.
+    pub bit: u64,
+    pub written: usize,
+}
