@@ -136,6 +136,17 @@ fn main() -> io::Result<()> {
             }),
         ),
         ("byte_ends", list(0..=255, |mask| per_set_bit(mask, 4, |bit| bit + 1))),
+        ("byte_places", list(0..=255, |mask| per_set_bit(mask, 8, |bit| bit))),
+        (
+            "byte_zeros",
+            list(0..=255u8, |mask| {
+                let before = (0..8)
+                    .filter(|bit| mask >> bit & 1 == 1)
+                    .zip(0..)
+                    .map(|(bit, ones)| (bit - ones) << (8 * ones));
+                list([before.sum::<u64>(), u64::from(mask.count_zeros()) * (u64::MAX / 255)], |bytes| bytes)
+            }),
+        ),
         ("byte_counts", list(0..=255, u8::count_ones)),
         ("compress", list(0..=255, |mask| per_set_bit(mask, 8, |lane| 0x0100 + 0x0202 * lane))),
         ("short_codes", list(0..short, short_code)),

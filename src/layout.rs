@@ -143,3 +143,23 @@ pub(crate) fn stored_word(input: &[u8], at: usize) -> u64 {
         placed(0) | placed(len / 2) | placed(len - 1)
     }
 }
+
+/// At least 57 bits of an `LsbFirst` stream from `bit` on, then zeros. Its one branch is the same for a whole
+/// input.
+#[inline(always)]
+pub(crate) fn peek(input: &[u8], bit: u64) -> u64 {
+    let (word, shift) = match input.len().checked_sub(8) {
+        Some(last) => {
+            let at = (bit / 8).min(last as u64);
+            (input[at as usize..].first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes)), bit - 8 * at)
+        }
+        None => (stored_word(input, 0), bit),
+    };
+    if shift < 64 { word >> shift } else { 0 }
+}
+
+/// The field of up to 57 bits at `bit` of an `LsbFirst` stream.
+#[inline(always)]
+pub(crate) fn field(input: &[u8], bit: u64, width: u32) -> u64 {
+    peek(input, bit) & !(u64::MAX << width)
+}

@@ -88,9 +88,16 @@ pub(crate) static SHIFT_WEIGHTS: [[u64; 257]; 2] = table!("shift_weights");
 /// The value, modulo 2^64, of a byte of digits by its place in the code word.
 pub(crate) static BYTE_VALUES: [[u64; 256]; 12] = table!("byte_values");
 /// The value of the code word that 12 bits start with, if they hold all its digits.
+#[cfg(any(target_feature = "sse2", neon))]
 pub(crate) static FIRST_VALUES: [u16; 1 << 12] = table!("first_values");
 /// For a byte of terminators, the place after each.
+#[cfg(any(target_feature = "sse2", neon))]
 pub(crate) static BYTE_ENDS: [[u16; 4]; 256] = table!("byte_ends");
+/// The places of a byte's set bits, then zeros.
+pub(crate) static BYTE_PLACES: [[u8; 8]; 256] = table!("byte_places");
+/// Two words for each byte. The bytes of the first count the zeros before each set bit; all of the second's are
+/// the count of all its zeros.
+pub(crate) static BYTE_ZEROS: [[u64; 2]; 256] = table!("byte_zeros");
 /// Set bits by byte, for CPUs without an instruction for that.
 pub(crate) static BYTE_COUNTS: [u8; 256] = table!("byte_counts");
 /// Byte shuffles that move the 16-bit lanes which a mask names to the front.

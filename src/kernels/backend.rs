@@ -1,6 +1,7 @@
 //! What a kernel provides. All but decoding has a portable default.
 
 use super::job::{Job, Reached};
+use super::portable::id_lanes::{IdLanes, Plain};
 use super::portable::pack::{self, Carry};
 use super::portable::{short, terminators};
 use crate::Layout;
@@ -14,6 +15,12 @@ pub(super) trait Backend: Copy {
     #[inline(always)]
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
         work()
+    }
+
+    /// The vectors that posting lists are decoded in.
+    #[inline(always)]
+    fn id_lanes(self) -> impl IdLanes {
+        Plain
     }
 
     /// Decodes whole code words into `output`; with `SUM`, their running sum.

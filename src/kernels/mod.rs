@@ -12,6 +12,7 @@ mod backend;
 #[cfg(x86_vectors)]
 mod instructions;
 mod job;
+pub(crate) mod lists;
 #[cfg(all(x86_vectors, feature = "models"))]
 mod modelled;
 pub(crate) mod portable;

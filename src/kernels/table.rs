@@ -4,6 +4,8 @@ use core::fmt;
 use core::sync::atomic::{AtomicU8, Ordering};
 
 use super::backend::Backend;
+use super::lists::{self, Coding, Room, Sieve, Split};
+use super::portable::id_lanes::BLOCK;
 use super::portable::short::SHORT_BYTES;
 use super::{Carry, Job, Reached};
 use crate::Layout;
@@ -178,5 +180,57 @@ impl Supported {
         if layout != Layout::LsbFirst {
             dispatch!(self, |backend| backend.arrange(layout, words));
         }
+    }
+}
+
+/// Runs an expression with the back end, compiled with its CPU features.
+macro_rules! enabled {
+    ($supported:expr, |$backend:ident| $call:expr) => {
+        dispatch!($supported, |$backend| $backend.enable(
+            #[inline(always)]
+            || $call
+        ))
+    };
+}
+
+/// The functions of [`lists`].
+impl Supported {
+    /// Runs plain code that gains from the kernel's instructions on machine words.
+    #[inline(always)]
+    pub(crate) fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        dispatch!(self, |backend| backend.enable(work))
+    }
+
+    pub(crate) fn block_ids(
+        self,
+        coding: Coding,
+        split: &Split<'_>,
+        first: u32,
+        ids: &mut Room,
+    ) -> Option<u64> {
+        enabled!(self, |backend| lists::ids(backend, coding, split, first, ids))
+    }
+
+    #[inline]
+    pub(crate) fn few_ids(
+        self,
+        coding: Coding,
+        split: &Split<'_>,
+        first: u32,
+        ids: &mut [u32],
+    ) -> Option<u64> {
+        enabled!(self, |_backend| lists::few_ids(coding, split, first, ids))
+    }
+
+    pub(crate) fn split_numbers(self, split: &Split<'_>, highs_bit: u64, output: &mut [u32]) -> Option<u64> {
+        enabled!(self, |backend| lists::numbers(backend, split, highs_bit, output))
+    }
+
+    pub(crate) fn list_ids(self, words: &[u64], first: u32, ids: &mut [u32]) -> (usize, usize) {
+        enabled!(self, |backend| lists::list_ids(backend.id_lanes(), words, first, ids))
+    }
+
+    pub(crate) fn sift(self, block: &[u32; BLOCK], sieve: &mut Sieve<'_>) {
+        enabled!(self, |backend| lists::sift(backend.id_lanes(), block, sieve));
     }
 }

@@ -130,8 +130,9 @@ where
                 let (first, stop) = decoding.fill(&bytes[..split], &mut 0, &mut output, WhenFull::ReadOn);
                 assert_eq!((stop, decoding.state), (Stop::InputEnd, machine), "{kernel} at {split}");
                 let mut bit = 0;
-let (_, stop) = decoding.fill(&bytes[split..len], &mut bit, &mut output[first..], WhenFull::ReadOn);
-decoding.check_end(stop, bit).unwrap();
+                let (_, stop) =
+                    decoding.fill(&bytes[split..len], &mut bit, &mut output[first..], WhenFull::ReadOn);
+                decoding.check_end(stop, bit).unwrap();
                 assert!(output == values);
             }
             machine.step(layout.article_byte(&bytes, split));

@@ -1,69 +1,215 @@
-use super::{BLOCK, PostingList};
+//! Walking through a list.
+
+use core::iter::FusedIterator;
+use core::marker::PhantomData;
+use core::ops::Deref;
+
+use super::bitmap::Window;
+use super::header::Header;
+use super::position::{BlockBound, Position};
 use crate::Error;
 
-/// A position in a list that only moves forward. After an error it is at the end.
+/// A position in a list that only moves forward.
+///
+/// Once a call has met damage, the cursor stands at the end and every later call that can fail gives that error.
+///
+/// ```
+/// use fibcode::postings::{Builder, Contents, Posting, PostingList};
+///
+/// let mut builder = Builder::new(Contents::Positions);
+/// builder.push(Posting::new(3).with_positions(&[0, 7]))?;
+/// builder.push(Posting::new(17).with_positions(&[2, 4, 9]))?;
+/// let mut bytes = Vec::new();
+/// builder.finish(&mut bytes);
+///
+/// let mut cursor = PostingList::new(&bytes)?.cursor()?;
+/// assert_eq!(cursor.seek(10)?, Some(17));
+/// assert_eq!(cursor.frequency()?, 3);
+/// assert_eq!(cursor.positions(&mut [0; 8])?, [2, 4, 9]);
+/// assert_eq!(cursor.advance()?, None);
+/// # Ok::<(), fibcode::Error>(())
+/// ```
 #[derive(Clone, Debug)]
-pub struct Cursor<'a> {
-    list: PostingList<'a>,
-    /// The decoded block, of which the first `filled` values count. None do at the end.
-    values: [u32; BLOCK],
-    filled: usize,
-    block: usize,
-    at: usize,
+pub struct Cursor<'a, B = &'a [u8]> {
+    bytes: B,
+    position: Position,
+    lifetime: PhantomData<&'a [u8]>,
 }
 
-impl<'a> Cursor<'a> {
-    pub(super) fn new(list: PostingList<'a>) -> Result<Cursor<'a>, Error> {
-        let mut cursor = Cursor { list, values: [0; BLOCK], filled: 0, block: 0, at: 0 };
-        cursor.load(0)?;
+/// A cursor that owns its bytes: a `Vec`, an `Arc<[u8]>`, an `Arc` of a memory map, or the like.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// let bytes: Arc<[u8]> = fibcode::postings::encode(&[2, 3, 17])?.into();
+/// let mut cursor = fibcode::postings::OwnedCursor::new(bytes)?;
+/// assert_eq!(std::thread::spawn(move || cursor.seek(4)).join().unwrap()?, Some(17));
+/// # Ok::<(), fibcode::Error>(())
+/// ```
+pub type OwnedCursor<B> = Cursor<'static, B>;
+
+impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
+    /// Opens a list as [`PostingList::new`](super::PostingList::new) does, and stands on its first id.
+    pub fn new(bytes: B) -> Result<Cursor<'a, B>, Error> {
+        let header = Header::read((*bytes).as_ref())?;
+        Cursor::with_header(bytes, header)
+    }
+
+    #[inline]
+    pub(super) fn before_start(bytes: B, header: Header) -> Cursor<'a, B> {
+        Cursor { bytes, position: Position::new(header), lifetime: PhantomData }
+    }
+
+    #[inline]
+    pub(super) fn with_header(bytes: B, header: Header) -> Result<Cursor<'a, B>, Error> {
+        let mut cursor = Cursor::before_start(bytes, header);
+        cursor.advance_block()?;
         Ok(cursor)
     }
 
-    fn load(&mut self, block: usize) -> Result<(), Error> {
-        let count = self.list.len().saturating_sub(block * BLOCK).min(BLOCK);
-        self.block = block;
-        self.at = 0;
-        self.filled = 0;
-        if count > 0 {
-            self.list.decode(block, &mut self.values[..count])?;
-        }
-        self.filled = count;
-        Ok(())
+    /// How many ids the whole list has.
+    pub fn list_len(&self) -> usize {
+        self.position.header.len
     }
 
-    /// The current value, or `None` at the end.
+    /// As [`PostingList::bound`](super::PostingList::bound).
+    pub fn list_bound(&self) -> u32 {
+        self.position.header.bound
+    }
+
+    /// The current id, or `None` at the end.
     #[inline]
     pub fn value(&self) -> Option<u32> {
-        (self.at < self.filled).then(|| self.values[self.at % BLOCK])
+        self.position.value()
     }
 
-    /// The index of the current value, or the list's length at the end.
+    /// The index of the current id, or the list's length at the end.
     #[inline]
     pub fn index(&self) -> usize {
-        if self.filled == 0 { self.list.len() } else { self.block * BLOCK + self.at }
+        self.position.index()
     }
 
-    /// Moves to the next value and returns it.
+    /// Moves to the next id and returns it.
     #[inline]
     pub fn advance(&mut self) -> Result<Option<u32>, Error> {
-        if self.at + 1 < self.filled {
-            self.at += 1;
-        } else if self.filled > 0 {
-            self.load(self.block + 1)?;
-        }
-        Ok(self.value())
+        self.position.step().map_or_else(|| self.advance_block(), |id| Ok(Some(id)))
     }
 
-    /// Moves to the first value that is at least `target` and returns it. If the current one is,
-    /// the cursor stays.
+    /// Moves to the first id that is at least `target` and returns it. If the current one is, the cursor stays.
     #[inline]
     pub fn seek(&mut self, target: u32) -> Result<Option<u32>, Error> {
-        while self.values[..self.filled].last().is_some_and(|last| *last < target) {
-            self.load(self.list.block_for(self.block + 1, target))?;
+        match self.position.seek_near(target) {
+            None => self.position.seek_far((*self.bytes).as_ref(), target),
+            found => Ok(found),
         }
-        if self.value().is_some_and(|value| value < target) {
-            self.at += self.values[self.at..self.filled].partition_point(|value| *value < target);
+    }
+
+    /// The current id and those after it in its block: at most 128, and none only at the end.
+    #[inline]
+    pub fn block(&self) -> &[u32] {
+        self.position.rest()
+    }
+
+    /// Moves to the first id after [`block`](Self::block) and returns it.
+    #[inline]
+    pub fn advance_block(&mut self) -> Result<Option<u32>, Error> {
+        self.position.load_next((*self.bytes).as_ref())
+    }
+
+    /// Copies the ids from the current one on to `output`, and moves past them. Returns how many: fewer than fit
+    /// only at the end.
+    pub fn fill(&mut self, output: &mut [u32]) -> Result<usize, Error> {
+        self.position.fill((*self.bytes).as_ref(), output)
+    }
+
+    /// Sets the bits of the ids from the current one on in a window, where bit `i % 64` of `words[i / 64]` stands
+    /// for `first + i`. Other bits stay as they are. Moves to the first id past the window and returns it.
+    pub fn fill_bits(&mut self, first: u32, words: &mut [u64]) -> Result<Option<u32>, Error> {
+        self.position.fill_bits((*self.bytes).as_ref(), Window { first, words })
+    }
+
+    /// Tells of the block that [`seek`](Self::seek) would end in, without decoding it or moving the cursor.
+    /// `None` if no id is left from `target` on. This is what block-max WAND prunes with.
+    #[inline]
+    pub fn shallow_seek(&mut self, target: u32) -> Result<Option<BlockBound>, Error> {
+        self.position.shallow_seek((*self.bytes).as_ref(), target)
+    }
+
+    /// How often the term occurs in the current document: 1 in a list of ids alone, and 0 at the end.
+    #[inline]
+    pub fn frequency(&mut self) -> Result<u32, Error> {
+        match self.position.decoded_frequencies() {
+            Some([frequency, ..]) => Ok(*frequency),
+            _ => Ok(self.block_with_frequencies()?.1.first().copied().unwrap_or(0)),
         }
-        Ok(self.value())
+    }
+
+    /// [`block`](Self::block), and the frequency of each of its ids.
+    #[inline]
+    pub fn block_with_frequencies(&mut self) -> Result<(&[u32], &[u32]), Error> {
+        self.position.frequencies((*self.bytes).as_ref())?;
+        Ok((self.position.rest(), self.position.decoded_frequencies().unwrap_or_default()))
+    }
+
+    /// Writes the term's positions in the current document to the start of `output`, and returns those. At the
+    /// end there are none.
+    ///
+    /// # Errors
+    ///
+    /// Beside damage, [`Error::InvalidParameter`] in a list without positions, and [`Error::OutputTooSmall`] if
+    /// `output` is shorter than the [`frequency`](Self::frequency). After those two the cursor can go on.
+    pub fn positions<'o>(&mut self, output: &'o mut [u32]) -> Result<&'o [u32], Error> {
+        self.position.positions((*self.bytes).as_ref(), output)
     }
 }
+
+/// The ids of a list. An error, if there is one, is the last item.
+#[derive(Clone, Debug)]
+pub struct Iter<'a, B = &'a [u8]> {
+    cursor: Cursor<'a, B>,
+    /// The cursor's id, until that has been given out.
+    current: Option<u32>,
+    has_ended: bool,
+}
+
+/// From the current id on.
+impl<'a, B: Deref<Target: AsRef<[u8]>>> IntoIterator for Cursor<'a, B> {
+    type Item = Result<u32, Error>;
+    type IntoIter = Iter<'a, B>;
+
+    fn into_iter(self) -> Iter<'a, B> {
+        Iter { current: self.value(), cursor: self, has_ended: false }
+    }
+}
+
+impl<B: Deref<Target: AsRef<[u8]>>> Iterator for Iter<'_, B> {
+    type Item = Result<u32, Error>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Result<u32, Error>> {
+        if let Some(id) = self.current.take().or_else(|| self.cursor.position.step()) {
+            return Some(Ok(id));
+        }
+        let item = if self.has_ended { None } else { self.cursor.advance_block().transpose() };
+        self.has_ended = !matches!(item, Some(Ok(_)));
+        item
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let in_block = self.cursor.block().len().saturating_sub(self.current.is_none().into());
+        // A cursor that has failed has no later ids, but one more item.
+        (in_block, Some(if self.has_ended { 0 } else { in_block + self.cursor.position.later_len().max(1) }))
+    }
+
+    #[inline]
+    fn fold<A, F: FnMut(A, Self::Item) -> A>(mut self, mut folded: A, mut fold: F) -> A {
+        while let Some(first) = self.next() {
+            folded = fold(folded, first);
+            folded = self.cursor.block().iter().skip(1).fold(folded, |folded, id| fold(folded, Ok(*id)));
+            self.cursor.position.step_to_last();
+        }
+        folded
+    }
+}
+
+impl<B: Deref<Target: AsRef<[u8]>>> FusedIterator for Iter<'_, B> {}

@@ -1,176 +1,137 @@
-//! The stored form of a list.
+//! A stored list as a whole.
 
 #[cfg(feature = "alloc")]
-use alloc::{vec, vec::Vec};
-use core::hint::select_unpredictable;
+use alloc::vec::Vec;
 
-use super::{BLOCK, Cursor};
-use crate::layout::stored_word;
-use crate::machine::State;
-use crate::{Codec, Error, Gaps, Layout};
+use super::BLOCK;
+use super::blocks::{Blocks, EMPTY};
+use super::cursor::{Cursor, Iter};
+use super::format::{Contents, Form};
+use super::header::Header;
+use crate::{Codec, Error};
 
-const VERSION: u64 = 1;
-
-/// Stores strictly ascending `values` as a posting list, or fails with [`Error::Unsorted`].
-#[cfg(feature = "alloc")]
-pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
-    // The header names the table's widths, so the gaps are measured before anything is written.
-    let mut gaps = Codec::new().with_transform(Gaps::<u32>::strict()).encoding();
-    let start = gaps;
-    let mut entries = Vec::new();
-    for block in values[..values.len().saturating_sub(1)].as_chunks::<BLOCK>().0 {
-        crate::batches::run(&mut gaps, block, usize::MAX, |_| ())?;
-        entries.push((block[BLOCK - 1].into(), gaps.bits));
-    }
-    let width = |number: u64| u64::from(number.max(1).ilog2() / 8 + 1);
-    let (value_width, offset_width) = entries.last().map_or((0, 0), |last| (width(last.0), width(last.1)));
-    let header = [VERSION, values.len() as u64 + 1, value_width, offset_width];
-
-    let mut bytes = Vec::new();
-    let mut stream = Codec::new().encoding::<u64>();
-    crate::batches::run(
-        &mut stream,
-        &header[..if entries.is_empty() { 2 } else { 4 }],
-        usize::MAX,
-        |words| bytes.extend_from_slice(words),
-    )?;
-    stream.mapping = start.mapping;
-    stream.index = 0;
-    crate::batches::finish_onto(&mut stream, values, &mut bytes)?;
-    for (previous, offset) in entries {
-        bytes.extend_from_slice(&previous.to_le_bytes()[..value_width as usize]);
-        bytes.extend_from_slice(&offset.to_le_bytes()[..offset_width as usize]);
-    }
-    Ok(bytes)
-}
-
-/// A view of a stored list. Opening it reads only the header.
+/// A view of a stored list, of any version. Opening it reads only the header.
 #[derive(Clone, Copy, Debug)]
 pub struct PostingList<'a> {
-    codec: Codec,
-    stream: &'a [u8],
-    /// For each block but the first: the value before it, and its offset from `first_bit`.
-    table: &'a [u8],
-    first_bit: u64,
-    len: usize,
-    value_width: usize,
-    offset_width: usize,
+    bytes: &'a [u8],
+    header: Header,
 }
 
 impl<'a> PostingList<'a> {
-    /// Opens exactly the bytes that `encode` gave, at any alignment.
+    /// Opens exactly the bytes that `encode` or a `Builder` gave, at any alignment.
     ///
     /// # Errors
     ///
     /// [`Error::Malformed`] or [`Error::UnknownVersion`].
+    #[inline]
     pub fn new(bytes: &'a [u8]) -> Result<PostingList<'a>, Error> {
-        let header = &bytes[..bytes.len().min(16)];
-        let mut first_bit: u64 = 0;
-        let mut field = |most: u64| {
-            let mut state = State::default();
-            let found = state.run_to_terminator(Layout::MsbFirst, header, &mut first_bit);
-            first_bit += 1;
-            if found && state.partial <= most.into() {
-                Ok(state.partial as u64)
-            } else {
-                Err(Error::Malformed)
-            }
-        };
-        let version = field(u64::MAX)?;
-        if version != VERSION {
-            return Err(Error::UnknownVersion { version });
-        }
-        // A value takes two bits or more.
-        let len = (field(bytes.len().saturating_mul(4) as u64)? - 1) as usize;
-        let (value_width, offset_width) =
-            if len > BLOCK { (field(4)? as usize, field(7)? as usize) } else { (0, 0) };
-        let table_len = len.saturating_sub(1) / BLOCK * (value_width + offset_width);
-        let (stream, table) = bytes.split_at(bytes.len() - table_len);
-        Ok(PostingList { codec: Codec::new(), stream, table, first_bit, len, value_width, offset_width })
+        Ok(PostingList { bytes, header: Header::read(bytes)? })
     }
 
-    /// How many values there are.
+    /// The same list, read by the kernel of `codec`. Its layout plays no part.
+    #[must_use]
+    #[inline]
+    pub fn with_kernel_of(mut self, codec: Codec) -> PostingList<'a> {
+        self.header.kernel = codec.kernel;
+        self
+    }
+
+    #[inline]
+    pub(super) fn blocks(&self) -> Blocks<'_> {
+        Blocks { bytes: self.bytes, header: &self.header }
+    }
+
+    /// How many ids there are.
+    #[inline]
     pub fn len(&self) -> usize {
-        self.len
+        self.header.len
     }
 
     /// Whether there are none.
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.len == 0
+        self.header.len == 0
     }
 
-    /// The value at `index`, or `None` past the end. Decodes at most 128 values.
+    /// What is stored with each id.
+    pub fn contents(&self) -> Contents {
+        self.header.contents
+    }
+
+    /// The greatest bound of any posting, or `u32::MAX` in a list without bounds.
+    #[inline]
+    pub fn bound(&self) -> u32 {
+        self.header.bound
+    }
+
+    /// The form of each block, and how many ids it has.
+    pub fn forms(&self) -> impl Iterator<Item = Result<(Form, usize), Error>> {
+        let blocks = self.blocks();
+        (0..blocks.count()).map(move |block| Ok((blocks.form(block)?, blocks.len_of(block))))
+    }
+
+    /// The id at `index`, or `None` past the end. Decodes at most 128 ids.
     pub fn get(&self, index: usize) -> Result<Option<u32>, Error> {
-        if index >= self.len {
+        if index >= self.len() {
             return Ok(None);
         }
-        let values = &mut [0; BLOCK][..=index % BLOCK];
-        self.decode(index / BLOCK, values)?;
-        Ok(values.last().copied())
+        let mut ids = EMPTY;
+        self.blocks().decode(index / BLOCK, &mut ids)?;
+        Ok(Some(ids[index % BLOCK]))
     }
 
-    /// A cursor on the first value.
+    /// A cursor on the first id.
+    #[inline]
     pub fn cursor(&self) -> Result<Cursor<'a>, Error> {
-        Cursor::new(*self)
+        Cursor::with_header(self.bytes, self.header)
     }
 
-    /// All the values.
+    /// The ids one by one. An error, if there is one, is the last item.
+    pub fn iter(&self) -> Iter<'a> {
+        Cursor::before_start(self.bytes, self.header).into_iter()
+    }
+
+    /// Writes all the ids to the start of `output` without allocating, and returns how many.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutputTooSmall`] if `output` is shorter than [`len`](Self::len), or damage.
+    #[inline]
+    pub fn decode_into(&self, output: &mut [u32]) -> Result<usize, Error> {
+        let too_small = Error::OutputTooSmall { index: output.len() as u64, bit_offset: 0 };
+        self.blocks().decode_all(output.get_mut(..self.len()).ok_or(too_small)?)?;
+        Ok(self.len())
+    }
+
+    /// All the ids.
     #[cfg(feature = "alloc")]
     pub fn to_vec(&self) -> Result<Vec<u32>, Error> {
-        let mut values = vec![0; self.len];
-        self.decode(0, &mut values)?;
-        Ok(values)
-    }
+        use crate::kernels::lists::FEW;
 
-    /// Fills `output` with the values from the start of `block`.
-    pub(super) fn decode(&self, block: usize, output: &mut [u32]) -> Result<(), Error> {
-        let (gaps, offset) = match block {
-            0 => (Gaps::strict(), 0),
-            _ => (
-                Gaps::strict().after(self.previous(block)),
-                self.field(block, self.value_width, self.offset_width),
-            ),
-        };
-        let before = (block * BLOCK) as u64;
-        match self.codec.with_transform(gaps).decode_at(self.stream, self.first_bit + offset, output) {
-            Err(Error::Overflow { index, bit_offset }) => {
-                Err(Error::Overflow { index: before + index, bit_offset })
-            }
-            Err(Error::Truncated { index, bit_offset }) => {
-                Err(Error::Truncated { index: before + index, bit_offset })
-            }
-            other => other.map(|_| ()),
+        // Zeroed memory takes the allocator's slow path, which costs more than copying does.
+        if self.len() <= FEW {
+            let mut few = [0; FEW];
+            self.blocks().decode_all(&mut few[..self.len()])?;
+            return Ok(few[..self.len()].to_vec());
         }
-    }
-
-    #[inline]
-    fn field(&self, block: usize, at: usize, width: usize) -> u64 {
-        stored_word(self.table, (block - 1) * (self.value_width + self.offset_width) + at)
-            & !(u64::MAX << (8 * width))
-    }
-
-    /// The last value before `block`, which is not the first.
-    #[inline]
-    fn previous(&self, block: usize) -> u32 {
-        self.field(block, 0, self.value_width) as u32
-    }
-
-    /// The block from `first` on in which `target` would be.
-    pub(super) fn block_for(&self, first: usize, target: u32) -> usize {
-        let blocks = self.len.div_ceil(BLOCK);
-        // Gallop, since most seeks are short, then halve without branches.
-        let mut block = first;
-        let mut span = 1;
-        while block + span < blocks && self.previous(block + span) < target {
-            block += span;
-            span *= 4;
+        let mut all = Vec::new();
+        all.try_reserve_exact(self.len())
+            .map_err(|_| Error::LimitExceeded { index: self.len() as u64 - 1 })?;
+        let blocks = self.blocks();
+        let mut ids = EMPTY;
+        for block in 0..blocks.count() {
+            blocks.decode(block, &mut ids)?;
+            all.extend_from_slice(&ids[..blocks.len_of(block)]);
         }
-        span = span.min(blocks.saturating_sub(block));
-        while span > 1 {
-            let half = span / 2;
-            block = select_unpredictable(self.previous(block + half) < target, block + half, block);
-            span -= half;
-        }
-        block
+        Ok(all)
+    }
+}
+
+impl<'a> IntoIterator for &PostingList<'a> {
+    type Item = Result<u32, Error>;
+    type IntoIter = Iter<'a>;
+
+    fn into_iter(self) -> Iter<'a> {
+        self.iter()
     }
 }

@@ -1,7 +1,16 @@
-//! Posting lists: strictly ascending `u32` with skip data, read in place from borrowed bytes.
+//! Posting lists for search engines: strictly ascending `u32` ids, read in place at any alignment.
 //!
-//! `docs/lists-and-pages.md` has the format. A list has no checksum: damaged bytes give an error or wrong
-//! values, never a panic or a hang.
+//! | To | Use |
+//! | --- | --- |
+//! | store ids | `encode` |
+//! | store frequencies, positions or bounds on the score too | `Builder` |
+//! | read all of a list, or one id | [`PostingList`] |
+//! | seek, read a block at a time, or prune by bounds | [`Cursor`], [`OwnedCursor`] |
+//! | AND, OR and AND NOT | `intersection`, `union`, `difference`, each also as `_into` and `_count` |
+//!
+//! Writing, OR and the functions that return a `Vec` need the feature `alloc`. Lists are written in version 2 of
+//! the format, and both versions are read; `docs/posting-lists.md` has them. A list has no checksum: damaged bytes
+//! give an error or wrong ids, never a panic, a hang, or more than 128 ids a byte.
 //!
 //! ```
 //! use fibcode::postings::{self, PostingList};
@@ -15,17 +24,27 @@
 //! # Ok::<(), fibcode::Error>(())
 //! ```
 
+mod bitmap;
+mod blocks;
 mod cursor;
+mod details;
+mod format;
+mod header;
 mod list;
-#[cfg(feature = "alloc")]
+mod position;
 mod sets;
+mod window;
+#[cfg(feature = "alloc")]
+mod write;
 
-pub use cursor::Cursor;
+pub use cursor::{Cursor, Iter, OwnedCursor};
+pub use format::{Contents, Form};
 pub use list::PostingList;
+pub use position::BlockBound;
 #[cfg(feature = "alloc")]
-pub use list::encode;
+pub use sets::{difference, intersection, union, union_count, union_into};
+pub use sets::{difference_count, difference_into, intersection_count, intersection_into};
 #[cfg(feature = "alloc")]
-pub use sets::{intersection, union};
+pub use write::{Builder, Posting, encode};
 
-/// Values between two entries of the skip table.
-const BLOCK: usize = 128;
+use crate::kernels::portable::id_lanes::BLOCK;

@@ -2,8 +2,10 @@
 
 mod convert;
 mod ends;
+mod id_lanes;
 mod nibbles;
 mod output;
+mod steps;
 
 use core::arch::x86_64::*;
 
@@ -17,6 +19,7 @@ use super::job::{Job, Reached};
 use super::portable::{self, block};
 use crate::Layout;
 use crate::kernels::instructions::avx2;
+use crate::kernels::portable::id_lanes::IdLanes;
 use crate::lane::Lane;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +28,11 @@ pub(crate) struct Avx2(());
 impl Backend for Avx2 {
     fn detect() -> Option<Avx2> {
         avx2!(detected).then_some(Avx2(()))
+    }
+
+    #[inline(always)]
+    fn id_lanes(self) -> impl IdLanes {
+        self
     }
 
     #[inline(always)]

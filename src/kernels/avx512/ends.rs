@@ -38,16 +38,22 @@ impl Reorder {
         /// The first 64 bytes of `input` in stream order, with zeros past its end.
         #[inline]
         pub(super) fn load(self, input: &[u8]) -> __m512i {
-            self.apply(match input.first_chunk::<64>() {
-                Some(chunk) => cast(*chunk),
-                // SAFETY: the mask covers the slice exactly, and masked bytes are not accessed.
-                None => unsafe { _mm512_maskz_loadu_epi8(!(u64::MAX << input.len()), input.as_ptr().cast()) },
-            })
+            self.apply(load_up_to_64(input))
         }
     );
 }
 
 avx512!(
+    /// The first 64 bytes of `input`, with zeros past its end.
+    #[inline]
+    fn load_up_to_64(input: &[u8]) -> __m512i {
+        match input.first_chunk::<64>() {
+            Some(chunk) => cast(*chunk),
+            // SAFETY: the mask covers the slice exactly, and masked bytes are not accessed.
+            None => unsafe { _mm512_maskz_loadu_epi8(!(u64::MAX << input.len()), input.as_ptr().cast()) },
+        }
+    }
+
     /// [`Layout::word`] 0, without a branch on the input's length.
     #[inline]
     pub(super) fn first_word(layout: Layout, input: &[u8]) -> u64 {

@@ -2,6 +2,7 @@
 
 mod convert;
 mod ends;
+mod id_lanes;
 mod output;
 mod pack;
 mod short;
@@ -15,6 +16,7 @@ use crate::Layout;
 use crate::kernels::backend::Backend;
 use crate::kernels::job::{Job, Reached};
 use crate::kernels::portable::block;
+use crate::kernels::portable::id_lanes::IdLanes;
 use crate::kernels::portable::pack::{self as portable, Carry};
 use crate::lane::Lane;
 
@@ -34,6 +36,11 @@ pub(crate) struct Avx512(());
 impl Backend for Avx512 {
     fn detect() -> Option<Avx512> {
         avx512!(detected).then_some(Avx512(()))
+    }
+
+    #[inline(always)]
+    fn id_lanes(self) -> impl IdLanes {
+        self
     }
 
     #[inline(always)]

@@ -122,7 +122,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
 avx512!(
     /// Running sums of 32-bit lanes.
     #[inline]
-    fn scan_32(values: __m512i) -> __m512i {
+    pub(super) fn scan_32(values: __m512i) -> __m512i {
         let zero = _mm512_setzero_si512();
         let twos = _mm512_add_epi32(values, _mm512_alignr_epi32::<15>(values, zero));
         let fours = _mm512_add_epi32(twos, _mm512_alignr_epi32::<14>(twos, zero));

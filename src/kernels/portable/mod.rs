@@ -3,7 +3,8 @@
 #[cfg(any(target_feature = "sse2", neon))]
 pub(super) mod block;
 pub(crate) mod code;
-pub(super) mod pack;
+pub(crate) mod id_lanes;
+pub(crate) mod pack;
 mod scalar;
 pub(super) mod short;
 #[cfg(any(target_feature = "sse2", neon))]

@@ -87,3 +87,52 @@ pub(crate) fn decode<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &
     }
     (carried == 0).then_some(written)
 }
+
+/// Reads code word after code word. `peek` gives 57 bits or more of the stream from any bit.
+pub(crate) struct Reader<P> {
+    peek: P,
+    /// Where the word starts whose `digits` and unread `ends` are held, and how much of it is read.
+    word_bit: u64,
+    digits: u64,
+    ends: u64,
+    used: u32,
+}
+
+impl<P: Fn(u64) -> u64> Reader<P> {
+    #[inline(always)]
+    pub(crate) fn new(peek: P, bit: u64) -> Reader<P> {
+        Reader { peek, word_bit: bit, digits: 0, ends: 0, used: 0 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn bit(&self) -> u64 {
+        self.word_bit + u64::from(self.used)
+    }
+
+    /// The next number less `bias`, if it fits `L` and one `peek` holds its code word.
+    #[inline(always)]
+    pub(crate) fn next<L: Lane>(&mut self, bias: u64) -> Option<L> {
+        if self.ends == 0 {
+            self.word_bit += u64::from(core::mem::take(&mut self.used));
+            let word = (self.peek)(self.word_bit);
+            self.ends = terminators::of_word(word, &mut false);
+            self.digits = word ^ self.ends;
+        }
+        let end = core::num::NonZeroU64::new(self.ends)?.trailing_zeros();
+        let number =
+            convert((self.digits & (self.ends ^ (self.ends - 1))) >> self.used, end - self.used, bias);
+        self.used = end + 1;
+        self.ends &= self.ends - 1;
+        number
+    }
+}
+
+/// Fills `output` from `bit` on with a [`Reader`], and returns the bit after the numbers.
+#[inline(always)]
+pub(crate) fn fill<L: Lane>(peek: impl Fn(u64) -> u64, bit: u64, bias: u64, output: &mut [L]) -> Option<u64> {
+    let mut reader = Reader::new(peek, bit);
+    for slot in output {
+        *slot = reader.next(bias)?;
+    }
+    Some(reader.bit())
+}

@@ -1,0 +1,65 @@
+//! Measures fibcode's posting lists beside tantivy's, Roaring and Elias-Fano: one process, interleaved, every
+//! answer checked.
+
+mod collection;
+mod engine;
+mod ours;
+#[path = "../../../../../examples/search/rank.rs"]
+mod rank;
+mod report;
+mod sizes;
+mod tasks;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Parser;
+use collection::Collection;
+use fibcode_measure::record::Run;
+
+#[derive(Parser)]
+struct Arguments {
+    /// PISA collections (`.docs`), or text with a document on each line; either may be gzipped
+    files: Vec<PathBuf>,
+    /// Leave out the seeded collection of sparse lists
+    #[arg(long)]
+    no_sparse: bool,
+    /// Interleaved rounds, of which the best counts
+    #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
+    rounds: u16,
+    /// Only the tasks whose name has this in it
+    #[arg(long, default_value = "")]
+    only: String,
+    /// Save the run as JSON
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+    /// Print the tables of a saved run, and measure nothing
+    #[arg(long, value_name = "FILE", exclusive = true)]
+    show: Option<PathBuf>,
+}
+
+fn main() -> Result<()> {
+    let arguments = Arguments::parse();
+    if let Some(path) = arguments.show {
+        report::print(&serde_json::from_slice(&std::fs::read(path)?)?);
+        return Ok(());
+    }
+    let mut run = Run::here(fibcode::Codec::new().kernel());
+    let read = arguments.files.iter().map(|path| Collection::read(path).with_context(|| path.display().to_string()));
+    for collection in read.chain((!arguments.no_sparse).then(|| Ok(Collection::sparse()))) {
+        let collection = collection?;
+        eprintln!(
+            "measuring {}: {} documents, {} terms, {} postings",
+            collection.name,
+            collection.documents.len(),
+            collection.lists.len(),
+            collection.postings()
+        );
+        tasks::measure(&collection, arguments.rounds.into(), &arguments.only, &mut run)?;
+    }
+    report::print(&run);
+    if let Some(path) = arguments.save {
+        std::fs::write(path, serde_json::to_string_pretty(&run)? + "\n")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,49 @@
+//! Small steps that raw streams and posting lists share.
+
+use core::arch::x86_64::*;
+
+use super::nibbles::bytes;
+use crate::kernels::instructions::avx2;
+
+avx2!(
+    /// Hides where a vector came from. The compiler would merge two cheap shuffles into ones that are slow on Zen.
+    #[inline]
+    pub(super) fn opaque(mut vector: __m256i) -> __m256i {
+        // SAFETY: the assembly is only a comment.
+        unsafe {
+            core::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+        };
+        vector
+    }
+
+    /// Takes each half's sum in its 32-bit lanes. Gives what comes before each half, and moves `total` past both.
+    #[inline]
+    pub(super) fn carry(half_sums: __m256i, total: &mut __m256i) -> __m256i {
+        let half_sums = opaque(half_sums);
+        let swapped = opaque(_mm256_permute2x128_si256::<0x03>(half_sums, opaque(half_sums)));
+        let before = _mm256_add_epi32(*total, _mm256_blend_epi32::<0x0f>(swapped, _mm256_setzero_si256()));
+        *total = _mm256_add_epi32(*total, opaque(_mm256_add_epi32(half_sums, swapped)));
+        before
+    }
+
+    /// Running sums of 16-bit lanes, within each half.
+    #[inline]
+    pub(super) fn add_up_eights(values: __m256i) -> __m256i {
+        let twos = _mm256_add_epi16(values, _mm256_slli_epi64::<16>(values));
+        let fours = _mm256_add_epi16(twos, _mm256_slli_epi64::<32>(twos));
+        _mm256_add_epi16(fours, _mm256_shuffle_epi8(fours, bytes!(|i| if i < 8 { 128 } else { 6 + i % 2 })))
+    }
+
+    /// For bit offsets below 120 in 16-bit lanes: the shuffle that fetches the two bytes from each, and the factor
+    /// that moves the offset to bit 7. There is no shift by lane at this width.
+    #[inline]
+    pub(super) fn narrow_fields(starts: __m256i) -> (__m256i, __m256i) {
+        let bytes = _mm256_shuffle_epi8(_mm256_srli_epi16::<3>(starts), bytes!(|i| i & !1));
+        let shifts =
+            _mm256_or_si256(_mm256_and_si256(starts, _mm256_set1_epi16(7)), _mm256_set1_epi16(i16::MIN));
+        (
+            _mm256_add_epi8(bytes, _mm256_set1_epi16(0x0100)),
+            _mm256_shuffle_epi8(bytes!(|i| 128 >> (i % 8)), shifts),
+        )
+    }
+);

@@ -1,0 +1,77 @@
+//! AND, OR and AND NOT. Frequent terms meet in windows of bits, and others as candidates in a sieve.
+
+mod combine;
+#[cfg(feature = "alloc")]
+mod merge;
+mod output;
+
+#[cfg(feature = "alloc")]
+use alloc::vec::Vec;
+
+use output::{Count, Filling};
+
+use super::PostingList;
+use crate::Error;
+
+/// The ids that are in every list, ascending; none if there are no lists. Only the shortest list is read whole.
+#[cfg(feature = "alloc")]
+pub fn intersection(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
+    let mut ids = Vec::new();
+    combine::intersect(lists, &mut ids)?;
+    Ok(ids)
+}
+
+/// Writes the ids that are in every list to the start of `output` without allocating, and returns its length. The
+/// shortest list's length is enough room; too little gives [`Error::OutputTooSmall`].
+pub fn intersection_into(lists: &[PostingList<'_>], output: &mut [u32]) -> Result<usize, Error> {
+    Filling::with(output, |filling| combine::intersect(lists, filling))
+}
+
+/// How many ids are in every list. It does not allocate.
+pub fn intersection_count(lists: &[PostingList<'_>]) -> Result<usize, Error> {
+    Count::with(|count| combine::intersect(lists, count))
+}
+
+/// The ids of `list` that are in none of `excluded`, ascending.
+#[cfg(feature = "alloc")]
+pub fn difference(list: &PostingList<'_>, excluded: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
+    let mut ids = Vec::new();
+    combine::subtract(list, excluded, &mut ids)?;
+    Ok(ids)
+}
+
+/// Writes the ids of `list` that are in none of `excluded` to the start of `output` without allocating, and
+/// returns how many. The length of `list` is enough room; too little gives [`Error::OutputTooSmall`].
+pub fn difference_into(
+    list: &PostingList<'_>,
+    excluded: &[PostingList<'_>],
+    output: &mut [u32],
+) -> Result<usize, Error> {
+    Filling::with(output, |filling| combine::subtract(list, excluded, filling))
+}
+
+/// How many ids of `list` are in none of `excluded`. It does not allocate.
+pub fn difference_count(list: &PostingList<'_>, excluded: &[PostingList<'_>]) -> Result<usize, Error> {
+    Count::with(|count| combine::subtract(list, excluded, count))
+}
+
+/// The ids that are in any list, ascending.
+#[cfg(feature = "alloc")]
+pub fn union(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
+    let mut ids = Vec::new();
+    merge::unite(lists, &mut ids)?;
+    Ok(ids)
+}
+
+/// Writes the [`union`] to the start of `output`, and returns its length. The sum of the lists' lengths is enough
+/// room; too little gives [`Error::OutputTooSmall`]. It allocates to merge sparse lists.
+#[cfg(feature = "alloc")]
+pub fn union_into(lists: &[PostingList<'_>], output: &mut [u32]) -> Result<usize, Error> {
+    Filling::with(output, |filling| merge::unite(lists, filling))
+}
+
+/// How many ids are in any list. Of up to four lists, the longest need not be decoded and nothing is allocated.
+#[cfg(feature = "alloc")]
+pub fn union_count(lists: &[PostingList<'_>]) -> Result<usize, Error> {
+    merge::count(lists)
+}
