@@ -94,6 +94,18 @@ fn per_set_bit(mask: u8, slots: usize, entry: impl Fn(u16) -> u16) -> String {
     list(0..slots, |slot| set.get(slot).map_or(0, |bit| entry(*bit)))
 }
 
+fn byte_zeros() -> String {
+    let before = |byte: u8| -> u64 {
+        (0..8).filter(|bit| byte >> bit & 1 == 1).zip(0..).map(|(bit, ones)| (bit - ones) << (8 * ones)).sum()
+    };
+    format!(
+        "ByteZeros {{ before: {}, all: {}, ones: {} }}",
+        list(0..=255, before),
+        list(0..=255, |byte: u8| u64::from(byte.count_zeros()) * (u64::MAX / 255)),
+        list(0..=255, u8::count_ones),
+    )
+}
+
 fn short_code(value: u128) -> u64 {
     let digits = digit_count(value);
     zeckendorf(value) | 1 << digits | (digits as u64 + 1) << 24
@@ -137,16 +149,7 @@ fn main() -> io::Result<()> {
         ),
         ("byte_ends", list(0..=255, |mask| per_set_bit(mask, 4, |bit| bit + 1))),
         ("byte_places", list(0..=255, |mask| per_set_bit(mask, 8, |bit| bit))),
-        (
-            "byte_zeros",
-            list(0..=255u8, |mask| {
-                let before = (0..8)
-                    .filter(|bit| mask >> bit & 1 == 1)
-                    .zip(0..)
-                    .map(|(bit, ones)| (bit - ones) << (8 * ones));
-                list([before.sum::<u64>(), u64::from(mask.count_zeros()) * (u64::MAX / 255)], |bytes| bytes)
-            }),
-        ),
+        ("byte_zeros", byte_zeros()),
         ("byte_counts", list(0..=255, u8::count_ones)),
         ("compress", list(0..=255, |mask| per_set_bit(mask, 8, |lane| 0x0100 + 0x0202 * lane))),
         ("short_codes", list(0..short, short_code)),

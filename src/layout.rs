@@ -158,6 +158,21 @@ pub(crate) fn peek(input: &[u8], bit: u64) -> u64 {
     if shift < 64 { word >> shift } else { 0 }
 }
 
+/// [`peek`] where the end of the input is seldom near.
+#[inline(always)]
+pub(crate) fn peek_inside(input: &[u8], bit: u64) -> u64 {
+    #[cold]
+    #[inline(never)]
+    fn near_end(input: &[u8], bit: u64) -> u64 {
+        peek(input, bit)
+    }
+    let at = usize::try_from(bit / 8).unwrap_or(usize::MAX - 8);
+    match input.get(at..at.wrapping_add(8)).and_then(<[u8]>::first_chunk) {
+        Some(word) => u64::from_le_bytes(*word) >> (bit % 8),
+        None => near_end(input, bit),
+    }
+}
+
 /// The field of up to 57 bits at `bit` of an `LsbFirst` stream.
 #[inline(always)]
 pub(crate) fn field(input: &[u8], bit: u64, width: u32) -> u64 {

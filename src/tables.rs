@@ -73,6 +73,15 @@ impl Step {
     }
 }
 
+/// For reading unary codes a byte at a time. Entries are whole words, so that one instruction adds each.
+pub(crate) struct ByteZeros {
+    /// Each byte of an entry counts the zeros before one set bit.
+    pub before: [u64; 256],
+    /// Each byte of an entry counts all the zeros.
+    pub all: [u64; 256],
+    pub ones: [usize; 256],
+}
+
 /// The values below this have at most 16 digits.
 pub(crate) const SHORT: usize = weight(16) as usize;
 
@@ -95,10 +104,9 @@ pub(crate) static FIRST_VALUES: [u16; 1 << 12] = table!("first_values");
 pub(crate) static BYTE_ENDS: [[u16; 4]; 256] = table!("byte_ends");
 /// The places of a byte's set bits, then zeros.
 pub(crate) static BYTE_PLACES: [[u8; 8]; 256] = table!("byte_places");
-/// Two words for each byte. The bytes of the first count the zeros before each set bit; all of the second's are
-/// the count of all its zeros.
-pub(crate) static BYTE_ZEROS: [[u64; 2]; 256] = table!("byte_zeros");
+pub(crate) static BYTE_ZEROS: ByteZeros = table!("byte_zeros");
 /// Set bits by byte, for CPUs without an instruction for that.
+#[cfg(any(target_feature = "sse2", neon))]
 pub(crate) static BYTE_COUNTS: [u8; 256] = table!("byte_counts");
 /// Byte shuffles that move the 16-bit lanes which a mask names to the front.
 #[cfg(x86_vectors)]

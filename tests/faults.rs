@@ -135,23 +135,9 @@ fn an_exact_output_is_enough_and_a_smaller_one_is_an_error() {
 
 #[cfg(unix)]
 #[test]
-#[allow(unsafe_code)]
 fn nothing_is_touched_beside_the_slices() {
     const PAGE: usize = 1 << 16;
-    // SAFETY: a fresh mapping, of which only the middle third is made accessible and borrowed.
-    let guarded = || unsafe {
-        let start = libc::mmap(
-            std::ptr::null_mut(),
-            3 * PAGE,
-            libc::PROT_NONE,
-            libc::MAP_PRIVATE | libc::MAP_ANON,
-            -1,
-            0,
-        );
-        assert_eq!(libc::mprotect(start.add(PAGE), PAGE, libc::PROT_READ | libc::PROT_WRITE), 0);
-        std::slice::from_raw_parts_mut(start.cast::<u8>().add(PAGE), PAGE)
-    };
-    let (bytes, values) = (guarded(), bytemuck::cast_slice_mut::<u8, u32>(guarded()));
+    let (bytes, values) = (common::guarded(), bytemuck::cast_slice_mut::<u8, u32>(common::guarded()));
     for codec in codecs() {
         for len in (1..=200).filter(|len| len % reference::unit(codec.layout()) == 0) {
             for (byte_at, value_at) in [(0, 0), (PAGE - len, PAGE / 4 - 4 * len)] {

@@ -1,23 +1,24 @@
-//! Any bytes as a posting list or a page: no panic, no hang, and no broken promise.
+//! Any bytes as a posting list or a page, and as the gaps of a list to store.
 #![no_main]
 
-use fibcode::page;
-use fibcode::postings::{self, PostingList};
+#[path = "../../tests/common/damaged_list.rs"]
+mod damaged_list;
 
-libfuzzer_sys::fuzz_target!(|data| {
+use fibcode::postings::{self, PostingList};
+use fibcode::{Codec, Kernel, page};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     assert!(page::unpack::<u32>(data).ok().is_none_or(|keys| keys.is_sorted()));
-    let Ok(list) = PostingList::new(data) else { return };
-    _ = (list.get(list.len() / 2), postings::union(&[list, list]));
-    if let Ok(mut cursor) = list.cursor() {
-        for target in (0..32).map(|power| 1 << power) {
-            assert!(cursor.seek(target).ok().flatten().is_none_or(|found| found >= target));
-            _ = cursor.advance();
-        }
+    let native = Kernel::available().map(|kernel| Codec::new().with_kernel(kernel).unwrap());
+    let codecs = native.chain(fibcode::internals::modelled_avx512());
+
+    let gaps = data.iter().map(|byte| u32::from(byte % 8) << (byte / 8).saturating_sub(4));
+    let mut next = Some(0u32);
+    let ids: Vec<u32> = gaps.map_while(|gap| next?.checked_add(gap).inspect(|id| next = id.checked_add(1))).collect();
+    let stored = postings::encode(&ids).unwrap();
+    let sound = PostingList::new(&stored).unwrap();
+    for codec in codecs.clone() {
+        assert_eq!(postings::intersection(&[sound.with_kernel_of(codec); 2]).as_ref(), Ok(&ids));
     }
-    if let Ok(values) = list.to_vec() {
-        let clean = postings::encode(&values).unwrap();
-        let clean = PostingList::new(&clean).unwrap();
-        assert_eq!(postings::intersection(&[clean, clean]), Ok(values));
-        _ = postings::intersection(&[clean, list]);
-    }
+    damaged_list::check(data, sound, codecs);
 });

@@ -255,13 +255,12 @@ fn rice<V: IdLanes>(
     let mut listed = 0;
     let mut zeros = -((highs_place % 8) as i64);
     loop {
-        lanes.count_zeros(word, zeros, high_sums[listed..].first_chunk_mut()?);
-        let ones = u64::from_le_bytes(*word).count_ones();
-        listed += ones as usize;
+        let ones = lanes.count_zeros(word, zeros, high_sums[listed..].first_chunk_mut()?);
+        listed += ones;
         if listed >= count {
             break;
         }
-        zeros += i64::from(64 - ones);
+        zeros += 64 - ones as i64;
         word = words.next().filter(|_| zeros <= MAX_RICE_SUM as i64)?;
     }
     // A sum that has wrapped is less than the zeros before its word.
@@ -290,17 +289,26 @@ fn rice<V: IdLanes>(
 fn bitmap<V: IdLanes>(lanes: V, split: &Split<'_>, first: u32, ids: &mut Room) -> Option<u64> {
     let count = split.count.min(BLOCK);
     let phase = (split.bit % 8) as u32;
+    let mut rest = split.bytes.get(usize::try_from(split.bit / 8).ok()?..)?;
+    rest = &rest[..rest.len().min(MAX_BITMAP_BITS as usize / 8 + 1)];
+    let mut word_first = first.wrapping_sub(phase);
+    let mut held = (peek(rest, 0) & u64::MAX << phase).to_le_bytes();
+    let mut word = &held;
     let mut listed = 0;
-    let mut live = u64::MAX << phase;
-    let mut passed = 0;
-    while listed < count {
-        let word =
-            (passed < MAX_BITMAP_BITS + 8).then(|| peek(split.bytes, (split.bit & !7) + passed) & live)?;
-        let word_first = first.wrapping_add(passed as u32).wrapping_sub(phase);
-        lanes.list_ids(word, word_first, ids[listed..].first_chunk_mut()?);
-        listed += word.count_ones() as usize;
-        passed += 64;
-        live = u64::MAX;
+    loop {
+        listed += lanes.list_ids(word, word_first, ids[listed..].first_chunk_mut()?);
+        if listed >= count {
+            break;
+        }
+        word_first = word_first.wrapping_add(64);
+        rest = rest.get(8..)?;
+        word = match rest.first_chunk() {
+            Some(whole) => whole,
+            None => {
+                held = peek(rest, 0).to_le_bytes();
+                &held
+            }
+        };
     }
     Some(split.bit + u64::from(ids[count - 1].checked_sub(first)?) + 1)
 }
@@ -323,7 +331,7 @@ pub(super) fn list_ids<V: IdLanes>(lanes: V, words: &[u64], first: u32, ids: &mu
                 rest &= rest.wrapping_sub(1);
             }
         } else {
-            lanes.list_ids(word, first, room);
+            lanes.list_ids(&word.to_le_bytes(), first, room);
         }
         listed += count;
     }
@@ -332,23 +340,53 @@ pub(super) fn list_ids<V: IdLanes>(lanes: V, words: &[u64], first: u32, ids: &mu
 
 /// Candidates part of the way through being tested against a list.
 pub(crate) struct Sieve<'a> {
-    pub ids: &'a mut [u32],
+    ids: &'a mut [u32],
     /// The next to test.
-    pub at: usize,
-    /// How many have passed. They are at the start.
-    pub kept: usize,
+    at: usize,
+    /// How many have passed, which is at most `at`. They are at the start.
+    kept: usize,
     /// Whether members of the list pass, or the others.
-    pub keeps_members: bool,
+    keeps_members: bool,
 }
 
-impl Sieve<'_> {
+impl<'a> Sieve<'a> {
+    #[inline(always)]
+    pub(crate) fn new(ids: &'a mut [u32], keeps_members: bool) -> Sieve<'a> {
+        Sieve { ids, at: 0, kept: 0, keeps_members }
+    }
+
+    #[inline(always)]
+    pub(crate) fn next_id(&self) -> Option<u32> {
+        self.ids.get(self.at).copied()
+    }
+
+    #[inline(always)]
+    pub(crate) fn kept(&self) -> usize {
+        self.kept
+    }
+
     /// Tests the candidates up to `last`.
     #[inline(always)]
     pub(crate) fn sift(&mut self, last: u32, is_member: impl Fn(u32) -> bool) {
-        let Sieve { mut at, mut kept, keeps_members, .. } = *self;
-        while let Some(&id) = self.ids.get(at).filter(|id| **id <= last) {
-            self.ids[kept] = id;
-            kept += usize::from(is_member(id) == keeps_members);
+        if self.keeps_members {
+            self.keep(last, is_member)
+        } else {
+            self.keep(
+                last,
+                #[inline(always)]
+                |id| !is_member(id),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, last: u32, passes: impl Fn(u32) -> bool) {
+        let Sieve { mut at, mut kept, .. } = *self;
+        let ids = &mut *self.ids;
+        while let Some(&id) = ids.get(at).filter(|id| **id <= last) {
+            // SAFETY: `kept` starts no further than `at`, which is inside, and never gains on it.
+            unsafe { *ids.get_unchecked_mut(kept) = id };
+            kept += usize::from(passes(id));
             at += 1;
         }
         self.at = at;

@@ -188,7 +188,7 @@ macro_rules! enabled {
     ($supported:expr, |$backend:ident| $call:expr) => {
         dispatch!($supported, |$backend| $backend.enable(
             #[inline(always)]
-            || $call
+            move || $call
         ))
     };
 }
@@ -201,6 +201,7 @@ impl Supported {
         dispatch!(self, |backend| backend.enable(work))
     }
 
+    #[inline(always)]
     pub(crate) fn block_ids(
         self,
         coding: Coding,
@@ -208,7 +209,20 @@ impl Supported {
         first: u32,
         ids: &mut Room,
     ) -> Option<u64> {
-        enabled!(self, |backend| lists::ids(backend, coding, split, first, ids))
+        #[inline(never)]
+        fn on<B: Backend>(
+            backend: B,
+            coding: Coding,
+            split: &Split<'_>,
+            first: u32,
+            ids: &mut Room,
+        ) -> Option<u64> {
+            backend.enable(
+                #[inline(always)]
+                move || lists::ids(backend, coding, split, first, ids),
+            )
+        }
+        dispatch!(self, |backend| on(backend, coding, split, first, ids))
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! Blocks that are bitmaps, and windows of bits to gather ids in.
 
-use crate::layout::peek;
+use crate::layout::peek_inside;
 
 /// A block whose bit i, from `bit` on, stands for the id `first + i`. All of them are inside `bytes`.
 #[derive(Clone, Copy)]
@@ -12,11 +12,15 @@ pub(super) struct Bitmap<'a> {
 }
 
 impl Bitmap<'_> {
-    /// For an id up to `last`.
+    /// Tells whether it has an id, which is at most `last`.
     #[inline(always)]
-    pub(super) fn contains(&self, id: u32) -> bool {
-        let bit = self.bit + u64::from(id.wrapping_sub(self.first));
-        self.bytes.get((bit / 8) as usize).is_some_and(|byte| byte >> (bit % 8) & 1 == 1)
+    pub(super) fn tester(&self) -> impl Fn(u32) -> bool {
+        let bytes = &self.bytes[(self.bit / 8) as usize..];
+        let origin = self.first.wrapping_sub((self.bit % 8) as u32);
+        move |id| {
+            let place = id.wrapping_sub(origin);
+            bytes.get(place as usize / 8).is_some_and(|byte| u32::from(*byte) >> (place % 8) & 1 == 1)
+        }
     }
 }
 
@@ -83,7 +87,7 @@ impl Window<'_> {
         let mut shift = place % 64;
         let words = &mut self.words[(place / 64) as usize..end_place.div_ceil(64) as usize];
         let mut next = || {
-            let bits = (peek(bitmap.bytes, bit) | peek(bitmap.bytes, bit + 32) << 32) << shift;
+            let bits = (peek_inside(bitmap.bytes, bit) | peek_inside(bitmap.bytes, bit + 32) << 32) << shift;
             bit += 64 - core::mem::take(&mut shift);
             bits
         };

@@ -3,11 +3,11 @@
 use core::hint::select_unpredictable;
 
 use super::BLOCK;
-use super::bitmap::Bitmap;
-use super::format::{BITMAP, CODING_BITS, Form, coding_of};
+use super::block::Block;
+use super::format::{CODING_BITS, Form, coding_of};
 use super::header::{Body, Header};
-use crate::kernels::lists::{Coding, FEW, MAX_BITMAP_BITS, Slots, Split, for_each_run};
-use crate::layout::{field, peek};
+use crate::kernels::lists::{Coding, FEW, Slots, Split};
+use crate::layout::peek;
 use crate::{Codec, Error, Gaps, Layout};
 
 pub(super) const EMPTY: Slots = [0; _];
@@ -65,114 +65,94 @@ impl<'a> Blocks<'a> {
         passed + 1
     }
 
-    /// The least id that a block of version 2 can hold, and the bit that it starts at.
+    /// A block of a list whose body is `Blocks`, if its start is sound.
     #[inline(always)]
-    fn start(self, block: usize) -> Option<(u32, u64)> {
-        let Header { table, body_bit, .. } = self.header;
-        let Some(before) = block.checked_sub(1) else { return Some((0, *body_bit)) };
-        let bit = body_bit + 8 * table.end_offset(self.bytes, before);
-        (bit < 8 * self.bytes.len() as u64)
-            .then_some((table.last_id(self.bytes, before).checked_add(1)?, bit))
+    pub(super) fn open(self, block: usize) -> Option<Block<'a>> {
+        let Header { table, body, body_bit: mut bit, .. } = *self.header;
+        let mut first = 0;
+        if let Some(before) = block.checked_sub(1) {
+            first = table.last_id(self.bytes, before).checked_add(1)?;
+            bit += 8 * table.end_offset(self.bytes, before);
+        }
+        let byte = self.bytes.get(usize::try_from(bit / 8).ok()?).filter(|_| body == Body::Blocks)?;
+        let last = self.last_id(block);
+        // Beside a table, blocks start at whole bytes.
+        let coding = coding_of(if last.is_some() { (*byte).into() } else { peek(self.bytes, bit) as u32 })?;
+        let count = self.len_of(block) - usize::from(last.is_some() && !matches!(coding, Coding::Bitmap));
+        Some(Block { coding, split: self.split(coding, bit + u64::from(CODING_BITS), count), first, last })
     }
 
-    /// How a block is coded, where its `count` coded ids are, and the least that they can be.
+    /// The gaps of a bare list.
     #[inline(always)]
-    fn parts(self, block: usize, count: usize) -> Option<(Coding, Split<'a>, u32)> {
-        let (first, mut bit) = self.start(block)?;
-        let coding = if let Body::Bare { implied_low_bits: Some(low_bits) } = self.header.body {
-            Coding::Rice { low_bits: low_bits.into() }
-        } else {
-            bit += u64::from(CODING_BITS);
-            coding_of(field(self.bytes, bit - u64::from(CODING_BITS), CODING_BITS) as u32)?
+    fn open_bare(self) -> Option<(Coding, Split<'a>)> {
+        let bit = self.header.body_bit;
+        let (coding, bit) = match self.header.body {
+            Body::Bare { implied_low_bits: Some(low_bits) } => {
+                (Coding::Rice { low_bits: low_bits.into() }, bit)
+            }
+            _ => (coding_of(peek(self.bytes, bit) as u32)?, bit + u64::from(CODING_BITS)),
         };
+        Some((coding, self.split(coding, bit, self.header.len - 1)))
+    }
+
+    #[inline(always)]
+    fn split(self, coding: Coding, bit: u64, count: usize) -> Split<'a> {
         let low_bits = match coding {
             Coding::Fibonacci { low_bits } | Coding::Rice { low_bits } => low_bits,
             Coding::Bitmap | Coding::Runs { .. } => 0,
         };
-        Some((coding, Split { bytes: self.bytes, bit, count, low_bits }, first))
+        Split { bytes: self.bytes, bit, count, low_bits }
     }
 
     pub(super) fn form(self, block: usize) -> Result<Form, Error> {
-        Ok(match self.header.body {
-            Body::Version1 => Form::Fibonacci,
-            Body::Lone => Form::Lone,
-            Body::Bare { .. } | Body::Blocks => match self.parts(block, 0).ok_or(Error::Malformed)?.0 {
-                Coding::Fibonacci { .. } => Form::Fibonacci,
-                Coding::Rice { .. } => Form::Rice,
-                Coding::Bitmap => Form::Bitmap,
-                Coding::Runs { .. } => Form::Runs,
-            },
-        })
-    }
-
-    /// The block, if it can be used without decoding. Damage is left for decoding to report.
-    #[inline(always)]
-    pub(super) fn bitmap(self, block: usize) -> Option<Bitmap<'a>> {
-        let last = self.last_id(block).filter(|_| self.header.body == Body::Blocks)?;
-        let (first, bit) = self.start(block)?;
-        let is_bitmap = field(self.bytes, bit, CODING_BITS) == BITMAP.into();
-        let bit = bit + u64::from(CODING_BITS);
-        let span = u64::from(last.checked_sub(first)?);
-        (is_bitmap && span < MAX_BITMAP_BITS && bit + span < 8 * self.bytes.len() as u64).then_some(Bitmap {
-            bytes: self.bytes,
-            bit,
-            first,
-            last,
-        })
-    }
-
-    /// Calls `visit` with the first id and the length of each run, if the block is sound and stored as runs.
-    #[inline(always)]
-    pub(super) fn runs(self, block: usize, mut visit: impl FnMut(u32, usize)) -> Option<()> {
-        let last = self.last_id(block).filter(|_| self.header.body == Body::Blocks)?;
-        let (Coding::Runs { count }, split, first) = self.parts(block, self.len_of(block) - 1)? else {
-            return None;
+        let coding = match self.header.body {
+            Body::Version1 => return Ok(Form::Fibonacci),
+            Body::Lone => return Ok(Form::Lone),
+            Body::Bare { .. } => self.open_bare().map(|(coding, _)| coding),
+            Body::Blocks => self.open(block).map(|block| block.coding),
         };
-        for_each_run(&split, count, first, &mut visit)?;
-        visit(last, 1);
-        Some(())
+        Ok(match coding.ok_or(Error::Malformed)? {
+            Coding::Fibonacci { .. } => Form::Fibonacci,
+            Coding::Rice { .. } => Form::Rice,
+            Coding::Bitmap => Form::Bitmap,
+            Coding::Runs { .. } => Form::Runs,
+        })
     }
 
     /// Decodes a block into strictly ascending ids, and returns the bit after them.
-    #[inline]
+    #[inline(always)]
     pub(super) fn decode(self, block: usize, ids: &mut Slots) -> Result<u64, Error> {
+        self.decode_opened(block, self.open(block).as_ref(), ids)
+    }
+
+    /// The same, given what [`open`](Self::open) gave.
+    #[inline(always)]
+    pub(super) fn decode_opened(
+        self,
+        block: usize,
+        opened: Option<&Block<'_>>,
+        ids: &mut Slots,
+    ) -> Result<u64, Error> {
+        let [room @ .., _] = ids;
+        match opened {
+            Some(opened) => opened.decode(self.header.kernel, room).ok_or(Error::Malformed),
+            None => self.decode_other(block, ids).map(|()| 0),
+        }
+    }
+
+    #[inline(never)]
+    fn decode_other(self, block: usize, ids: &mut Slots) -> Result<(), Error> {
         let len = self.len_of(block);
         match self.header.body {
-            Body::Blocks => self.decode_block(block, len, ids).ok_or(Error::Malformed),
-            Body::Bare { .. } if len > FEW => self.decode_bare(ids).ok_or(Error::Malformed),
-            _ => self.decode_exactly(block, &mut ids[..len]).map(|()| 0),
+            Body::Blocks => Err(Error::Malformed),
+            Body::Bare { .. } if len > FEW => {
+                let (coding, split) = self.open_bare().ok_or(Error::Malformed)?;
+                let [_, room @ ..] = ids;
+                let end = self.header.kernel.block_ids(coding, &split, 0, room);
+                end.and_then(|end| self.add_first_id(end, &mut ids[..len])).ok_or(Error::Malformed)
+            }
+            _ => self.decode_exactly(block, &mut ids[..len]),
         }
-    }
-
-    #[inline(always)]
-    fn decode_block(self, block: usize, len: usize, ids: &mut Slots) -> Option<u64> {
-        let (coding, mut split, first) = self.parts(block, len)?;
-        let room = ids.first_chunk_mut()?;
-        let Some(last) = self.last_id(block) else {
-            return self.header.kernel.block_ids(coding, &split, first, room);
-        };
-        // The table has the last id, so only a bitmap stores it too.
-        if coding == Coding::Bitmap {
-            return self
-                .header
-                .kernel
-                .block_ids(coding, &split, first, room)
-                .filter(|_| room[len - 1] == last);
-        }
-        split.count -= 1;
-        if split.count == 0 {
-            ids[0] = last;
-            return (first <= last).then_some(split.bit);
-        }
-        let end = self.header.kernel.block_ids(coding, &split, first, room)?;
-        ids[len - 1] = last;
-        (ids[len - 2] < last).then_some(end)
-    }
-
-    fn decode_bare(self, ids: &mut Slots) -> Option<u64> {
-        let (coding, split, _) = self.parts(0, self.header.len - 1)?;
-        let end = self.header.kernel.block_ids(coding, &split, 0, ids.last_chunk_mut()?)?;
-        self.add_first_id(end, &mut ids[..self.header.len]).map(|()| end)
     }
 
     /// Reads a bare list's first id from `bit`. The later `ids` count from the one after it.
@@ -187,14 +167,14 @@ impl<'a> Blocks<'a> {
         Some(())
     }
 
-    /// Decodes a block and fills it up with copies of its last id, for searches of a fixed size.
-    #[inline]
-    pub(super) fn decode_full(self, block: usize, ids: &mut Slots) -> Result<u64, Error> {
-        let end = self.decode(block, ids)?;
+    /// Fills a decoded block up with copies of its last id, for searches of a fixed size.
+    #[inline(always)]
+    pub(super) fn fill_up(self, block: usize, ids: &mut Slots) {
         let len = self.len_of(block);
-        let last = ids[len - 1];
-        ids[len..BLOCK].fill(last);
-        Ok(end)
+        if len < BLOCK {
+            let last = ids[len - 1];
+            ids[len..BLOCK].fill(last);
+        }
     }
 
     /// Decodes the whole list into `ids`, which are as many.
@@ -211,19 +191,28 @@ impl<'a> Blocks<'a> {
         }
     }
 
-    fn decode_each(self, mut ids: &mut [u32]) -> Result<(), Error> {
-        let mut block = 0;
-        while let Some(slots) = ids.first_chunk_mut() {
-            self.decode(block, slots)?;
-            ids = &mut ids[BLOCK..];
-            block += 1;
-        }
-        let mut slots = EMPTY;
-        for (rest, block) in ids.chunks_mut(BLOCK).zip(block..) {
-            self.decode(block, &mut slots)?;
-            rest.copy_from_slice(&slots[..rest.len()]);
-        }
-        Ok(())
+    /// `ids` hold the list, and may go on. Blocks are decoded in place while they have room to spill.
+    pub(super) fn decode_each(self, ids: &mut [u32]) -> Result<(), Error> {
+        self.header.kernel.enable(
+            #[inline(always)]
+            || {
+                let mut spare = None;
+                for block in 0..self.count() {
+                    let rest = &mut ids[block * BLOCK..];
+                    self.decode(
+                        block,
+                        match rest.first_chunk_mut() {
+                            Some(slots) => slots,
+                            None => spare.insert(EMPTY),
+                        },
+                    )?;
+                    if let Some(spare) = &spare {
+                        rest[..self.len_of(block)].copy_from_slice(&spare[..self.len_of(block)]);
+                    }
+                }
+                Ok(())
+            },
+        )
     }
 
     /// Fills `ids` from the start of `block`, in a list that needs no spare room: a short bare one, or version 1.
@@ -233,7 +222,7 @@ impl<'a> Blocks<'a> {
             Body::Lone => ids.fill(self.header.body_bit as u32),
             Body::Version1 => self.decode_version_1(block, ids)?,
             _ => {
-                let (coding, split, _) = self.parts(0, ids.len() - 1).ok_or(Error::Malformed)?;
+                let (coding, split) = self.open_bare().ok_or(Error::Malformed)?;
                 let end = self.header.kernel.few_ids(coding, &split, 0, &mut ids[1..]);
                 end.and_then(|end| self.add_first_id(end, ids)).ok_or(Error::Malformed)?;
             }

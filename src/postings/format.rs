@@ -79,12 +79,14 @@ pub enum Form {
 /// A block starts with its coding in this many bits.
 pub(super) const CODING_BITS: u32 = 7;
 const RICE_FROM: u32 = 32;
-pub(super) const BITMAP: u32 = 63;
+const BITMAP: u32 = 63;
 const RUNS_FROM: u32 = 64;
 
+/// The coding that `bits` start with.
 #[inline(always)]
-pub(super) fn coding_of(field: u32) -> Option<Coding> {
+pub(super) fn coding_of(bits: u32) -> Option<Coding> {
     const { assert!(RUNS_FROM as usize + MAX_RUNS == 1 << CODING_BITS) };
+    let field = bits % (1 << CODING_BITS);
     let low_bits = field % RICE_FROM;
     match field {
         RUNS_FROM.. => Some(Coding::Runs { count: (field - RUNS_FROM) as usize + 1 }),

@@ -3,7 +3,7 @@
 use super::BLOCK;
 use super::format::*;
 use crate::kernels::Supported;
-use crate::layout::{field, peek};
+use crate::layout::{field, peek, peek_inside};
 use crate::machine::State;
 use crate::{Error, Layout};
 
@@ -38,7 +38,8 @@ pub(super) struct Table {
 impl Table {
     #[inline(always)]
     fn field(&self, bytes: &[u8], entry: usize, at: u8, width: u8) -> u64 {
-        field(bytes, self.bit + entry as u64 * u64::from(self.entry_width) + u64::from(at), width.into())
+        peek_inside(bytes, self.bit + entry as u64 * u64::from(self.entry_width) + u64::from(at))
+            & !(u64::MAX << (width % 64))
     }
 
     #[inline(always)]

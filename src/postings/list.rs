@@ -114,15 +114,14 @@ impl<'a> PostingList<'a> {
             self.blocks().decode_all(&mut few[..self.len()])?;
             return Ok(few[..self.len()].to_vec());
         }
-        let mut all = Vec::new();
-        all.try_reserve_exact(self.len())
-            .map_err(|_| Error::LimitExceeded { index: self.len() as u64 - 1 })?;
-        let blocks = self.blocks();
-        let mut ids = EMPTY;
-        for block in 0..blocks.count() {
-            blocks.decode(block, &mut ids)?;
-            all.extend_from_slice(&ids[..blocks.len_of(block)]);
+        if self.len() <= BLOCK {
+            let mut ids = EMPTY;
+            self.blocks().decode(0, &mut ids)?;
+            return Ok(ids[..self.len()].to_vec());
         }
+        let mut all = crate::allocation::zeros((self.len() - 1) as u64 + EMPTY.len() as u64)?;
+        self.blocks().decode_each(&mut all)?;
+        all.truncate(self.len());
         Ok(all)
     }
 }

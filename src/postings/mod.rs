@@ -25,6 +25,7 @@
 //! ```
 
 mod bitmap;
+mod block;
 mod blocks;
 mod cursor;
 mod details;

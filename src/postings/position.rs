@@ -110,7 +110,9 @@ impl Position {
         self.next_block = blocks.count().min(block + 1);
         if block < blocks.count() {
             let len = blocks.len_of(block);
-            let end_bit = blocks.decode_full(block, &mut self.ids).map_err(|fault| self.fail(fault))?;
+            let decoded =
+                blocks.decode(block, &mut self.ids).inspect(|_| blocks.fill_up(block, &mut self.ids));
+            let end_bit = decoded.map_err(|fault| self.fail(fault))?;
             self.details.enter(end_bit);
             self.filled = len;
         }

@@ -3,6 +3,7 @@
 use core::ops::Range;
 
 use super::bitmap::Window;
+use super::block::Block;
 use super::blocks::Blocks;
 use crate::Error;
 use crate::kernels::lists::Slots;
@@ -18,17 +19,23 @@ pub(super) fn gather(
         #[inline(always)]
         || {
             for block in range {
-                if let Some(bitmap) = blocks.bitmap(block) {
+                let opened = blocks.open(block);
+                if let Some(bitmap) = opened.as_ref().and_then(Block::bitmap) {
                     window.set_bitmap(&bitmap);
-                } else if blocks
-                    .runs(
-                        block,
+                } else if opened
+                    .as_ref()
+                    .and_then(
                         #[inline(always)]
-                        |first, len| window.set_run(first, len),
+                        |runs| {
+                            runs.runs(
+                                #[inline(always)]
+                                |first, len| window.set_run(first, len),
+                            )
+                        },
                     )
                     .is_none()
                 {
-                    blocks.decode(block, scratch)?;
+                    blocks.decode_opened(block, opened.as_ref(), scratch)?;
                     window.set_ids(&scratch[..blocks.len_of(block)]);
                 }
             }

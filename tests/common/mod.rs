@@ -1,5 +1,8 @@
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+#[cfg(feature = "alloc")]
+pub mod damaged_list;
+pub mod lists;
 pub mod reference;
 
 use fibcode::{Codec, Error, Integer, Kernel, Transform};
@@ -103,6 +106,26 @@ pub fn decode<T: Number, X: Transform<T>>(
     let result = codec.decode_into(bytes, &mut values);
     values.truncate(result.unwrap_or_else(|error| error.index().unwrap_or(0) as usize));
     (values, result.err())
+}
+
+/// 64 KiB between two stretches that fault when they are touched.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+pub fn guarded() -> &'static mut [u8] {
+    const PAGE: usize = 1 << 16;
+    // SAFETY: a fresh mapping, of which only the middle third is made accessible and borrowed.
+    unsafe {
+        let start = libc::mmap(
+            std::ptr::null_mut(),
+            3 * PAGE,
+            libc::PROT_NONE,
+            libc::MAP_PRIVATE | libc::MAP_ANON,
+            -1,
+            0,
+        );
+        assert_eq!(libc::mprotect(start.add(PAGE), PAGE, libc::PROT_READ | libc::PROT_WRITE), 0);
+        std::slice::from_raw_parts_mut(start.cast::<u8>().add(PAGE), PAGE)
+    }
 }
 
 pub fn positive<T: Number>(number: u128) -> Option<T> {

@@ -66,13 +66,15 @@ avx512!(
             _mm512_cmpeq_epi32_mask(load(&ids[16 * group..]), id) != 0
         }
 
-        fn count_zeros(self, word: &[u8; 8], zeros: i64, counts: &mut [u8; WORD_ROOM]) {
+        fn count_zeros(self, word: &[u8; 8], zeros: i64, counts: &mut [u8; WORD_ROOM]) -> usize {
             let all = lanes!([u8; 64], |i| i);
             let places = _mm512_mask_compress_epi8(all, u64::from_le_bytes(*word), all);
             store(_mm512_add_epi8(_mm512_sub_epi8(places, all), _mm512_set1_epi8(zeros as i8)), counts);
+u64::from_le_bytes(*word).count_ones() as usize
         }
 
-        fn list_ids(self, word: u64, first: u32, ids: &mut [u32; WORD_ROOM]) {
+        fn list_ids(self, word: &[u8; 8], first: u32, ids: &mut [u32; WORD_ROOM]) -> usize {
+let word = u64::from_le_bytes(*word);
             let all = lanes!([u8; 64], |i| i);
             let places: [__m128i; 4] = bytemuck::cast(_mm512_mask_compress_epi8(all, word, all));
             let firsts = _mm512_set1_epi32(first as i32);
@@ -80,6 +82,7 @@ avx512!(
             for quarter in 0..if word.count_ones() <= 32 { 2 } else { 4 } {
                 store(_mm512_add_epi32(_mm512_cvtepu8_epi32(places[quarter]), firsts), &mut ids[16 * quarter..]);
             }
+word.count_ones() as usize
         }
     }
 );

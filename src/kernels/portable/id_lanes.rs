@@ -3,7 +3,7 @@
 use bytemuck::Pod;
 
 use crate::layout::field;
-use crate::tables::{BYTE_COUNTS, BYTE_PLACES, BYTE_ZEROS};
+use crate::tables::{BYTE_PLACES, BYTE_ZEROS};
 
 /// Ids in a block.
 pub(crate) const BLOCK: usize = 128;
@@ -72,30 +72,35 @@ pub(crate) trait IdLanes: Copy {
     fn contains(self, ids: &[u32; BLOCK], pivots: &[u32; 8], id: u32) -> bool;
 
     /// For each set bit of a little-endian word, counts the zeros before it, on from `zeros`. Counts after one that
-    /// is not 0 to 255 are wrong.
+    /// is not 0 to 255 are wrong. Returns how many bits are set.
     #[inline(always)]
-    fn count_zeros(self, word: &[u8; 8], zeros: i64, counts: &mut [u8; WORD_ROOM]) {
+    fn count_zeros(self, word: &[u8; 8], zeros: i64, counts: &mut [u8; WORD_ROOM]) -> usize {
         let mut zeros = (zeros as u64).wrapping_mul(u64::MAX / 255);
         let mut listed = 0;
-        for byte in word.map(usize::from) {
-            let [before, all] = BYTE_ZEROS[byte];
-            counts[listed % 64..][..8].copy_from_slice(&before.wrapping_add(zeros).to_le_bytes());
-            zeros = zeros.wrapping_add(all);
-            listed += usize::from(BYTE_COUNTS[byte]);
+        for byte in word.iter().copied().map(usize::from) {
+            let found = BYTE_ZEROS.before[byte].wrapping_add(zeros).to_le_bytes();
+            // SAFETY: at most seven bytes have added to `listed`, each at most 8.
+            unsafe { counts.as_mut_ptr().add(listed).cast::<[u8; 8]>().write(found) };
+            zeros = zeros.wrapping_add(BYTE_ZEROS.all[byte]);
+            listed += BYTE_ZEROS.ones[byte];
         }
+        listed
     }
 
-    /// Lists the set bits of `word` as ids from `first`.
+    /// Lists the set bits of a little-endian word as ids from `first`, and returns how many.
     #[inline(always)]
-    fn list_ids(self, word: u64, first: u32, ids: &mut [u32; WORD_ROOM]) {
-        let mut count = 0;
+    fn list_ids(self, word: &[u8; 8], first: u32, ids: &mut [u32; WORD_ROOM]) -> usize {
+        let mut listed = 0;
         let mut firsts = self.splat(first);
-        for byte in word.to_le_bytes() {
-            let found = self.add(self.widen(&BYTE_PLACES[usize::from(byte)]), firsts);
-            store(found, &mut ids[count..]);
-            count += byte.count_ones() as usize;
+        for byte in word.iter().copied().map(usize::from) {
+            let found = self.add(self.widen(&BYTE_PLACES[byte]), firsts);
+            const { assert!(56 + size_of::<Self::Ids>() / 4 <= WORD_ROOM) };
+            // SAFETY: at most seven bytes have added to `listed`, each at most 8.
+            unsafe { ids.as_mut_ptr().add(listed).cast::<Self::Ids>().write_unaligned(found) };
+            listed += BYTE_ZEROS.ones[byte];
             firsts = self.add(firsts, self.splat(8));
         }
+        listed
     }
 }
 
@@ -167,13 +172,5 @@ impl IdLanes for Plain {
     fn contains(self, ids: &[u32; BLOCK], pivots: &[u32; 8], id: u32) -> bool {
         let group = pivots.iter().filter(|pivot| **pivot < id).count() % 8;
         ids[16 * group..][..16].iter().fold(false, |found, other| found | (*other == id))
-    }
-
-    #[inline(always)]
-    fn list_ids(self, mut word: u64, first: u32, ids: &mut [u32; WORD_ROOM]) {
-        for id in &mut ids[..word.count_ones() as usize] {
-            *id = first.wrapping_add(word.trailing_zeros());
-            word &= word - 1;
-        }
     }
 }

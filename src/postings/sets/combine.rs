@@ -7,6 +7,7 @@ use super::output::Output;
 use crate::Error;
 use crate::kernels::lists::{FEW, Sieve, Slots};
 use crate::postings::bitmap::Window;
+use crate::postings::block::Block;
 use crate::postings::blocks::{Blocks, EMPTY};
 use crate::postings::window::gather_all;
 use crate::postings::{BLOCK, Form, PostingList};
@@ -68,11 +69,7 @@ fn combine<'l, 'a: 'l>(
             if len == 0 {
                 break;
             }
-            len = sift(
-                other.blocks(),
-                Sieve { ids: &mut ids[..len], at: 0, kept: 0, keeps_members },
-                &mut scratch,
-            )?;
+            len = sift(other.blocks(), Sieve::new(&mut ids[..len], keeps_members), &mut scratch)?;
         }
         output.take_ids(&ids[..len])
     };
@@ -115,19 +112,23 @@ fn sift(list: Blocks<'_>, mut sieve: Sieve<'_>, scratch: &mut Slots) -> Result<u
         #[inline(always)]
         || {
             let mut block = 0;
-            while let Some(&id) = sieve.ids.get(sieve.at) {
+            while let Some(id) = sieve.next_id() {
                 block = list.find(block, id);
                 if block >= list.count() {
                     sieve.sift(u32::MAX, |_| false);
-                } else if let Some(bitmap) = list.bitmap(block) {
-                    sieve.sift(bitmap.last, |id| bitmap.contains(id));
+                    break;
+                }
+                let opened = list.open(block);
+                if let Some(bitmap) = opened.as_ref().and_then(Block::bitmap) {
+                    sieve.sift(bitmap.last, bitmap.tester());
                 } else {
-                    list.decode_full(block, scratch)?;
+                    list.decode_opened(block, opened.as_ref(), scratch)?;
+                    list.fill_up(block, scratch);
                     kernel.sift(&scratch.as_chunks().0[0], &mut sieve);
                 }
                 block += 1;
             }
-            Ok(sieve.kept)
+            Ok(sieve.kept())
         },
     )
 }

@@ -1,0 +1,44 @@
+//! What must hold for any bytes that open as a posting list. The fuzz target uses it too.
+
+use fibcode::Codec;
+use fibcode::postings::{self, PostingList};
+
+/// `sound` is another list to combine it with.
+pub fn check(bytes: &[u8], sound: PostingList<'_>, codecs: impl Iterator<Item = Codec>) {
+    let Ok(list) = PostingList::new(bytes) else { return };
+    assert!(list.len() <= 128 * bytes.len());
+    let ids = list.to_vec();
+    assert!(ids.iter().all(|ids| ids.is_sorted_by(|before, id| before < id)));
+    for codec in codecs {
+        let list = list.with_kernel_of(codec);
+        assert!(list.to_vec() == ids, "{codec:?}");
+        let both = [sound, list];
+        _ = (postings::intersection(&both), postings::union(&both), postings::union_count(&both));
+        _ = (postings::difference(&list, &both), postings::difference_count(&sound, &[list]));
+        _ = (list.get(list.len() / 2), list.forms().count(), list.iter().count());
+        let Ok(mut cursor) = list.cursor() else { continue };
+        let mut walk = || {
+            let mut positions = Vec::new();
+            while let Some(id) = cursor.value() {
+                let frequency = cursor.frequency()?;
+                if list.contents() == postings::Contents::Positions {
+                    assert!(frequency as usize <= 4 * bytes.len());
+                    positions.resize(frequency as usize, 0);
+                    assert!(cursor.positions(&mut positions)?.is_sorted());
+                }
+                let target = id.saturating_add(id / 8 + 20);
+                assert!(cursor.shallow_seek(target)?.is_none_or(|block| block.last >= target));
+                assert!(cursor.seek(target)?.is_none_or(|found| found >= target));
+                cursor.fill_bits(target, &mut [0; 5])?;
+            }
+            Ok(())
+        };
+        if let Err(error) = walk() {
+            assert_eq!([cursor.advance(), cursor.seek(0), cursor.fill_bits(0, &mut [])], [Err(error); 3]);
+            assert_eq!(
+                (cursor.frequency(), cursor.fill(&mut [0]), cursor.value()),
+                (Err(error), Err(error), None)
+            );
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Posting lists bit by bit from `docs/posting-lists.md`, sharing nothing with the crate, and lists to try them on.
+
+use fibcode::Layout;
+use rand::RngExt;
+
+use super::{Rng, reference};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Postings {
+    pub ids: Vec<u32>,
+    pub frequencies: Vec<u32>,
+    pub positions: Vec<Vec<u32>>,
+    /// One for each block.
+    pub bounds: Vec<u32>,
+}
+
+struct Bits<'a>(&'a [u8], usize);
+
+impl Bits<'_> {
+    fn take(&mut self, width: u64) -> u64 {
+        let bit = |at: usize| u64::from(self.0[at / 8] >> (at % 8) & 1);
+        let value = (0..width as usize).map(|place| bit(self.1 + place) << place).sum();
+        self.1 += width as usize;
+        value
+    }
+
+    fn left(&self) -> u64 {
+        (8 * self.0.len() - self.1) as u64
+    }
+
+    fn unary(&mut self) -> u64 {
+        (0..).find(|_| self.take(1) == 1).unwrap()
+    }
+
+    fn gamma(&mut self, implied_zeros: u64) -> u64 {
+        let width = self.unary() + implied_zeros;
+        1 << width | self.take(width)
+    }
+
+    /// A code word's number, less one.
+    fn fibonacci(&mut self) -> u64 {
+        let (mut number, mut after_one) = (0, false);
+        for weight in reference::F {
+            let one = self.take(1) == 1;
+            if one && after_one {
+                break;
+            }
+            (number, after_one) = (number + weight as u64 * u64::from(one), one);
+        }
+        number - 1
+    }
+
+    fn split(&mut self, count: usize, low_bits: u64, high: fn(&mut Self) -> u64) -> Vec<u64> {
+        let lows: Vec<u64> = (0..count).map(|_| self.take(low_bits)).collect();
+        lows.into_iter().map(|low| high(self) << low_bits | low).collect()
+    }
+
+    fn gaps(&mut self, coding: u64, count: usize) -> Vec<u64> {
+        match coding {
+            0..=24 => self.split(count, coding, Self::fibonacci),
+            32..=56 => self.split(count, coding - 32, Self::unary),
+            63 => self.split(count, 0, Self::unary),
+            _ => {
+                let mut gaps = vec![self.fibonacci()];
+                for _ in 64..coding {
+                    gaps.extend(vec![0; self.fibonacci() as usize]);
+                    gaps.push(self.fibonacci());
+                }
+                gaps.resize(count, 0);
+                gaps
+            }
+        }
+    }
+
+    fn numbers(&mut self, count: usize) -> Vec<u64> {
+        match self.take(5) {
+            31 => vec![0; count],
+            low_bits => self.split(count, low_bits, Self::fibonacci),
+        }
+    }
+}
+
+fn append_gaps(ids: &mut Vec<u32>, gaps: Vec<u64>) {
+    for gap in gaps {
+        ids.push(ids.last().map_or(0, |last| last + 1) + gap as u32);
+    }
+}
+
+/// Reads a sound list of version 2, and notes each block's coding.
+pub fn read(bytes: &[u8], codings: &mut std::collections::BTreeSet<u64>) -> Postings {
+    let mut bits = Bits(bytes, 0);
+    let (tag, version) = (bits.take(5), bits.take(3));
+    assert_eq!(version, 0b011);
+    let mut list = Postings::default();
+    if tag < 8 {
+        list.ids.push((bits.take(bits.left()) << 3 | tag) as u32);
+        return list;
+    }
+    if tag < 26 {
+        let count = if tag < 24 { 2 + tag % 8 } else { bits.gamma(3) + 2 };
+        let implied = ((2 * bits.left() + 2).saturating_sub(3 * count) / (2 * count)).min(24);
+        let coding = if tag < 16 || tag == 24 { 32 + implied } else { bits.take(7) };
+        codings.insert(coding);
+        let gaps = bits.gaps(coding, count as usize - 1);
+        append_gaps(&mut list.ids, [vec![bits.take(bits.left())], gaps].concat());
+        return list;
+    }
+    let count = bits.gamma(0) as usize - 1;
+    let (has_bounds, contents) = (tag % 2 == 1, (tag - 26) / 2);
+    let bound_width = if has_bounds { bits.take(6) } else { 0 };
+    let bound = bits.take(bound_width);
+    let mut table = vec![];
+    if count > 128 {
+        let widths = [bits.take(6), bits.take(6), bound_width];
+        table = (0..count.div_ceil(128)).map(|_| widths.map(|width| bits.take(width))).collect();
+        assert_eq!(table.iter().map(|entry| entry[2]).max(), Some(bound));
+        bits.1 = bits.1.next_multiple_of(8);
+    }
+    let body = bits.1 / 8;
+    for block in 0..count.div_ceil(128) {
+        let (len, entry) = ((count - 128 * block).min(128), table.get(block));
+        let coding = bits.take(7);
+        codings.insert(coding);
+        let omitted = entry.filter(|_| coding != 63).map(|entry| entry[0] as u32);
+        append_gaps(&mut list.ids, bits.gaps(coding, len - omitted.iter().len()));
+        list.ids.extend(omitted);
+        let frequencies = if contents > 0 { bits.numbers(len) } else { vec![] };
+        list.frequencies.extend(frequencies.iter().map(|less_one| *less_one as u32 + 1));
+        if contents == 2 {
+            let mut steps = bits.numbers(frequencies.iter().sum::<u64>() as usize + len).into_iter();
+            for less_one in frequencies {
+                let sums = steps.by_ref().take(less_one as usize + 1).scan(0, |sum, step| {
+                    *sum += step as u32;
+                    Some(*sum)
+                });
+                list.positions.push(sums.collect());
+            }
+        }
+        list.bounds.extend(has_bounds.then(|| entry.map_or(bound, |entry| entry[2]) as u32));
+        bits.1 = bits.1.next_multiple_of(8);
+        assert!(entry.is_none_or(|entry| entry[1] as usize == bits.1 / 8 - body));
+    }
+    assert!(bits.left() < 8);
+    list
+}
+
+pub fn write_version_1(ids: &[u32]) -> Vec<u8> {
+    let gap = |index: usize| {
+        (i128::from(ids[index]) - index.checked_sub(1).map_or(-1, |before| ids[before].into())) as u128
+    };
+    let (mut bits, mut table) = (vec![], vec![]);
+    for index in 0..ids.len() {
+        if index > 0 && index % 128 == 0 {
+            table.push([u64::from(ids[index - 1]), bits.len() as u64]);
+        }
+        bits.extend(reference::code_word(gap(index)));
+    }
+    let widths = table.last().map(|last| last.map(|field| field.ilog2() as usize / 8 + 1));
+    let header: Vec<u128> = [1, ids.len() + 1]
+        .into_iter()
+        .chain(widths.into_iter().flatten())
+        .map(|field| field as u128)
+        .collect();
+    let mut bytes = reference::to_bytes(&[reference::code_words(&header), bits].concat(), Layout::MsbFirst);
+    for (field, width) in table.into_iter().flat_map(|entry| entry.into_iter().zip(widths.unwrap())) {
+        bytes.extend(&field.to_le_bytes()[..width]);
+    }
+    bytes
+}
+
+/// Up to `count` ids in stretches that suit each form, with mean gaps of up to `2^most_bits`.
+pub fn ids(rng: &mut Rng, count: usize, most_bits: u32) -> Vec<u32> {
+    let mut ids = Vec::new();
+    let mut next = rng.random_range(0..2u64 << most_bits);
+    while ids.len() < count {
+        let (kind, bits) = (rng.random_range(0..4), rng.random_range(0..=most_bits));
+        let chance = [0.004, 0.05, 0.4][rng.random_range(0..3)];
+        for _ in 0..rng.random_range(1..700).min(count - ids.len()) {
+            let Ok(id) = u32::try_from(next) else { return ids };
+            ids.push(id);
+            let bits = match kind {
+                0 => bits,
+                1 => rng.random_range(bits.saturating_sub(12)..=bits),
+                2 => bits * u32::from(rng.random_bool(chance)),
+                _ => bits % 4,
+            };
+            next += 1 + rng.random_range(0..1u64 << bits);
+        }
+    }
+    ids
+}

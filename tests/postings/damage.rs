@@ -1,0 +1,44 @@
+//! Every cut and every damaged byte.
+
+use fibcode::postings::{self, Contents, PostingList};
+use rand::RngExt;
+
+use crate::build;
+use crate::common::{self, damaged_list, lists};
+
+#[test]
+fn damage_never_panics_or_hangs() {
+    let rng = &mut common::rng(3);
+    let sound = postings::encode(&lists::ids(rng, 700, 4)).unwrap();
+    let sound = PostingList::new(&sound).unwrap();
+    let gaps = (0..520u32).map(|n| {
+        [1 + (1 << (n % 9)) / 8, 9 + n * 7 % 20, 1 + n % 3, 1 + 90 * u32::from(n % 30 == 0), 1]
+            [n as usize / 128]
+    });
+    let ids: Vec<u32> = gaps.scan(0, |id, gap| Some(std::mem::replace(id, *id + gap))).collect();
+    let high: Vec<u32> = ids.iter().map(|id| id + (u32::MAX - ids[519])).collect();
+    let mut samples =
+        vec![lists::write_version_1(&ids[..300]), build(rng, &ids[250..385], Contents::Frequencies, true).0];
+    for part in
+        [&ids[..], &high, &ids[..1], &ids[..12], &ids[..90], &high[130..135], &ids[130..200], &high[390..500]]
+    {
+        samples.push(postings::encode(part).unwrap());
+    }
+    samples.push(build(rng, &ids[..20], Contents::Positions, true).0);
+    for bytes in samples {
+        for at in 0..bytes.len() {
+            damaged_list::check(&bytes[..at], sound, common::kernels());
+            for change in [1, 8, 64, 128, bytes[at], !bytes[at], rng.random()] {
+                let mut damaged = bytes.clone();
+                damaged[at] ^= change;
+                damaged_list::check(&damaged, sound, common::kernels());
+            }
+        }
+    }
+}
+
+#[test]
+fn a_cut_list_of_several_blocks_does_not_open() {
+    let bytes = postings::encode(&lists::ids(&mut common::rng(4), 700, 9)).unwrap();
+    assert!((0..bytes.len()).all(|len| PostingList::new(&bytes[..len]).is_err()));
+}
