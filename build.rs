@@ -106,6 +106,14 @@ fn byte_zeros() -> String {
     )
 }
 
+/// The places after the terminators of two bytes, which `index` gives as digits of base F(8).
+fn pair_ends(index: u128) -> String {
+    let found = zeckendorf(index % 55) | zeckendorf(index / 55) << 8;
+    let mut ends: Vec<u64> = (1..=16).filter(|end| found >> (end - 1) & 1 == 1).collect();
+    ends.resize(8, 0);
+    list(ends, |end| end)
+}
+
 fn short_code(value: u128) -> u64 {
     let digits = digit_count(value);
     zeckendorf(value) | 1 << digits | (digits as u64 + 1) << 24
@@ -116,11 +124,13 @@ fn name_targets() {
     let has = |key: &str, value: &str| {
         env::var(format!("CARGO_CFG_TARGET_{key}")).is_ok_and(|all| all.split(',').any(|one| one == value))
     };
-    for (name, holds) in [
-        // Targets for operating-system kernels turn SSE off, and may not touch vector registers.
-        ("x86_vectors", has("ARCH", "x86_64") && has("FEATURE", "sse2")),
-        ("neon", has("ARCH", "aarch64") && has("FEATURE", "neon") && has("ENDIAN", "little")),
-    ] {
+    // Targets for operating-system kernels turn SSE off, and may not touch vector registers.
+    let x86 = has("ARCH", "x86_64") && has("FEATURE", "sse2");
+    let neon = has("ARCH", "aarch64") && has("FEATURE", "neon") && has("ENDIAN", "little");
+    let simd128 = has("ARCH", "wasm32") && has("FEATURE", "simd128");
+    for (name, holds) in
+        [("x86_vectors", x86), ("neon", neon), ("simd128", simd128), ("shuffles", x86 || neon || simd128)]
+    {
         println!("cargo::rustc-check-cfg=cfg({name})");
         if holds {
             println!("cargo::rustc-cfg={name}");
@@ -148,10 +158,15 @@ fn main() -> io::Result<()> {
             }),
         ),
         ("byte_ends", list(0..=255, |mask| per_set_bit(mask, 4, |bit| bit + 1))),
+        (
+            "reversed_values",
+            list(0..8, |byte| list(0..=255, |digits: u8| weigh(digits.reverse_bits().into(), 8 * byte))),
+        ),
+        ("pair_ends", list(0..55 * 55, pair_ends)),
         ("byte_places", list(0..=255, |mask| per_set_bit(mask, 8, |bit| bit))),
         ("byte_zeros", byte_zeros()),
-        ("byte_counts", list(0..=255, u8::count_ones)),
         ("compress", list(0..=255, |mask| per_set_bit(mask, 8, |lane| 0x0100 + 0x0202 * lane))),
+        ("byte_counts", list(0..=255, u8::count_ones)),
         ("short_codes", list(0..short, short_code)),
         ("short_digits", list(0..short, zeckendorf)),
         ("shifted", list([16, 32], |by| list(0..=short, |value| weigh(zeckendorf(value), by)))),

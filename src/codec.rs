@@ -102,8 +102,23 @@ impl<X: Copy> Codec<X> {
         X: Transform<T>,
     {
         let mut bytes = Vec::new();
-        batches::finish_onto(&mut self.encoding(), values, &mut bytes)?;
+        self.encode_onto(values, &mut bytes)?;
         Ok(bytes)
+    }
+
+    /// Encodes `values` as a stream of their own at the end of `output`, and returns the bytes added.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`encode`](Self::encode). `output` is then as it was.
+    #[cfg(feature = "alloc")]
+    pub fn encode_onto<T: Integer>(&self, values: &[T], output: &mut Vec<u8>) -> Result<usize, Error>
+    where
+        X: Transform<T>,
+    {
+        let start = output.len();
+        batches::finish_onto(&mut self.encoding(), values, output).inspect_err(|_| output.truncate(start))?;
+        Ok(output.len() - start)
     }
 
     /// Encodes `values` into the start of `output` without allocating, and returns the bytes
@@ -125,8 +140,15 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
+        self.bit_len(values).map(|bits| self.layout.bytes_for(bits))
+    }
+
+    /// The same in bits, without padding.
+    pub fn bit_len<T: Integer>(&self, values: &[T]) -> Result<u64, Error>
+    where
+        X: Transform<T>,
+    {
         (T::ENTRY_POINTS.measure)(&self.encoding(), values, usize::MAX)
-            .map(|bits| self.layout.bytes_for(bits))
     }
 
     /// The greatest size in bytes of `count` values of type `T`. Saturates at `usize::MAX`.

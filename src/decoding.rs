@@ -1,5 +1,6 @@
 //! Decoding in progress: a kernel for the whole code words, the machine for all else.
 
+use crate::kernels::portable::few::{self, FEW_CODES, SHORT_BYTES};
 use crate::kernels::{Job, Supported};
 use crate::lane::{Lane, Primitive};
 use crate::machine::State;
@@ -38,15 +39,75 @@ pub(crate) struct Start {
 impl Start {
     #[inline(always)]
     pub(crate) fn decode_into<T: Primitive>(&self, input: &[u8], output: &mut [T]) -> Result<usize, Error> {
-        self.layout.check(input)?;
-        match Decoding::new(*self).try_short(input, output) {
-            Some(written) => Ok(written),
-            None => self.decode_long(input, output),
+        let lanes = bytemuck::cast_slice_mut(output);
+        if input.len() <= 8
+            && self.layout.check(input).is_ok()
+            && let Some(written) = few::decode_word(&self.short_job(input, 0), lanes)
+            && self.finish_short::<T>(&mut lanes[..written])
+        {
+            return Ok(written);
         }
+        self.decode_words(input, output)
+    }
+
+    /// Apart, so that the call of a single word saves no registers.
+    #[inline(never)]
+    fn decode_words<T: Primitive>(&self, input: &[u8], output: &mut [T]) -> Result<usize, Error> {
+        if input.len() > SHORT_BYTES || self.layout.check(input).is_err() {
+            return self.decode_long(input, output);
+        }
+        let lanes = bytemuck::cast_slice_mut(output);
+        if let Some(written) = self.kernel.decode_short(&self.short_job(input, 0), lanes)
+            && self.finish_short::<T>(&mut lanes[..written])
+        {
+            return Ok(written);
+        }
+        self.kernel.enable_with(
+            self,
+            input,
+            output,
+            (),
+            #[inline(always)]
+            |start, input, output, ()| {
+                let lanes = bytemuck::cast_slice_mut(output);
+                match few::decode_all(&start.short_job(input, 0), lanes) {
+                    Some(written) if start.finish_short::<T>(&mut lanes[..written]) => Ok(written),
+                    _ => start.decode_long(input, output),
+                }
+            },
+        )
+    }
+
+    /// A short path gives numbers without their running sum, or a strict list's first bias.
+    #[inline(always)]
+    fn short_job<'a>(&self, input: &'a [u8], bit: u64) -> Job<'a> {
+        let bias = if self.mapping.order == Order::Strict { 0 } else { self.mapping.bias };
+        Job { input, layout: self.layout, bit, bias, previous: 0 }
+    }
+
+    /// Turns what a short path gave into values, and tells whether they fit.
+    #[inline(always)]
+    fn finish_short<T: Primitive>(&self, numbers: &mut [T::Lane]) -> bool {
+        let Mapping { order, previous, bias } = self.mapping;
+        if order != Order::Any {
+            let mut sum = i128::from(previous) - i128::from(if order == Order::Strict { bias } else { 0 });
+            for slot in &mut *numbers {
+                sum += i128::from(slot.widen());
+                *slot = T::Lane::truncate(sum as u64);
+            }
+            if sum > T::Lane::MAX.into() {
+                return false;
+            }
+        }
+        if T::SIGN != 0 {
+            self.mapping.unrank::<T>(numbers);
+        }
+        true
     }
 
     #[inline(never)]
     fn decode_long<T: Primitive>(&self, input: &[u8], output: &mut [T]) -> Result<usize, Error> {
+        self.layout.check(input)?;
         let mut decoding = Decoding::new(*self);
         let mut bit = 0;
         let (written, stop) = decoding.fill(input, &mut bit, output, WhenFull::ReadOn);
@@ -55,6 +116,43 @@ impl Start {
 
     #[inline(always)]
     pub(crate) fn decode_at<T: Primitive>(
+        &self,
+        input: &[u8],
+        bit: u64,
+        output: &mut [T],
+    ) -> Result<u64, Error> {
+        if let [slot] = bytemuck::cast_slice_mut(output)
+            && let Some((number, end)) = few::one(&self.short_job(input, bit))
+            && let mut numbers = [number]
+            && self.finish_short::<T>(&mut numbers)
+        {
+            [*slot] = numbers;
+            return Ok(end);
+        }
+        self.decode_several_at(input, bit, output)
+    }
+
+    /// Apart, so that the call of a single value saves no registers.
+    #[inline(never)]
+    fn decode_several_at<T: Primitive>(
+        &self,
+        input: &[u8],
+        bit: u64,
+        output: &mut [T],
+    ) -> Result<u64, Error> {
+        let lanes = bytemuck::cast_slice_mut(output);
+        if lanes.len() <= FEW_CODES
+            && self.layout.check_offset(input, bit).is_ok()
+            && let Some(end) = self.kernel.decode_few(&self.short_job(input, bit), lanes)
+            && self.finish_short::<T>(lanes)
+        {
+            return Ok(end);
+        }
+        self.decode_long_at(input, bit, output)
+    }
+
+    #[inline(never)]
+    fn decode_long_at<T: Primitive>(
         &self,
         input: &[u8],
         mut bit: u64,
@@ -167,29 +265,6 @@ impl Decoding {
             Stop::OutputFull => Error::OutputTooSmall { index, bit_offset },
             Stop::Overflow => Error::Overflow { index, bit_offset },
         }
-    }
-
-    /// Decodes a whole stream by the short cut, if it is short and valid.
-    #[inline(always)]
-    pub(crate) fn try_short<T: Primitive>(self, input: &[u8], output: &mut [T]) -> Option<usize> {
-        let Mapping { order, previous, bias } = self.mapping;
-        let output: &mut [T::Lane] = bytemuck::cast_slice_mut(output);
-        let kernel_bias = if order == Order::Strict { 0 } else { bias };
-        let written = self.kernel.decode_short(self.layout, input, kernel_bias, output)?;
-        if order != Order::Any {
-            let mut sum = i128::from(previous) - i128::from(bias - kernel_bias);
-            for slot in &mut output[..written] {
-                sum += i128::from(slot.widen());
-                *slot = T::Lane::truncate(sum as u64);
-            }
-            if sum > T::Lane::MAX.into() {
-                return None;
-            }
-        }
-        if T::SIGN != 0 {
-            self.mapping.unrank::<T>(&mut output[..written]);
-        }
-        Some(written)
     }
 
     /// Checks that a stop at `bit` is the clean end of a stream.

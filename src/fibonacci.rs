@@ -25,7 +25,7 @@ pub(crate) const fn weight(place: i32) -> i128 {
 }
 
 /// The value of `digits`, lowest in bit 0, moved up by `shift` places.
-#[allow(dead_code, reason = "beside `build.rs`, only the x86 kernels use it")]
+#[allow(dead_code, reason = "beside `build.rs`, only vector kernels use it")]
 pub(crate) const fn weigh(digits: u64, shift: i32) -> i128 {
     let mut rest = digits;
     let mut value: i128 = 0;
@@ -46,7 +46,7 @@ pub(crate) const fn digit_count(value: u128) -> usize {
 }
 
 /// The digits, lowest in bit 0, of a value that has at most 64.
-#[allow(dead_code, reason = "beside `build.rs`, only the AVX-512 kernel uses it")]
+#[allow(dead_code, reason = "beside `build.rs`, only the x86 kernels use it")]
 pub(crate) const fn zeckendorf(value: u128) -> u64 {
     let mut rest = value;
     let mut digits: u64 = 0;

@@ -82,6 +82,11 @@ pub(crate) struct ByteZeros {
     pub ones: [usize; 256],
 }
 
+/// No entry of 16 bytes in it crosses a cache line.
+#[cfg(shuffles)]
+#[repr(align(16))]
+pub(crate) struct Aligned<T>(pub T);
+
 /// The values below this have at most 16 digits.
 pub(crate) const SHORT: usize = weight(16) as usize;
 
@@ -96,18 +101,24 @@ pub(crate) static WEIGHTS: [u128; MAX_DIGITS + 3] = table!("weights");
 pub(crate) static SHIFT_WEIGHTS: [[u64; 257]; 2] = table!("shift_weights");
 /// The value, modulo 2^64, of a byte of digits by its place in the code word.
 pub(crate) static BYTE_VALUES: [[u64; 256]; 12] = table!("byte_values");
+/// The same for bytes whose first digit is the most significant.
+pub(crate) static REVERSED_VALUES: [[u64; 256]; 8] = table!("reversed_values");
 /// The value of the code word that 12 bits start with, if they hold all its digits.
-#[cfg(any(target_feature = "sse2", neon))]
+#[cfg(target_feature = "sse2")]
 pub(crate) static FIRST_VALUES: [u16; 1 << 12] = table!("first_values");
 /// For a byte of terminators, the place after each.
-#[cfg(any(target_feature = "sse2", neon))]
+#[cfg(target_feature = "sse2")]
 pub(crate) static BYTE_ENDS: [[u16; 4]; 256] = table!("byte_ends");
 /// The places of a byte's set bits, then zeros.
 pub(crate) static BYTE_PLACES: [[u8; 8]; 256] = table!("byte_places");
 pub(crate) static BYTE_ZEROS: ByteZeros = table!("byte_zeros");
 /// Set bits by byte, for CPUs without an instruction for that.
-#[cfg(any(target_feature = "sse2", neon))]
+#[cfg(target_feature = "sse2")]
 pub(crate) static BYTE_COUNTS: [u8; 256] = table!("byte_counts");
+/// For two bytes of terminators, the place after each. Terminators are never neighbours, so a byte of them reads as
+/// digits, with a value below F(8) = 55. The index is the first byte's value plus 55 times the second's.
+#[cfg(shuffles)]
+pub(crate) static PAIR_ENDS: Aligned<[[u16; 8]; 55 * 55]> = Aligned(table!("pair_ends"));
 /// Byte shuffles that move the 16-bit lanes which a mask names to the front.
 #[cfg(x86_vectors)]
 pub(crate) static COMPRESS: [[u16; 8]; 256] = table!("compress");

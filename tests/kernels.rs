@@ -18,7 +18,7 @@ macro_rules! on_every_type {
         }
     )*};
 }
-on_every_type!(round_trips, arbitrary_bytes, around_every_weight, small_outputs);
+on_every_type!(round_trips, arbitrary_bytes, around_every_weight, small_outputs, a_few_at_a_time);
 
 fn assert_round_trip<T: Number>(numbers: &[u128])
 where
@@ -33,6 +33,10 @@ where
             let mut exact = vec![0xee; bytes.len()];
             assert_eq!(codec.encode_into(&values, &mut exact), Ok(bytes.len()));
             assert!(exact == bytes, "{codec:?}");
+            let mut appended = vec![0xee];
+            assert_eq!(codec.encode_onto(&values, &mut appended), Ok(bytes.len()));
+            assert!(appended[0] == 0xee && appended[1..] == bytes, "{codec:?}");
+            assert_eq!(codec.bit_len(&values), Ok(bits.len() as u64));
             assert_eq!(codec.encoded_len(&values), Ok(bytes.len()));
             assert!(codec.max_encoded_len::<T>(values.len()) >= bytes.len());
             assert_eq!(codec.count(&bytes), Ok(values.len()), "{codec:?}");
@@ -81,7 +85,51 @@ where
             let found = common::decode::<T, _>(codec, &bytes, room);
             assert_eq!(found.1, expected.1, "{codec:?}");
             assert!(found.0 == expected.0, "{codec:?}");
+            let mut iter = codec.iter::<T>(&bytes);
+            let items: Vec<_> = iter.clone().collect();
+            let skipped = iter.by_ref().take(room % 300).count();
+            let (least, most) = iter.size_hint();
+            assert!((least..=most.unwrap()).contains(&(items.len() - skipped)));
+            let mut folded = Vec::new();
+            iter.for_each(|item| folded.push(item));
+            assert!(folded == items[skipped..], "{codec:?}");
             assert_eq!(codec.count(&bytes), whole.1.map_or(Ok(whole.0.len()), Err), "{codec:?}");
+        }
+    }
+}
+
+/// `decode_at` on short and long inputs, sound or not, up to the first error.
+fn a_few_at_a_time<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    let mut rng = common::rng(5);
+    for layout in LAYOUTS.repeat(60) {
+        let mut bytes = common::arbitrary_bytes(&mut rng, layout, T::GREATEST as u128);
+        bytes.truncate(
+            bytes.len().min(rng.random_range(0..400)) / reference::unit(layout) * reference::unit(layout),
+        );
+        let (values, error) = reference::decode(&bytes, layout, usize::MAX, common::positive::<T>);
+        for codec in kernels().map(|codec| codec.with_layout(layout)) {
+            let (mut index, mut bit) = (0, 0);
+            loop {
+                let mut output = vec![T::default(); rng.random_range(0..25)];
+                let result = codec.decode_at(&bytes, bit, &mut output);
+                let Some(expected) = values.get(index..index + output.len()) else {
+                    assert_eq!(result.unwrap_err().index(), Some((values.len() - index) as u64), "{codec:?}");
+                    assert_eq!(
+                        matches!(result, Err(Error::Overflow { .. })),
+                        matches!(error, Some(Error::Overflow { .. }))
+                    );
+                    break;
+                };
+                bit += expected
+                    .iter()
+                    .map(|value| reference::code_word((*value).into() as u128).len() as u64)
+                    .sum::<u64>();
+                assert_eq!((result, &output[..]), (Ok(bit), expected), "{codec:?}");
+                index += output.len();
+            }
         }
     }
 }
@@ -129,6 +177,24 @@ fn numbers_at_the_encoders_splits() {
 #[test]
 fn every_16_bit_value() {
     assert_round_trip::<u16>(&(1..=65535).collect::<Vec<_>>());
+}
+
+/// The AVX2 encoder splits these with floats, which leave little to spare.
+#[test]
+fn every_value_of_up_to_31_digits() {
+    let values: Vec<u32> = (1..F[31] as u32).collect();
+    let expected = Codec::new().with_kernel(Kernel::Scalar).unwrap().encode(&values).unwrap();
+    assert!(
+        fibcode::encode(&values).unwrap() == expected && fibcode::decode::<u32>(&expected).unwrap() == values
+    );
+}
+
+#[test]
+fn a_refused_value_leaves_the_vector_as_it_was() {
+    let mut bytes = vec![7];
+    let values: Vec<u32> = (0..2000).rev().collect();
+    assert_eq!(Codec::new().encode_onto(&values, &mut bytes), Err(Error::ZeroValue { index: 1999 }));
+    assert_eq!(bytes, [7]);
 }
 
 #[test]

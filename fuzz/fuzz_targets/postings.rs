@@ -14,7 +14,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
 
     let gaps = data.iter().map(|byte| u32::from(byte % 8) << (byte / 8).saturating_sub(4));
     let mut next = Some(0u32);
-    let ids: Vec<u32> = gaps.map_while(|gap| next?.checked_add(gap).inspect(|id| next = id.checked_add(1))).collect();
+    let ids: Vec<u32> =
+        gaps.map_while(|gap| next?.checked_add(gap).inspect(|id| next = id.checked_add(1))).collect();
     let stored = postings::encode(&ids).unwrap();
     let sound = PostingList::new(&stored).unwrap();
     for codec in codecs.clone() {

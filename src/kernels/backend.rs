@@ -3,12 +3,12 @@
 use super::job::{Job, Reached};
 use super::portable::id_lanes::{IdLanes, Plain};
 use super::portable::pack::{self, Carry};
-use super::portable::{short, terminators};
+use super::portable::{Scalar, few, terminators};
 use crate::Layout;
 use crate::lane::Lane;
 
-/// A value of this type proves that the CPU can run the kernel, which makes its methods safe.
-pub(super) trait Backend: Copy {
+/// A value of this type proves that the CPU has a kernel's features, which makes its methods safe.
+pub(super) trait Features: Copy {
     fn detect() -> Option<Self>;
 
     /// Runs `work` compiled with the kernel's CPU features, as far as it is inlined.
@@ -17,6 +17,18 @@ pub(super) trait Backend: Copy {
         work()
     }
 
+    /// The same for short calls: arguments pass in registers, and a closure's captures in memory.
+    #[inline(always)]
+    fn enable_with<A, B, C, D, R>(self, a: A, b: B, c: C, d: D, work: impl FnOnce(A, B, C, D) -> R) -> R {
+        #[inline(never)]
+        fn apart<A, B, C, D, R>(a: A, b: B, c: C, d: D, work: impl FnOnce(A, B, C, D) -> R) -> R {
+            work(a, b, c, d)
+        }
+        apart(a, b, c, d, work)
+    }
+}
+
+pub(super) trait Backend: Features {
     /// The vectors that posting lists are decoded in.
     #[inline(always)]
     fn id_lanes(self) -> impl IdLanes {
@@ -26,18 +38,29 @@ pub(super) trait Backend: Copy {
     /// Decodes whole code words into `output`; with `SUM`, their running sum.
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached;
 
-    /// Decodes all of a short and valid stream, less `bias`. `None` leaves it to [`Self::decode`].
+    /// The features that plain code on machine words gains from.
     #[inline(always)]
-    fn decode_short<L: Lane>(
-        self,
-        layout: Layout,
-        input: &[u8],
-        bias: u64,
-        output: &mut [L],
-    ) -> Option<usize> {
-        self.enable(
+    fn for_words(self) -> impl Features {
+        Scalar
+    }
+
+    /// Decodes all of a short stream in vectors, and returns how many values it has. `None` if the kernel has no
+    /// such way for this one.
+    #[inline(always)]
+    fn decode_short<L: Lane>(self, _job: &Job<'_>, _output: &mut [L]) -> Option<usize> {
+        None
+    }
+
+    /// [`few::fill`].
+    #[inline(always)]
+    fn decode_few<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<u64> {
+        self.for_words().enable_with(
+            job,
+            output,
+            (),
+            (),
             #[inline(always)]
-            || short::decode(layout, input, bias, output),
+            |job, output, (), ()| few::fill(job, output),
         )
     }
 

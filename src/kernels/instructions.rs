@@ -1,16 +1,46 @@
-//! The CPU features of each x86 kernel, listed once for both detection and compilation.
+//! The CPU features of each kernel, listed once for both detection and compilation.
 //!
-//! `avx2!(detected)` tells whether this CPU has them, and `avx2!(FUNCTIONS)` compiles functions with them.
-//! `avx2!(impl TRAIT for BACKEND { .. })` does the same to the methods of a back end, whose `self` proves them.
+//! - `avx2!(proof NAME)` defines a type whose values prove that this CPU has them.
+//! - `avx2!(FUNCTIONS)` compiles functions with them.
+//! - `avx2!(impl TRAIT for NAME { .. })` does the same to methods of the proof, which stay safe to call.
 
 macro_rules! with_features {
-    ([$($feature:tt),*] detected) => {{
-        #[cfg(feature = "std")]
-        let found = $(std::is_x86_feature_detected!($feature))&&*;
-        #[cfg(not(feature = "std"))]
-        let found = cfg!(all($(target_feature = $feature),*));
-        found
-    }};
+    ([$($feature:tt),*] proof $name:ident) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) struct $name(());
+
+        impl crate::kernels::backend::Features for $name {
+            fn detect() -> Option<$name> {
+                #[cfg(all(feature = "std", x86_vectors))]
+                let found = $(std::is_x86_feature_detected!($feature))&&*;
+                #[cfg(not(all(feature = "std", x86_vectors)))]
+                let found = cfg!(all($(target_feature = $feature),*));
+                found.then_some($name(()))
+            }
+
+            #[inline(always)]
+            #[allow(unused_unsafe, reason = "WebAssembly's features are always safe")]
+            fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+                $(#[target_feature(enable = $feature)])*
+                fn enabled<R>(work: impl FnOnce() -> R) -> R {
+                    work()
+                }
+                // SAFETY: only `detect` makes a `self`, so the CPU has the features.
+                unsafe { enabled(work) }
+            }
+
+            #[inline(always)]
+            #[allow(unused_unsafe, reason = "WebAssembly's features are always safe")]
+            fn enable_with<A, B, C, D, R>(self, a: A, b: B, c: C, d: D, work: impl FnOnce(A, B, C, D) -> R) -> R {
+                $(#[target_feature(enable = $feature)])*
+                fn enabled<A, B, C, D, R>(a: A, b: B, c: C, d: D, work: impl FnOnce(A, B, C, D) -> R) -> R {
+                    work(a, b, c, d)
+                }
+                // SAFETY: as above.
+                unsafe { enabled(a, b, c, d, work) }
+            }
+        }
+    };
     ($features:tt impl $trait:ident for $backend:ty {
         $(const $constant:ident: $constant_type:ty = $value:expr;)*
         $(type $alias:ident = $type:ty;)*
@@ -22,6 +52,7 @@ macro_rules! with_features {
             $(
                 $(#[doc = $doc])*
                 #[inline(always)]
+                #[allow(unused_unsafe, reason = "WebAssembly's features are always safe")]
                 fn $method(self $(, $argument: $argument_type)*) $(-> $result)? {
                     crate::kernels::instructions::with_features!(
                         $features #[inline] fn enabled($($argument: $argument_type),*) $(-> $result)? $body
@@ -41,12 +72,29 @@ macro_rules! with_features {
     };
 }
 
+#[cfg(neon)]
+macro_rules! neon {
+    ($($input:tt)*) => { crate::kernels::instructions::with_features! { ["neon"] $($input)* } };
+}
+
+#[cfg(simd128)]
+macro_rules! simd128 {
+    ($($input:tt)*) => { crate::kernels::instructions::with_features! { ["simd128"] $($input)* } };
+}
+
+#[cfg(x86_vectors)]
+macro_rules! sse41 {
+    ($($input:tt)*) => { crate::kernels::instructions::with_features! { ["ssse3", "sse4.1"] $($input)* } };
+}
+
+#[cfg(x86_vectors)]
 macro_rules! avx2 {
     ($($input:tt)*) => {
         crate::kernels::instructions::with_features! { ["avx2", "bmi1", "bmi2", "lzcnt", "popcnt"] $($input)* }
     };
 }
 
+#[cfg(x86_vectors)]
 macro_rules! avx512 {
     ($($input:tt)*) => {
         crate::kernels::instructions::with_features! {
@@ -61,6 +109,13 @@ macro_rules! avx512 {
 }
 
 /// The AVX-512 kernel takes these from here, so that `modelled` can give it others.
+#[cfg(x86_vectors)]
 pub(super) use core::arch::x86_64 as intrinsics;
 
-pub(super) use {avx2, avx512, with_features};
+#[cfg(neon)]
+pub(super) use neon;
+#[cfg(simd128)]
+pub(super) use simd128;
+pub(super) use with_features;
+#[cfg(x86_vectors)]
+pub(super) use {avx2, avx512, sse41};

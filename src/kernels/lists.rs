@@ -5,7 +5,7 @@
 use super::backend::Backend;
 use super::job::Job;
 use super::portable::id_lanes::{BLOCK, IdLanes, Lows, MAX_LOW_BITS, REACH, WORD_ROOM, load, store};
-use super::portable::short;
+use super::portable::reader::{self, Reader};
 use crate::Layout;
 use crate::layout::{field, peek};
 
@@ -71,9 +71,9 @@ pub(super) fn codes(backend: impl Backend, bytes: &[u8], bit: u64, output: &mut 
         let job = Job { input: bytes, layout: Layout::LsbFirst, bit, bias: 1, previous: 0 };
         let reached = backend.decode::<u32, false>(&job, output);
         // A kernel may stop a few values short.
-        return short::fill(|bit| peek(bytes, bit), reached.bit, 1, &mut output[reached.written..]);
+        return reader::fill(bytes, reached.bit, &mut output[reached.written..]);
     }
-    short::fill(|bit| peek(bytes, bit), bit, 1, output)
+    reader::fill(bytes, bit, output)
 }
 
 /// Fills `output`, which is as long as `split`, with its numbers. Returns the bit after them.
@@ -163,7 +163,7 @@ pub(super) fn few_ids(coding: Coding, split: &Split<'_>, first: u32, ids: &mut [
             (0..len as u32).zip(&mut slots).for_each(|(step, slot)| *slot = start + step);
         });
     }
-    bit = short::fill(|bit| peek(bytes, bit), bit, 1, ids)?;
+    bit = reader::fill(bytes, bit, ids)?;
     for (index, slot) in ids.iter_mut().enumerate() {
         next += (u64::from(*slot) << split.low_bits | split.low(index)) + 1;
         *slot = (next - 1) as u32;
@@ -180,12 +180,12 @@ pub(crate) fn for_each_run(
     first: u32,
     mut visit: impl FnMut(u32, usize),
 ) -> Option<u64> {
-    let mut reader = short::Reader::new(|bit| peek(split.bytes, bit), split.bit);
+    let mut reader = Reader::new(split.bytes, split.bit);
     let mut next = u64::from(first);
     let mut left = split.count;
     for later_runs in (0..runs).rev() {
-        let start = next + u64::from(reader.next::<u32>(1)?);
-        let len = if later_runs == 0 { left } else { reader.next::<u32>(0)? as usize };
+        let start = next + u64::from(reader.next()?);
+        let len = if later_runs == 0 { left } else { (reader.next()? as usize).checked_add(1)? };
         left = left.checked_sub(len)?;
         next = Some(start + len as u64).filter(|end| len > 0 && *end <= 1 << 32)?;
         visit(start as u32, len);

@@ -9,13 +9,15 @@ mod avx2;
 #[cfg(x86_vectors)]
 mod avx512;
 mod backend;
-#[cfg(x86_vectors)]
+#[cfg(shuffles)]
 mod instructions;
 mod job;
 pub(crate) mod lists;
 #[cfg(all(x86_vectors, feature = "models"))]
 mod modelled;
 pub(crate) mod portable;
+#[cfg(shuffles)]
+mod shuffle128;
 mod table;
 
 pub(crate) use job::{Job, Reached};

@@ -3,10 +3,11 @@
 use core::fmt;
 use core::sync::atomic::{AtomicU8, Ordering};
 
-use super::backend::Backend;
+use super::backend::{Backend, Features};
 use super::lists::{self, Coding, Room, Sieve, Split};
 use super::portable::id_lanes::BLOCK;
-use super::portable::short::SHORT_BYTES;
+#[cfg(shuffles)]
+use super::shuffle128::Shuffle128;
 use super::{Carry, Job, Reached};
 use crate::Layout;
 use crate::lane::Lane;
@@ -79,15 +80,19 @@ macro_rules! kernels {
 kernels! {
     /// The byte machine. Runs everywhere.
     Scalar = 0, "scalar", super::portable::Scalar where all();
-    /// 128-bit vectors on x86.
+    /// 128-bit vectors without shuffles, on any x86.
     Sse2 = 1, "sse2", super::portable::Sse2 where target_feature = "sse2";
+    /// 128-bit vectors with SSSE3 and SSE4.1, on x86-64.
+    Sse41 = 5, "sse41", Shuffle128<super::shuffle128::Sse41> where x86_vectors;
     /// AVX2 with BMI1, BMI2, LZCNT and POPCNT: Haswell, Zen and later.
     Avx2 = 2, "avx2", super::avx2::Avx2 where x86_vectors;
     /// AVX-512 F, BW, CD, DQ, VL, VBMI, VBMI2, VNNI, BITALG and VPOPCNTDQ with GFNI: Ice Lake, Zen 4
     /// and later.
     Avx512 = 3, "avx512", super::avx512::Avx512 where x86_vectors;
     /// 128-bit vectors on aarch64.
-    Neon = 4, "neon", super::portable::Sse2 where neon;
+    Neon = 4, "neon", Shuffle128<super::shuffle128::Neon> where neon;
+    /// WebAssembly's 128-bit vectors, in a build with the target feature `simd128`.
+    Simd128 = 6, "simd128", Shuffle128<super::shuffle128::Simd128> where simd128;
 }
 
 impl Kernel {
@@ -144,18 +149,27 @@ impl Supported {
         dispatch!(self, |backend| backend.decode::<L, SUM>(job, output))
     }
 
+    /// Runs a short call with the kernel's instructions on machine words.
     #[inline(always)]
-    pub(crate) fn decode_short<L: Lane>(
+    pub(crate) fn enable_with<A, B, C, D, R>(
         self,
-        layout: Layout,
-        input: &[u8],
-        bias: u64,
-        output: &mut [L],
-    ) -> Option<usize> {
-        if input.len() > SHORT_BYTES {
-            return None;
-        }
-        dispatch!(self, |backend| backend.decode_short(layout, input, bias, output))
+        a: A,
+        b: B,
+        c: C,
+        d: D,
+        work: impl FnOnce(A, B, C, D) -> R,
+    ) -> R {
+        dispatch!(self, |backend| backend.for_words().enable_with(a, b, c, d, work))
+    }
+
+    #[inline(always)]
+    pub(crate) fn decode_short<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<usize> {
+        dispatch!(self, |backend| backend.decode_short(job, output))
+    }
+
+    #[inline(always)]
+    pub(crate) fn decode_few<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<u64> {
+        dispatch!(self, |backend| backend.decode_few(job, output))
     }
 
     pub(crate) fn count(self, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
@@ -198,7 +212,7 @@ impl Supported {
     /// Runs plain code that gains from the kernel's instructions on machine words.
     #[inline(always)]
     pub(crate) fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-        dispatch!(self, |backend| backend.enable(work))
+        dispatch!(self, |backend| backend.for_words().enable(work))
     }
 
     #[inline(always)]
@@ -233,7 +247,14 @@ impl Supported {
         first: u32,
         ids: &mut [u32],
     ) -> Option<u64> {
-        enabled!(self, |_backend| lists::few_ids(coding, split, first, ids))
+        self.enable_with(
+            coding,
+            split,
+            first,
+            ids,
+            #[inline(always)]
+            |coding, split, first, ids| lists::few_ids(coding, split, first, ids),
+        )
     }
 
     pub(crate) fn split_numbers(self, split: &Split<'_>, highs_bit: u64, output: &mut [u32]) -> Option<u64> {

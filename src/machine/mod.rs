@@ -61,6 +61,13 @@ impl State {
         while *bit < input.len() as u64 * 8 {
             let used = *bit % 8;
             let byte = layout.article_byte(input, (*bit / 8) as usize) << used;
+            if byte == 0 {
+                // Padding may be long.
+                let end = layout.next_one(input, *bit).unwrap_or(input.len() as u64 * 8);
+                self.extend(0, 0, end - *bit, false);
+                *bit = end;
+                continue;
+            }
             let row = &ROWS[usize::from(byte)];
             if self.pending_one && row.first_bit {
                 return true;

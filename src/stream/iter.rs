@@ -4,7 +4,10 @@ use core::ops::Range;
 use super::Decoder;
 use crate::{Codec, Error, Integer, Transform};
 
+/// Small, since the iterator holds it and is moved.
 const BUFFER: usize = 256;
+/// Enough to hide the cost of a call to a kernel.
+const FOLD_BUFFER: usize = 1024;
 
 /// The values of a stream. An error, if there is one, is the last item.
 ///
@@ -58,6 +61,40 @@ impl<T: Integer> Iterator for Iter<'_, T> {
             return Some(Err(error));
         }
         self.unread.next().map(|index| Ok(self.buffer[index % BUFFER]))
+    }
+
+    /// An error may come at any time, so only the values already decoded are sure.
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        // A byte ends four code words at most, a layout's word may be held back, and an error is an item too.
+        let later = self.input.map_or(Some(0), |input| input.len().checked_add(8)?.checked_mul(4));
+        (self.unread.len(), later.and_then(|later| later.checked_add(self.unread.len())))
+    }
+
+    #[inline]
+    fn fold<A, F: FnMut(A, Self::Item) -> A>(mut self, folded: A, mut fold: F) -> A {
+        let mut fold_all =
+            |folded, values: &[T]| values.iter().fold(folded, |folded, value| fold(folded, Ok(*value)));
+        let mut folded = fold_all(folded, &self.buffer[self.unread.clone()]);
+        let Some(mut input) = self.input else { return folded };
+        let mut large;
+        let mut buffer = &mut self.buffer[..];
+        if input.len() > FOLD_BUFFER {
+            large = [T::default(); FOLD_BUFFER];
+            buffer = &mut large;
+        }
+        let end = loop {
+            if input.is_empty() {
+                break self.decoder.finish();
+            }
+            match self.decoder.decode(input, buffer) {
+                Ok(progress) => {
+                    folded = fold_all(folded, &buffer[..progress.written]);
+                    input = &input[progress.consumed..];
+                }
+                Err(error) => break Err(error),
+            }
+        };
+        end.err().map(Err).into_iter().fold(folded, fold)
     }
 }
 

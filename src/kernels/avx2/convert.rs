@@ -11,32 +11,87 @@ use bytemuck::cast;
 
 use super::nibbles::{Nibbles, bytes};
 use super::output::Output;
+use super::steps::narrow_fields;
 use crate::fibonacci::{weigh, weight};
-use crate::kernels::portable::block::Group;
+use crate::kernels::portable::block::{Group, Groups, Step};
 use crate::lane::Lane;
 
 pub(super) const GROUP: usize = 16;
+/// After this many groups in a row that 16-bit lanes would hold, going back to those is worth a misprediction.
+const PATIENCE: u32 = 2;
 
 avx2!(
     #[inline]
-    pub(super) fn group<L: Lane, const SUM: bool>(
+    fn within(group: Group<'_>, digits: usize) -> bool {
+        let (ends, starts) = group.bounds();
+        _mm256_movemask_epi8(_mm256_cmpgt_epi16(
+            _mm256_sub_epi16(ends, starts),
+            _mm256_set1_epi16(digits as i16 + 1),
+        )) == 0
+    }
+
+    #[inline]
+    pub(super) fn groups<L: Lane, const SUM: bool>(
+        mut groups: Groups<'_, L, GROUP>,
+        output: &mut Output<L, SUM>,
+    ) -> Option<()> {
+        while !groups.is_done() {
+            in_16_bits(&mut groups, output)?;
+            in_32_bits(&mut groups, output)?;
+            groups.run(
+                |group, slots| {
+                    if within(group, 32) { Step::Declined } else { wide(group, output, slots).into() }
+                },
+            )?;
+        }
+        Some(())
+    }
+
+    /// Each loop is a function with its own copy of `output`, or its constants would not stay in registers.
+    #[inline(never)]
+    fn in_16_bits<L: Lane, const SUM: bool>(
+        groups: &mut Groups<'_, L, GROUP>,
+        output: &mut Output<L, SUM>,
+    ) -> Option<()> {
+        let mut copy = *output;
+        groups.run(|group, slots| {
+            if !within(group, 15) {
+                return Step::Declined;
+            }
+            copy.put_16(Pair::of_bytes(cut_16(group)).fold_to_16().value, slots).into()
+        })?;
+        *output = copy;
+        Some(())
+    }
+
+    #[inline(never)]
+    fn in_32_bits<L: Lane, const SUM: bool>(
+        groups: &mut Groups<'_, L, GROUP>,
+        output: &mut Output<L, SUM>,
+    ) -> Option<()> {
+        let mut copy = *output;
+        let bias = _mm256_set1_epi32(copy.bias() as i32);
+        let mut calm = 0;
+        groups.run(|group, slots| {
+            if calm == PATIENCE || !within(group, 32) {
+                return Step::Declined;
+            }
+            calm = (calm + 1) * u32::from(within(group, 15));
+            let low = _mm256_sub_epi32(value_of_32(cut_32(group, 0)), bias);
+            copy.put_32([low, _mm256_sub_epi32(value_of_32(cut_32(group, 8)), bias)], slots).into()
+        })?;
+        *output = copy;
+        Some(())
+    }
+
+    /// Converts a group with a code word of more than 32 digits.
+    #[inline]
+    fn wide<L: Lane, const SUM: bool>(
         group: Group<'_>,
         output: &mut Output<L, SUM>,
         slots: &mut [L; GROUP],
     ) -> bool {
-        let (ends, starts): (__m256i, __m256i) = group.bounds();
-        let lengths = _mm256_sub_epi16(ends, starts);
-        let within = |digits| {
-            _mm256_movemask_epi8(_mm256_cmpgt_epi16(lengths, _mm256_set1_epi16(digits as i16 + 1))) == 0
-        };
-        if within(15) {
-            return output.put_16(Pair::of_bytes(cut_16(group)).fold_to_16().value, slots);
-        }
-        if within(32) {
-            let bias = _mm256_set1_epi32(output.bias() as i32);
-            let low = _mm256_sub_epi32(Pair::of_32(cut_32(group, 0)).value, bias);
-            return output.put_32([low, _mm256_sub_epi32(Pair::of_32(cut_32(group, 8)).value, bias)], slots);
-        }
+        let within = |digits| within(group, digits);
         if !L::IS_U64 {
             return within(46)
                 && up_to_46_digits(group, output.bias()).is_some_and(|values| output.put_32(values, slots));
@@ -123,6 +178,11 @@ impl Pair {
 
 avx2!(
     #[inline]
+    pub(super) fn value_of_32(digits: __m256i) -> __m256i {
+        Pair::of_32(digits).value
+    }
+
+    #[inline]
     fn value_of_64(digits: __m256i) -> __m256i {
         let halves = Pair::of_32(digits);
         let upper =
@@ -136,7 +196,7 @@ avx2!(
     /// Of the bits from a code word's start, those before its terminator. `doubled` is `bits << 1`
     /// and `less_one` subtracts 1, both in lanes of the right width.
     #[inline]
-    fn digits(bits: __m256i, doubled: __m256i, less_one: impl Fn(__m256i) -> __m256i) -> __m256i {
+    pub(super) fn digits(bits: __m256i, doubled: __m256i, less_one: impl Fn(__m256i) -> __m256i) -> __m256i {
         let pairs = _mm256_and_si256(bits, doubled);
         _mm256_and_si256(_mm256_andnot_si256(doubled, bits), less_one(pairs))
     }
@@ -145,14 +205,8 @@ avx2!(
     #[inline]
     fn cut_16(group: Group<'_>) -> __m256i {
         let starts: __m256i = group.starts(0);
-        let bytes = _mm256_shuffle_epi8(_mm256_srli_epi16::<3>(starts), bytes!(|i| i & !1));
-        let origin = _mm256_shuffle_epi8(bytes, _mm256_setzero_si256());
-        let index = _mm256_add_epi8(_mm256_sub_epi8(bytes, origin), _mm256_set1_epi16(0x0100));
-        // There is no shift by lane at this width: multiply by 2^(7 - start % 8).
-        let factor = _mm256_shuffle_epi8(
-            bytes!(|i| 128 >> (i % 8)),
-            _mm256_or_si256(_mm256_and_si256(starts, _mm256_set1_epi16(7)), _mm256_set1_epi16(i16::MIN)),
-        );
+        let (bytes, factor) = narrow_fields(starts);
+        let index = _mm256_sub_epi8(bytes, _mm256_shuffle_epi8(bytes, _mm256_setzero_si256()));
         let moved = |offset| {
             let window = _mm256_set_m128i(group.window(8, offset), group.window(0, offset));
             _mm256_mullo_epi16(_mm256_shuffle_epi8(window, index), factor)
@@ -165,8 +219,9 @@ avx2!(
     /// The digits of eight code words of up to 32 digits.
     #[inline]
     fn cut_32(group: Group<'_>, at: usize) -> __m256i {
-        let origin = _mm256_set1_epi32(i32::from(group.start(at) & !7));
-        let starts = _mm256_sub_epi32(_mm256_cvtepu16_epi32(group.starts(at)), origin);
+        let starts = _mm256_cvtepu16_epi32(group.starts(at));
+        let origin = _mm256_and_si256(_mm256_set1_epi32(group.bounds_from(at)), _mm256_set1_epi32(0xfff8));
+        let starts = _mm256_sub_epi32(starts, origin);
         let index = _mm256_srli_epi32::<5>(starts);
         let shift = _mm256_and_si256(starts, _mm256_set1_epi32(31));
         let low = _mm256_srlv_epi32(_mm256_permutevar8x32_epi32(group.window(at, 0), index), shift);
@@ -222,7 +277,7 @@ avx2!(
                 _mm256_sub_epi32(times(0), _mm256_set1_epi32(bias as i32)),
                 _mm256_slli_epi32::<11>(times(11)),
             );
-            let values = _mm256_add_epi32(Pair::of_32(lower).value, shifted);
+            let values = _mm256_add_epi32(value_of_32(lower), shifted);
             // A value of full length is above 2^31 unless it has wrapped.
             wrapped = _mm256_or_si256(wrapped, _mm256_andnot_si256(values, _mm256_slli_epi32::<18>(top)));
             _mm256_permute4x64_epi64::<0xd8>(values)

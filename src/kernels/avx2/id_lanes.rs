@@ -6,7 +6,7 @@ use bytemuck::cast;
 
 use super::Avx2;
 use super::nibbles::bytes;
-use super::steps::{add_up_eights, carry, narrow_fields};
+use super::steps::{add_up_32, add_up_eights, carry, narrow_fields};
 use crate::kernels::instructions::avx2;
 use crate::kernels::portable::id_lanes::{BLOCK, IdLanes, Lows, REACH, load, store};
 
@@ -50,9 +50,7 @@ avx2!(
         }
 
         fn add_up(self, gaps: __m256i, total: &mut __m256i) -> __m256i {
-            let twos = _mm256_add_epi32(gaps, _mm256_slli_si256::<4>(gaps));
-            let fours = _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos));
-            _mm256_add_epi32(fours, carry(_mm256_shuffle_epi32::<0xff>(fours), total))
+add_up_32(gaps, total)
         }
 
         fn widen(self, bytes: &[u8]) -> __m256i {

@@ -1,102 +1,102 @@
 //! The AVX2 kernel. It avoids `pext` and `pdep`, which are very slow before Zen 3.
 
+mod bytes;
 mod convert;
-mod ends;
+mod few;
 mod id_lanes;
 mod nibbles;
 mod output;
+mod pack;
 mod steps;
 
 use core::arch::x86_64::*;
 
 use bytemuck::cast;
-use ends::{Reorder, terminators};
-use nibbles::Nibbles;
 use output::Output;
 
-use super::backend::Backend;
+use super::backend::{Backend, Features};
 use super::job::{Job, Reached};
-use super::portable::{self, block};
+use super::portable::block;
+use super::portable::pack::Carry;
+use super::shuffle128::vector::Bytes;
+use super::shuffle128::{ends, find_ends};
 use crate::Layout;
 use crate::kernels::instructions::avx2;
 use crate::kernels::portable::id_lanes::IdLanes;
 use crate::lane::Lane;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Avx2(());
+avx2!(proof Avx2);
+
+impl Avx2 {
+    /// # Safety
+    ///
+    /// The CPU has the features.
+    #[inline(always)]
+    pub(super) unsafe fn assumed() -> Avx2 {
+        Avx2(())
+    }
+}
 
 impl Backend for Avx2 {
-    fn detect() -> Option<Avx2> {
-        avx2!(detected).then_some(Avx2(()))
-    }
-
     #[inline(always)]
     fn id_lanes(self) -> impl IdLanes {
         self
     }
 
     #[inline(always)]
-    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-        avx2!(
-            fn enabled<R>(work: impl FnOnce() -> R) -> R {
-                work()
-            }
-        );
-        // SAFETY: only `detect` makes a `self`, so the CPU has the features.
-        unsafe { enabled(work) }
+    fn for_words(self) -> impl Features {
+        self
     }
 
-    #[inline(always)]
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached {
-        // SAFETY: as in `enable`.
-        unsafe { decode::<L, SUM>(job, output) }
+        // SAFETY: `self` proves that the CPU has the features.
+        unsafe { decode::<L, SUM>(self, job, output) }
     }
 
     #[inline(always)]
+    fn decode_few<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<u64> {
+        // SAFETY: `self` proves that the CPU has the features.
+        unsafe { few::fill(self, job, output) }
+    }
+
     fn count(self, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
-        // SAFETY: as in `enable`.
-        unsafe { count(layout, input, pending_one) }
+        // SAFETY: `self` proves that the CPU has the features.
+        unsafe { count(self, layout, input, pending_one) }
     }
 
-    #[inline(always)]
+    fn pack<L: Lane>(self, numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
+        // SAFETY: `self` proves that the CPU has the features.
+        unsafe { pack::pack(numbers, bias, carry, output) }
+    }
+
     fn arrange(self, layout: Layout, words: &mut [u8]) {
-        // SAFETY: as in `enable`.
-        unsafe { arrange(layout, words) }
+        self.enable(
+            #[inline(always)]
+            || ends::arrange(self, layout, words),
+        );
     }
 }
 
 avx2!(
-    fn decode<L: Lane, const SUM: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
-        let reorder = Reorder::new(job.layout);
-        let mut sink: Output<L, SUM> = Output::new(job);
+    fn decode<L: Lane, const SUM: bool>(lanes: Avx2, job: &Job<'_>, output: &mut [L]) -> Reached {
+        let mut sink = Output::<L, SUM>::new(job);
         block::decode::<L, { convert::GROUP }>(
             job,
             output,
-            |input, live, block| ends::find(reorder, input, live, block),
-            |group, slots, is_last| {
-                convert::group(group, &mut sink, slots) && !(is_last && sink.has_wrapped())
-            },
+            |input, live, block| find_ends(lanes, job.layout, input, live, block),
+            |groups| convert::groups(groups, &mut sink).filter(|()| !sink.has_wrapped()),
         )
     }
 
-    fn count(layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
-        let reorder = Reorder::new(layout);
+    fn count(lanes: Avx2, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
         let mut counts = _mm256_setzero_si256();
-        let mut pending = *pending_one;
+        let mut pending = _mm256_set1_epi64x((*pending_one).into());
         for at in (0..input.len()).step_by(32) {
-            let by_byte = Nibbles::new(terminators(reorder.load(input, at), &mut pending)).count_ones();
-            counts = _mm256_add_epi64(counts, _mm256_sad_epu8(by_byte, _mm256_setzero_si256()));
+            let found = lanes.terminators(ends::load_chunk(lanes, layout, input, at), &mut pending);
+            counts =
+                _mm256_add_epi64(counts, _mm256_sad_epu8(lanes.count_ones(found), _mm256_setzero_si256()));
         }
-        *pending_one = pending;
+        *pending_one = _mm256_cvtsi256_si32(pending) != 0;
         cast::<__m256i, [u64; 4]>(counts).iter().sum()
-    }
-
-    fn arrange(layout: Layout, words: &mut [u8]) {
-        let reorder = Reorder::new(layout);
-        let (chunks, rest): (&mut [[u8; 32]], &mut [u8]) = words.as_chunks_mut();
-        for chunk in chunks {
-            *chunk = cast(reorder.apply(cast(*chunk)));
-        }
-        portable::pack::arrange(layout, rest);
     }
 );

@@ -29,11 +29,5 @@ impl Nibbles {
         pub(super) fn look_up(self, low: __m256i, high: __m256i) -> __m256i {
             _mm256_add_epi8(_mm256_shuffle_epi8(low, self.0), _mm256_shuffle_epi8(high, self.1))
         }
-
-        /// Set bits by byte.
-        #[inline]
-        pub(super) fn count_ones(self) -> __m256i {
-            self.look_up(bytes!(|i| i.count_ones()), bytes!(|i| i.count_ones()))
-        }
     );
 }

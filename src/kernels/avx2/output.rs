@@ -5,12 +5,13 @@ use core::marker::PhantomData;
 
 use bytemuck::{bytes_of, cast, cast_slice_mut};
 
-use super::nibbles::bytes;
+use super::steps::{add_up_32, add_up_eights};
 use crate::kernels::Job;
 use crate::kernels::instructions::avx2;
 use crate::lane::Lane;
 
 /// Each `put` returns false if a value or a sum does not fit `L`.
+#[derive(Clone, Copy)]
 pub(super) struct Output<L, const SUM: bool> {
     bias: u32,
     /// The sum so far in every lane: 64-bit lanes for `u64`, else 32-bit.
@@ -56,12 +57,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
                 return self.put_32(widen(values), slots);
             }
             // Their sum fits 16 bits too.
-            let twos = _mm256_add_epi16(values, _mm256_slli_epi64::<16>(values));
-            let fours = _mm256_add_epi16(twos, _mm256_slli_epi64::<32>(twos));
-            let eights = _mm256_add_epi16(
-                fours,
-                _mm256_shuffle_epi8(fours, bytes!(|i| if i < 8 { 128 } else { 6 + i % 2 })),
-            );
+            let eights = add_up_eights(values);
             let before = self.total;
             let [low, high] = widen(eights);
             let sums = [self.continue_32(low), self.continue_32(high)];
@@ -93,13 +89,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
             let mut wrapped = _mm256_setzero_si256();
             if SUM {
                 for gaps in &mut values {
-                    let twos = _mm256_add_epi32(*gaps, _mm256_slli_si256::<4>(*gaps));
-                    let fours = _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos));
-                    let halves = _mm256_shuffle_epi32::<0xff>(fours);
-                    let sums = self.continue_32(_mm256_add_epi32(
-                        fours,
-                        _mm256_permute2x128_si256::<0x08>(halves, halves),
-                    ));
+                    let sums = add_up_32(*gaps, &mut self.total);
                     wrapped = _mm256_or_si256(wrapped, _mm256_xor_si256(_mm256_max_epu32(sums, *gaps), sums));
                     *gaps = sums;
                 }

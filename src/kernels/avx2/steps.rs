@@ -26,6 +26,14 @@ avx2!(
         before
     }
 
+    /// Running sums of 32-bit lanes from `total`, which moves past them.
+    #[inline]
+    pub(super) fn add_up_32(gaps: __m256i, total: &mut __m256i) -> __m256i {
+        let twos = _mm256_add_epi32(gaps, _mm256_slli_si256::<4>(gaps));
+        let fours = _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos));
+        _mm256_add_epi32(fours, carry(_mm256_shuffle_epi32::<0xff>(fours), total))
+    }
+
     /// Running sums of 16-bit lanes, within each half.
     #[inline]
     pub(super) fn add_up_eights(values: __m256i) -> __m256i {
@@ -34,7 +42,7 @@ avx2!(
         _mm256_add_epi16(fours, _mm256_shuffle_epi8(fours, bytes!(|i| if i < 8 { 128 } else { 6 + i % 2 })))
     }
 
-    /// For bit offsets below 120 in 16-bit lanes: the shuffle that fetches the two bytes from each, and the factor
+    /// For bit offsets in 16-bit lanes: the indices, modulo 256, of the two bytes from each, and the factor
     /// that moves the offset to bit 7. There is no shift by lane at this width.
     #[inline]
     pub(super) fn narrow_fields(starts: __m256i) -> (__m256i, __m256i) {

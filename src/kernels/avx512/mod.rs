@@ -13,7 +13,7 @@ use output::Output;
 
 use super::instructions::{avx512, intrinsics};
 use crate::Layout;
-use crate::kernels::backend::Backend;
+use crate::kernels::backend::{Backend, Features};
 use crate::kernels::job::{Job, Reached};
 use crate::kernels::portable::block;
 use crate::kernels::portable::id_lanes::IdLanes;
@@ -30,63 +30,57 @@ macro_rules! lanes {
 }
 use lanes;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Avx512(());
+avx512!(proof Avx512);
 
 impl Backend for Avx512 {
-    fn detect() -> Option<Avx512> {
-        avx512!(detected).then_some(Avx512(()))
-    }
-
     #[inline(always)]
     fn id_lanes(self) -> impl IdLanes {
         self
     }
 
+    /// With AVX-512, table lookups would be compiled to slow gathers.
     #[inline(always)]
-    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
-        avx512!(
-            fn enabled<R>(work: impl FnOnce() -> R) -> R {
-                work()
-            }
-        );
-        // SAFETY: only `detect` makes a `self`, so the CPU has the features.
-        unsafe { enabled(work) }
+    fn for_words(self) -> impl Features {
+        // SAFETY: this kernel's features include that one's.
+        unsafe { crate::kernels::avx2::Avx2::assumed() }
     }
 
     #[inline(always)]
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached {
-        // SAFETY: as in `enable`.
+        // SAFETY: `self` proves that the CPU has the features.
         unsafe { decode::<L, SUM>(job, output) }
     }
 
     #[inline(always)]
-    fn decode_short<L: Lane>(
-        self,
-        layout: Layout,
-        input: &[u8],
-        bias: u64,
-        output: &mut [L],
-    ) -> Option<usize> {
-        // SAFETY: as in `enable`.
-        unsafe { short::decode_short(layout, input, bias, output) }
+    fn decode_short<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<usize> {
+        if job.input.len() < short::LEAST_BYTES {
+            return None;
+        }
+        // SAFETY: `self` proves that the CPU has the features.
+        unsafe { short::decode_short(job, output) }
+    }
+
+    #[inline(always)]
+    fn decode_few<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<u64> {
+        // SAFETY: this kernel's features include that one's.
+        unsafe { crate::kernels::avx2::Avx2::assumed() }.decode_few(job, output)
     }
 
     #[inline(always)]
     fn count(self, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
-        // SAFETY: as in `enable`.
+        // SAFETY: `self` proves that the CPU has the features.
         unsafe { count(layout, input, pending_one) }
     }
 
     #[inline(always)]
     fn pack<L: Lane>(self, numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
-        // SAFETY: as in `enable`.
+        // SAFETY: `self` proves that the CPU has the features.
         unsafe { pack::pack(numbers, bias, carry, output) }
     }
 
     #[inline(always)]
     fn arrange(self, layout: Layout, words: &mut [u8]) {
-        // SAFETY: as in `enable`.
+        // SAFETY: `self` proves that the CPU has the features.
         unsafe { arrange(layout, words) }
     }
 }
@@ -99,8 +93,10 @@ avx512!(
             job,
             output,
             |input, live, block| ends::find(reorder, input, live, block),
-            |group, slots, is_last| {
-                convert::group(group, &mut sink, slots) && !(is_last && sink.has_wrapped())
+            |mut groups| {
+                groups
+                    .run(|group, slots| convert::group(group, &mut sink, slots).into())
+                    .filter(|()| !sink.has_wrapped())
             },
         )
     }

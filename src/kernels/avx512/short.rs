@@ -4,39 +4,32 @@ use super::convert::{before_terminator, digits_32, up_to_23_digits, up_to_32_dig
 use super::ends::{Pending, Reorder, first_word, terminators};
 use super::lanes;
 use super::{avx512, intrinsics::*};
-use crate::Layout;
-use crate::kernels::portable::short as portable;
+use crate::kernels::job::Job;
 use crate::kernels::portable::terminators::of_word;
 use crate::lane::Lane;
 
+/// A shorter stream seldom has enough code words to fill a vector.
+pub(super) const LEAST_BYTES: usize = 3;
+/// A word with no more pairs of ones than this has too few code words to fill a vector.
+const FEW_PAIRS: u32 = 3;
+
 avx512!(
-    pub(super) fn decode_short<L: Lane>(
-        layout: Layout,
-        input: &[u8],
-        bias: u64,
-        output: &mut [L],
-    ) -> Option<usize> {
-        let word = first_word(layout, input);
+    pub(super) fn decode_short<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<usize> {
+        let word = first_word(job.layout, job.input);
         let pairs = word & word >> 1;
-        // A single code word has a single pair of ones, at its top.
-        if (input.len() <= 8) & (pairs.count_ones() == 1) & (word >> 2 < pairs) {
-            *output.first_mut()? = portable::convert(word ^ pairs << 1, pairs.trailing_zeros() + 1, bias)?;
-            return Some(1);
-        }
-        if (input.len() <= 8) & (pairs.count_ones() <= 3) {
-            portable::decode_word(word, bias, output)
-        } else if input.len() <= 8 {
-            in_one_word(word, bias, output)
-        } else if L::IS_U64 && pairs == 0 {
-            by_word(layout, input, bias, output)
+        let fits_word = job.input.len() <= 8;
+        if fits_word & (pairs.count_ones() <= FEW_PAIRS) || L::IS_U64 && pairs == 0 {
+            None
+        } else if fits_word {
+            in_one_word(job, word, output)
         } else {
-            in_one_vector(layout, input, bias, output)
+            in_one_vector(job, output)
         }
     }
 
     /// A stream that fits one word, given in stream order. It takes half the steps of a vector.
     #[inline]
-    fn in_one_word<L: Lane>(word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
+    fn in_one_word<L: Lane>(job: &Job<'_>, word: u64, output: &mut [L]) -> Option<usize> {
         let found = of_word(word, &mut false);
         let count = found.count_ones() as usize;
         // The terminators exceed the other ones only if a terminator is last.
@@ -52,20 +45,15 @@ avx512!(
         let bits = _mm512_multishift_epi64_epi8(places, _mm512_set1_epi64(word as i64));
         let pairs = _mm512_and_si512(bits, _mm512_add_epi32(bits, bits));
         if _mm512_mask_testn_epi32_mask(first_lanes(count), pairs, _mm512_set1_epi32(0xff_ffff)) != 0 {
-            return long_in_one_word(word, bias, output);
+            return None;
         }
         store(
-            _mm512_sub_epi32(up_to_23_digits(before_terminator(bits)), _mm512_set1_epi32(bias as i32)),
+            _mm512_sub_epi32(up_to_23_digits(before_terminator(bits)), _mm512_set1_epi32(job.bias as i32)),
             count,
             output,
         )
     }
 );
-
-#[inline(never)]
-fn long_in_one_word<L: Lane>(word: u64, bias: u64, output: &mut [L]) -> Option<usize> {
-    portable::decode_word(word, bias, output)
-}
 
 #[inline]
 fn first_lanes(count: usize) -> u16 {
@@ -99,15 +87,10 @@ avx512!(
     }
 );
 
-#[inline(never)]
-fn by_word<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut [L]) -> Option<usize> {
-    portable::decode(layout, input, bias, output)
-}
-
 avx512!(
     #[inline(never)]
-    fn in_one_vector<L: Lane>(layout: Layout, input: &[u8], bias: u64, output: &mut [L]) -> Option<usize> {
-        let bits = Reorder::new(layout).load(input);
+    fn in_one_vector<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<usize> {
+        let bits = Reorder::new(job.layout).load(job.input);
         let found = terminators(bits, &mut Pending::new(false));
         // As 512-bit numbers, the terminators exceed the other ones only if a terminator is last.
         let others = _mm512_xor_si512(bits, found);
@@ -121,7 +104,7 @@ avx512!(
         let lengths = _mm512_sub_epi32(ends, starts);
         let within = |digits| _mm512_mask_cmpgt_epu32_mask(live, lengths, _mm512_set1_epi32(digits + 1)) == 0;
         let next = _mm512_alignr_epi32::<1>(bits, bits);
-        let biases = _mm512_set1_epi32(bias as i32);
+        let biases = _mm512_set1_epi32(job.bias as i32);
         let mut wrapped: u16 = 0;
         let values = if within(32) {
             _mm512_sub_epi32(up_to_32_digits(digits_32(starts, bits, next)), biases)
@@ -135,7 +118,7 @@ avx512!(
                 &mut wrapped,
             )
         } else {
-            return by_word(layout, input, bias, output);
+            return None;
         };
         if wrapped & live == 0 { store(values, count as usize, output) } else { None }
     }

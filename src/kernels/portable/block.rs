@@ -69,13 +69,6 @@ impl<'a> Block<'a> {
         self.len
     }
 
-    /// Code words listed so far.
-    #[cfg(x86_vectors)]
-    #[inline(always)]
-    pub(crate) fn count(&self) -> usize {
-        self.count
-    }
-
     /// Whether stage 1 should take another chunk of `input`.
     #[inline(always)]
     pub(crate) fn wants_more(&self, input: &[u8]) -> bool {
@@ -99,12 +92,50 @@ impl<'a> Block<'a> {
     /// the last chunk, which also bounds their number.
     #[inline(always)]
     pub(crate) unsafe fn push_ends<V: Pod>(&mut self, ends: V, count: usize) {
+        debug_assert!(2 * count <= size_of::<V>());
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.write_ends(self.count, ends);
+            self.set_count(self.count + count);
+        }
+    }
+
+    /// Writes 16-bit lanes after the first `listed` code words' ends.
+    ///
+    /// # Safety
+    ///
+    /// The chunks so far have `listed` terminators or more.
+    #[inline(always)]
+    pub(crate) unsafe fn write_ends<V: Pod>(&mut self, listed: usize, ends: V) {
         const { assert!(size_of::<V>() <= 2 * MAX_GROUP) };
-        debug_assert!(2 * count <= size_of::<V>() && self.count + 1 + MAX_GROUP <= ENDS_CAPACITY);
         // SAFETY: `push_bits` saw fewer than `BLOCK_CODES` entries, and the capacity has room for
         // one chunk's terminators and one vector beyond that.
-        unsafe { self.ends().add(self.count + 1).cast::<V>().write_unaligned(ends) };
-        self.count += count;
+        unsafe { self.ends().add(listed + 1).cast::<V>().write_unaligned(ends) };
+    }
+
+    /// # Safety
+    ///
+    /// The places after the first `count` terminators are written.
+    #[inline(always)]
+    pub(crate) unsafe fn set_count(&mut self, count: usize) {
+        debug_assert!(count + 1 + MAX_GROUP <= ENDS_CAPACITY);
+        self.count = count;
+    }
+
+    /// Code words listed so far.
+    #[cfg(shuffles)]
+    #[inline(always)]
+    pub(crate) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Runs `fill` on a copy, whose fields can then stay in registers.
+    #[cfg(shuffles)]
+    #[inline(always)]
+    pub(crate) fn in_registers(&mut self, fill: impl FnOnce(&mut Block<'_>)) {
+        let mut copy = Block { scratch: self.scratch, ..*self };
+        fill(&mut copy);
+        (self.len, self.count) = (copy.len, copy.count);
     }
 
     /// Keeps the first `count` code words and follows them with a group of `11`, so that spare
@@ -158,10 +189,17 @@ impl Group<'_> {
     }
 
     /// Where the code words from `at` on start, in 16-bit lanes. Each ends where the next starts.
-    #[cfg(x86_vectors)]
+    #[cfg(shuffles)]
     #[inline(always)]
     pub(crate) fn starts<V: Pod>(&self, at: usize) -> V {
         self.entries(1, at)
+    }
+
+    /// The start of one code word and of the next, as a load of its own.
+    #[cfg(x86_vectors)]
+    #[inline(always)]
+    pub(crate) fn bounds_from(&self, at: usize) -> i32 {
+        self.entries(2, at)
     }
 
     /// The ends and the starts of the whole group, to take its lengths from.
@@ -180,20 +218,70 @@ impl Group<'_> {
     }
 }
 
+/// What stage 2 did with one group.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Step {
+    Converted,
+    /// It is left for lanes of another width.
+    #[cfg_attr(not(shuffles), allow(dead_code))]
+    Declined,
+    /// A value may not fit the output type.
+    Failed,
+}
+
+impl From<bool> for Step {
+    #[inline(always)]
+    fn from(fits: bool) -> Step {
+        if fits { Step::Converted } else { Step::Failed }
+    }
+}
+
+/// The groups of a sealed block that are still to convert, and their slots.
+pub(crate) struct Groups<'a, L, const GROUP: usize> {
+    next: Group<'a>,
+    slots: &'a mut [[L; GROUP]],
+}
+
+impl<L, const GROUP: usize> Groups<'_, L, GROUP> {
+    #[inline(always)]
+    #[cfg_attr(not(shuffles), allow(dead_code))]
+    pub(crate) fn is_done(&self) -> bool {
+        self.slots.is_empty()
+    }
+
+    /// Converts groups until one is declined, or gives `None` if one fails. A loop for each lane width keeps that
+    /// width's constants in registers.
+    #[inline(always)]
+    pub(crate) fn run(&mut self, mut convert: impl FnMut(Group<'_>, &mut [L; GROUP]) -> Step) -> Option<()> {
+        let mut group = self.next;
+        let mut rest = core::mem::take(&mut self.slots);
+        while let Some(slots) = rest.first_mut() {
+            match convert(group, slots) {
+                Step::Converted => group.first += GROUP,
+                Step::Declined => break,
+                Step::Failed => return None,
+            }
+            rest = &mut rest[1..];
+        }
+        self.next = group;
+        self.slots = rest;
+        Some(())
+    }
+}
+
 /// Decodes block after block.
 ///
-/// `find_ends` is stage 1. It gets the input from a 64-bit boundary, and a mask of the bits that
-/// count in the first word. `convert` is stage 2. It is told which group is the block's last,
-/// and by then returns false if it doubts the block.
+/// `find_ends` is stage 1. It gets the input from a 64-bit boundary, and a mask of the bits that count in the
+/// first word. `convert` is stage 2, and gives `None` if a value may not fit.
 #[inline(always)]
 pub(crate) fn decode<L: Lane, const GROUP: usize>(
     job: &Job<'_>,
     output: &mut [L],
     mut find_ends: impl FnMut(&[u8], u64, &mut Block<'_>),
-    mut convert: impl FnMut(Group<'_>, &mut [L; GROUP], bool) -> bool,
+    mut convert: impl FnMut(Groups<'_, L, GROUP>) -> Option<()>,
 ) -> Reached {
     let mut scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
-    let mut spare = [L::zeroed(); GROUP];
+    let mut spare = [[L::zeroed(); GROUP]];
     let mut reached = Reached { bit: job.bit, written: 0 };
     loop {
         let origin = reached.bit & !63;
@@ -209,16 +297,19 @@ pub(crate) fn decode<L: Lane, const GROUP: usize>(
             return reached;
         }
         let mut group = block.seal(count);
-        while group.first < count {
-            let slots = room[group.first..].first_chunk_mut();
-            if !convert(group, slots.unwrap_or(&mut spare), group.first + GROUP >= count) {
+        // A last group that does not fit the output goes by way of `spare`.
+        let (whole, rest) = room.as_chunks_mut();
+        let direct = whole.len().min(count.div_ceil(GROUP));
+        let left = count.saturating_sub(direct * GROUP);
+        for slots in [&mut whole[..direct], &mut spare[..left.min(1)]] {
+            let len = slots.len();
+            if len > 0 && convert(Groups { next: group, slots }).is_none() {
                 return reached;
             }
-            group.first += GROUP;
+            group.first += len * GROUP;
         }
-        if group.first > room.len() {
-            let last = group.first - GROUP;
-            room[last..count].copy_from_slice(&spare[..count - last]);
+        if left > 0 {
+            rest[..left].copy_from_slice(&spare[0][..left]);
         }
         group.first = count;
         reached = Reached { bit: origin + u64::from(group.start(0)), written: reached.written + count };

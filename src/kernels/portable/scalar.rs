@@ -5,7 +5,7 @@ use core::hint::black_box;
 use super::terminators;
 use crate::Layout;
 use crate::fibonacci::LEAD;
-use crate::kernels::backend::Backend;
+use crate::kernels::backend::{Backend, Features};
 use crate::kernels::job::{Job, Reached};
 use crate::lane::Lane;
 use crate::tables::{SHIFT_WEIGHTS, STEPS, Step};
@@ -20,11 +20,13 @@ impl<L, F: Fn(&Step, u64, &mut [L; 4]) + Copy> Store<L> for F {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Scalar;
 
-impl Backend for Scalar {
+impl Features for Scalar {
     fn detect() -> Option<Scalar> {
         Some(Scalar)
     }
+}
 
+impl Backend for Scalar {
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached {
         with_sum::<L, SUM>(job, output, |job, output| run(job, output, store_each))
     }

@@ -8,16 +8,16 @@ use bytemuck::{bytes_of, cast, cast_slice_mut};
 use wide::{u16x8, u32x4, u64x2};
 
 use super::block::{self, Block, Group};
-use super::code::{bit_len, checked_value_of, value_of};
+use super::code::{bit_len, value_of};
+use super::lookup::{GROUP, bits, convert_wide, digits, fill};
 use super::{scalar, terminators};
 use crate::Layout;
-use crate::kernels::backend::Backend;
+use crate::kernels::backend::{Backend, Features};
 use crate::kernels::job::{Job, Reached};
 use crate::lane::Lane;
 use crate::layout::stored_word;
 use crate::tables::{BYTE_COUNTS, BYTE_ENDS, FIRST_VALUES, Step};
 
-const GROUP: usize = 8;
 /// Values between two looks at the data: enough that a look costs nothing.
 const PIECE: usize = 4096;
 /// How many of the last values a look takes in.
@@ -34,11 +34,13 @@ const SPARSE_BITS: u64 = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Sse2;
 
-impl Backend for Sse2 {
+impl Features for Sse2 {
     fn detect() -> Option<Sse2> {
         Some(Sse2)
     }
+}
 
+impl Backend for Sse2 {
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached {
         scalar::with_sum::<L, SUM>(job, output, decode)
     }
@@ -105,7 +107,7 @@ fn in_stages<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Re
         job,
         output,
         |input, live, block| find_ends::<SPARSE>(job.layout, input, live, block),
-        |group, slots, _| convert(group, job.bias, slots),
+        |mut groups| groups.run(|group, slots| convert(group, job.bias, slots).into()),
     )
 }
 
@@ -183,56 +185,20 @@ fn convert<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool
     let (ends, starts): (u16x8, u16x8) = group.bounds();
     let lengths = ends - starts;
     let within = |bits| cast::<u16x8, u128>(lengths.saturating_sub(u16x8::splat(bits))) == 0;
-    let bits = |at| u64::from_le(group.window(at, 0)) >> (group.start(at) % 8);
-    let digits = |at| {
-        let pairs = bits(at) & bits(at) >> 1;
-        bits(at) & (pairs ^ pairs.wrapping_sub(1))
-    };
     let first_value = |bits| FIRST_VALUES[bits as usize % FIRST_VALUES.len()].into();
     if within(13) && group.start(GROUP) - group.start(0) <= 56 {
         // One window holds all eight. Rotated so, each code word is one rotation by its start away.
         let window = u64::from_le(group.window(0, 0)).rotate_left((group.start(0) & !7).into());
         fill::<L, 12>(bias, slots, |at| first_value(window.rotate_right(group.start(at).into())))
     } else if within(13) {
-        fill::<L, 12>(bias, slots, |at| first_value(bits(at)))
+        fill::<L, 12>(bias, slots, |at| first_value(bits(group, at)))
     } else if within(17) {
-        fill::<L, 16>(bias, slots, |at| value_of::<2>(digits(at), 0))
+        fill::<L, 16>(bias, slots, |at| value_of::<2>(digits(group, at), 0))
     } else if within(25) {
-        fill::<L, 24>(bias, slots, |at| value_of::<3>(digits(at), 0))
+        fill::<L, 24>(bias, slots, |at| value_of::<3>(digits(group, at), 0))
     } else if within(33) {
-        fill::<L, 32>(bias, slots, |at| value_of::<4>(digits(at), 0))
-    } else if within(49) {
-        fill::<L, 48>(bias, slots, |at| value_of::<6>(digits(at), 0))
+        fill::<L, 32>(bias, slots, |at| value_of::<4>(digits(group, at), 0))
     } else {
-        L::IS_U64 && within(L::DIGITS as u16 + 1) && convert_long(group, bias, slots)
+        convert_wide(group, within, bias, slots)
     }
-}
-
-/// Fills `slots` with values of up to `DIGITS` digits less `bias`, and tells whether they fit.
-#[inline(always)]
-fn fill<L: Lane, const DIGITS: usize>(
-    bias: u64,
-    slots: &mut [L; GROUP],
-    value: impl Fn(usize) -> u64,
-) -> bool {
-    let mut all_bits: u64 = 0;
-    for (at, slot) in slots.iter_mut().enumerate() {
-        let value = value(at).wrapping_sub(bias);
-        all_bits |= value;
-        *slot = L::truncate(value);
-    }
-    DIGITS < L::DIGITS || all_bits <= L::MAX
-}
-
-#[inline(always)]
-fn convert_long<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
-    for (at, slot) in slots.iter_mut().enumerate() {
-        let start = group.start(at);
-        let end = group.start(at + 1);
-        let count = usize::from(end - start) - 1;
-        let digits = u128::from_le(group.window(at, 0)) >> (start % 8) & !(u128::MAX << count);
-        let Some(value) = checked_value_of(digits, count, bias) else { return false };
-        *slot = L::truncate(value);
-    }
-    true
 }

@@ -84,10 +84,7 @@ impl<'a> Entry<'a> {
 
 fn fibonacci<'a>(values: &[u64], timed: &[u64]) -> Result<Entry<'a>> {
     let codec = Codec::new();
-    let bits = values
-        .chunks(4096)
-        .map(|chunk| codec.skip(&codec.encode(chunk)?, 0, chunk.len()))
-        .sum::<Result<u64, fibcode::Error>>()?;
+    let bits = codec.bit_len(values)?;
     let bytes = codec.encode(timed)?;
     Ok(Entry::new(FIBONACCI, bits, timed.len(), move |output| _ = codec.decode_into(&bytes, output)))
 }

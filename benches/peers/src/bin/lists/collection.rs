@@ -32,18 +32,27 @@ impl Collection {
         }
         let file_name = path.file_name().unwrap_or_default().to_string_lossy();
         let name = file_name.split('.').next().unwrap_or_default().to_owned();
-        if bytes.starts_with(&[1, 0, 0, 0]) { Collection::of_pisa(name, &bytes) } else { Ok(Collection::of_text(name, &bytes)) }
+        if bytes.starts_with(&[1, 0, 0, 0]) {
+            Collection::of_pisa(name, &bytes)
+        } else {
+            Ok(Collection::of_text(name, &bytes))
+        }
     }
 
     fn of_pisa(name: String, bytes: &[u8]) -> Result<Collection> {
-        let numbers: Vec<u32> = bytes.as_chunks().0.iter().map(|number| u32::from_le_bytes(*number)).collect();
+        let numbers: Vec<u32> =
+            bytes.as_chunks().0.iter().map(|number| u32::from_le_bytes(*number)).collect();
         let count = *numbers.get(1).filter(|_| bytes.len().is_multiple_of(4)).context("it is cut short")?;
         ensure!(count <= MAX_DOCUMENTS, "it has more than {MAX_DOCUMENTS} documents");
         let mut rest = &numbers[2..];
         let mut lists = Vec::new();
         while let Some(len) = rest.split_off_first() {
             let list = rest.split_off(..*len as usize).context("it is cut short")?;
-            ensure!(list.is_sorted_by(|a, b| a < b) && list.last() < Some(&count), "list {} is not valid", lists.len());
+            ensure!(
+                list.is_sorted_by(|a, b| a < b) && list.last() < Some(&count),
+                "list {} is not valid",
+                lists.len()
+            );
             lists.extend((!list.is_empty()).then(|| list.to_vec()));
         }
         Ok(Collection::of_lists(name, count, lists))
@@ -99,7 +108,8 @@ impl Collection {
     /// Two or three different terms of one random document each.
     pub fn queries(&self) -> Vec<Vec<usize>> {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(SEED);
-        let usable: Vec<&Vec<u32>> = self.documents.iter().filter(|terms| terms.iter().any(|term| *term != terms[0])).collect();
+        let usable: Vec<&Vec<u32>> =
+            self.documents.iter().filter(|terms| terms.iter().any(|term| *term != terms[0])).collect();
         let draw = |_| {
             let mut terms: Vec<usize> = usable.choose(&mut rng)?.iter().map(|term| *term as usize).collect();
             terms.sort_unstable();

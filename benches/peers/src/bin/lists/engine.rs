@@ -40,8 +40,12 @@ impl Engine {
         let searcher = index.reader()?.searcher();
         ensure!(searcher.segment_readers().len() == 1, "the collection does not fit one segment");
         let inverted = searcher.segment_reader(0).inverted_index(field)?;
-        let terms: Vec<Term> = (0..collection.lists.len()).map(|term| Term::from_field_text(field, &term.to_string())).collect();
-        let infos = terms.iter().map(|term| Ok(inverted.get_term_info(term)?.unwrap_or_default())).collect::<Result<_>>()?;
+        let terms: Vec<Term> =
+            (0..collection.lists.len()).map(|term| Term::from_field_text(field, &term.to_string())).collect();
+        let infos = terms
+            .iter()
+            .map(|term| Ok(inverted.get_term_info(term)?.unwrap_or_default()))
+            .collect::<Result<_>>()?;
         Ok(Engine { searcher, field, option, inverted, terms, infos })
     }
 
@@ -60,8 +64,13 @@ impl Engine {
             IndexRecordOption::Basic => (self.option, EnableScoring::disabled_from_searcher(&self.searcher)),
             _ => (IndexRecordOption::WithFreqs, EnableScoring::enabled_from_searcher(&self.searcher)),
         };
-        let clause = |term: &usize| (occur, Box::new(TermQuery::new(self.terms[*term].clone(), option)) as Box<dyn Query>);
-        queries.iter().map(|terms| Ok(BooleanQuery::new(terms.iter().map(clause).collect()).weight(scoring)?)).collect()
+        let clause = |term: &usize| {
+            (occur, Box::new(TermQuery::new(self.terms[*term].clone(), option)) as Box<dyn Query>)
+        };
+        queries
+            .iter()
+            .map(|terms| Ok(BooleanQuery::new(terms.iter().map(clause).collect()).weight(scoring)?))
+            .collect()
     }
 
     /// What running the queries spends on finding their terms.

@@ -45,7 +45,8 @@ fn main() -> Result<()> {
         return Ok(());
     }
     let mut run = Run::here(fibcode::Codec::new().kernel());
-    let read = arguments.files.iter().map(|path| Collection::read(path).with_context(|| path.display().to_string()));
+    let read =
+        arguments.files.iter().map(|path| Collection::read(path).with_context(|| path.display().to_string()));
     for collection in read.chain((!arguments.no_sparse).then(|| Ok(Collection::sparse()))) {
         let collection = collection?;
         eprintln!(

@@ -31,7 +31,11 @@ impl Store {
             for &id in list {
                 let words = (0..).zip(&collection.documents[id as usize]);
                 let positions: Vec<u32> = words.filter(|word| *word.1 == term).map(|word| word.0).collect();
-                builder.push(Posting::new(id).with_positions(&positions).with_bound(bm25.bound(id, positions.len() as u32)))?;
+                builder.push(
+                    Posting::new(id)
+                        .with_positions(&positions)
+                        .with_bound(bm25.bound(id, positions.len() as u32)),
+                )?;
             }
             store.close(&mut builder);
         }

@@ -20,15 +20,28 @@ pub fn print(run: &Run) {
             _ => "ns an id",
         };
         let sets = run.sets(task);
-        let figure = |set, codec| run.find(task, set, codec).map(|row| if is_size { row.bits_per_value } else { row.ns_per_value });
-        let ratio = |set, codec| Some((figure(set, codec)? / figure(set, TANTIVY)?).powi(if is_size { 1 } else { -1 }));
-        println!("\n| {task}, {unit} | {} | mean ratio |\n| --- |{}", sets.join(" | "), " ---: |".repeat(sets.len() + 1));
+        let figure = |set, codec| {
+            run.find(task, set, codec).map(|row| if is_size { row.bits_per_value } else { row.ns_per_value })
+        };
+        let ratio = |set, codec| {
+            Some((figure(set, codec)? / figure(set, TANTIVY)?).powi(if is_size { 1 } else { -1 }))
+        };
+        println!(
+            "\n| {task}, {unit} | {} | mean ratio |\n| --- |{}",
+            sets.join(" | "),
+            " ---: |".repeat(sets.len() + 1)
+        );
         for codec in run.codecs(task) {
             print!("| {codec} |");
             for set in &sets {
                 let figure = figure(set, codec).unwrap_or(f64::NAN);
                 print!(" {figure:.*}", if figure < 100.0 { 2 } else { 0 });
-                print!("{} |", ratio(set, codec).filter(|_| codec != TANTIVY).map_or(String::new(), |ratio| format!(" ({ratio:.2})")));
+                print!(
+                    "{} |",
+                    ratio(set, codec)
+                        .filter(|_| codec != TANTIVY)
+                        .map_or(String::new(), |ratio| format!(" ({ratio:.2})"))
+                );
             }
             let mean = geometric_mean(sets.iter().filter_map(|set| ratio(set, codec)));
             println!(" {} |", if mean.is_nan() { String::new() } else { format!("{mean:.2}") });

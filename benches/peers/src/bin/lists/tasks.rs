@@ -45,7 +45,10 @@ type Work<'a, T> = (String, Box<dyn Fn(&mut Answers<T>) + 'a>);
 
 /// A contender that answers each of `questions`.
 fn each<'a, Q, T>(name: impl ToString, questions: &'a [Q], answer: impl Fn(&Q) -> T + 'a) -> Work<'a, T> {
-    (name.to_string(), Box::new(move |answers| questions.iter().for_each(|question| answers.give(answer(question)))))
+    (
+        name.to_string(),
+        Box::new(move |answers| questions.iter().for_each(|question| answers.give(answer(question)))),
+    )
 }
 
 /// One for each kernel that search engines will meet: the best, and AVX2 beside AVX-512.
@@ -64,7 +67,15 @@ struct Bench<'a> {
 }
 
 impl Bench<'_> {
-    fn record(&mut self, task: &str, codec: &str, count: usize, bits_per_value: f64, seconds: f64, spread: f64) {
+    fn record(
+        &mut self,
+        task: &str,
+        codec: &str,
+        count: usize,
+        bits_per_value: f64,
+        seconds: f64,
+        spread: f64,
+    ) {
         let rounded = |figure: f64| (figure * 1e4).round() / 1e4;
         self.run.rows.push(Row {
             task: task.to_owned(),
@@ -100,12 +111,14 @@ impl Bench<'_> {
             let mut answers = Answers { kept: Vec::new(), is_checked: true };
             work(&mut answers);
             let right = expected.as_ref().is_none_or(|expected: &Vec<T>| {
-                expected.len() == answers.kept.len() && expected.iter().zip(&answers.kept).all(|(a, b)| agree(a, b))
+                expected.len() == answers.kept.len()
+                    && expected.iter().zip(&answers.kept).all(|(a, b)| agree(a, b))
             });
             anyhow::ensure!(right, "{task}: {name} and {} disagree", works[0].0);
             expected.get_or_insert(answers.kept);
         }
-        let mut contenders: Vec<_> = works.into_iter().map(|(name, work)| Contender::new(name, work)).collect();
+        let mut contenders: Vec<_> =
+            works.into_iter().map(|(name, work)| Contender::new(name, work)).collect();
         let queries = self.queries;
         contenders.extend(lookups.map(|engine| Contender::new(LOOKUP, |_| engine.look_up(queries))));
         let mut answers = Answers { kept: Vec::new(), is_checked: false };
@@ -126,7 +139,8 @@ impl Bench<'_> {
         let engine = &Engine::build(collection, IndexRecordOption::Basic)?;
         let mut bitmaps: Vec<RoaringBitmap> = lists.iter().map(|list| list.iter().collect()).collect();
         bitmaps.iter_mut().for_each(|bitmap| _ = bitmap.optimize());
-        let sequences: Vec<EliasFano> = lists.iter().map(|list| elias_fano(list, documents)).collect::<Result<_>>()?;
+        let sequences: Vec<EliasFano> =
+            lists.iter().map(|list| elias_fano(list, documents)).collect::<Result<_>>()?;
 
         self.size(SIZE, "fibcode", store.bytes.len());
         self.size(SIZE, TANTIVY, engine.size());
@@ -135,7 +149,9 @@ impl Bench<'_> {
         let bound: u64 = lists.iter().map(|list| interpolative(list, 0, documents - 1)).sum();
         self.size(SIZE, "interpolative", bound as usize / 8);
 
-        for (task, lengths) in [("decode lists of 128 or more", 128..=usize::MAX), ("read lists of 1 to 16", 1..=16)] {
+        for (task, lengths) in
+            [("decode lists of 128 or more", 128..=usize::MAX), ("read lists of 1 to 16", 1..=16)]
+        {
             let terms = terms_with(lists, lengths);
             let reused = std::cell::RefCell::new(tantivy::postings::BlockSegmentPostings::empty());
             let mut works = vec![each("copy", &terms, |term| lists[*term].clone())];
@@ -160,7 +176,8 @@ impl Bench<'_> {
         }
 
         let weights = engine.weights(queries, Occur::Must)?;
-        let mut works = ours(queries, |terms, codec| postings::intersection(&store.open_all(terms, codec)).unwrap());
+        let mut works =
+            ours(queries, |terms, codec| postings::intersection(&store.open_all(terms, codec)).unwrap());
         works.push(each(TANTIVY, &weights, |weight| {
             let mut ids = Vec::new();
             weight.for_each_no_score(engine.segment(), &mut |found| ids.extend_from_slice(found)).unwrap();
@@ -171,7 +188,8 @@ impl Bench<'_> {
         self.time("AND", queries.len(), works, Some(engine), Vec::eq)?;
 
         let weights = engine.weights(queries, Occur::Should)?;
-        let mut works = ours(queries, |terms, codec| postings::union_count(&store.open_all(terms, codec)).unwrap());
+        let mut works =
+            ours(queries, |terms, codec| postings::union_count(&store.open_all(terms, codec)).unwrap());
         works.push(each(TANTIVY, &weights, |weight| weight.count(engine.segment()).unwrap() as usize));
         works.push(each(ROARING, queries, |terms| match terms[..] {
             [first, second] => bitmaps[first].union_len(&bitmaps[second]) as usize,
@@ -192,7 +210,10 @@ impl Bench<'_> {
         // tantivy rounds the lengths of long documents, and the hits are the same only with its lengths.
         let norms = engine.segment().get_fieldnorms_reader(engine.field)?;
         let documents = collection.documents.len() as u32;
-        let bm25 = &Bm25::new((0..documents).map(|id| norms.fieldnorm(id)), engine.inverted.total_num_tokens() as f32 / documents as f32);
+        let bm25 = &Bm25::new(
+            (0..documents).map(|id| norms.fieldnorm(id)),
+            engine.inverted.total_num_tokens() as f32 / documents as f32,
+        );
         let store = &Store::of_text(collection, bm25)?;
         self.size(FULL_SIZE, "fibcode", store.bytes.len());
         self.size(FULL_SIZE, TANTIVY, engine.size());
@@ -213,9 +234,14 @@ impl Bench<'_> {
                 heap.peek().filter(|_| heap.len() == TOP).map_or(0.0, |worst| f32::from_bits(worst.0.0))
             };
             weight.for_each_pruning(0.0, engine.segment(), &mut collect).unwrap();
-            heap.into_sorted_vec().into_iter().map(|(Reverse(score), id)| (id, f32::from_bits(score))).collect()
+            heap.into_sorted_vec()
+                .into_iter()
+                .map(|(Reverse(score), id)| (id, f32::from_bits(score)))
+                .collect()
         }));
-        self.time("top 10 by BM25", queries.len(), works, Some(engine), |ours, theirs| same_hits(ours, theirs))
+        self.time("top 10 by BM25", queries.len(), works, Some(engine), |ours, theirs| {
+            same_hits(ours, theirs)
+        })
     }
 }
 
@@ -224,12 +250,14 @@ fn same_hits(ours: &[(u32, f32)], theirs: &[(u32, f32)]) -> bool {
     let is_close = |a: f32, b: f32| (a - b).abs() < 1e-4;
     ours.len() == theirs.len()
         && ours.iter().zip(theirs).all(|(our, their)| {
-            is_close(our.1, their.1) && (theirs.iter().any(|hit| hit.0 == our.0) || is_close(our.1, ours[ours.len() - 1].1))
+            is_close(our.1, their.1)
+                && (theirs.iter().any(|hit| hit.0 == our.0) || is_close(our.1, ours[ours.len() - 1].1))
         })
 }
 
 fn terms_with(lists: &[Vec<u32>], lengths: RangeInclusive<usize>) -> Vec<usize> {
-    let mut terms: Vec<usize> = (0..lists.len()).filter(|term| lengths.contains(&lists[*term].len())).collect();
+    let mut terms: Vec<usize> =
+        (0..lists.len()).filter(|term| lengths.contains(&lists[*term].len())).collect();
     // The order of the terms' names, as tantivy stores them, and not that of their lengths.
     terms.sort_by_key(usize::to_string);
     terms

@@ -1,0 +1,122 @@
+//! The operations that let the 128-bit kernel's stage 1 take 32 bytes at a time.
+
+use core::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::Avx2;
+use super::nibbles::{Nibbles, bytes};
+use crate::kernels::instructions::avx2;
+use crate::kernels::portable::block::Block;
+use crate::kernels::portable::terminators::{EVEN, ODD, lane_carries};
+use crate::kernels::shuffle128::ends::Sparse;
+use crate::kernels::shuffle128::vector::Bytes;
+use crate::tables::{COMPRESS, const_array};
+
+avx2!(
+    impl Bytes for Avx2 {
+        const HALVES: usize = 2;
+        type Vector = __m256i;
+        type Half = __m128i;
+
+
+        fn repeat(self, half: [u8; 16]) -> __m256i {
+            cast([half; 2])
+        }
+
+        fn shuffle(self, table: __m256i, indices: __m256i) -> __m256i {
+            _mm256_shuffle_epi8(table, indices)
+        }
+
+        fn and(self, left: __m256i, right: __m256i) -> __m256i {
+            _mm256_and_si256(left, right)
+        }
+
+        fn add_8(self, left: __m256i, right: __m256i) -> __m256i {
+            _mm256_add_epi8(left, right)
+        }
+
+        fn nibbles(self, bytes: __m256i) -> [__m256i; 2] {
+            let mask = _mm256_set1_epi8(15);
+[_mm256_and_si256(bytes, mask), _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), mask)]
+        }
+
+        fn weigh_8(self, lanes: __m256i, low: u16, high: u16) -> __m256i {
+_mm256_maddubs_epi16(lanes, cast([low | high << 8; 16]))
+        }
+
+        fn widen_16(self, lanes: __m256i) -> [__m256i; 2] {
+            let zero = _mm256_setzero_si256();
+            [_mm256_unpacklo_epi16(lanes, zero), _mm256_unpackhi_epi16(lanes, zero)]
+        }
+
+        fn add_halves(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_add_epi16(left, right)
+        }
+
+        fn terminators(self, bits: __m256i, pending: &mut __m256i) -> __m256i {
+            let starts = _mm256_andnot_si256(_mm256_add_epi64(bits, bits), bits);
+            let sum = _mm256_add_epi64(bits, _mm256_and_si256(starts, _mm256_set1_epi64x(EVEN as i64)));
+            let alone = _mm256_and_si256(_mm256_xor_si256(sum, _mm256_set1_epi64x(ODD as i64)), bits);
+
+            let opens = _mm256_xor_si256(bits, alone);
+            let all_ones = signs(_mm256_cmpeq_epi64(bits, _mm256_set1_epi64x(-1)));
+            let gets = if all_ones == 0 {
+                let turned = _mm256_permute4x64_epi64::<0x93>(_mm256_srli_epi64::<63>(opens));
+                _mm256_blend_epi32::<0x03>(turned, core::mem::replace(pending, turned))
+            } else {
+                let mut is_pending = _mm256_cvtsi256_si32(*pending) != 0;
+                let carries = lane_carries(signs(opens), all_ones, 4, &mut is_pending);
+                *pending = _mm256_set1_epi64x(is_pending.into());
+                let spread = _mm256_srlv_epi64(_mm256_set1_epi64x(carries.into()), cast([0u64, 1, 2, 3]));
+                _mm256_and_si256(spread, _mm256_set1_epi64x(1))
+            };
+            // A pending one moves every terminator of the lane's first run by one place.
+            _mm256_xor_si256(alone, _mm256_andnot_si256(_mm256_add_epi64(bits, gets), bits))
+        }
+    }
+);
+
+impl Sparse for Avx2 {
+    #[inline(always)]
+    unsafe fn push_sparse(self, found: __m256i, base: u16, block: &mut Block<'_>) -> bool {
+        // SAFETY: `self` proves that the CPU has the features, and the caller vouches for the rest.
+        unsafe { push_one_a_byte(found, base, block) }
+    }
+}
+
+avx2!(
+    #[inline]
+    fn signs(lanes: __m256i) -> u32 {
+        _mm256_movemask_pd(_mm256_castsi256_pd(lanes)) as u32
+    }
+
+    /// [`Sparse::push_sparse`], if no byte has two terminators.
+    #[inline]
+    unsafe fn push_one_a_byte(found: __m256i, base: u16, block: &mut Block<'_>) -> bool {
+        if _mm256_testz_si256(found, _mm256_sub_epi8(found, _mm256_set1_epi8(1))) == 0 {
+            return false;
+        }
+        let places = Nibbles::new(found).look_up(
+            bytes!(|i| (i | 16).trailing_zeros() % 4),
+            bytes!(|i| ((i | 16).trailing_zeros() + 4) % 8),
+        );
+        let places = _mm256_add_epi8(places, cast(const_array!([u8; 32], |i| 8 * i)));
+        let zero = _mm256_setzero_si256();
+        let occupied = !_mm256_movemask_epi8(_mm256_cmpeq_epi8(found, zero)) as u32;
+        let after = _mm256_set1_epi16(base as i16 + 1);
+        let [first, third]: [__m128i; 2] = cast(_mm256_add_epi16(_mm256_unpacklo_epi8(places, zero), after));
+        let [second, fourth]: [__m128i; 2] =
+            cast(_mm256_add_epi16(_mm256_unpackhi_epi8(places, zero), after));
+        for (ends, mask) in [first, second, third, fourth].into_iter().zip(occupied.to_le_bytes()) {
+            // SAFETY: the shuffle moves the lanes of the bytes with a terminator to the front.
+            unsafe {
+                block.push_ends(
+                    _mm_shuffle_epi8(ends, cast(COMPRESS[usize::from(mask)])),
+                    mask.count_ones() as usize,
+                )
+            };
+        }
+        true
+    }
+);

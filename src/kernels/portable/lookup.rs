@@ -1,0 +1,65 @@
+//! Stage 2 by table lookups, a code word at a time.
+
+use super::block::Group;
+use super::code::{checked_value_of, value_of};
+use crate::lane::Lane;
+
+pub(crate) const GROUP: usize = 8;
+
+/// The stream from where a code word starts.
+#[inline(always)]
+pub(super) fn bits(group: Group<'_>, at: usize) -> u64 {
+    u64::from_le(group.window(at, 0)) >> (group.start(at) % 8)
+}
+
+/// The digits of a code word of up to 57 bits.
+#[inline(always)]
+pub(super) fn digits(group: Group<'_>, at: usize) -> u64 {
+    let bits = bits(group, at);
+    let pairs = bits & bits >> 1;
+    bits & (pairs ^ pairs.wrapping_sub(1))
+}
+
+/// Converts a group with a code word of over 32 bits. `within` tells whether none is longer than so many.
+#[inline(always)]
+pub(crate) fn convert_wide<L: Lane>(
+    group: Group<'_>,
+    within: impl Fn(u16) -> bool,
+    bias: u64,
+    slots: &mut [L; GROUP],
+) -> bool {
+    if within(49) {
+        fill::<L, 48>(bias, slots, |at| value_of::<6>(digits(group, at), 0))
+    } else {
+        L::IS_U64 && within(L::DIGITS as u16 + 1) && convert_long(group, bias, slots)
+    }
+}
+
+/// Fills `slots` with values of up to `DIGITS` digits less `bias`, and tells whether they fit.
+#[inline(always)]
+pub(super) fn fill<L: Lane, const DIGITS: usize>(
+    bias: u64,
+    slots: &mut [L; GROUP],
+    value: impl Fn(usize) -> u64,
+) -> bool {
+    let mut all_bits: u64 = 0;
+    for (at, slot) in slots.iter_mut().enumerate() {
+        let value = value(at).wrapping_sub(bias);
+        all_bits |= value;
+        *slot = L::truncate(value);
+    }
+    DIGITS < L::DIGITS || all_bits <= L::MAX
+}
+
+#[inline(always)]
+fn convert_long<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
+    for (at, slot) in slots.iter_mut().enumerate() {
+        let start = group.start(at);
+        let end = group.start(at + 1);
+        let count = usize::from(end - start) - 1;
+        let digits = u128::from_le(group.window(at, 0)) >> (start % 8) & !(u128::MAX << count);
+        let Some(value) = checked_value_of(digits, count, bias) else { return false };
+        *slot = L::truncate(value);
+    }
+    true
+}

@@ -1,0 +1,151 @@
+//! Stage 1 on byte shuffles. The AVX2 kernel runs it too, on two halves at once.
+//!
+//! One lookup lists the ends in 16 bits, however many they are, so dense and mixed input takes no branch.
+
+use core::hint::black_box;
+
+use bytemuck::{Zeroable, cast, cast_slice, cast_slice_mut};
+
+use super::vector::{Bytes, Vector128, small_weight, table};
+use crate::Layout;
+use crate::fibonacci::weigh;
+use crate::kernels::portable::block::Block;
+use crate::kernels::portable::id_lanes::{load, store};
+use crate::kernels::portable::pack;
+use crate::kernels::portable::terminators::{EVEN, ODD};
+use crate::layout::stored_word;
+use crate::tables::PAIR_ENDS;
+
+/// With more code words than this in each 16 bytes, the next chunk likely has two in some byte. Not trying the
+/// sparse way then is cheaper than mispredicting it.
+const SPARSE_HALF_CODES: usize = 7;
+
+/// The chunk from `at` in stream order, with zeros past the end.
+#[inline(always)]
+pub(crate) fn load_chunk<B: Bytes>(lanes: B, layout: Layout, input: &[u8], at: usize) -> B::Vector {
+    let stored = match input.get(at..at + size_of::<B::Vector>()) {
+        Some(whole) => load(whole),
+        None => {
+            let mut tail = [B::Vector::zeroed()];
+            for (index, word) in cast_slice_mut::<_, u64>(&mut tail).iter_mut().enumerate() {
+                *word = stored_word(input, at + 8 * index);
+            }
+            tail[0]
+        }
+    };
+    lanes.reorder(layout, stored)
+}
+
+/// [`Bytes::terminators`] for a single half. `pending` is 1 in its second word, or 0.
+#[inline(always)]
+pub(super) fn terminators<V: Vector128>(lanes: V, bits: V::Vector, pending: &mut V::Vector) -> V::Vector {
+    let even_starts = lanes.and(lanes.and_not(bits, lanes.add_64(bits, bits)), lanes.splat_64(EVEN));
+    let alone = lanes.and(lanes.xor(lanes.add_64(bits, even_starts), lanes.splat_64(ODD)), bits);
+    let opens = lanes.shift_right_64(lanes.xor(bits, alone), 63);
+    // A word of all ones passes on what it gets.
+    let passes = lanes.equal_64(bits, lanes.splat_64(u64::MAX));
+    let first_leaves = lanes.or(opens, lanes.and(passes, lanes.straddle(*pending, opens)));
+    let gets = lanes.straddle(*pending, first_leaves);
+    *pending = lanes.or(opens, lanes.and(passes, gets));
+    // A pending one moves every terminator of the word's first run by one place.
+    lanes.xor(alone, lanes.and_not(bits, lanes.add_64(bits, gets)))
+}
+
+/// Lists the ends in a chunk.
+///
+/// # Safety
+///
+/// `found` are the terminators of the block's last chunk, which starts at bit `base`.
+#[inline(always)]
+unsafe fn push_all<B: Bytes>(lanes: B, found: B::Vector, mut base: B::Half, block: &mut Block<'_>) {
+    let [low, high] = lanes.nibbles(found);
+    let values = lanes.add_8(
+        lanes.shuffle(table!(lanes, |i| weigh(i as u64, 0)), low),
+        lanes.shuffle(table!(lanes, |i| weigh(i as u64, 4)), high),
+    );
+    // Indices count in half entries, a scale that an address can hold.
+    let indices = lanes.weigh_8(values, 2, const { 2 * small_weight(8) });
+    let all = (indices, lanes.widen_16(lanes.weigh_8(lanes.count_ones(found), 1, 1)), cast([16u16; 8]));
+    // Through memory, since loads are cheaper than taking the vectors apart.
+    let (indices, counts, step) = black_box(&all);
+    let (indices, counts) =
+        (cast_slice::<_, u16>(core::slice::from_ref(indices)), cast_slice::<_, u32>(counts));
+    let step = *step;
+    let mut listed = block.count() as u32;
+    for pair in 0..8 * B::HALVES {
+        // SAFETY: no terminators are neighbours, so each byte's value is below 55, and 16 bits have at most eight.
+        // The table lists them.
+        unsafe {
+            let entry = PAIR_ENDS.0.as_ptr().cast::<u64>().add(indices[pair].into());
+            block.write_ends(listed as usize, lanes.add_halves(entry.cast::<B::Half>().read(), base));
+        }
+        listed += counts[pair / 4 % 2 * 4 * B::HALVES + pair / 8 * 4 + pair % 4];
+        base = lanes.add_halves(base, step);
+    }
+    // SAFETY: the loop wrote an entry for each.
+    unsafe { block.set_count(listed as usize) };
+}
+
+/// A quicker way to list the ends in a chunk that has few.
+pub(crate) trait Sparse: Bytes {
+    /// Tells whether it did.
+    ///
+    /// # Safety
+    ///
+    /// As for [`push_all`].
+    #[inline(always)]
+    unsafe fn push_sparse(self, _found: Self::Vector, _base: u16, _block: &mut Block<'_>) -> bool {
+        false
+    }
+}
+
+impl<V: Vector128> Sparse for V {}
+
+#[inline(always)]
+pub(crate) fn find<B: Sparse>(
+    lanes: B,
+    layout: Layout,
+    input: &[u8],
+    first_live: u64,
+    block: &mut Block<'_>,
+) {
+    let mut pending = B::Vector::zeroed();
+    let mut bits =
+        lanes.and(load_chunk(lanes, layout, input, 0), load(&[first_live, u64::MAX, u64::MAX, u64::MAX]));
+    let mut next_found = lanes.terminators(bits, &mut pending);
+    let mut was_sparse = true;
+    block.in_registers(
+        #[inline(always)]
+        |block| {
+            while block.wants_more(input) {
+                let base = 8 * block.len() as u16;
+                let listed = block.count();
+                block.push_bits(bits);
+                // Working one chunk ahead hides the long wait for its terminators.
+                let found = next_found;
+                if block.len() < input.len() {
+                    bits = load_chunk(lanes, layout, input, block.len());
+                    next_found = lanes.terminators(bits, &mut pending);
+                }
+                // SAFETY: these are the terminators of the chunk just pushed.
+                unsafe {
+                    if was_sparse && lanes.push_sparse(found, base, block) {
+                        continue;
+                    }
+                    push_all(lanes, found, cast([base; 8]), block);
+                }
+                was_sparse = block.count() - listed <= SPARSE_HALF_CODES * B::HALVES;
+            }
+        },
+    );
+}
+
+/// `Backend::arrange`.
+#[inline(always)]
+pub(crate) fn arrange<B: Bytes>(lanes: B, layout: Layout, words: &mut [u8]) {
+    let mut chunks = words.chunks_exact_mut(size_of::<B::Vector>());
+    for chunk in &mut chunks {
+        store(lanes.reorder(layout, load(chunk)), chunk);
+    }
+    pack::arrange(layout, chunks.into_remainder());
+}

@@ -1,0 +1,91 @@
+//! The kernel on 128-bit byte shuffles, written once. Each instruction set has a thin file.
+
+mod convert;
+pub(super) mod ends;
+mod id_lanes;
+#[cfg(neon)]
+mod neon;
+#[cfg(simd128)]
+mod simd128;
+#[cfg(x86_vectors)]
+mod sse41;
+pub(super) mod vector;
+
+#[cfg(neon)]
+pub(super) use neon::Neon;
+#[cfg(simd128)]
+pub(super) use simd128::Simd128;
+#[cfg(x86_vectors)]
+pub(super) use sse41::Sse41;
+use vector::Vector128;
+
+use super::backend::{Backend, Features};
+use super::job::{Job, Reached};
+use super::portable::block;
+use super::portable::id_lanes::IdLanes;
+use super::portable::lookup::GROUP;
+use crate::Layout;
+use crate::lane::Lane;
+
+/// The kernel over the vectors `V`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Shuffle128<V>(V);
+
+impl<V: Features> Features for Shuffle128<V> {
+    fn detect() -> Option<Self> {
+        V::detect().map(Shuffle128)
+    }
+
+    #[inline(always)]
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        self.0.enable(work)
+    }
+}
+
+impl<V: Features + Vector128> Backend for Shuffle128<V> {
+    #[inline(always)]
+    fn id_lanes(self) -> impl IdLanes {
+        id_lanes::Pairs(self.0)
+    }
+
+    fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached {
+        let mut sink = convert::Output::<SUM>::new(job);
+        block::decode::<L, GROUP>(
+            job,
+            output,
+            |input, live, block| find_ends(self.0, job.layout, input, live, block),
+            |groups| {
+                self.enable(
+                    #[inline(always)]
+                    || convert::groups(self.0, groups, &mut sink),
+                )
+            },
+        )
+    }
+
+    fn arrange(self, layout: Layout, words: &mut [u8]) {
+        self.enable(
+            #[inline(always)]
+            || ends::arrange(self.0, layout, words),
+        );
+    }
+}
+
+/// Stage 1, compiled once for all output types.
+#[inline(never)]
+pub(super) fn find_ends<B: Features + ends::Sparse>(
+    lanes: B,
+    layout: Layout,
+    input: &[u8],
+    live: u64,
+    block: &mut block::Block<'_>,
+) {
+    lanes.enable(
+        #[inline(always)]
+        move || match layout {
+            // A copy without the tests of the layout.
+            Layout::MsbFirst => ends::find(lanes, Layout::MsbFirst, input, live, block),
+            _ => ends::find(lanes, layout, input, live, block),
+        },
+    );
+}

@@ -1,0 +1,161 @@
+//! NEON, which also reverses bits, shifts bytes, and shifts each lane by its own count.
+
+use core::arch::aarch64::*;
+
+use bytemuck::cast;
+
+use super::ends::terminators;
+use super::vector::{Bytes, Vector128};
+use crate::kernels::instructions::neon;
+
+neon!(proof Neon);
+
+neon!(
+    impl Bytes for Neon {
+        const HALVES: usize = 1;
+        type Vector = uint8x16_t;
+        type Half = uint16x8_t;
+
+        fn repeat(self, half: [u8; 16]) -> uint8x16_t {
+            cast(half)
+        }
+
+        fn shuffle(self, table: uint8x16_t, indices: uint8x16_t) -> uint8x16_t {
+            vqtbl1q_u8(table, indices)
+        }
+
+        fn and(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            vandq_u8(left, right)
+        }
+
+        fn add_8(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            vaddq_u8(left, right)
+        }
+
+        fn nibbles(self, bytes: uint8x16_t) -> [uint8x16_t; 2] {
+            [vandq_u8(bytes, vdupq_n_u8(15)), vshrq_n_u8::<4>(bytes)]
+        }
+
+        fn weigh_8(self, lanes: uint8x16_t, low: u16, high: u16) -> uint8x16_t {
+// A lane is its low byte plus 2^8 times its high one.
+let high_bytes = vshrq_n_u16::<8>(cast(lanes));
+cast(vmlaq_n_u16(vmulq_n_u16(cast(lanes), low), high_bytes, high.wrapping_sub(low << 8)))
+        }
+
+        fn widen_16(self, lanes: uint8x16_t) -> [uint8x16_t; 2] {
+            cast([vmovl_u16(vget_low_u16(cast(lanes))), vmovl_high_u16(cast(lanes))])
+        }
+
+        fn add_halves(self, left: uint16x8_t, right: uint16x8_t) -> uint16x8_t {
+            vaddq_u16(left, right)
+        }
+
+        fn count_ones(self, bytes: uint8x16_t) -> uint8x16_t {
+ vcntq_u8(bytes)
+        }
+
+        fn terminators(self, bits: uint8x16_t, pending: &mut uint8x16_t) -> uint8x16_t {
+            terminators(Neon(()), bits, pending)
+        }
+
+        fn reverse_bits(self, bytes: uint8x16_t) -> uint8x16_t {
+            vrbitq_u8(bytes)
+        }
+    }
+);
+
+neon!(
+    impl Vector128 for Neon {
+        fn and_not(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            vbicq_u8(left, right)
+        }
+
+        fn sub_8(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            vsubq_u8(left, right)
+        }
+
+        fn add_16(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            cast(vaddq_u16(cast(left), cast(right)))
+        }
+
+        fn widen_8(self, bytes: uint8x16_t) -> [uint8x16_t; 2] {
+            cast([vmovl_u8(vget_low_u8(bytes)), vmovl_high_u8(bytes)])
+        }
+
+
+        fn or(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            vorrq_u8(left, right)
+        }
+
+        fn xor(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            veorq_u8(left, right)
+        }
+
+        fn sub_16(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            cast(vsubq_u16(cast(left), cast(right)))
+        }
+
+        fn add_32(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            cast(vaddq_u32(cast(left), cast(right)))
+        }
+
+        fn add_64(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            cast(vaddq_u64(cast(left), cast(right)))
+        }
+
+        fn multiply_16(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            cast(vmulq_u16(cast(left), cast(right)))
+        }
+
+        fn multiply_32(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            cast(vmulq_u32(cast(left), cast(right)))
+        }
+
+        fn shift_right_16(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
+            cast(vshlq_u16(cast(lanes), vdupq_n_s16(-(places as i16))))
+        }
+
+        fn shift_right_32(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
+            cast(vshlq_u32(cast(lanes), vdupq_n_s32(-(places as i32))))
+        }
+
+        fn shift_right_64(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
+            cast(vshlq_u64(cast(lanes), vdupq_n_s64(-i64::from(places))))
+        }
+
+        fn shift_left_32(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
+            cast(vshlq_u32(cast(lanes), vdupq_n_s32(places as i32)))
+        }
+
+        fn equal_32(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            cast(vceqq_u32(cast(left), cast(right)))
+        }
+
+        fn equal_64(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+            cast(vceqq_u64(cast(left), cast(right)))
+        }
+
+        fn straddle(self, earlier: uint8x16_t, later: uint8x16_t) -> uint8x16_t {
+            vextq_u8::<8>(earlier, later)
+        }
+
+        fn at_most_16(self, lanes: uint8x16_t, most: u16) -> bool {
+            vmaxvq_u16(cast(lanes)) <= most
+        }
+
+        fn is_zero(self, vector: uint8x16_t) -> bool {
+            vmaxvq_u32(cast(vector)) == 0
+        }
+
+        fn weigh_16(self, lanes: uint8x16_t, low: u16, high: u16) -> uint8x16_t {
+            // A lane is its low half plus 2^16 times its high one.
+let high = u32::from(high).wrapping_sub(u32::from(low) << 16);
+cast(vmlaq_n_u32(vmulq_n_u32(cast(lanes), low.into()), vshrq_n_u32::<16>(cast(lanes)), high))
+        }
+
+        fn funnel_16(self, pairs: uint8x16_t, next_pairs: uint8x16_t, shifts: uint8x16_t) -> uint8x16_t {
+            let early = vshlq_u16(cast(pairs), vnegq_s16(cast(shifts)));
+cast(vorrq_u16(early, vshlq_u16(cast(next_pairs), vsubq_s16(vdupq_n_s16(8), cast(shifts)))))
+        }
+    }
+);

@@ -1,0 +1,145 @@
+//! SSSE3 and SSE4.1.
+
+use core::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::ends::terminators;
+use super::vector::{Bytes, Vector128};
+use crate::kernels::instructions::sse41;
+
+sse41!(proof Sse41);
+
+sse41!(
+    impl Bytes for Sse41 {
+        const HALVES: usize = 1;
+        type Vector = __m128i;
+        type Half = __m128i;
+
+        fn repeat(self, half: [u8; 16]) -> __m128i {
+            cast(half)
+        }
+
+        fn shuffle(self, table: __m128i, indices: __m128i) -> __m128i {
+            _mm_shuffle_epi8(table, indices)
+        }
+
+        fn and(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_and_si128(left, right)
+        }
+
+        fn add_8(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_add_epi8(left, right)
+        }
+
+        fn nibbles(self, bytes: __m128i) -> [__m128i; 2] {
+            let mask = _mm_set1_epi8(15);
+[_mm_and_si128(bytes, mask), _mm_and_si128(_mm_srli_epi16::<4>(bytes), mask)]
+        }
+
+        fn weigh_8(self, lanes: __m128i, low: u16, high: u16) -> __m128i {
+_mm_maddubs_epi16(lanes, cast([low | high << 8; 8]))
+        }
+
+        fn widen_16(self, lanes: __m128i) -> [__m128i; 2] {
+            [_mm_cvtepu16_epi32(lanes), _mm_unpackhi_epi16(lanes, _mm_setzero_si128())]
+        }
+
+        fn add_halves(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_add_epi16(left, right)
+        }
+
+        fn terminators(self, bits: __m128i, pending: &mut __m128i) -> __m128i {
+            terminators(Sse41(()), bits, pending)
+        }
+    }
+);
+
+sse41!(
+    impl Vector128 for Sse41 {
+        fn and_not(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_andnot_si128(right, left)
+        }
+
+        fn sub_8(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_sub_epi8(left, right)
+        }
+
+        fn add_16(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_add_epi16(left, right)
+        }
+
+        fn widen_8(self, bytes: __m128i) -> [__m128i; 2] {
+            [_mm_unpacklo_epi8(bytes, _mm_setzero_si128()), _mm_unpackhi_epi8(bytes, _mm_setzero_si128())]
+        }
+
+
+        fn or(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_or_si128(left, right)
+        }
+
+        fn xor(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_xor_si128(left, right)
+        }
+
+        fn sub_16(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_sub_epi16(left, right)
+        }
+
+        fn add_32(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_add_epi32(left, right)
+        }
+
+        fn add_64(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_add_epi64(left, right)
+        }
+
+        fn multiply_16(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_mullo_epi16(left, right)
+        }
+
+        fn multiply_32(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_mullo_epi32(left, right)
+        }
+
+        fn shift_right_16(self, lanes: __m128i, places: u32) -> __m128i {
+            _mm_srl_epi16(lanes, _mm_cvtsi32_si128(places as i32))
+        }
+
+        fn shift_right_32(self, lanes: __m128i, places: u32) -> __m128i {
+            _mm_srl_epi32(lanes, _mm_cvtsi32_si128(places as i32))
+        }
+
+        fn shift_right_64(self, lanes: __m128i, places: u32) -> __m128i {
+            _mm_srl_epi64(lanes, _mm_cvtsi32_si128(places as i32))
+        }
+
+        fn shift_left_32(self, lanes: __m128i, places: u32) -> __m128i {
+            _mm_sll_epi32(lanes, _mm_cvtsi32_si128(places as i32))
+        }
+
+        fn equal_32(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_cmpeq_epi32(left, right)
+        }
+
+        fn equal_64(self, left: __m128i, right: __m128i) -> __m128i {
+            _mm_cmpeq_epi64(left, right)
+        }
+
+        fn straddle(self, earlier: __m128i, later: __m128i) -> __m128i {
+            _mm_alignr_epi8::<8>(later, earlier)
+        }
+
+        fn at_most_16(self, lanes: __m128i, most: u16) -> bool {
+            _mm_movemask_epi8(_mm_cmpgt_epi16(lanes, _mm_set1_epi16(most as i16))) == 0
+        }
+
+        fn is_zero(self, vector: __m128i) -> bool {
+            _mm_testz_si128(vector, vector) == 1
+        }
+
+        fn weigh_16(self, lanes: __m128i, low: u16, high: u16) -> __m128i {
+            _mm_madd_epi16(lanes, cast([[low, high]; 4]))
+        }
+    }
+);
