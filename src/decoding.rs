@@ -1,6 +1,7 @@
 //! Decoding in progress: a kernel for the whole code words, the machine for all else.
 
-use crate::kernels::portable::few::{self, FEW_CODES, SHORT_BYTES};
+use crate::kernels::portable::few::{self, FEW_CODES};
+use crate::kernels::portable::short::{self, SHORT_BYTES};
 use crate::kernels::{Job, Supported};
 use crate::lane::{Lane, Primitive};
 use crate::machine::State;
@@ -42,7 +43,7 @@ impl Start {
         let lanes = bytemuck::cast_slice_mut(output);
         if input.len() <= 8
             && self.layout.check(input).is_ok()
-            && let Some(written) = few::decode_word(&self.short_job(input, 0), lanes)
+            && let Some(written) = short::decode_word(self.layout.word(input, 0), self.short_bias(), lanes)
             && self.finish_short::<T>(&mut lanes[..written])
         {
             return Ok(written);
@@ -70,7 +71,7 @@ impl Start {
             #[inline(always)]
             |start, input, output, ()| {
                 let lanes = bytemuck::cast_slice_mut(output);
-                match few::decode_all(&start.short_job(input, 0), lanes) {
+                match short::decode(start.layout, input, start.short_bias(), lanes) {
                     Some(written) if start.finish_short::<T>(&mut lanes[..written]) => Ok(written),
                     _ => start.decode_long(input, output),
                 }
@@ -80,9 +81,13 @@ impl Start {
 
     /// A short path gives numbers without their running sum, or a strict list's first bias.
     #[inline(always)]
+    fn short_bias(&self) -> u64 {
+        if self.mapping.order == Order::Strict { 0 } else { self.mapping.bias }
+    }
+
+    #[inline(always)]
     fn short_job<'a>(&self, input: &'a [u8], bit: u64) -> Job<'a> {
-        let bias = if self.mapping.order == Order::Strict { 0 } else { self.mapping.bias };
-        Job { input, layout: self.layout, bit, bias, previous: 0 }
+        Job { input, layout: self.layout, bit, bias: self.short_bias(), previous: 0 }
     }
 
     /// Turns what a short path gave into values, and tells whether they fit.
@@ -129,17 +134,6 @@ impl Start {
             [*slot] = numbers;
             return Ok(end);
         }
-        self.decode_several_at(input, bit, output)
-    }
-
-    /// Apart, so that the call of a single value saves no registers.
-    #[inline(never)]
-    fn decode_several_at<T: Primitive>(
-        &self,
-        input: &[u8],
-        bit: u64,
-        output: &mut [T],
-    ) -> Result<u64, Error> {
         let lanes = bytemuck::cast_slice_mut(output);
         if lanes.len() <= FEW_CODES
             && self.layout.check_offset(input, bit).is_ok()

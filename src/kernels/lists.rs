@@ -4,9 +4,10 @@
 
 use super::backend::Backend;
 use super::job::Job;
-use super::portable::id_lanes::{BLOCK, IdLanes, Lows, MAX_LOW_BITS, REACH, WORD_ROOM, load, store};
+use super::portable::id_lanes::{BLOCK, IdLanes, Lows, MAX_LOW_BITS, REACH, WORD_ROOM};
 use super::portable::reader::{self, Reader};
 use crate::Layout;
+use crate::kernels::memory::{load, store};
 use crate::layout::{field, peek};
 
 /// Room for a block's ids, and for vectors to spill after the last.

@@ -13,6 +13,7 @@ mod backend;
 mod instructions;
 mod job;
 pub(crate) mod lists;
+mod memory;
 #[cfg(all(x86_vectors, feature = "models"))]
 mod modelled;
 pub(crate) mod portable;

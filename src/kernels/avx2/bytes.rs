@@ -2,16 +2,11 @@
 
 use core::arch::x86_64::*;
 
-use bytemuck::cast;
-
 use super::Avx2;
-use super::nibbles::{Nibbles, bytes};
 use crate::kernels::instructions::avx2;
-use crate::kernels::portable::block::Block;
+use crate::kernels::memory::cast;
 use crate::kernels::portable::terminators::{EVEN, ODD, lane_carries};
-use crate::kernels::shuffle128::ends::Sparse;
 use crate::kernels::shuffle128::vector::Bytes;
-use crate::tables::{COMPRESS, const_array};
 
 avx2!(
     impl Bytes for Avx2 {
@@ -77,46 +72,9 @@ _mm256_maddubs_epi16(lanes, cast([low | high << 8; 16]))
     }
 );
 
-impl Sparse for Avx2 {
-    #[inline(always)]
-    unsafe fn push_sparse(self, found: __m256i, base: u16, block: &mut Block<'_>) -> bool {
-        // SAFETY: `self` proves that the CPU has the features, and the caller vouches for the rest.
-        unsafe { push_one_a_byte(found, base, block) }
-    }
-}
-
 avx2!(
     #[inline]
     fn signs(lanes: __m256i) -> u32 {
         _mm256_movemask_pd(_mm256_castsi256_pd(lanes)) as u32
-    }
-
-    /// [`Sparse::push_sparse`], if no byte has two terminators.
-    #[inline]
-    unsafe fn push_one_a_byte(found: __m256i, base: u16, block: &mut Block<'_>) -> bool {
-        if _mm256_testz_si256(found, _mm256_sub_epi8(found, _mm256_set1_epi8(1))) == 0 {
-            return false;
-        }
-        let places = Nibbles::new(found).look_up(
-            bytes!(|i| (i | 16).trailing_zeros() % 4),
-            bytes!(|i| ((i | 16).trailing_zeros() + 4) % 8),
-        );
-        let places = _mm256_add_epi8(places, cast(const_array!([u8; 32], |i| 8 * i)));
-        let zero = _mm256_setzero_si256();
-        let occupied = !_mm256_movemask_epi8(_mm256_cmpeq_epi8(found, zero)) as u32;
-        let after = _mm256_set1_epi16(base as i16 + 1);
-        let [first, third]: [__m128i; 2] = cast(_mm256_add_epi16(_mm256_unpacklo_epi8(places, zero), after));
-        let [second, fourth]: [__m128i; 2] =
-            cast(_mm256_add_epi16(_mm256_unpackhi_epi8(places, zero), after));
-        for (ends, mask) in [first, second, third, fourth].into_iter().zip(occupied.to_le_bytes()) {
-            // SAFETY: the shuffle moves the lanes of the bytes with a terminator to the front.
-            unsafe {
-                block.push_ends(
-                    _mm_shuffle_epi8(ends, cast(COMPRESS[usize::from(mask)])),
-                    mask.count_ones() as usize,
-                )
-            };
-        }
-        true
     }
 );

@@ -3,11 +3,10 @@
 //! Nibble tables give (V, V') for each byte of digits. The shift theorem then folds neighbours:
 //! bytes into 16 digits, those into 32, and those into 64.
 
+use crate::kernels::memory::cast;
 use core::arch::x86_64::*;
 
 use crate::kernels::instructions::avx2;
-
-use bytemuck::cast;
 
 use super::nibbles::{Nibbles, bytes};
 use super::output::Output;

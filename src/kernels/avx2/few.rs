@@ -2,39 +2,37 @@
 
 use core::arch::x86_64::*;
 
-use bytemuck::cast;
-
 use super::Avx2;
 use super::convert::{digits, value_of_32};
 use super::nibbles::bytes;
 use crate::Layout;
 use crate::kernels::instructions::avx2;
 use crate::kernels::job::Job;
+use crate::kernels::memory::cast;
 use crate::kernels::portable::few::{self, EIGHT_BYTES};
 use crate::kernels::shuffle128::vector::Bytes;
 use crate::lane::Lane;
 
 avx2!(
     /// `Backend::decode_few`.
-    pub(super) fn fill<L: Lane>(lanes: Avx2, job: &Job<'_>, mut output: &mut [L]) -> Option<u64> {
-        let mut bit = job.bit;
-        while let Some(slots) = output.first_chunk_mut()
-            && let Some(window) = job.input.get((bit / 8) as usize..).and_then(<[u8]>::first_chunk)
+    pub(super) fn fill<L: Lane>(lanes: Avx2, job: &Job<'_>, output: &mut [L]) -> Option<u64> {
+        if let Some((slots, later)) = output.split_first_chunk_mut()
+            && let Some(window) = job.input.get((job.bit / 8) as usize..).and_then(<[u8]>::first_chunk)
             && let Some(bits) = match job.layout {
-                Layout::MsbFirst => eight::<L, true>(lanes, window, bit % 8, job.bias, slots),
-                Layout::LsbFirst => eight::<L, false>(lanes, window, bit % 8, job.bias, slots),
+                Layout::MsbFirst => eight::<L, true>(lanes, window, job.bit % 8, job.bias, slots),
+                Layout::LsbFirst => eight::<L, false>(lanes, window, job.bit % 8, job.bias, slots),
                 _ => None,
             }
         {
-            bit = (bit & !7) + bits;
-            output = &mut output[8..];
+            let bit = (job.bit & !7) + bits;
+            return if later.is_empty() { Some(bit) } else { fill(lanes, &Job { bit, ..*job }, later) };
         }
-        if output.is_empty() { Some(bit) } else { rest(job, bit, output) }
+        in_words(job, output)
     }
 
     #[inline(never)]
-    fn rest<L: Lane>(job: &Job<'_>, bit: u64, output: &mut [L]) -> Option<u64> {
-        few::fill(&Job { bit, ..*job }, output)
+    fn in_words<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<u64> {
+        few::fill(job, output)
     }
 
     /// Decodes eight code words of up to 32 bits, and returns the bit after them.

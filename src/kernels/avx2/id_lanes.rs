@@ -2,13 +2,12 @@
 
 use core::arch::x86_64::*;
 
-use bytemuck::cast;
-
 use super::Avx2;
 use super::nibbles::bytes;
 use super::steps::{add_up_32, add_up_eights, carry, narrow_fields};
 use crate::kernels::instructions::avx2;
-use crate::kernels::portable::id_lanes::{BLOCK, IdLanes, Lows, REACH, load, store};
+use crate::kernels::memory::{cast, load, store};
+use crate::kernels::portable::id_lanes::{BLOCK, IdLanes, Lows, REACH};
 
 /// Fields up to this wide fit 16 bits at any shift.
 const MAX_NARROW_BITS: u32 = 9;

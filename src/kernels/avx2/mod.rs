@@ -7,11 +7,11 @@ mod id_lanes;
 mod nibbles;
 mod output;
 mod pack;
+mod sparse;
 mod steps;
 
 use core::arch::x86_64::*;
 
-use bytemuck::cast;
 use output::Output;
 
 use super::backend::{Backend, Features};
@@ -22,6 +22,7 @@ use super::shuffle128::vector::Bytes;
 use super::shuffle128::{ends, find_ends};
 use crate::Layout;
 use crate::kernels::instructions::avx2;
+use crate::kernels::memory::cast;
 use crate::kernels::portable::id_lanes::IdLanes;
 use crate::lane::Lane;
 

@@ -7,7 +7,9 @@ use crate::kernels::instructions::avx2;
 /// A byte shuffle's table or control, the same in both halves, from an expression in the index.
 macro_rules! bytes {
     (|$index:ident| $value:expr) => {
-        bytemuck::cast::<[[u8; 16]; 2], __m256i>([crate::tables::const_array!([u8; 16], |$index| $value); 2])
+        crate::kernels::memory::cast::<[[u8; 16]; 2], __m256i>(
+            [crate::tables::const_array!([u8; 16], |$index| $value); 2],
+        )
     };
 }
 pub(super) use bytes;

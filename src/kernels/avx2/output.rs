@@ -3,11 +3,10 @@
 use core::arch::x86_64::*;
 use core::marker::PhantomData;
 
-use bytemuck::{bytes_of, cast, cast_slice_mut};
-
 use super::steps::{add_up_32, add_up_eights};
 use crate::kernels::Job;
 use crate::kernels::instructions::avx2;
+use crate::kernels::memory::{cast, store};
 use crate::lane::Lane;
 
 /// Each `put` returns false if a value or a sum does not fit `L`.
@@ -116,7 +115,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
                     *gaps = sums;
                 }
             }
-            cast_slice_mut(slots).copy_from_slice(bytes_of(&values));
+            store(values, slots);
             !SUM || _mm256_testz_si256(wrapped, wrapped) == 1
         }
     );
@@ -126,12 +125,11 @@ avx2!(
     /// Stores 32-bit lanes as a type of at most 32 bits, and tells whether they fit.
     #[inline]
     fn store_32<L: Lane>([low, high]: [__m256i; 2], slots: &mut [L; 16]) -> bool {
-        let bytes: &mut [u8] = cast_slice_mut(slots);
         let words: [__m128i; 2] = cast(_mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi32(low, high)));
         match size_of::<L>() {
-            1 => bytes.copy_from_slice(bytes_of(&_mm_packus_epi16(words[0], words[1]))),
-            2 => bytes.copy_from_slice(bytes_of(&words)),
-            _ => bytes.copy_from_slice(bytes_of(&[low, high])),
+            1 => store(_mm_packus_epi16(words[0], words[1]), slots),
+            2 => store(words, slots),
+            _ => store([low, high], slots),
         }
         size_of::<L>() == 4
             || _mm256_testz_si256(_mm256_or_si256(low, high), _mm256_set1_epi32(!L::MAX as i32)) == 1

@@ -5,11 +5,12 @@
 
 use core::arch::x86_64::*;
 
-use bytemuck::{cast, cast_slice};
+use bytemuck::cast_slice;
 
 use super::nibbles::bytes;
 use crate::fibonacci::{weigh, weight, zeckendorf};
 use crate::kernels::instructions::avx2;
+use crate::kernels::memory::cast;
 use crate::kernels::portable::code::inverse_phi_power;
 use crate::kernels::portable::pack::{self as portable, Carry};
 use crate::lane::Lane;

@@ -4,8 +4,7 @@
 //! two and `u64` four.
 
 use super::{avx512, intrinsics::*};
-
-use bytemuck::cast;
+use crate::kernels::memory::cast;
 
 use super::lanes;
 use super::output::Output;

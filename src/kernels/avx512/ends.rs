@@ -1,10 +1,9 @@
 //! Stage 1 on 64 bytes at a time.
 
-use bytemuck::cast;
-
 use super::lanes;
 use super::{avx512, intrinsics::*};
 use crate::Layout;
+use crate::kernels::memory::cast;
 use crate::kernels::portable::block::Block;
 use crate::kernels::portable::terminators::{EVEN, ODD, lane_carries};
 
@@ -139,8 +138,7 @@ avx512!(
                 let count = occupied.count_ones() as usize;
                 let wraps = &WRAPS[32 - (occupied as u32).count_ones() as usize..];
                 let ends = |half| {
-                    let wraps: __m512i =
-                        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&wraps[32 * half..][..32]));
+                    let wraps: __m512i = crate::kernels::memory::load(&wraps[32 * half..]);
                     _mm512_add_epi16(_mm512_add_epi16(base, wraps), _mm512_cvtepu8_epi16(places[half]))
                 };
                 // SAFETY: one lane for each of the chunk's terminators, holding the place after it.

@@ -3,7 +3,8 @@
 use super::intrinsics::*;
 use super::output::scan_32;
 use super::{Avx512, avx512, lanes};
-use crate::kernels::portable::id_lanes::{BLOCK, IdLanes, REACH, WORD_ROOM, load, store};
+use crate::kernels::memory::{cast, load, store};
+use crate::kernels::portable::id_lanes::{BLOCK, IdLanes, REACH, WORD_ROOM};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Unpacker {
@@ -62,7 +63,7 @@ avx512!(
 
         fn contains(self, ids: &[u32; BLOCK], pivots: &[u32; 8], id: u32) -> bool {
             let id = _mm512_set1_epi32(id as i32);
-            let group = _mm512_cmpge_epu32_mask(bytemuck::cast([*pivots; 2]), id).trailing_zeros() as usize % 8;
+            let group = _mm512_cmpge_epu32_mask(cast([*pivots; 2]), id).trailing_zeros() as usize % 8;
             _mm512_cmpeq_epi32_mask(load(&ids[16 * group..]), id) != 0
         }
 
@@ -76,7 +77,7 @@ u64::from_le_bytes(*word).count_ones() as usize
         fn list_ids(self, word: &[u8; 8], first: u32, ids: &mut [u32; WORD_ROOM]) -> usize {
 let word = u64::from_le_bytes(*word);
             let all = lanes!([u8; 64], |i| i);
-            let places: [__m128i; 4] = bytemuck::cast(_mm512_mask_compress_epi8(all, word, all));
+            let places: [__m128i; 4] = cast(_mm512_mask_compress_epi8(all, word, all));
             let firsts = _mm512_set1_epi32(first as i32);
             // Two vectors are nearly always enough, and a choice between one and two would mispredict.
             for quarter in 0..if word.count_ones() <= 32 { 2 } else { 4 } {

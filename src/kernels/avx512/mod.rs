@@ -15,6 +15,7 @@ use super::instructions::{avx512, intrinsics};
 use crate::Layout;
 use crate::kernels::backend::{Backend, Features};
 use crate::kernels::job::{Job, Reached};
+use crate::kernels::memory::cast;
 use crate::kernels::portable::block;
 use crate::kernels::portable::id_lanes::IdLanes;
 use crate::kernels::portable::pack::{self as portable, Carry};
@@ -23,9 +24,10 @@ use crate::lane::Lane;
 /// A constant vector of `$count` lanes of type `$lane`, from an expression in the lane's index.
 macro_rules! lanes {
     ([$lane:ty; $count:literal], |$index:ident| $value:expr) => {
-        bytemuck::cast::<[$lane; $count], __m512i>(crate::tables::const_array!([$lane; $count], |$index| {
-            $value
-        }))
+        crate::kernels::memory::cast::<[$lane; $count], __m512i>(crate::tables::const_array!(
+            [$lane; $count],
+            |$index| { $value }
+        ))
     };
 }
 use lanes;
@@ -109,7 +111,7 @@ avx512!(
             |bits| counts = _mm512_add_epi64(counts, _mm512_popcnt_epi64(terminators(bits, &mut pending)));
         let (chunks, rest): (&[[u8; 64]], &[u8]) = input.as_chunks();
         for chunk in chunks {
-            add(reorder.apply(bytemuck::cast(*chunk)));
+            add(reorder.apply(cast(*chunk)));
         }
         if !rest.is_empty() {
             add(reorder.load(rest));
@@ -122,7 +124,7 @@ avx512!(
         let reorder = Reorder::new(layout);
         let (chunks, rest): (&mut [[u8; 64]], &mut [u8]) = words.as_chunks_mut();
         for chunk in chunks {
-            *chunk = bytemuck::cast(reorder.apply(bytemuck::cast(*chunk)));
+            *chunk = cast(reorder.apply(cast(*chunk)));
         }
         portable::arrange(layout, rest);
     }

@@ -3,11 +3,10 @@
 use core::hint::black_box;
 use core::marker::PhantomData;
 
-use bytemuck::{bytes_of, cast, cast_slice_mut};
-
 use super::{avx512, intrinsics::*};
 use super::{lanes, scan_64};
 use crate::kernels::Job;
+use crate::kernels::memory::{cast, store};
 use crate::lane::Lane;
 
 /// Each `put` returns false if a value or a sum does not fit `L`.
@@ -113,7 +112,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
                 self.total =
                     _mm512_add_epi64(self.total, _mm512_permutexvar_epi64(_mm512_set1_epi64(7), local));
             }
-            cast_slice_mut(slots).copy_from_slice(bytes_of(&stored));
+            store(stored, slots);
             !SUM || _mm512_cmplt_epu64_mask(stored, values) == 0
         }
     );
@@ -133,11 +132,10 @@ avx512!(
     /// Stores 32-bit lanes as a type of at most 32 bits, and tells whether they fit.
     #[inline]
     fn store_32<L: Lane>([low, high]: [__m512i; 2], slots: &mut [L; 32]) -> bool {
-        let bytes: &mut [u8] = cast_slice_mut(slots);
         match size_of::<L>() {
-            1 => bytes.copy_from_slice(bytes_of(&[_mm512_cvtepi32_epi8(low), _mm512_cvtepi32_epi8(high)])),
-            2 => bytes.copy_from_slice(bytes_of(&[_mm512_cvtepi32_epi16(low), _mm512_cvtepi32_epi16(high)])),
-            _ => bytes.copy_from_slice(bytes_of(&[low, high])),
+            1 => store([_mm512_cvtepi32_epi8(low), _mm512_cvtepi32_epi8(high)], slots),
+            2 => store([_mm512_cvtepi32_epi16(low), _mm512_cvtepi32_epi16(high)], slots),
+            _ => store([low, high], slots),
         }
         size_of::<L>() == 4
             || _mm512_test_epi32_mask(_mm512_or_si512(low, high), _mm512_set1_epi32(!L::MAX as i32)) == 0

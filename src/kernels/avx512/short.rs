@@ -5,6 +5,7 @@ use super::ends::{Pending, Reorder, first_word, terminators};
 use super::lanes;
 use super::{avx512, intrinsics::*};
 use crate::kernels::job::Job;
+use crate::kernels::memory::cast;
 use crate::kernels::portable::terminators::of_word;
 use crate::lane::Lane;
 
@@ -141,7 +142,7 @@ avx512!(
                 2 => _mm512_mask_cvtepi32_storeu_epi16(slots.cast(), live, values),
                 4 => _mm512_mask_storeu_epi32(slots.cast(), live, values),
                 _ => {
-                    let [low, high]: [__m256i; 2] = bytemuck::cast(values);
+                    let [low, high]: [__m256i; 2] = cast(values);
                     _mm512_mask_storeu_epi64(slots.cast(), live as u8, _mm512_cvtepu32_epi64(low));
                     _mm512_mask_storeu_epi64(
                         slots.wrapping_add(8).cast(),

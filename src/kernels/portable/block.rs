@@ -9,6 +9,7 @@ use core::mem::MaybeUninit;
 use bytemuck::Pod;
 
 use crate::kernels::job::{Job, Reached};
+use crate::kernels::memory::{read, write};
 use crate::lane::Lane;
 
 /// The most input in a block.
@@ -80,7 +81,7 @@ impl<'a> Block<'a> {
     pub(crate) fn push_bits<V: Pod>(&mut self, chunk: V) {
         assert!(size_of::<V>() <= MAX_CHUNK && self.len < BLOCK_BYTES && self.count < self.wanted);
         // SAFETY: the assertion leaves room for a chunk.
-        unsafe { self.bits().add(self.len).cast::<V>().write_unaligned(chunk) };
+        unsafe { write(chunk, self.bits().add(self.len)) };
         self.len += size_of::<V>();
     }
 
@@ -110,7 +111,7 @@ impl<'a> Block<'a> {
         const { assert!(size_of::<V>() <= 2 * MAX_GROUP) };
         // SAFETY: `push_bits` saw fewer than `BLOCK_CODES` entries, and the capacity has room for
         // one chunk's terminators and one vector beyond that.
-        unsafe { self.ends().add(listed + 1).cast::<V>().write_unaligned(ends) };
+        unsafe { write(ends, self.ends().add(listed + 1)) };
     }
 
     /// # Safety
@@ -177,9 +178,7 @@ impl Group<'_> {
     fn entries<V: Pod>(&self, view: usize, at: usize) -> V {
         assert!(at + size_of::<V>() / 2 <= MAX_GROUP + 1);
         // SAFETY: `seal` initialised `MAX_GROUP` entries after the last code word's.
-        unsafe {
-            self.views[view].ends.as_ptr().cast::<u16>().add(self.first + at).cast::<V>().read_unaligned()
-        }
+        unsafe { read(self.views[view].ends.as_ptr().cast::<u16>().add(self.first + at)) }
     }
 
     /// Where one code word starts.
@@ -214,7 +213,7 @@ impl Group<'_> {
         assert!(offset + size_of::<V>() <= WINDOW);
         let byte = usize::from(self.start(at)) / 8 + offset;
         // SAFETY: `seal` initialised a window after the start of every code word, padding included.
-        unsafe { self.views[0].bits.as_ptr().cast::<u8>().add(byte).cast::<V>().read_unaligned() }
+        unsafe { read(self.views[0].bits.as_ptr().cast::<u8>().add(byte)) }
     }
 }
 

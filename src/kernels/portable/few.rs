@@ -1,27 +1,23 @@
-//! Calls of a few code words, for which setting up a block would cost more than decoding.
+//! A few code words from a bit offset, for which setting up a block would cost more than decoding.
 //!
 //! Words stay in the bit order that they are stored in, since turning one costs as much as a code word does.
 
 use super::code::{checked_value_of, value_of};
 use crate::Layout;
-use crate::kernels::job::{Job, Reached};
+use crate::kernels::job::Job;
 use crate::lane::Lane;
 use crate::layout::stored_word;
 use crate::tables::REVERSED_VALUES;
 
-/// The longest whole stream that is tried this way.
-pub(crate) const SHORT_BYTES: usize = 64;
-/// With about this many pairs of ones in a stream, going by its first word, a block pays off.
-const MANY_PAIRS: usize = 48;
-/// The same for a known number of code words.
+/// The most code words from an offset that are tried this way.
 pub(crate) const FEW_CODES: usize = 24;
 /// The input that [`eight_starts`] may read.
 #[cfg(x86_vectors)]
-pub(crate) const EIGHT_BYTES: usize = 40;
+pub(crate) const EIGHT_BYTES: usize = 64;
 /// The bits that a word read from any bit is sure to hold.
 const SURE_BITS: u64 = 57;
 /// Digits of a code word that three lookups convert. Most are this short, and the branch is then predictable.
-const SHORT_DIGITS: u32 = 24;
+pub(super) const SHORT_DIGITS: u32 = 24;
 
 /// A word of the stream whose first bit is the highest if `HIGH_FIRST`, and else the lowest.
 #[derive(Clone, Copy)]
@@ -47,8 +43,12 @@ impl<const HIGH_FIRST: bool> Word<HIGH_FIRST> {
 
     #[inline(always)]
     fn first_one(self) -> Option<u32> {
-        let word = core::num::NonZeroU64::new(self.0)?;
-        Some(if HIGH_FIRST { word.leading_zeros() } else { word.trailing_zeros() })
+        (self.0 != 0).then(|| self.first_zeros())
+    }
+
+    #[inline(always)]
+    fn first_zeros(self) -> u32 {
+        if HIGH_FIRST { self.0.leading_zeros() } else { self.0.trailing_zeros() }
     }
 
     #[inline(always)]
@@ -83,11 +83,10 @@ pub(crate) fn eight_starts<const HIGH_FIRST: bool>(
 ) -> ([u64; 8], u64) {
     let mut starts = [0; 8];
     for [first, second] in starts.as_chunks_mut().0 {
-        let word = Word::<HIGH_FIRST>::of(stored_word(window, bit as usize / 8 % 32)).pass(bit as u32 % 8);
-        let len = |word: Word<HIGH_FIRST>| word.pairs().first_one().unwrap_or(64) + 2;
-        let next = word.pass(len(word));
-        (*first, *second) = (word.0, next.0);
-        bit += u64::from(len(word) + len(next));
+        let word = Word::<HIGH_FIRST>::of(stored_word(window, bit as usize / 8)).pass(bit as u32 % 8);
+        let top = word.pairs().first_zeros();
+        (*first, *second) = (word.0, word.pass(2).pass(top).0);
+        bit += u64::from(top + 4) + u64::from(word.pairs().pass(2).pass(top).first_zeros());
     }
     (starts, bit)
 }
@@ -109,52 +108,21 @@ pub(crate) fn one<L: Lane>(job: &Job<'_>) -> Option<(L, u64)> {
     }
 }
 
-/// [`decode_all`] for a stream of up to eight bytes.
 #[inline(always)]
-pub(crate) fn decode_word<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<usize> {
-    let mut word = Word::<false>(job.layout.word(job.input, 0));
-    let mut written = 0;
-    while word.0 != 0 {
-        let top = word.pairs().first_one()?;
-        *output.get_mut(written)? = fitted(word.value(top), job.bias)?;
-        word = word.pass(2).pass(top);
-        written += 1;
-    }
-    Some(written)
-}
-
-#[inline(always)]
-fn fitted<L: Lane>(number: u64, bias: u64) -> Option<L> {
+pub(super) fn fitted<L: Lane>(number: u64, bias: u64) -> Option<L> {
     Some(number - bias).filter(|value| *value <= L::MAX).map(L::truncate)
 }
 
 /// Fills `output`, and returns the bit after the last code word. `None` if one is unusual or missing.
 #[inline(always)]
 pub(crate) fn fill<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<u64> {
-    decode::<L, false>(job, output).map(|reached| reached.bit)
-}
-
-/// Decodes a whole stream, and returns how many values it has. `None` for anything unusual, or many values.
-#[inline(always)]
-pub(crate) fn decode_all<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<usize> {
-    if let Some(first) = job.input.first_chunk().map(|word| u64::from_le_bytes(*word))
-        && job.input.len() > MANY_PAIRS / 4
-        && (first & first >> 1).count_ones() as usize * job.input.len() > 8 * MANY_PAIRS
-    {
-        return None;
-    }
-    decode::<L, true>(job, output).map(|reached| reached.written)
-}
-
-#[inline(always)]
-fn decode<L: Lane, const ALL: bool>(job: &Job<'_>, output: &mut [L]) -> Option<Reached> {
     match job.layout {
-        Layout::MsbFirst => from_bytes::<L, ALL, true>(job, output),
-        Layout::LsbFirst => from_bytes::<L, ALL, false>(job, output),
+        Layout::MsbFirst => from_bytes::<L, true>(job, output),
+        Layout::LsbFirst => from_bytes::<L, false>(job, output),
         Layout::MsbFirstLe64 | Layout::MsbFirstLe32 => {
             let turn = if job.layout == Layout::MsbFirstLe32 { 32 } else { 0 };
             let word = |index: u64| stored_word(job.input, 8 * index as usize).rotate_left(turn);
-            run::<L, ALL, true>(job, output, |bit| {
+            run::<L, true>(job, output, |bit| {
                 Word(word(bit / 64) << (bit % 64) | word(bit / 64 + 1) >> 1 >> (63 - bit % 64))
             })
         }
@@ -162,76 +130,43 @@ fn decode<L: Lane, const ALL: bool>(job: &Job<'_>, output: &mut [L]) -> Option<R
 }
 
 #[inline(always)]
-fn from_bytes<L: Lane, const ALL: bool, const HIGH_FIRST: bool>(
-    job: &Job<'_>,
-    output: &mut [L],
-) -> Option<Reached> {
-    let input = job.input;
-    let from = |word: Word<HIGH_FIRST>, bit: u64| if bit < 64 { word.pass(bit as u32) } else { Word(0) };
-    let Some(last) = input.len().checked_sub(8) else {
-        let only = Word::of(stored_word(input, 0));
-        return run::<L, ALL, _>(
-            job,
-            output,
-            #[inline(always)]
-            |bit| from(only, bit),
-        );
-    };
-    run::<L, ALL, _>(
+fn from_bytes<L: Lane, const HIGH_FIRST: bool>(job: &Job<'_>, output: &mut [L]) -> Option<u64> {
+    run::<L, HIGH_FIRST>(
         job,
         output,
         #[inline(always)]
-        |bit| {
-            // SAFETY: every use is of a place up to `last`, which eight bytes follow.
-            let load = |at: u64| {
-                Word::of(u64::from_le_bytes(unsafe {
-                    input.as_ptr().add(at as usize).cast::<[u8; 8]>().read()
-                }))
-            };
-            // A whole stream always comes to its end, where a branch would mispredict.
-            if !ALL && bit / 8 <= last as u64 {
-                return load(bit / 8).pass(bit as u32 % 8);
-            }
-            let at = (bit / 8).min(last as u64);
-            from(load(at), bit - 8 * at)
-        },
+        |bit| Word::of(stored_word(job.input, (bit / 8) as usize)).pass(bit as u32 % 8),
     )
 }
 
 /// `peek` gives the stream from a bit: `SURE_BITS` or more of it, then zeros.
 #[inline(always)]
-fn run<L: Lane, const ALL: bool, const HIGH_FIRST: bool>(
+fn run<L: Lane, const HIGH_FIRST: bool>(
     job: &Job<'_>,
-    output: &mut [L],
+    mut output: &mut [L],
     peek: impl Fn(u64) -> Word<HIGH_FIRST>,
-) -> Option<Reached> {
+) -> Option<u64> {
     let Job { mut bit, bias, .. } = *job;
-    let mut written = 0;
-    while ALL || written < output.len() {
+    while let Some(slot) = output.split_off_first_mut() {
         let word = peek(bit);
         let pairs = word.pairs();
         let Some(top) = pairs.first_one() else {
-            if ALL && word.0 == 0 && 8 * job.input.len() as u64 - bit <= SURE_BITS {
-                break;
-            }
             let (value, len) = L::IS_U64.then(|| longer_than_a_word(&peek, bit, bias))??;
-            *output.get_mut(written)? = L::truncate(value);
+            *slot = L::truncate(value);
             bit += len;
-            written += 1;
             continue;
         };
-        *output.get_mut(written)? = fitted(word.value(top), bias)?;
+        *slot = fitted(word.value(top), bias)?;
         bit += u64::from(top) + 2;
-        written += 1;
         // A second from the same word halves the waits for loads, and is nearly always there.
-        if let (Some(slot), Some(second_top)) = (output.get_mut(written), pairs.pass(2).pass(top).first_one())
+        if let Some(second_top) = pairs.pass(2).pass(top).first_one()
+            && let Some(slot) = output.split_off_first_mut()
         {
             *slot = fitted(word.pass(2).pass(top).value(second_top), bias)?;
             bit += u64::from(second_top) + 2;
-            written += 1;
         }
     }
-    Some(Reached { bit, written })
+    Some(bit)
 }
 
 /// The value less `bias` and the length of a code word whose terminator is not among the first `SURE_BITS`.

@@ -2,6 +2,7 @@
 
 use bytemuck::Pod;
 
+use crate::kernels::memory::{cast, load, write};
 use crate::layout::field;
 use crate::tables::{BYTE_PLACES, BYTE_ZEROS};
 
@@ -96,22 +97,12 @@ pub(crate) trait IdLanes: Copy {
             let found = self.add(self.widen(&BYTE_PLACES[byte]), firsts);
             const { assert!(56 + size_of::<Self::Ids>() / 4 <= WORD_ROOM) };
             // SAFETY: at most seven bytes have added to `listed`, each at most 8.
-            unsafe { ids.as_mut_ptr().add(listed).cast::<Self::Ids>().write_unaligned(found) };
+            unsafe { write(found, ids.as_mut_ptr().add(listed)) };
             listed += BYTE_ZEROS.ones[byte];
             firsts = self.add(firsts, self.splat(8));
         }
         listed
     }
-}
-
-#[inline(always)]
-pub(crate) fn load<V: Pod, T: Pod>(values: &[T]) -> V {
-    bytemuck::pod_read_unaligned(&bytemuck::cast_slice(values)[..size_of::<V>()])
-}
-
-#[inline(always)]
-pub(crate) fn store<V: Pod, T: Pod>(vector: V, values: &mut [T]) {
-    bytemuck::cast_slice_mut(values)[..size_of::<V>()].copy_from_slice(bytemuck::bytes_of(&vector));
 }
 
 /// Eight ids at a time in plain Rust.
@@ -165,7 +156,7 @@ impl IdLanes for Plain {
             let both = field(bytes, u64::from(phase + 2 * pair as u32 * width), 2 * width);
             [(both & !(u64::MAX << width)) as u32, (both >> width) as u32]
         });
-        bytemuck::cast(pairs)
+        cast(pairs)
     }
 
     #[inline(always)]

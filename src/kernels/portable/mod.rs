@@ -10,6 +10,7 @@ pub(super) mod lookup;
 pub(crate) mod pack;
 pub(super) mod reader;
 mod scalar;
+pub(crate) mod short;
 #[cfg(target_feature = "sse2")]
 mod sse2;
 pub(crate) mod terminators;

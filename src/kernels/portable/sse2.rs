@@ -4,7 +4,6 @@
 //! the byte machine with a vector store for dense or mixed input, and the two stages with table
 //! lookups where code words are of like length.
 
-use bytemuck::{bytes_of, cast, cast_slice_mut};
 use wide::{u16x8, u32x4, u64x2};
 
 use super::block::{self, Block, Group};
@@ -14,6 +13,7 @@ use super::{scalar, terminators};
 use crate::Layout;
 use crate::kernels::backend::{Backend, Features};
 use crate::kernels::job::{Job, Reached};
+use crate::kernels::memory::{cast, store};
 use crate::lane::Lane;
 use crate::layout::stored_word;
 use crate::tables::{BYTE_COUNTS, BYTE_ENDS, FIRST_VALUES, Step};
@@ -95,9 +95,8 @@ fn store_row<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
     let row = u32x4::from_array(step.lanes) - u32x4::splat(bias as u32);
     let zero = u32x4::splat(0);
     match size_of::<L>() {
-        4 => cast_slice_mut(slots).copy_from_slice(bytes_of(&row)),
-        8 => cast_slice_mut(slots)
-            .copy_from_slice(bytes_of(&[row.interleave_low(zero), row.interleave_high(zero)])),
+        4 => store(row, slots),
+        8 => store([row.interleave_low(zero), row.interleave_high(zero)], slots),
         _ => scalar::store_each(step, bias, slots),
     }
 }

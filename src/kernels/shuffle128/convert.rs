@@ -3,12 +3,11 @@
 //! Nibble tables give the value of each byte of digits, and its value with every weight one place lower. The shift
 //! theorem then folds neighbours: bytes into 16 digits, and those into 32.
 
-use bytemuck::cast;
-
 use super::id_lanes::add_up_four;
 use super::vector::{Vector128, small_weight, table};
 use crate::fibonacci::weigh;
 use crate::kernels::job::Job;
+use crate::kernels::memory::cast;
 use crate::kernels::portable::block::{Group, Groups, Step};
 use crate::kernels::portable::lookup::{GROUP, convert_wide};
 use crate::lane::Lane;

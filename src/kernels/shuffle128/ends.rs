@@ -4,21 +4,17 @@
 
 use core::hint::black_box;
 
-use bytemuck::{Zeroable, cast, cast_slice, cast_slice_mut};
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use super::vector::{Bytes, Vector128, small_weight, table};
 use crate::Layout;
 use crate::fibonacci::weigh;
+use crate::kernels::memory::{cast, load, read, store};
 use crate::kernels::portable::block::Block;
-use crate::kernels::portable::id_lanes::{load, store};
 use crate::kernels::portable::pack;
 use crate::kernels::portable::terminators::{EVEN, ODD};
 use crate::layout::stored_word;
 use crate::tables::PAIR_ENDS;
-
-/// With more code words than this in each 16 bytes, the next chunk likely has two in some byte. Not trying the
-/// sparse way then is cheaper than mispredicting it.
-const SPARSE_HALF_CODES: usize = 7;
 
 /// The chunk from `at` in stream order, with zeros past the end.
 #[inline(always)]
@@ -77,7 +73,7 @@ unsafe fn push_all<B: Bytes>(lanes: B, found: B::Vector, mut base: B::Half, bloc
         // The table lists them.
         unsafe {
             let entry = PAIR_ENDS.0.as_ptr().cast::<u64>().add(indices[pair].into());
-            block.write_ends(listed as usize, lanes.add_halves(entry.cast::<B::Half>().read(), base));
+            block.write_ends(listed as usize, lanes.add_halves(read(entry), base));
         }
         listed += counts[pair / 4 % 2 * 4 * B::HALVES + pair / 8 * 4 + pair % 4];
         base = lanes.add_halves(base, step);
@@ -88,13 +84,19 @@ unsafe fn push_all<B: Bytes>(lanes: B, found: B::Vector, mut base: B::Half, bloc
 
 /// A quicker way to list the ends in a chunk that has few.
 pub(crate) trait Sparse: Bytes {
-    /// Tells whether it did.
+    /// Tells whether it did. `recent` is the number of ends in the chunk before.
     ///
     /// # Safety
     ///
     /// As for [`push_all`].
     #[inline(always)]
-    unsafe fn push_sparse(self, _found: Self::Vector, _base: u16, _block: &mut Block<'_>) -> bool {
+    unsafe fn push_sparse(
+        self,
+        _found: Self::Vector,
+        _base: u16,
+        _recent: usize,
+        _block: &mut Block<'_>,
+    ) -> bool {
         false
     }
 }
@@ -113,7 +115,7 @@ pub(crate) fn find<B: Sparse>(
     let mut bits =
         lanes.and(load_chunk(lanes, layout, input, 0), load(&[first_live, u64::MAX, u64::MAX, u64::MAX]));
     let mut next_found = lanes.terminators(bits, &mut pending);
-    let mut was_sparse = true;
+    let mut recent = 0;
     block.in_registers(
         #[inline(always)]
         |block| {
@@ -129,12 +131,11 @@ pub(crate) fn find<B: Sparse>(
                 }
                 // SAFETY: these are the terminators of the chunk just pushed.
                 unsafe {
-                    if was_sparse && lanes.push_sparse(found, base, block) {
-                        continue;
+                    if !lanes.push_sparse(found, base, recent, block) {
+                        push_all(lanes, found, cast([base; 8]), block);
                     }
-                    push_all(lanes, found, cast([base; 8]), block);
                 }
-                was_sparse = block.count() - listed <= SPARSE_HALF_CODES * B::HALVES;
+                recent = block.count() - listed;
             }
         },
     );

@@ -1,9 +1,8 @@
 //! Eight ids at a time, in two vectors.
 
-use bytemuck::cast;
-
 use super::vector::{Vector128, table};
-use crate::kernels::portable::id_lanes::{BLOCK, IdLanes, REACH, load};
+use crate::kernels::memory::{cast, load};
+use crate::kernels::portable::id_lanes::{BLOCK, IdLanes, REACH};
 
 #[derive(Clone, Copy)]
 pub(super) struct Pairs<V>(pub V);

@@ -2,11 +2,10 @@
 
 use core::arch::aarch64::*;
 
-use bytemuck::cast;
-
 use super::ends::terminators;
 use super::vector::{Bytes, Vector128};
 use crate::kernels::instructions::neon;
+use crate::kernels::memory::cast;
 
 neon!(proof Neon);
 

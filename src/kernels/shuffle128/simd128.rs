@@ -2,11 +2,10 @@
 
 use core::arch::wasm32::*;
 
-use bytemuck::cast;
-
 use super::ends::terminators;
 use super::vector::{Bytes, Vector128};
 use crate::kernels::instructions::simd128;
+use crate::kernels::memory::cast;
 
 simd128!(proof Simd128);
 

@@ -2,11 +2,10 @@
 
 use core::arch::x86_64::*;
 
-use bytemuck::cast;
-
 use super::ends::terminators;
 use super::vector::{Bytes, Vector128};
 use crate::kernels::instructions::sse41;
+use crate::kernels::memory::cast;
 
 sse41!(proof Sse41);
 

@@ -1,9 +1,10 @@
 //! The vector operations that the kernel is written in. A back end implements them on its proof of CPU support.
 
-use bytemuck::{Pod, cast};
+use bytemuck::Pod;
 
 use crate::Layout;
 use crate::fibonacci::weight;
+use crate::kernels::memory::cast;
 
 /// A constant vector with the same 16 bytes in each half, from an expression in the index.
 macro_rules! table {

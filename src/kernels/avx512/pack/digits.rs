@@ -12,7 +12,7 @@ use crate::kernels::portable::code::inverse_phi_power;
 macro_rules! look_up {
     ($indices:expr, |$index:ident| $value:expr) => {{
         let [low, high]: [__m512i; 2] =
-            bytemuck::cast(crate::tables::const_array!([u16; 64], |$index| $value));
+            crate::kernels::memory::cast(crate::tables::const_array!([u16; 64], |$index| $value));
         _mm512_permutex2var_epi16(low, $indices, high)
     }};
 }

@@ -4,7 +4,7 @@ mod codes;
 mod digits;
 mod packer;
 
-use bytemuck::{cast, cast_slice, pod_read_unaligned};
+use bytemuck::cast_slice;
 use codes::Codes;
 use digits::{digits_32, digits_48, split_48};
 use packer::Packer;
@@ -15,6 +15,8 @@ use super::{
 };
 use super::{lanes, scan_64};
 use crate::fibonacci::weight;
+use crate::kernels::memory;
+use crate::kernels::memory::cast;
 use crate::kernels::portable::pack::{self as portable, Carry};
 use crate::lane::Lane;
 
@@ -118,15 +120,15 @@ avx512!(
     #[inline]
     fn load<L: Lane>(group: &[L; GROUP]) -> [__m512i; 4] {
         let quarter = |index: usize| -> __m512i {
-            let bytes: &[u8] = cast_slice(&group[16 * index..][..16]);
+            let numbers = &group[16 * index..][..16];
             match size_of::<L>() {
-                1 => _mm512_cvtepu8_epi32(pod_read_unaligned(bytes)),
-                2 => _mm512_cvtepu16_epi32(pod_read_unaligned(bytes)),
-                4 => pod_read_unaligned(bytes),
+                1 => _mm512_cvtepu8_epi32(memory::load(numbers)),
+                2 => _mm512_cvtepu16_epi32(memory::load(numbers)),
+                4 => memory::load(numbers),
                 _ => _mm512_permutex2var_epi32(
-                    pod_read_unaligned(&bytes[..64]),
+                    memory::load(numbers),
                     lanes!([u32; 16], |i| 2 * i),
-                    pod_read_unaligned(&bytes[64..]),
+                    memory::load(&numbers[8..]),
                 ),
             }
         };

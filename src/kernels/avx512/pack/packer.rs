@@ -1,11 +1,10 @@
 //! From code words in lanes to whole words in memory.
 
-use bytemuck::cast;
-
 use super::codes::Codes;
 use super::scan_64;
 use super::{avx512, intrinsics::*};
 use crate::kernels::Carry;
+use crate::kernels::memory::cast;
 
 /// Vectors of code words that wait to be packed. Two short loops overlap better than one long one.
 const QUEUE: usize = 16;

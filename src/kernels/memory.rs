@@ -1,0 +1,54 @@
+//! Casts, loads and stores that cost nothing in a debug build either.
+//!
+//! Those of `bytemuck` and `core` check their pointers whenever debug assertions are on, which makes a kernel four
+//! times slower in the debug build of a program that uses it.
+
+use bytemuck::Pod;
+
+#[repr(C, packed)]
+struct Unaligned<V>(V);
+
+#[inline(always)]
+pub(crate) const fn cast<A: Pod, B: Pod>(from: A) -> B {
+    union Both<A: Copy, B: Copy> {
+        from: A,
+        to: B,
+    }
+    assert!(size_of::<A>() == size_of::<B>());
+    // SAFETY: the sizes are equal, and `Pod` types have no padding and take any bits.
+    unsafe { Both { from }.to }
+}
+
+/// # Safety
+///
+/// As for `read_unaligned`.
+#[inline(always)]
+pub(crate) unsafe fn read<V: Pod, T>(from: *const T) -> V {
+    // SAFETY: the caller's promise.
+    unsafe { (*from.cast::<Unaligned<V>>()).0 }
+}
+
+/// # Safety
+///
+/// As for `write_unaligned`.
+#[inline(always)]
+pub(crate) unsafe fn write<V: Pod, T>(vector: V, to: *mut T) {
+    // SAFETY: the caller's promise.
+    unsafe { (*to.cast::<Unaligned<V>>()).0 = vector }
+}
+
+/// The first bytes of `values`.
+#[inline(always)]
+pub(crate) fn load<V: Pod, T: Pod>(values: &[T]) -> V {
+    assert!(size_of::<V>() <= size_of_val(values));
+    // SAFETY: they are enough.
+    unsafe { read(values.as_ptr()) }
+}
+
+/// Overwrites the first bytes of `values`.
+#[inline(always)]
+pub(crate) fn store<V: Pod, T: Pod>(vector: V, values: &mut [T]) {
+    assert!(size_of::<V>() <= size_of_val(values));
+    // SAFETY: they are enough, and take any bits.
+    unsafe { write(vector, values.as_mut_ptr()) }
+}
