@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use crate::layout::stored_word;
 
+/// Appends fields to bytes.
 #[derive(Default)]
 pub struct BitWriter {
     bytes: Vec<u8>,
@@ -15,7 +16,7 @@ pub struct BitWriter {
 impl BitWriter {
     /// Appends `bits`, which fit `len` bits, up to 64.
     #[inline]
-    pub(crate) fn put(&mut self, bits: u64, len: u32) {
+    pub fn put(&mut self, bits: u64, len: u32) {
         debug_assert!(len <= 64 && bits.unbounded_shr(len) == 0);
         self.pending = self.pending << len | u128::from(bits);
         self.len += len;
@@ -25,8 +26,14 @@ impl BitWriter {
         }
     }
 
+    /// Takes away bytes that are complete.
+    #[cfg(feature = "internals")]
+    pub fn drain(&mut self) -> Vec<u8> {
+        core::mem::take(&mut self.bytes)
+    }
+
     /// The bytes, padded with zeros.
-    pub(crate) fn finish(mut self) -> Vec<u8> {
+    pub fn finish(mut self) -> Vec<u8> {
         let last = (self.pending << (64 - self.len)) as u64;
         self.bytes.extend_from_slice(&last.to_be_bytes()[..self.len.div_ceil(8) as usize]);
         self.bytes
@@ -37,23 +44,25 @@ impl BitWriter {
 #[derive(Clone, Copy)]
 pub struct BitReader<'a> {
     bytes: &'a [u8],
-    pub(crate) position: u64,
+    /// Bits taken so far.
+    pub position: u64,
 }
 
 impl<'a> BitReader<'a> {
-    pub(crate) fn new(bytes: &'a [u8]) -> BitReader<'a> {
+    /// Starts at the first bit.
+    pub fn new(bytes: &'a [u8]) -> BitReader<'a> {
         BitReader { bytes, position: 0 }
     }
 
     /// The next 57 bits or more, from the top, then zeros.
     #[inline(always)]
-    pub(crate) fn peek(&self) -> u64 {
+    pub fn peek(&self) -> u64 {
         stored_word(self.bytes, (self.position / 8) as usize).swap_bytes() << (self.position % 8)
     }
 
     /// Takes `len` bits, up to 64.
     #[inline(always)]
-    pub(crate) fn take(&mut self, len: u32) -> u64 {
+    pub fn take(&mut self, len: u32) -> u64 {
         if len > 56 {
             self.take_short(32) << (len - 32) | self.take_short(len - 32)
         } else {
@@ -68,8 +77,9 @@ impl<'a> BitReader<'a> {
         bits
     }
 
+    /// Whether more bits were taken than there are.
     #[inline(always)]
-    pub(crate) fn is_past_end(&self) -> bool {
+    pub fn is_past_end(&self) -> bool {
         self.position > self.bytes.len() as u64 * 8
     }
 }

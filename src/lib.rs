@@ -38,7 +38,7 @@ extern crate std;
 #[cfg(feature = "alloc")]
 mod allocation;
 mod batches;
-#[cfg(any(feature = "codes", feature = "linear-form"))]
+#[cfg(any(feature = "codes", feature = "linear-form", all(feature = "file", feature = "internals")))]
 mod bits;
 mod boundaries;
 mod codec;
@@ -75,10 +75,14 @@ pub use kernels::Kernel;
 pub use layout::Layout;
 pub use transform::{Gaps, NonNegative, Positive, Transform, ZigZag};
 
-/// For the command line and the tests. Not part of the stable API.
+/// For this project's other crates and its tests. Not part of the stable API.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
+    #[cfg(feature = "file")]
+    pub use crate::bits::{BitReader, BitWriter};
+    #[cfg(feature = "file")]
+    pub use crate::file::frames::Frames;
     pub use crate::machine::{Move, State};
     pub use crate::tables::Row;
 

@@ -54,7 +54,8 @@ Examples:
     /// Set the Fibonacci code beside other integer codes on your numbers
     #[command(after_help = "Examples:
   fibcode compare numbers.txt
-  fibcode compare --gaps sorted-ids.txt --json")]
+  fibcode compare --gaps sorted-ids.txt --json
+  fibcode compare --lists collection.docs")]
     Compare(commands::compare::Arguments),
     /// Show code words, and the decoding machine's walk over them
     #[command(after_help = "Example:\n  fibcode explain 12 1591 2 2 3 3")]
@@ -66,6 +67,17 @@ Examples:
   fibcode bench --sweep length --sweep size --threads --save after.json
   fibcode bench --compare before.json after.json")]
     Bench(bench::Arguments),
+    /// Compress any file with Huffman, arithmetic, LZ or grammar methods, and study them
+    #[command(
+        subcommand,
+        after_help = "Examples:
+  fibcode classic compare book.txt
+  fibcode classic pack --method re-pair book.txt -o book.fcl
+  fibcode classic unpack --raw book.txt.Z -o book.txt
+  fibcode classic explain --method lz77 abracadabrad
+  fibcode classic check 0 01 10"
+    )]
+    Classic(commands::classic::Action),
     /// Compress any file with the adaptive Fibonacci linear form
     #[command(
         subcommand,

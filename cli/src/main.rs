@@ -27,6 +27,7 @@ fn run(command: Command) -> Result<ExitCode> {
         Command::Compare(arguments) => commands::compare::run(&arguments),
         Command::Explain(arguments) => commands::explain::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Classic(action) => commands::classic::run(&action),
         Command::LinearForm(action) => commands::linear_form::run(&action),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -20,11 +20,15 @@ fn check<T: Integer + TryFrom<u128>, X: Transform<T>>(
         previous = model(number, previous);
         T::try_from(previous).ok()
     });
-    for kernel in Kernel::available() {
-        let codec = Codec::new().with_kernel(kernel).unwrap().with_layout(layout).with_transform(transform);
+    let native = Kernel::available().map(|kernel| Codec::new().with_kernel(kernel).unwrap());
+    for codec in native.chain(fibcode::internals::modelled_avx512()) {
+        let codec = codec.with_layout(layout).with_transform(transform);
         let mut values = vec![T::default(); room];
         assert_eq!(codec.decode_into(bytes, &mut values), error.map_or(Ok(expected.len()), Err));
         assert!(values.starts_with(&expected));
+        let mut first = vec![T::default(); expected.len().min(room % 32)];
+        let end = codec.decode_at(bytes, 0, &mut first);
+        assert!(expected.starts_with(&first) && (first.is_empty() || end == codec.bit_len(&first)));
         let encoded = codec.encode(&expected).unwrap();
         assert!(error.is_some() || bytes.starts_with(&encoded));
         assert_eq!(codec.count(&encoded), Ok(expected.len()));

@@ -16,11 +16,13 @@
 mod block;
 mod damage;
 mod error;
+#[cfg(any(feature = "linear-form", feature = "internals"))]
+pub(crate) mod frames;
 mod header;
 mod ledger;
 mod reader;
 mod recovery;
-pub(crate) mod window;
+mod window;
 mod writer;
 
 pub use block::Block;
@@ -30,6 +32,3 @@ pub use header::{FILE_HEADER_LEN, is_file};
 pub use reader::Reader;
 pub use recovery::{Found, Recovery};
 pub use writer::Writer;
-
-#[cfg(feature = "linear-form")]
-pub(crate) use header::{check_file_header, file_header};

@@ -12,6 +12,7 @@ pub(super) const IMPLIED_TAG: u8 = 8;
 pub(super) const CODED_TAG: u8 = 16;
 /// The two kinds of bare list whose count follows.
 pub(super) const LONGER_IMPLIED_TAG: u8 = 24;
+#[cfg(feature = "alloc")]
 pub(super) const LONGER_CODED_TAG: u8 = 25;
 /// The first of `FULL_TAGS`.
 pub(super) const FULL_TAG: u8 = 26;

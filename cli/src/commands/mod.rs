@@ -1,5 +1,6 @@
 //! One module for each command, but for `bench`, which has its own folder.
 
+pub mod classic;
 pub mod compare;
 pub mod decode;
 pub mod encode;

@@ -1,6 +1,7 @@
 //! Tests that drive the built binary.
 
 mod arrays;
+mod classic;
 mod files;
 mod habits;
 mod reports;

@@ -91,6 +91,7 @@ impl<'a> Block<'a> {
     ///
     /// `ends` has `count` lanes or more. Each of those is the place after another terminator of
     /// the last chunk, which also bounds their number.
+    #[cfg(target_feature = "sse2")]
     #[inline(always)]
     pub(crate) unsafe fn push_ends<V: Pod>(&mut self, ends: V, count: usize) {
         debug_assert!(2 * count <= size_of::<V>());

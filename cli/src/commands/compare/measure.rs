@@ -3,6 +3,8 @@
 use anyhow::{Error, Result};
 use fibcode::Codec;
 use fibcode::codes::{Code, EliasDelta, EliasGamma, Fib2, Golomb, MinimalBinary, Rice, Unary};
+use fibcode_classics::checks;
+use fibcode_classics::numbers::Coder;
 use fibcode_measure::timer::{Contender, Timing, race};
 use integer_encoding::VarInt;
 use serde::Serialize;
@@ -25,14 +27,15 @@ pub struct Row {
     /// Bits a value more than the entropy.
     pub above_entropy: Option<f64>,
     pub decode_ns_per_value: Option<f64>,
+    /// For a code with a stored model, how many of the bytes that is.
+    pub model_bytes: Option<u64>,
 }
 
 /// The zero-order entropy, in bits a value.
 fn entropy(values: &[u64]) -> f64 {
     let mut sorted = values.to_vec();
     sorted.sort_unstable();
-    let total = values.len() as f64;
-    sorted.chunk_by(u64::eq).map(|same| same.len() as f64 / total * (total / same.len() as f64).log2()).sum()
+    checks::entropy(&sorted.chunk_by(u64::eq).map(|same| same.len() as u64).collect::<Vec<_>>())
 }
 
 /// What a decoder is timed on: the output, and how much of it was to be filled.
@@ -102,6 +105,20 @@ fn leb128<'a>(values: &[u64], timed: &[u64]) -> Entry<'a> {
     })
 }
 
+/// A code that stores each distinct value first.
+fn modelled<'a>(name: &'static str, coder: Coder, sample: &Sample, timed: &[u64]) -> Result<Entry<'a>> {
+    let packed = coder.pack(&sample.values)?;
+    let model_bytes = (packed.model_len as f64 * sample.count as f64 / sample.values.len() as f64) as u64;
+    let bytes = coder.pack(timed)?.bytes;
+    let mut entry = Entry::new(name, 8 * packed.bytes.len() as u64, timed.len(), move |output| {
+        if let Ok(values) = coder.unpack(&bytes, output.len()) {
+            output.copy_from_slice(&values);
+        }
+    });
+    entry.row.model_bytes = Some(model_bytes);
+    Ok(entry)
+}
+
 /// The entropy's row, and one for each code from the smallest up.
 pub fn rows(sample: &Sample) -> Result<(Row, Vec<Row>)> {
     let values = &sample.values;
@@ -120,6 +137,8 @@ pub fn rows(sample: &Sample) -> Result<(Row, Vec<Row>)> {
         Entry::of_code("minimal binary", Some(format!("n = {}", binary.greatest())), binary, sample)?,
         Entry::of_code("unary", None, Unary, sample)?,
         leb128(values, timed),
+        modelled("Huffman", Coder::Huffman, sample, timed)?,
+        modelled("arithmetic", Coder::Arithmetic, sample, timed)?,
     ];
 
     let contenders: Vec<Contender<'_, Decoded>> =

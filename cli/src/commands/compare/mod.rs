@@ -1,5 +1,6 @@
 //! Which integer code suits the user's numbers.
 
+mod lists;
 mod measure;
 mod sample;
 
@@ -27,7 +28,10 @@ pub struct Arguments {
     /// The numbers are sorted; compare the codes on the gaps between them
     #[arg(long)]
     gaps: bool,
-    /// Of more numbers than this, take a random sample; each takes 16 bytes of memory
+    /// FILE is a PISA .docs collection; compare ways to store its posting lists
+    #[arg(long, conflicts_with_all = ["gaps", "sample"])]
+    lists: bool,
+    /// Of more numbers than this, take a random sample; each takes up to 100 bytes of memory
     #[arg(long, value_name = "N", default_value_t = 2_000_000, value_parser = clap::value_parser!(u32).range(1..))]
     sample: u32,
     /// Print JSON
@@ -49,13 +53,16 @@ struct Report {
 }
 
 fn label(row: &Row) -> String {
-    row.parameter
-        .as_ref()
-        .map_or_else(|| row.code.to_owned(), |parameter| format!("{} ({parameter})", row.code))
+    match (&row.parameter, row.model_bytes) {
+        (Some(parameter), _) => format!("{} ({parameter})", row.code),
+        (_, Some(bytes)) => format!("{} (model of {})", row.code, counted(bytes, "byte")),
+        _ => row.code.to_owned(),
+    }
 }
 
-/// The code to pick, and why in one sentence. `codes` go from the smallest up.
-fn advise(codes: &[Row]) -> Option<(&'static str, String)> {
+/// The code to pick, and why, among those without a model. `rows` go from the smallest up.
+fn advise(rows: &[Row]) -> Option<(&'static str, String)> {
+    let codes: Vec<&Row> = rows.iter().filter(|row| row.model_bytes.is_none()).collect();
     let smallest = codes.first()?;
     let fibonacci = codes.iter().find(|row| row.code == measure::FIBONACCI)?;
     let size = |row: &Row| Some(row.bits_per_value? / smallest.bits_per_value?);
@@ -71,16 +78,21 @@ fn advise(codes: &[Row]) -> Option<(&'static str, String)> {
             speed(rival)?
         ),
         None if smallest.code == fibonacci.code => {
-            "no code here is smaller, and it needs no parameter".to_owned()
+            "no code without a model is smaller, and it needs no parameter".to_owned()
         }
         None => format!(
-            "it is the smallest; Fibonacci is {:.1}% larger and decodes at {:.1} times its speed",
+            "it is the smallest without a model; Fibonacci is {:.1}% larger and decodes at {:.1} times its speed",
             100.0 * (size(fibonacci)? - 1.0),
             speed(fibonacci)?
         ),
     };
     let pick = rival.unwrap_or(smallest);
-    Some((pick.code, format!("Pick {}: {reason}.", label(pick))))
+    let mut advice = format!("Pick {}: {reason}.", label(pick));
+    if let Some(best) = rows.first().filter(|row| row.model_bytes.is_some()) {
+        let saved = 100.0 * (1.0 - size(best)? / size(pick)?);
+        advice += &format!("\nWith its model stored, {} coding would save {saved:.1}%.", best.code);
+    }
+    Some((pick.code, advice))
 }
 
 fn render(report: &Report) -> String {
@@ -117,6 +129,9 @@ fn render(report: &Report) -> String {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let input = Input::open(arguments.source.file.as_deref())?;
+    if arguments.lists {
+        return lists::run(input, arguments.json);
+    }
     let sample = sample::read(&arguments.reading, input, arguments.gaps, arguments.sample as usize)?;
     let (entropy, codes) = measure::rows(&sample)?;
     let (pick, advice) = advise(&codes).context("no code takes these numbers")?;
