@@ -1,0 +1,274 @@
+//! Raw streams.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use codec::{Codec, Gaps, Integer, NonNegative, ZigZag};
+
+use crate::errors::{Error, Fault, Status, call};
+use crate::pointers::{input, output};
+
+/// The order of a stream's bits.
+#[repr(C)]
+pub enum Layout {
+    /// As in the papers.
+    MsbFirst = 0,
+    /// As in sdsl.
+    LsbFirst = 1,
+    /// Within little-endian 64-bit words, as in bustools.
+    MsbFirstLe64 = 2,
+    /// Within little-endian 32-bit words.
+    MsbFirstLe32 = 3,
+}
+
+/// How values become the positive numbers that the code takes.
+#[repr(C)]
+pub enum Transform {
+    /// Values from 1, as they are.
+    Positive = 0,
+    /// Values from 0.
+    NonNegative = 1,
+    /// Signed values: cast your `int32_t *` or `int64_t *` to the unsigned pointer.
+    Zigzag = 2,
+    /// Strictly ascending values.
+    StrictGaps = 3,
+    /// Ascending values that may repeat.
+    NonStrictGaps = 4,
+}
+
+/// How a stream is coded. All zeros are the defaults.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Format {
+    /// A `fibcode_layout`.
+    pub layout: u32,
+    /// A `fibcode_transform`.
+    pub transform: u32,
+    /// Not 0 if the gaps go on from `previous`, as in the middle of a stream.
+    pub has_previous: u32,
+    pub previous: u64,
+}
+
+impl Format {
+    fn parse(self) -> Result<(Codec, Transform), Fault> {
+        use Transform::*;
+        use codec::Layout::*;
+        let layout = [MsbFirst, LsbFirst, MsbFirstLe64, MsbFirstLe32].into_iter().nth(self.layout as usize);
+        let transform = [Positive, NonNegative, Zigzag, StrictGaps, NonStrictGaps]
+            .into_iter()
+            .nth(self.transform as usize);
+        Ok((
+            Codec::new().with_layout(layout.ok_or(Fault::Argument("the layout is unknown"))?),
+            transform.ok_or(Fault::Argument("the transform is unknown"))?,
+        ))
+    }
+
+    fn continued<T: Integer + TryFrom<u64>>(self, gaps: Gaps<T>) -> Result<Gaps<T>, Fault> {
+        if self.has_previous == 0 {
+            return Ok(gaps);
+        }
+        Ok(gaps
+            .after(T::try_from(self.previous).map_err(|_| Fault::Argument("previous does not fit 32 bits"))?))
+    }
+}
+
+/// Evaluates an expression with a format's codec, and `$T` as the type that its transform takes.
+macro_rules! with_codec {
+    ($format:expr, $unsigned:ty, $signed:ty, |$codec:ident, $T:ident| $body:expr) => {{
+        let (plain, transform) = $format.parse()?;
+        macro_rules! run {
+            ($type:ty, $transform:expr) => {{
+                type $T = $type;
+                let $codec = plain.with_transform($transform);
+                Ok($body?)
+            }};
+        }
+        match transform {
+            Transform::Positive => run!($unsigned, codec::Positive),
+            Transform::NonNegative => run!($unsigned, NonNegative),
+            Transform::Zigzag => run!($signed, ZigZag),
+            Transform::StrictGaps => run!($unsigned, $format.continued(Gaps::<$unsigned>::strict())?),
+            Transform::NonStrictGaps => run!($unsigned, $format.continued(Gaps::<$unsigned>::non_strict())?),
+        }
+    }};
+}
+
+/// Encodes `count` values, and gives the bytes written.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_encode32(
+    format: Format,
+    values: *const u32,
+    count: usize,
+    bytes: *mut u8,
+    capacity: usize,
+    written: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(written, error, || {
+            let values = input(values, count)?;
+            let bytes = output(bytes, capacity, &[values])?;
+            with_codec!(format, u32, i32, |codec, T| codec.encode_into::<T>(cast_slice(values), bytes))
+        })
+    }
+}
+
+/// Decodes a whole stream, and gives the values written. What the rest of `values` then holds is unspecified.
+/// After a fault in the stream, the values before the error's index are there.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_decode32(
+    format: Format,
+    bytes: *const u8,
+    len: usize,
+    values: *mut u32,
+    capacity: usize,
+    written: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(written, error, || {
+            let bytes = input(bytes, len)?;
+            let values = output(values, capacity, &[bytes])?;
+            with_codec!(format, u32, i32, |codec, T| codec.decode_into::<T>(bytes, cast_slice_mut(values)))
+        })
+    }
+}
+
+/// Decodes exactly `count` values from `bit_offset` on, and gives the offset after them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_decode_at32(
+    format: Format,
+    bytes: *const u8,
+    len: usize,
+    bit_offset: u64,
+    values: *mut u32,
+    count: usize,
+    next_offset: *mut u64,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(next_offset, error, || {
+            let bytes = input(bytes, len)?;
+            let values = output(values, count, &[bytes])?;
+            with_codec!(format, u32, i32, |codec, T| codec.decode_at::<T>(
+                bytes,
+                bit_offset,
+                cast_slice_mut(values)
+            ))
+        })
+    }
+}
+
+/// Gives the bytes that are enough for any `count` values, or `SIZE_MAX`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_max_encoded_len32(
+    format: Format,
+    count: usize,
+    len: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(len, error, || {
+            with_codec!(format, u32, i32, |codec, T| Ok::<_, codec::Error>(codec.max_encoded_len::<T>(count)))
+        })
+    }
+}
+
+/// `fibcode_encode32` for 64 bits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_encode64(
+    format: Format,
+    values: *const u64,
+    count: usize,
+    bytes: *mut u8,
+    capacity: usize,
+    written: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(written, error, || {
+            let values = input(values, count)?;
+            let bytes = output(bytes, capacity, &[values])?;
+            with_codec!(format, u64, i64, |codec, T| codec.encode_into::<T>(cast_slice(values), bytes))
+        })
+    }
+}
+
+/// `fibcode_decode32` for 64 bits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_decode64(
+    format: Format,
+    bytes: *const u8,
+    len: usize,
+    values: *mut u64,
+    capacity: usize,
+    written: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(written, error, || {
+            let bytes = input(bytes, len)?;
+            let values = output(values, capacity, &[bytes])?;
+            with_codec!(format, u64, i64, |codec, T| codec.decode_into::<T>(bytes, cast_slice_mut(values)))
+        })
+    }
+}
+
+/// `fibcode_decode_at32` for 64 bits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_decode_at64(
+    format: Format,
+    bytes: *const u8,
+    len: usize,
+    bit_offset: u64,
+    values: *mut u64,
+    count: usize,
+    next_offset: *mut u64,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(next_offset, error, || {
+            let bytes = input(bytes, len)?;
+            let values = output(values, count, &[bytes])?;
+            with_codec!(format, u64, i64, |codec, T| codec.decode_at::<T>(
+                bytes,
+                bit_offset,
+                cast_slice_mut(values)
+            ))
+        })
+    }
+}
+
+/// `fibcode_max_encoded_len32` for 64 bits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_max_encoded_len64(
+    format: Format,
+    count: usize,
+    len: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(len, error, || {
+            with_codec!(format, u64, i64, |codec, T| Ok::<_, codec::Error>(codec.max_encoded_len::<T>(count)))
+        })
+    }
+}
+
+/// Gives the number of values in a stream, without decoding them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_count(
+    format: Format,
+    bytes: *const u8,
+    len: usize,
+    count: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe { call(count, error, || Ok(format.parse()?.0.count(input(bytes, len)?)?)) }
+}

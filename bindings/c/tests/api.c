@@ -1,0 +1,130 @@
+// The whole interface, with buffers of exactly the size that is promised to be enough.
+#include <fibcode.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CHECK(condition) \
+  ((condition) ? (void)0 : (fprintf(stderr, "line %d: %s\n", __LINE__, #condition), exit(1)))
+#define OK(call) CHECK((call) == FIBCODE_STATUS_OK)
+#define REFUSED(call) CHECK((call) == FIBCODE_STATUS_INVALID_ARGUMENT)
+
+enum { COUNT = 500 };
+static const fibcode_format PLAIN = {0, 0, 0, 0};
+
+// The values ascend, and pass the sign bit, so that every transform takes them.
+#define ROUND_TRIP(BITS)                                                                        \
+  static void round_trip##BITS(fibcode_format format) {                                         \
+    uint##BITS##_t values[COUNT], decoded[COUNT];                                               \
+    for (unsigned at = 0; at < COUNT; at++)                                                     \
+      values[at] = at < 400 ? 1 + at * at : UINT##BITS##_MAX - (COUNT - 1 - at);                \
+    size_t room, len, count;                                                                    \
+    OK(fibcode_max_encoded_len##BITS(format, COUNT, &room, NULL));                              \
+    uint8_t *roomy = malloc(room);                                                              \
+    OK(fibcode_encode##BITS(format, values, COUNT, roomy, room, &len, NULL));                   \
+    uint8_t *bytes = realloc(roomy, len);                                                       \
+    OK(fibcode_count(format, bytes, len, &count, NULL));                                        \
+    CHECK(count == COUNT);                                                                      \
+    OK(fibcode_decode##BITS(format, bytes, len, decoded, COUNT, &count, NULL));                 \
+    CHECK(count == COUNT && !memcmp(values, decoded, sizeof values));                           \
+                                                                                                \
+    uint64_t offset;                                                                            \
+    OK(fibcode_decode_at##BITS(format, bytes, len, 0, decoded, 7, &offset, NULL));              \
+    format.has_previous = 1;                                                                    \
+    format.previous = decoded[6];                                                               \
+    OK(fibcode_decode_at##BITS(format, bytes, len, offset, decoded, COUNT - 7, &offset, NULL)); \
+    CHECK(!memcmp(values + 7, decoded, (COUNT - 7) * sizeof *values));                          \
+    free(bytes);                                                                                \
+  }
+ROUND_TRIP(32)
+ROUND_TRIP(64)
+
+static void known_bytes(void) {
+  const uint32_t values[] = {7, 41, 1};
+  uint8_t bytes[8];
+  size_t len;
+  OK(fibcode_encode32(PLAIN, values, 3, bytes, 2, &len, NULL));
+  CHECK(len == 2 && bytes[0] == 0x5a && bytes[1] == 0x8f);
+  fibcode_format format = {FIBCODE_LAYOUT_MSB_FIRST_LE64, FIBCODE_TRANSFORM_ZIGZAG, 0, 0};
+  const int32_t negative = -1;
+  OK(fibcode_encode32(format, (const uint32_t *)&negative, 1, bytes, 8, &len, NULL));
+  CHECK(len == 8 && bytes[7] == 0x60);
+}
+
+static void errors(void) {
+  uint32_t values[] = {7, 0, 1};
+  uint8_t bytes[] = {0x5a, 0x8f}, room[16];
+  size_t size;
+  fibcode_error error;
+  CHECK(fibcode_encode32(PLAIN, values, 3, room, 16, &size, &error) == FIBCODE_STATUS_ZERO_VALUE);
+  CHECK(error.index == 1 && error.bit_offset == FIBCODE_NONE && strstr(error.message, "index 1"));
+  CHECK(fibcode_decode32(PLAIN, bytes, 1, values, 3, &size, &error) == FIBCODE_STATUS_TRUNCATED);
+  CHECK(error.status == FIBCODE_STATUS_TRUNCATED && error.index == 1 && error.bit_offset == 5);
+  CHECK(fibcode_decode32(PLAIN, bytes, 2, values, 2, &size, NULL) == FIBCODE_STATUS_OUTPUT_TOO_SMALL);
+
+  REFUSED(fibcode_decode32(PLAIN, NULL, 2, values, 3, &size, &error));
+  REFUSED(fibcode_decode32(PLAIN, bytes, 2, NULL, 3, &size, &error));
+  REFUSED(fibcode_decode32(PLAIN, bytes, 2, values, 3, NULL, &error));
+  REFUSED(fibcode_decode32(PLAIN, bytes, 2, values, SIZE_MAX, &size, &error));
+  REFUSED(fibcode_decode32(PLAIN, (uint8_t *)values, 2, values, 3, &size, &error));
+  REFUSED(fibcode_count((fibcode_format){4, 0, 0, 0}, bytes, 2, &size, &error));
+  REFUSED(fibcode_max_encoded_len64((fibcode_format){0, 5, 0, 0}, 2, &size, &error));
+  REFUSED(fibcode_decode32((fibcode_format){0, 3, 1, UINT64_MAX}, bytes, 2, values, 3, &size, &error));
+  OK(fibcode_decode32(PLAIN, NULL, 0, NULL, 0, &size, NULL));
+  CHECK(size == 0);
+}
+
+static fibcode_list multiples(uint32_t step) {
+  uint32_t ids[COUNT];
+  for (uint32_t at = 0; at < COUNT; at++) ids[at] = at * step;
+  size_t len;
+  OK(fibcode_postings_encode(ids, COUNT, NULL, 0, &len, NULL));
+  uint8_t *bytes = malloc(len);
+  CHECK(fibcode_postings_encode(ids, COUNT, bytes, len - 1, &len, NULL) == FIBCODE_STATUS_OUTPUT_TOO_SMALL);
+  OK(fibcode_postings_encode(ids, COUNT, bytes, len, &len, NULL));
+  return (fibcode_list){bytes, len};
+}
+
+static void postings(void) {
+  const fibcode_list lists[] = {multiples(3), multiples(5)};
+  uint32_t ids[COUNT];
+  size_t count;
+  OK(fibcode_postings_count(lists[0], &count, NULL));
+  CHECK(count == COUNT);
+  OK(fibcode_postings_decode(lists[1], ids, COUNT, &count, NULL));
+  CHECK(count == COUNT && ids[COUNT - 1] == 5 * (COUNT - 1));
+  OK(fibcode_postings_intersect(lists, 2, ids, COUNT, &count, NULL));
+  CHECK(count == 100 && ids[99] == 15 * 99);
+
+  fibcode_cursor *cursor;
+  uint64_t first, sought, next, end;
+  OK(fibcode_cursor_new(lists[0], &cursor, NULL));
+  OK(fibcode_cursor_value(cursor, &first, NULL));
+  OK(fibcode_cursor_seek(cursor, 1000, &sought, NULL));
+  OK(fibcode_cursor_advance(cursor, &next, NULL));
+  OK(fibcode_cursor_seek(cursor, 3 * COUNT, &end, NULL));
+  CHECK(first == 0 && sought == 1002 && next == 1005 && end == FIBCODE_NONE);
+  fibcode_cursor_free(cursor);
+  fibcode_cursor_free(NULL);
+
+  REFUSED(fibcode_cursor_advance(NULL, &next, NULL));
+  REFUSED(fibcode_cursor_new(lists[0], NULL, NULL));
+  REFUSED(fibcode_postings_count((fibcode_list){NULL, 4}, &count, NULL));
+  CHECK(fibcode_postings_decode((fibcode_list){lists[0].bytes, 9}, ids, COUNT, &count, NULL));
+  CHECK(fibcode_postings_encode((uint32_t[]){2, 2}, 2, NULL, 0, &count, NULL) == FIBCODE_STATUS_UNSORTED);
+  free((void *)lists[0].bytes);
+  free((void *)lists[1].bytes);
+}
+
+int main(void) {
+  for (uint32_t layout = 0; layout <= FIBCODE_LAYOUT_MSB_FIRST_LE32; layout++) {
+    for (uint32_t transform = 0; transform <= FIBCODE_TRANSFORM_NON_STRICT_GAPS; transform++) {
+      round_trip32((fibcode_format){layout, transform, 0, 0});
+      round_trip64((fibcode_format){layout, transform, 0, 0});
+    }
+  }
+  known_bytes();
+  errors();
+  postings();
+  return 0;
+}

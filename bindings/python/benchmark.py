@@ -1,0 +1,92 @@
+"""Times the module beside the same Rust code called through C, and beside pcodec and Blosc.
+
+    python benchmark.py NUMBERS.txt ../c/target/release/libfibcode.so
+
+The numbers are positive, below 2**32, and one a line.
+"""
+
+import ctypes
+import statistics
+import sys
+import timeit
+from collections.abc import Callable
+
+import fibcode
+import numcodecs
+import numpy as np
+from numpy.typing import NDArray
+
+ROUNDS = 31
+
+
+class Format(ctypes.Structure):
+    """A `fibcode_format`, whose zeros are the defaults."""
+
+    _fields_ = [("options", ctypes.c_uint32 * 3), ("previous", ctypes.c_uint64)]
+
+
+def race(contenders: dict[str, Callable[[], object]], calls: int = 1) -> dict[str, float]:
+    """The median seconds of a call, with the contenders taking turns."""
+    rounds = [[timeit.timeit(work, number=calls) for work in contenders.values()] for _ in range(ROUNDS)]
+    return {name: statistics.median(row[at] for row in rounds) / calls for at, name in enumerate(contenders)}
+
+
+def beside_rust(numbers: NDArray[np.uint32], library: str) -> None:
+    values = np.resize(numbers, 1_000_000)
+    data = fibcode.encode(values)
+    out = np.zeros_like(values)
+    decode = ctypes.CDLL(library).fibcode_decode32
+    size = ctypes.c_size_t
+    output = ctypes.c_void_p(out.ctypes.data)
+    arguments = (Format(), data, size(len(data)), output, size(len(out)), ctypes.byref(size()), None)
+    assert decode(*arguments) == 0 and np.array_equal(out, values)
+    times = race({"Python": lambda: fibcode.decode(data, out=out), "Rust": lambda: decode(*arguments)})
+    print(f"A million values into out: {times['Python'] / times['Rust']:.3f} times Rust's time")
+
+
+def small_calls(values: NDArray[np.uint32]) -> None:
+    data = fibcode.encode(values)
+    out = np.zeros_like(values)
+    items = values.tolist()
+    calls = {
+        "decode": lambda: fibcode.decode(data),
+        "decode into out": lambda: fibcode.decode(data, out=out),
+        "encode an array": lambda: fibcode.encode(values),
+        "encode a list": lambda: fibcode.encode(items),
+    }
+    for name, seconds in race(calls, 2000).items():
+        print(f"{len(values)} values, {name}: {seconds * 1e6:.2f} µs")
+
+
+def beside_others(values: NDArray[np.uint32]) -> None:
+    numcodecs.blosc.use_threads = False
+    out = np.zeros_like(values)
+    codecs = {
+        "fibcode, checksummed": numcodecs.get_codec({"id": "fibcode"}),
+        "pcodec": numcodecs.get_codec({"id": "pcodec"}),
+        "Blosc, LZ4": numcodecs.Blosc("lz4", 5, numcodecs.Blosc.SHUFFLE),
+        "Blosc, Zstd": numcodecs.Blosc("zstd", 5, numcodecs.Blosc.SHUFFLE),
+    }
+    ways = {"fibcode": (fibcode.encode, lambda data, out: fibcode.decode(data, out=out))}
+    ways |= {name: (codec.encode, codec.decode) for name, codec in codecs.items()}
+    packed = {name: encode(values) for name, (encode, _) in ways.items()}
+    for name, (_, decode) in ways.items():
+        assert np.array_equal(decode(packed[name], np.zeros_like(values)), values)
+    encoding = race({name: lambda name=name: ways[name][0](values) for name in ways})
+    decoding = race({name: lambda name=name: ways[name][1](packed[name], out) for name in ways})
+    print(f"\n{'':22}bits a value  encode, ns  decode, ns")
+    for name in ways:
+        figures = [8 * len(packed[name]), 1e9 * encoding[name], 1e9 * decoding[name]]
+        print(f"{name:22}" + "".join(f"{figure / len(values):12.2f}" for figure in figures))
+
+
+def main(path: str, library: str) -> None:
+    numbers = np.loadtxt(path, np.uint32)
+    print(f"Kernel: {fibcode.kernel()}")
+    beside_rust(numbers, library)
+    small_calls(numbers[:10])
+    beside_others(numbers)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

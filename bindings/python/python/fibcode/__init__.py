@@ -1,0 +1,12 @@
+"""Integers in the Fibonacci code, with SIMD kernels chosen at run time.
+
+>>> import fibcode
+>>> fibcode.decode(fibcode.encode([7, 41, 1]), "uint32")
+array([ 7, 41,  1], dtype=uint32)
+"""
+
+from . import postings
+from ._files import load, save
+from ._native import DecodeError, decode, encode, kernel
+
+__all__ = ["DecodeError", "decode", "encode", "kernel", "load", "postings", "save"]

@@ -1,0 +1,53 @@
+"""The checksummed file, which the command line reads and writes too."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
+
+from ._native import pack_file, unpack_file
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
+
+    from ._native import _Array, _Values
+
+
+def save(file: str | os.PathLike[str] | BinaryIO, values: _Values) -> None:
+    """Write any integers, in C order, to a path or a binary file.
+
+    A path is replaced whole or not at all. The shape and the dtype are not stored.
+    """
+    data = pack_file(values)
+    if not isinstance(file, str | os.PathLike):
+        file.write(data)
+    elif os.path.exists(file) and not os.path.isfile(file):
+        # A pipe or a device must stay what it is.
+        Path(file).write_bytes(data)
+    else:
+        _replace(Path(file).resolve(), data)
+
+
+def _replace(path: Path, data: bytes) -> None:
+    draft = path.with_name(f".fibcode-{os.urandom(8).hex()}.tmp")
+    try:
+        with draft.open("xb") as stream:
+            if path.exists():
+                shutil.copymode(path, draft)
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def load(file: str | os.PathLike[str] | BinaryIO, dtype: DTypeLike | None = None) -> _Array:
+    """Read the integers in a path or a binary file.
+
+    The dtype is uint64 unless given, or int64 if a value is negative. Damage, and a value that does not
+    fit, raise DecodeError.
+    """
+    return unpack_file(Path(file).read_bytes() if isinstance(file, str | os.PathLike) else file.read(), dtype)

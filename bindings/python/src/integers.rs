@@ -1,0 +1,138 @@
+//! Arrays and other iterables as slices of integers, with nothing cast in silence.
+
+use numpy::{PyArray1, PyArrayDescr, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods};
+use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyList};
+
+use crate::errors;
+
+/// Evaluates an expression with `$T` as the type of a dtype, and `$U` as the unsigned type of its size.
+macro_rules! with_type {
+    ($dtype:expr, |$T:ident, $U:ident| $body:expr) => {
+        with_type!(@ $dtype, $T, $U, $body, b'u' u8 u8 1, b'u' u16 u16 2, b'u' u32 u32 4, b'u' u64 u64 8,
+            b'i' i8 u8 1, b'i' i16 u16 2, b'i' i32 u32 4, b'i' i64 u64 8)
+    };
+    (@ $dtype:expr, $T:ident, $U:ident, $body:expr, $($kind:literal $type:ident $unsigned:ident $size:literal),*) => {
+        match (numpy::PyArrayDescrMethods::kind($dtype), numpy::PyArrayDescrMethods::itemsize($dtype)) {
+            $(($kind, $size) => {
+                type $T = $type;
+                #[allow(dead_code)]
+                type $U = $unsigned;
+                $body
+            })*
+            _ => Err(pyo3::exceptions::PyTypeError::new_err(format!("{} is not an integer type", $dtype))),
+        }
+    };
+}
+pub(crate) use with_type;
+
+/// The values as a contiguous, aligned and native integer array. One that is so already is not copied.
+pub fn array_of<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntypedArray>> {
+    let py = values.py();
+    if let Ok(array) = values.cast_exact::<PyUntypedArray>()
+        && let dtype = array.dtype()
+        && matches!(dtype.kind(), b'u' | b'i')
+        && dtype.is_native_byteorder() != Some(false)
+        && array.ndim() == 1
+        && array.is_c_contiguous()
+        && array.is_aligned()
+    {
+        return Ok(array.clone());
+    }
+    if values.is_instance_of::<PyList>() || !values.hasattr("__array__")? {
+        return of_items(values);
+    }
+    let numpy = py.import("numpy")?;
+    let first_true = |flags: Bound<'py, PyAny>| flags.call_method0("argmax")?.extract::<usize>();
+    if numpy.getattr("ma")?.call_method1("is_masked", (values,))?.is_truthy()? {
+        let index = first_true(values.getattr("mask")?)?;
+        return Err(PyValueError::new_err(format!("the value at index {index} is masked")));
+    }
+    let flat =
+        numpy.call_method1("asarray", (values,))?.call_method0("ravel")?.cast_into::<PyUntypedArray>()?;
+    match flat.dtype().kind() {
+        b'u' | b'i' => {
+            Ok(numpy.call_method1("require", (&flat, native(&flat.dtype())?, "CA"))?.cast_into()?)
+        }
+        b'f' if !flat.is_empty() => {
+            let index = first_true(
+                numpy.call_method1("not_equal", (numpy.call_method1("trunc", (&flat,))?, &flat))?,
+            )?;
+            Err(not_an_integer(index, &flat.get_item(index)?))
+        }
+        _ => of_items(&flat),
+    }
+}
+
+pub fn native<'py>(dtype: &Bound<'py, PyArrayDescr>) -> PyResult<Bound<'py, PyAny>> {
+    dtype.call_method1("newbyteorder", ("=",))
+}
+
+/// Gives an array the byte order of `dtype`.
+pub fn in_order_of<'py>(
+    dtype: &Bound<'py, PyArrayDescr>,
+    array: Bound<'py, PyAny>,
+) -> PyResult<Bound<'py, PyAny>> {
+    if dtype.is_native_byteorder() == Some(false) {
+        array.call_method1("astype", (dtype,))
+    } else {
+        Ok(array)
+    }
+}
+
+fn not_an_integer(index: usize, item: &Bound<'_, PyAny>) -> PyErr {
+    PyTypeError::new_err(format!("the value at index {index}, {item:?}, is not of an integer type"))
+}
+
+fn of_items<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntypedArray>> {
+    let py = values.py();
+    let mut bits = Vec::new();
+    let mut has_negative = false;
+    let mut has_huge = false;
+    for (index, item) in values.try_iter()?.enumerate() {
+        let item = item?;
+        let value = item.extract::<i64>().map(i128::from).or_else(|_| item.extract::<u64>().map(i128::from));
+        let too_large = |what| PyOverflowError::new_err(format!("the value at index {index} {what}"));
+        let value = match value {
+            Ok(value) if !item.is_instance_of::<PyBool>() => value,
+            Err(error) if error.is_instance_of::<PyOverflowError>(py) => {
+                return Err(too_large("does not fit 64 bits"));
+            }
+            _ => return Err(not_an_integer(index, &item)),
+        };
+        has_negative |= value < 0;
+        has_huge |= value > i64::MAX.into();
+        if has_negative && has_huge {
+            return Err(too_large("and those before it fit neither int64 nor uint64"));
+        }
+        bits.push(value as u64);
+    }
+    let array = if has_huge {
+        PyArray1::from_vec(py, bits).into_any()
+    } else {
+        PyArray1::<i64>::from_vec(py, bytemuck::cast_vec(bits)).into_any()
+    };
+    Ok(array.cast_into()?)
+}
+
+/// The index of the first negative value.
+pub fn first_negative<T: fibcode::Integer + std::ops::BitOr<Output = T>>(values: &[T]) -> Option<usize> {
+    // A search that cannot stop early runs in vectors.
+    let any = values.iter().fold(T::default(), |bits, value| bits | *value) < T::default();
+    any.then(|| values.iter().position(|value| *value < T::default())).flatten()
+}
+
+/// The values in another type, if all fit it.
+pub fn converted<T: Copy + Into<i128>, V: TryFrom<i128>>(values: &[T]) -> PyResult<Vec<V>> {
+    let convert = |(index, value): (usize, &T)| {
+        V::try_from((*value).into()).map_err(|_| match (*value).into() {
+            ..0 => errors::negative(index),
+            _ => PyOverflowError::new_err(format!(
+                "the value at index {index} does not fit {}",
+                std::any::type_name::<V>()
+            )),
+        })
+    };
+    values.iter().enumerate().map(convert).collect()
+}

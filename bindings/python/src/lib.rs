@@ -1,0 +1,31 @@
+//! The compiled part of the Python module. `python/fibcode` has the rest, and the type stubs.
+
+mod buffers;
+mod errors;
+mod file;
+mod integers;
+mod postings;
+mod raw;
+
+use pyo3::marker::Ungil;
+use pyo3::prelude::*;
+
+/// For less work than this many bytes, getting the GIL back could take far longer than the work.
+const LONG_BYTES: usize = 8 << 10;
+
+/// Runs work on so many bytes, and lets other threads run if it is long.
+fn run<R: Ungil>(py: Python<'_>, bytes: usize, work: impl FnOnce() -> R + Ungil) -> R {
+    if bytes < LONG_BYTES { work() } else { py.detach(work) }
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::errors::DecodeError;
+    #[pymodule_export]
+    use crate::file::{pack_file, unpack_file};
+    #[pymodule_export]
+    use crate::postings::{Cursor, PostingList, encode_postings, intersection, union};
+    #[pymodule_export]
+    use crate::raw::{decode, encode, kernel};
+}
