@@ -14,6 +14,13 @@ pub(crate) fn zeros<T: Zeroable>(count: u64) -> Result<Vec<T>, Error> {
         .ok_or(Error::LimitExceeded { index: count.saturating_sub(1) })
 }
 
+/// No values yet, and room for `count`.
+pub(crate) fn room<T>(count: usize) -> Result<Vec<T>, Error> {
+    let mut values = Vec::new();
+    values.try_reserve_exact(count).map_err(|_| Error::LimitExceeded { index: count as u64 - 1 })?;
+    Ok(values)
+}
+
 #[test]
 fn more_than_the_address_space_is_an_error() {
     assert_eq!(zeros::<u64>(1 << 61), Err(Error::LimitExceeded { index: (1 << 61) - 1 }));

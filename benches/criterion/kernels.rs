@@ -18,9 +18,10 @@ where
     let ranges = list_ranges(COUNT, len..=len);
     let lists: Vec<Vec<u8>> =
         ranges.iter().map(|range| fibcode::encode(&values[range.clone()]).unwrap()).collect();
+    let stream = fibcode::encode(values).unwrap();
     let mut decoded = vec![T::default(); len];
     let mut encoded = vec![0; 12 * len];
-    for direction in ["decode", "encode", "count"] {
+    for direction in ["decode", "decode_at", "encode", "count"] {
         let mut group = criterion.benchmark_group(format!("{direction}/{}/{len}", set.name()));
         group.throughput(Throughput::Elements(COUNT as u64));
         for kernel in Kernel::available() {
@@ -31,6 +32,10 @@ where
                         .iter()
                         .map(|list| codec.decode_into(list, black_box(&mut decoded)).unwrap())
                         .sum::<usize>()
+                }),
+                "decode_at" => bencher.iter(|| {
+                    (0..COUNT / len)
+                        .fold(0, |bit, _| codec.decode_at(&stream, bit, black_box(&mut decoded)).unwrap())
                 }),
                 "encode" => bencher.iter(|| {
                     values
@@ -47,7 +52,7 @@ where
 pub fn run(criterion: &mut Criterion) {
     for set in Set::SEVEN.into_iter().chain(Set::MIXED) {
         let values = set.generate(COUNT);
-        for len in [1, 4, 16, 128, COUNT] {
+        for len in [1, 4, 8, 16, 128, COUNT] {
             match &values {
                 Values::Narrow(values) => bench_lists(criterion, set, values, len),
                 Values::Wide(values) => bench_lists(criterion, set, values, len),

@@ -145,6 +145,8 @@ fn features() -> Vec<String> {
     #[cfg(target_arch = "x86_64")]
     let features = detected!(
         "sse2",
+        "ssse3",
+        "sse4.1",
         "popcnt",
         "lzcnt",
         "bmi1",

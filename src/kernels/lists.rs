@@ -30,6 +30,14 @@ pub(crate) enum Coding {
     Runs { count: usize },
 }
 
+/// A loop over many blocks. A copy of it is compiled into each kernel, which spares it a call and a dispatch for each.
+#[cfg(feature = "alloc")]
+pub(crate) trait BlockLoop {
+    type Output;
+    /// `decode` is [`ids`].
+    fn run(self, decode: impl Fn(Coding, &Split<'_>, u32, &mut Room) -> Option<u64> + Copy) -> Self::Output;
+}
+
 /// Numbers whose low bits are packed from `bit` on, and whose high parts follow.
 #[derive(Clone, Copy)]
 pub(crate) struct Split<'a> {

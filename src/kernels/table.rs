@@ -239,6 +239,14 @@ impl Supported {
         dispatch!(self, |backend| on(backend, coding, split, first, ids))
     }
 
+    #[cfg(feature = "alloc")]
+    pub(crate) fn run_loop<B: lists::BlockLoop>(self, blocks: B) -> B::Output {
+        enabled!(self, |backend| blocks.run(
+            #[inline(always)]
+            |coding, split, first, ids| lists::ids(backend, coding, split, first, ids)
+        ))
+    }
+
     #[inline]
     pub(crate) fn few_ids(
         self,

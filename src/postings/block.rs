@@ -42,11 +42,24 @@ impl<'a> Block<'a> {
     /// Decodes it into strictly ascending ids, and returns the bit after them.
     #[inline(always)]
     pub(super) fn decode(&self, kernel: Supported, ids: &mut Room) -> Option<u64> {
+        self.decode_by(
+            #[inline(always)]
+            |coding, split, first, ids| kernel.block_ids(coding, split, first, ids),
+            ids,
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn decode_by(
+        &self,
+        decode: impl Fn(Coding, &Split<'_>, u32, &mut Room) -> Option<u64>,
+        ids: &mut Room,
+    ) -> Option<u64> {
         let Some(coded_last) = self.split.count.checked_sub(1) else {
             ids[0] = self.last.filter(|last| *last >= self.first)?;
             return Some(self.split.bit);
         };
-        let end = kernel.block_ids(self.coding, &self.split, self.first, ids)?;
+        let end = decode(self.coding, &self.split, self.first, ids)?;
         match self.last {
             None => Some(end),
             Some(last) if matches!(self.coding, Coding::Bitmap) => (ids[coded_last] == last).then_some(end),

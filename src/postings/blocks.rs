@@ -141,7 +141,7 @@ impl<'a> Blocks<'a> {
     }
 
     #[inline(never)]
-    fn decode_other(self, block: usize, ids: &mut Slots) -> Result<(), Error> {
+    pub(super) fn decode_other(self, block: usize, ids: &mut Slots) -> Result<(), Error> {
         let len = self.len_of(block);
         match self.header.body {
             Body::Blocks => Err(Error::Malformed),
@@ -191,8 +191,8 @@ impl<'a> Blocks<'a> {
         }
     }
 
-    /// `ids` hold the list, and may go on. Blocks are decoded in place while they have room to spill.
-    pub(super) fn decode_each(self, ids: &mut [u32]) -> Result<(), Error> {
+    /// Blocks are decoded in place while they have room to spill.
+    fn decode_each(self, ids: &mut [u32]) -> Result<(), Error> {
         self.header.kernel.enable(
             #[inline(always)]
             || {

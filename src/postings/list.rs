@@ -106,23 +106,7 @@ impl<'a> PostingList<'a> {
     /// All the ids.
     #[cfg(feature = "alloc")]
     pub fn to_vec(&self) -> Result<Vec<u32>, Error> {
-        use crate::kernels::lists::FEW;
-
-        // Zeroed memory takes the allocator's slow path, which costs more than copying does.
-        if self.len() <= FEW {
-            let mut few = [0; FEW];
-            self.blocks().decode_all(&mut few[..self.len()])?;
-            return Ok(few[..self.len()].to_vec());
-        }
-        if self.len() <= BLOCK {
-            let mut ids = EMPTY;
-            self.blocks().decode(0, &mut ids)?;
-            return Ok(ids[..self.len()].to_vec());
-        }
-        let mut all = crate::allocation::zeros((self.len() - 1) as u64 + EMPTY.len() as u64)?;
-        self.blocks().decode_each(&mut all)?;
-        all.truncate(self.len());
-        Ok(all)
+        super::collect::to_vec(self.blocks())
     }
 }
 

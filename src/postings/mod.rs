@@ -27,6 +27,8 @@
 mod bitmap;
 mod block;
 mod blocks;
+#[cfg(feature = "alloc")]
+mod collect;
 mod cursor;
 mod details;
 mod format;

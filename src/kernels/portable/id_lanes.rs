@@ -30,8 +30,14 @@ impl Lows<'_> {
     #[inline(always)]
     pub(crate) fn for_each(self, lanes: usize, mut visit: impl FnMut(usize, &[u8; REACH])) {
         let step = self.width as usize * lanes / 8;
-        for vector in 0..self.count.min(BLOCK).div_ceil(lanes) {
-            visit(vector * lanes, self.bytes[vector * step..].first_chunk().expect("the bytes are padded"));
+        let Some(last) = self.count.min(BLOCK).div_ceil(lanes).checked_sub(1) else { return };
+        assert!(
+            self.width <= MAX_LOW_BITS && last * step + REACH <= self.bytes.len(),
+            "the bytes are padded"
+        );
+        for vector in 0..last + 1 {
+            // SAFETY: the assertion covers the last vector's bytes.
+            visit(vector * lanes, unsafe { &*self.bytes.as_ptr().add(vector * step).cast() });
         }
     }
 }

@@ -21,9 +21,10 @@ type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64
 
 fn colour(codec: &str) -> RGBColor {
     match codec {
-        "avx512" => RGBColor(40, 130, 225),
-        "avx2" => RGBColor(20, 165, 130),
-        "sse2" | "neon" => RGBColor(215, 145, 20),
+        "avx512" | "fibcode" => RGBColor(40, 130, 225),
+        "avx2" | "roaring" => RGBColor(20, 165, 130),
+        "sse41" | "neon" => RGBColor(220, 95, 60),
+        "sse2" | "tantivy" => RGBColor(215, 145, 20),
         "scalar" => RGBColor(200, 100, 170),
         _ => INK,
     }
@@ -37,7 +38,7 @@ fn canvas<'a>(path: &'a Path, title: &str, run: &Run, legend: &[&str]) -> Result
     let canvas = SVGBackend::new(path, SIZE).into_drawing_area();
     canvas.draw_text(title, &text(23, HPos::Left, VPos::Top), (10, 8))?;
     canvas.draw_text(&run.cpu, &text(16, HPos::Left, VPos::Top), (10, 38))?;
-    for (codec, left) in legend.iter().zip((SIZE.0 as i32 - 90 * legend.len() as i32..).step_by(90)) {
+    for (codec, left) in legend.iter().zip((SIZE.0 as i32 - 100 * legend.len() as i32..).step_by(100)) {
         canvas.draw(&Rectangle::new([(left, 38), (left + 13, 51)], colour(codec).filled()))?;
         canvas.draw_text(codec, &text(17, HPos::Left, VPos::Top), (left + 18, 39))?;
     }
@@ -70,7 +71,7 @@ fn label(
 }
 
 fn speed_ups(run: &Run, path: &Path) -> Result<()> {
-    let kernels: Vec<&str> = ["sse2", "neon", "avx2", "avx512"]
+    let kernels: Vec<&str> = ["sse2", "sse41", "neon", "avx2", "avx512"]
         .into_iter()
         .filter(|kernel| run.codecs("decode").contains(kernel))
         .collect();
@@ -168,11 +169,68 @@ fn sweep(run: &Run, task: &str, title: &str, step: usize, path: &Path) -> Result
     Ok(canvas.present()?)
 }
 
+/// Each codec's size against its time for an AND, on each collection.
+fn size_and_time(run: &Run, path: &Path) -> Result<()> {
+    let codecs = run.codecs("AND");
+    let point = |set, codec| {
+        Some((
+            run.find("size of ids", set, codec)?.bits_per_value,
+            (run.find("AND", set, codec)?.ns_per_value / 1e3).log10(),
+        ))
+    };
+    let sets = run.sets("AND");
+    let points: Vec<_> = sets
+        .iter()
+        .flat_map(|set| codecs.iter().filter_map(|codec| Some((*set, *codec, point(set, codec)?))))
+        .collect();
+    let right = 1.08 * points.iter().map(|(.., point)| point.0).fold(1.0, f64::max);
+    let low = points.iter().map(|(.., point)| point.1).reduce(f64::min).context("the run lacks AND")? - 0.15;
+    let high = points.iter().map(|(.., point)| point.1).fold(low, f64::max) + 0.15;
+    let canvas = canvas(
+        path,
+        "Posting lists: time for an AND against bits a posting; lower left is better",
+        run,
+        &codecs,
+    )?;
+    let chart = chart(&canvas, 70, 0.0..right, low..high)?;
+    let area = chart.plotting_area();
+    for time in [1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0f64]
+        .into_iter()
+        .filter(|time| (low..high).contains(&time.log10()))
+    {
+        area.draw(&PathElement::new([(0.0, time.log10()), (right, time.log10())], INK.mix(0.3)))?;
+        label(
+            &chart,
+            &format!("{time} µs"),
+            (0.0, time.log10()),
+            (-8, 0),
+            text(17, HPos::Right, VPos::Center),
+        )?;
+    }
+    for bits in (0..right as u32).step_by(5) {
+        label(
+            &chart,
+            &format!("{bits} bits"),
+            (bits.into(), low),
+            (0, 10),
+            text(17, HPos::Center, VPos::Top),
+        )?;
+    }
+    for (set, codec, point) in points {
+        area.draw(&Circle::new(point, 6, colour(codec).filled()))?;
+        label(&chart, set, point, (9, 0), text(15, HPos::Left, VPos::Center))?;
+    }
+    Ok(canvas.present()?)
+}
+
 fn main() -> Result<()> {
     let folder: PathBuf = std::env::args_os().nth(1).context("usage: charts bench-results/CPU")?.into();
     let load = |name: &str| -> Result<Run> {
         Ok(serde_json::from_slice(&fs::read(folder.join(name)).context(name.to_owned())?)?)
     };
+    if folder.join("lists.json").exists() {
+        size_and_time(&load("lists.json")?, &folder.join("lists.svg"))?;
+    }
     let peers = load("peers.json")?;
     let bench = load("bench.json")?;
     all_codecs(&peers, "decode", &folder.join("decode-peers.svg"))?;

@@ -6,6 +6,7 @@ use std::io::{BufReader, Read};
 use anyhow::{Context, Result, bail, ensure};
 use fibcode::codes::{Code, Golomb};
 use fibcode::postings::{self, PostingList};
+use flate2::read::MultiGzDecoder;
 use serde::Serialize;
 
 use crate::input::Input;
@@ -79,7 +80,12 @@ fn rival_sizes(ids: &[u32], documents: u32) -> Result<[u64; 3]> {
 }
 
 fn measure(input: Input) -> Result<Report> {
-    let mut source = BufReader::new(input);
+    let is_gzip = input.start().starts_with(&[0x1f, 0x8b]);
+    let mut source = BufReader::new(if is_gzip {
+        Box::new(MultiGzDecoder::new(input)) as Box<dyn Read>
+    } else {
+        Box::new(input)
+    });
     let first =
         read_sequence(&mut source, 1).with_context(|| format!("{FORMAT}; here the first is wrong"))?;
     let Some(&[documents]) = first.as_deref() else { bail!("{FORMAT}; here that number is missing") };

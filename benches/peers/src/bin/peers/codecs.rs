@@ -203,11 +203,19 @@ fn leb128<T: Word>() -> Peer<T> {
         values.iter().fold(0, |at: usize, value: &T| at + value.encode_var(&mut bytes[at..]))
     };
     let decode = |words: &[u64], _: usize, values: &mut [T]| {
-        let mut bytes: &[u8] = cast_slice(words);
+        // The crate's decoder is a call for each value, and is slower than this loop.
+        let mut bytes = cast_slice::<_, u8>(words).iter();
         for slot in values {
-            let (value, used): (T, usize) = T::decode_var(bytes).unwrap();
-            *slot = value;
-            bytes = &bytes[used..];
+            let mut value = 0;
+            let mut shift = 0;
+            for byte in &mut bytes {
+                value |= u64::from(byte & 0x7f) << shift;
+                if *byte < 0x80 {
+                    break;
+                }
+                shift += 7;
+            }
+            *slot = T::from_low_bits(value);
         }
     };
     Peer::new("leb128", encode, decode)
