@@ -81,7 +81,7 @@ fn version_1() {
 #[test]
 fn version_2() {
     let gap = |n: u32| {
-        [1 + (1 << (n % 13)) / 8, 20 + n * 7 % 40, 1 + n % 3, 1 + 900 * u32::from(n % 50 == 0)]
+        [1 + (1 << (n % 13)) / 8, 20 + n * 7 % 40, 1 + n % 3, 1 + 900 * u32::from(n.is_multiple_of(50))]
             [n as usize / 128]
     };
     let all: Vec<u32> = (0..500).map(|len| (0..=len).map(gap).sum()).collect();

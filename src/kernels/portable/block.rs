@@ -97,22 +97,22 @@ impl<'a> Block<'a> {
         debug_assert!(2 * count <= size_of::<V>());
         // SAFETY: the caller's promise.
         unsafe {
-            self.write_ends(self.count, ends);
+            self.write_ends(2 * self.count, ends);
             self.set_count(self.count + count);
         }
     }
 
-    /// Writes 16-bit lanes after the first `listed` code words' ends.
+    /// Writes 16-bit lanes after the first `listed_bytes` bytes of ends.
     ///
     /// # Safety
     ///
-    /// The chunks so far have `listed` terminators or more.
+    /// The chunks so far have enough terminators to fill those.
     #[inline(always)]
-    pub(crate) unsafe fn write_ends<V: Pod>(&mut self, listed: usize, ends: V) {
+    pub(crate) unsafe fn write_ends<V: Pod>(&mut self, listed_bytes: usize, ends: V) {
         const { assert!(size_of::<V>() <= 2 * MAX_GROUP) };
         // SAFETY: `push_bits` saw fewer than `BLOCK_CODES` entries, and the capacity has room for
         // one chunk's terminators and one vector beyond that.
-        unsafe { write(ends, self.ends().add(listed + 1)) };
+        unsafe { write(ends, self.ends().add(1).byte_add(listed_bytes)) };
     }
 
     /// # Safety

@@ -18,15 +18,21 @@ const PATIENCE: u32 = 4;
 /// For the code words of a group from `at` that fill lanes of `BYTES`, the bits from their starts.
 #[inline(always)]
 fn cut<V: Vector128, const BYTES: usize>(lanes: V, group: Group<'_>, at: usize) -> V::Vector {
-    let mut starts: V::Vector = group.starts(at);
+    // Both halves of a group do the first steps on all its lanes, so the compiler does them once.
+    let starts: V::Vector = group.starts(0);
+    let bytes = lanes.shift_right_16(starts, 3);
+    let mut shifts = lanes.and(starts, lanes.splat_16(7));
+    let from = lanes.repeat([2 * at as u8; 16]);
     if BYTES == 4 {
-        starts = lanes.shuffle(starts, table!(lanes, |i| i / 4 * 2 + i % 2));
+        shifts = lanes.shuffle(shifts, lanes.add_8(table!(lanes, |i| i / 4 * 2 + i % 2), from));
     }
-    let bytes = lanes.shuffle(lanes.shift_right_16(starts, 3), table!(lanes, |i| i & !1));
-    let from_first = lanes.sub_8(bytes, lanes.shuffle(bytes, lanes.repeat([0; 16])));
-    let index = lanes.add_8(from_first, table!(lanes, |i| i % BYTES));
-    let pairs = lanes.shuffle(group.window(at, 0), index);
-    lanes.funnel_16(pairs, lanes.shuffle(group.window(at, 1), index), lanes.and(starts, lanes.splat_16(7)))
+    let spread = lanes.shuffle(bytes, lanes.add_8(table!(lanes, |i| i / BYTES * 2), from));
+    let index = lanes.add_8(lanes.sub_8(spread, lanes.shuffle(bytes, from)), table!(lanes, |i| i % BYTES));
+    lanes.funnel_16(
+        lanes.shuffle(group.window(at, 0), index),
+        lanes.shuffle(group.window(at, 1), index),
+        shifts,
+    )
 }
 
 /// The bits before each lane's terminator, for lanes that `add` works in.

@@ -16,11 +16,16 @@ use crate::kernels::portable::terminators::{EVEN, ODD};
 use crate::layout::stored_word;
 use crate::tables::PAIR_ENDS;
 
+/// What an index into the table of ends grows by for each entry of 16 bytes. An x86 address multiplies it by 8 for
+/// free; elsewhere that would take an instruction.
+const ENTRY_STEP: u16 = if cfg!(target_arch = "x86_64") { 2 } else { 16 };
+
 /// The chunk from `at` in stream order, with zeros past the end.
 #[inline(always)]
 pub(crate) fn load_chunk<B: Bytes>(lanes: B, layout: Layout, input: &[u8], at: usize) -> B::Vector {
     let stored = match input.get(at..at + size_of::<B::Vector>()) {
         Some(whole) => load(whole),
+        None if at >= input.len() => return B::Vector::zeroed(),
         None => {
             let mut tail = [B::Vector::zeroed()];
             for (index, word) in cast_slice_mut::<_, u64>(&mut tail).iter_mut().enumerate() {
@@ -59,27 +64,26 @@ unsafe fn push_all<B: Bytes>(lanes: B, found: B::Vector, mut base: B::Half, bloc
         lanes.shuffle(table!(lanes, |i| weigh(i as u64, 0)), low),
         lanes.shuffle(table!(lanes, |i| weigh(i as u64, 4)), high),
     );
-    // Indices count in half entries, a scale that an address can hold.
-    let indices = lanes.weigh_8(values, 2, const { 2 * small_weight(8) });
-    let all = (indices, lanes.widen_16(lanes.weigh_8(lanes.count_ones(found), 1, 1)), cast([16u16; 8]));
+    let indices = lanes.weigh_8(values, ENTRY_STEP, const { ENTRY_STEP * small_weight(8) });
+    let sizes = lanes.widen_16(lanes.weigh_8(lanes.count_ones(found), 2, 2));
+    let all = (indices, sizes, cast([16u16; 8]));
     // Through memory, since loads are cheaper than taking the vectors apart.
-    let (indices, counts, step) = black_box(&all);
-    let (indices, counts) =
-        (cast_slice::<_, u16>(core::slice::from_ref(indices)), cast_slice::<_, u32>(counts));
+    let (indices, sizes, step) = black_box(&all);
+    let sizes = cast_slice::<_, u32>(sizes);
     let step = *step;
-    let mut listed = block.count() as u32;
-    for pair in 0..8 * B::HALVES {
+    let mut listed_bytes = 2 * block.count() as u32;
+    for (pair, index) in cast_slice::<_, u16>(core::slice::from_ref(indices)).iter().enumerate() {
         // SAFETY: no terminators are neighbours, so each byte's value is below 55, and 16 bits have at most eight.
         // The table lists them.
         unsafe {
-            let entry = PAIR_ENDS.0.as_ptr().cast::<u64>().add(indices[pair].into());
-            block.write_ends(listed as usize, lanes.add_halves(read(entry), base));
+            let entry = PAIR_ENDS.0.as_ptr().byte_add(usize::from(*index) * usize::from(16 / ENTRY_STEP));
+            block.write_ends(listed_bytes as usize, lanes.add_halves(read(entry), base));
         }
-        listed += counts[pair / 4 % 2 * 4 * B::HALVES + pair / 8 * 4 + pair % 4];
+        listed_bytes += sizes[pair / 4 % 2 * 4 * B::HALVES + pair / 8 * 4 + pair % 4];
         base = lanes.add_halves(base, step);
     }
     // SAFETY: the loop wrote an entry for each.
-    unsafe { block.set_count(listed as usize) };
+    unsafe { block.set_count(listed_bytes as usize / 2) };
 }
 
 /// A quicker way to list the ends in a chunk that has few.
@@ -125,10 +129,8 @@ pub(crate) fn find<B: Sparse>(
                 block.push_bits(bits);
                 // Working one chunk ahead hides the long wait for its terminators.
                 let found = next_found;
-                if block.len() < input.len() {
-                    bits = load_chunk(lanes, layout, input, block.len());
-                    next_found = lanes.terminators(bits, &mut pending);
-                }
+                bits = load_chunk(lanes, layout, input, block.len());
+                next_found = lanes.terminators(bits, &mut pending);
                 // SAFETY: these are the terminators of the chunk just pushed.
                 unsafe {
                     if !lanes.push_sparse(found, base, recent, block) {

@@ -27,7 +27,7 @@ pub(crate) trait Bytes: Copy {
     fn add_8(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     /// The low and the high nibble of each byte.
     fn nibbles(self, bytes: Self::Vector) -> [Self::Vector; 2];
-    /// In each 16-bit lane, its low byte times `low` plus its high byte times `high`. All are below 2^7.
+    /// In each 16-bit lane, its low byte times `low` plus its high byte times `high`. On x86 all are below 2^7.
     fn weigh_8(self, lanes: Self::Vector, low: u16, high: u16) -> Self::Vector;
     /// The first four 16-bit lanes of each half in 32-bit ones, and the last four.
     fn widen_16(self, lanes: Self::Vector) -> [Self::Vector; 2];
