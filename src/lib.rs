@@ -17,7 +17,7 @@
 //! | code zero, signed or sorted values | [`NonNegative`], [`ZigZag`], [`Gaps`] | |
 //! | read part of a stream | [`Codec::decode_at`], [`Codec::skip`], [`Codec::count`] | |
 //! | work in chunks | [`stream`] | |
-//! | seek in and intersect sorted lists | [`postings`] | |
+//! | store and query the posting lists of a search engine | [`postings`] | |
 //! | fill pages of a fixed size | [`page`] | |
 //! | get results as a `Vec` | [`encode`], [`decode`] | `alloc` |
 //! | use `std::io`, and ask the CPU at run time | [`stream`], [`Kernel`] | `std`, the default |
@@ -28,6 +28,9 @@
 //!
 //! Bad input gives an [`Error`], never a panic, and nothing outside the given slices is read or
 //! written.
+//!
+//! The kernels are compiled in this crate. To have them fast in your debug builds, put
+//! `[profile.dev.package.fibcode]` and `opt-level = 3` in your `Cargo.toml`.
 #![no_std]
 
 #[cfg(feature = "alloc")]
@@ -101,6 +104,7 @@ pub mod internals {
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/other-libraries.md")]
+#[doc = include_str!("../docs/posting-lists.md")]
 struct Manual;
 
 /// Encodes values from 1 up, most significant bit first. Short for [`Codec::encode`].

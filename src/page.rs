@@ -1,4 +1,4 @@
-//! Sorted keys in pages of a fixed size, as a database stores them. `docs/lists-and-pages.md` has the
+//! Sorted keys in pages of a fixed size, as a database stores them. `docs/pages.md` has the
 //! format. A page has no checksum.
 //!
 //! ```

@@ -34,14 +34,16 @@ avx2!(
         mut groups: Groups<'_, L, GROUP>,
         output: &mut Output<L, SUM>,
     ) -> Option<()> {
-        while !groups.is_done() {
-            in_16_bits(&mut groups, output)?;
-            in_32_bits(&mut groups, output)?;
-            groups.run(
-                |group, slots| {
+        while let Some(next) = groups.peek() {
+            if within(next, 15) {
+                in_16_bits(&mut groups, output)?;
+            } else if within(next, 32) {
+                in_32_bits(&mut groups, output)?;
+            } else {
+                groups.run(|group, slots| {
                     if within(group, 32) { Step::Declined } else { wide(group, output, slots).into() }
-                },
-            )?;
+                })?;
+            }
         }
         Some(())
     }

@@ -242,11 +242,12 @@ pub(crate) struct Groups<'a, L, const GROUP: usize> {
     slots: &'a mut [[L; GROUP]],
 }
 
-impl<L, const GROUP: usize> Groups<'_, L, GROUP> {
+impl<'a, L, const GROUP: usize> Groups<'a, L, GROUP> {
+    /// The next group, if there is one.
+    #[cfg(shuffles)]
     #[inline(always)]
-    #[cfg_attr(not(shuffles), allow(dead_code))]
-    pub(crate) fn is_done(&self) -> bool {
-        self.slots.is_empty()
+    pub(crate) fn peek(&self) -> Option<Group<'a>> {
+        (!self.slots.is_empty()).then_some(self.next)
     }
 
     /// Converts groups until one is declined, or gives `None` if one fails. A loop for each lane width keeps that

@@ -142,7 +142,7 @@ pub(super) fn groups<V: Vector128, L: Lane, const SUM: bool>(
     mut groups: Groups<'_, L, GROUP>,
     output: &mut Output<SUM>,
 ) -> Option<()> {
-    while !groups.is_done() {
+    while groups.peek().is_some() {
         let bias = lanes.splat_16(output.bias as u16);
         groups.run(
             #[inline(always)]

@@ -52,13 +52,19 @@ pub(super) fn terminators<V: Vector128>(lanes: V, bits: V::Vector, pending: &mut
     lanes.xor(alone, lanes.and_not(bits, lanes.add_64(bits, gets)))
 }
 
-/// Lists the ends in a chunk.
+/// Lists the ends in a chunk. `step` is 16 in each lane.
 ///
 /// # Safety
 ///
 /// `found` are the terminators of the block's last chunk, which starts at bit `base`.
 #[inline(always)]
-unsafe fn push_all<B: Bytes>(lanes: B, found: B::Vector, mut base: B::Half, block: &mut Block<'_>) {
+unsafe fn push_all<B: Bytes>(
+    lanes: B,
+    found: B::Vector,
+    mut base: B::Half,
+    step: B::Half,
+    block: &mut Block<'_>,
+) {
     let [low, high] = lanes.nibbles(found);
     let values = lanes.add_8(
         lanes.shuffle(table!(lanes, |i| weigh(i as u64, 0)), low),
@@ -66,11 +72,10 @@ unsafe fn push_all<B: Bytes>(lanes: B, found: B::Vector, mut base: B::Half, bloc
     );
     let indices = lanes.weigh_8(values, ENTRY_STEP, const { ENTRY_STEP * small_weight(8) });
     let sizes = lanes.widen_16(lanes.weigh_8(lanes.count_ones(found), 2, 2));
-    let all = (indices, sizes, cast([16u16; 8]));
+    let both = (indices, sizes);
     // Through memory, since loads are cheaper than taking the vectors apart.
-    let (indices, sizes, step) = black_box(&all);
+    let (indices, sizes) = black_box(&both);
     let sizes = cast_slice::<_, u32>(sizes);
-    let step = *step;
     let mut listed_bytes = 2 * block.count() as u32;
     for (pair, index) in cast_slice::<_, u16>(core::slice::from_ref(indices)).iter().enumerate() {
         // SAFETY: no terminators are neighbours, so each byte's value is below 55, and 16 bits have at most eight.
@@ -120,6 +125,8 @@ pub(crate) fn find<B: Sparse>(
         lanes.and(load_chunk(lanes, layout, input, 0), load(&[first_live, u64::MAX, u64::MAX, u64::MAX]));
     let mut next_found = lanes.terminators(bits, &mut pending);
     let mut recent = 0;
+    // Hidden, or each of its multiples would take a register or a load.
+    let step = black_box(cast([16u16; 8]));
     block.in_registers(
         #[inline(always)]
         |block| {
@@ -134,13 +141,32 @@ pub(crate) fn find<B: Sparse>(
                 // SAFETY: these are the terminators of the chunk just pushed.
                 unsafe {
                     if !lanes.push_sparse(found, base, recent, block) {
-                        push_all(lanes, found, cast([base; 8]), block);
+                        push_all(lanes, found, cast([base; 8]), step, block);
                     }
                 }
                 recent = block.count() - listed;
             }
         },
     );
+}
+
+/// `Backend::count`, for a single half.
+#[inline(always)]
+pub(super) fn count<V: Vector128>(lanes: V, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
+    /// Each chunk adds at most 4 to a byte.
+    const STRETCH: usize = 63 * 16;
+    let mut pending = lanes.splat_64((*pending_one).into());
+    let mut total = 0;
+    for start in (0..input.len()).step_by(STRETCH) {
+        let mut counts = V::Vector::zeroed();
+        for at in (start..input.len().min(start + STRETCH)).step_by(16) {
+            let found = lanes.terminators(load_chunk(lanes, layout, input, at), &mut pending);
+            counts = lanes.add_8(counts, lanes.count_ones(found));
+        }
+        total += cast::<_, [u8; 16]>(counts).into_iter().map(u64::from).sum::<u64>();
+    }
+    *pending_one = cast::<_, [u64; 2]>(pending)[1] != 0;
+    total
 }
 
 /// `Backend::arrange`.

@@ -63,6 +63,13 @@ impl<V: Features + Vector128> Backend for Shuffle128<V> {
         )
     }
 
+    fn count(self, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
+        self.enable(
+            #[inline(always)]
+            || ends::count(self.0, layout, input, pending_one),
+        )
+    }
+
     fn arrange(self, layout: Layout, words: &mut [u8]) {
         self.enable(
             #[inline(always)]

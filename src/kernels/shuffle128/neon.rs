@@ -36,7 +36,10 @@ neon!(
         }
 
         fn weigh_8(self, lanes: uint8x16_t, low: u16, high: u16) -> uint8x16_t {
-// A lane is its low byte plus 2^8 times its high one.
+            if low == high {
+                return cast(vmulq_n_u16(vpaddlq_u8(lanes), low));
+            }
+            // A lane is its low byte plus 2^8 times its high one.
 let high_bytes = vshrq_n_u16::<8>(cast(lanes));
 cast(vmlaq_n_u16(vmulq_n_u16(cast(lanes), low), high_bytes, high.wrapping_sub(low << 8)))
         }

@@ -169,19 +169,20 @@ fn sweep(run: &Run, task: &str, title: &str, step: usize, path: &Path) -> Result
     Ok(canvas.present()?)
 }
 
-/// Each codec's size against its time for an AND, on each collection.
+/// Size against the time for an AND, on each collection. Elias-Fano would be far off the chart.
 fn size_and_time(run: &Run, path: &Path) -> Result<()> {
-    let codecs = run.codecs("AND");
+    let codecs = ["fibcode", "tantivy", "roaring"];
     let point = |set, codec| {
         Some((
             run.find("size of ids", set, codec)?.bits_per_value,
-            (run.find("AND", set, codec)?.ns_per_value / 1e3).log10(),
+            (run.find("AND", set, if codec == "fibcode" { &run.kernel } else { codec })?.ns_per_value / 1e3)
+                .log10(),
         ))
     };
     let sets = run.sets("AND");
     let points: Vec<_> = sets
         .iter()
-        .flat_map(|set| codecs.iter().filter_map(|codec| Some((*set, *codec, point(set, codec)?))))
+        .flat_map(|set| codecs.iter().filter_map(|codec| Some((*set, *codec, point(set, *codec)?))))
         .collect();
     let right = 1.08 * points.iter().map(|(.., point)| point.0).fold(1.0, f64::max);
     let low = points.iter().map(|(.., point)| point.1).reduce(f64::min).context("the run lacks AND")? - 0.15;
