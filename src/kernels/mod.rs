@@ -19,6 +19,7 @@ mod modelled;
 pub(crate) mod portable;
 #[cfg(shuffles)]
 mod shuffle128;
+pub(crate) mod sieve;
 mod table;
 
 pub(crate) use job::{Job, Reached};

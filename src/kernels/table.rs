@@ -4,10 +4,11 @@ use core::fmt;
 use core::sync::atomic::{AtomicU8, Ordering};
 
 use super::backend::{Backend, Features};
-use super::lists::{self, Coding, Room, Sieve, Split};
+use super::lists::{self, Coding, Room, Split};
 use super::portable::id_lanes::BLOCK;
 #[cfg(shuffles)]
 use super::shuffle128::Shuffle128;
+use super::sieve::Sieve;
 use super::{Carry, Job, Reached};
 use crate::Layout;
 use crate::lane::Lane;
@@ -274,6 +275,6 @@ impl Supported {
     }
 
     pub(crate) fn sift(self, block: &[u32; BLOCK], sieve: &mut Sieve<'_>) {
-        enabled!(self, |backend| lists::sift(backend.id_lanes(), block, sieve));
+        enabled!(self, |backend| super::sieve::sift(backend.id_lanes(), block, sieve));
     }
 }

@@ -5,7 +5,8 @@
 
 use super::output::Output;
 use crate::Error;
-use crate::kernels::lists::{FEW, Sieve, Slots};
+use crate::kernels::lists::{FEW, Slots};
+use crate::kernels::sieve::Sieve;
 use crate::postings::bitmap::Window;
 use crate::postings::block::Block;
 use crate::postings::blocks::{Blocks, EMPTY};
