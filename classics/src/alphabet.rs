@@ -11,6 +11,15 @@ pub(crate) fn total(weights: &[u32]) -> Result<u32, Error> {
     sum.filter(|sum| (1..=MAX_TOTAL).contains(sum)).ok_or(Error::InvalidWeights)
 }
 
+/// The weights before each symbol, and then of all.
+pub(crate) fn running_sums(weights: impl Iterator<Item = u32>) -> Vec<u32> {
+    let mut sums = vec![0];
+    for weight in weights {
+        sums.push(sums[sums.len() - 1] + weight);
+    }
+    sums
+}
+
 /// An input as symbols, which number its distinct values from the least.
 pub(crate) struct Counted {
     pub values: Vec<u64>,

@@ -3,6 +3,7 @@
 mod arguments;
 mod bench;
 mod commands;
+mod gzip;
 mod input;
 mod messages;
 mod numbers;

@@ -51,15 +51,20 @@ enum LayoutName {
 #[derive(Args, Default)]
 pub struct KernelChoice {
     /// The kernel to run; all give the same result [default: the fastest]
-    #[arg(long, value_parser = kernel_by_name())]
+    #[arg(long, value_parser = by_name(kernels()))]
     kernel: Option<Kernel>,
 }
 
-fn kernel_by_name() -> impl TypedValueParser<Value = Kernel> {
-    PossibleValuesParser::new(kernels().map(|(_, name)| name)).try_map(|given| {
-        kernels()
-            .find_map(|(kernel, name)| (name == given).then_some(kernel))
-            .ok_or("no kernel has this name")
+/// Parses an argument that names one of `choices`.
+pub fn by_name<T: Copy + Send + Sync + 'static>(
+    choices: impl Iterator<Item = (T, &'static str)>,
+) -> impl TypedValueParser<Value = T> {
+    let choices: Vec<_> = choices.collect();
+    PossibleValuesParser::new(choices.iter().map(|(_, name)| *name)).try_map(move |given| {
+        choices
+            .iter()
+            .find_map(|(choice, name)| (*name == given).then_some(*choice))
+            .ok_or("nothing has this name")
     })
 }
 

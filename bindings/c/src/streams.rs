@@ -91,6 +91,68 @@ macro_rules! with_codec {
     }};
 }
 
+/// The bodies of the functions for one width, whose callers keep the header's rules. The functions themselves are
+/// written out, since cbindgen does not expand macros.
+macro_rules! bodies {
+    ($module:ident, $unsigned:ty, $signed:ty) => {
+        mod $module {
+            use super::*;
+
+            pub unsafe fn encode(
+                format: Format,
+                values: *const $unsigned,
+                count: usize,
+                bytes: *mut u8,
+                capacity: usize,
+            ) -> Result<usize, Fault> {
+                // SAFETY: the caller's promise.
+                let values = unsafe { input(values, count) }?;
+                // SAFETY: as above.
+                let bytes = unsafe { output(bytes, capacity, &[values]) }?;
+                with_codec!(format, $unsigned, $signed, |codec, T| {
+                    codec.encode_into::<T>(cast_slice(values), bytes)
+                })
+            }
+
+            pub unsafe fn decode(
+                format: Format,
+                bytes: *const u8,
+                len: usize,
+                values: *mut $unsigned,
+                capacity: usize,
+            ) -> Result<usize, Fault> {
+                // SAFETY: the caller's promise.
+                let bytes = unsafe { input(bytes, len) }?;
+                // SAFETY: as above.
+                let values = unsafe { output(values, capacity, &[bytes]) }?;
+                with_codec!(format, $unsigned, $signed, |codec, T| {
+                    codec.decode_into::<T>(bytes, cast_slice_mut(values))
+                })
+            }
+
+            pub unsafe fn decode_at(
+                format: Format,
+                bytes: *const u8,
+                len: usize,
+                bit_offset: u64,
+                values: *mut $unsigned,
+                count: usize,
+            ) -> Result<u64, Fault> {
+                // SAFETY: the caller's promise.
+                let bytes = unsafe { input(bytes, len) }?;
+                // SAFETY: as above.
+                let values = unsafe { output(values, count, &[bytes]) }?;
+                with_codec!(format, $unsigned, $signed, |codec, T| {
+                    codec.decode_at::<T>(bytes, bit_offset, cast_slice_mut(values))
+                })
+            }
+        }
+    };
+}
+
+bodies!(bits32, u32, i32);
+bodies!(bits64, u64, i64);
+
 /// Encodes `count` values, and gives the bytes written.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fibcode_encode32(
@@ -103,13 +165,7 @@ pub unsafe extern "C" fn fibcode_encode32(
     error: *mut Error,
 ) -> Status {
     // SAFETY: the header's rules.
-    unsafe {
-        call(written, error, || {
-            let values = input(values, count)?;
-            let bytes = output(bytes, capacity, &[values])?;
-            with_codec!(format, u32, i32, |codec, T| codec.encode_into::<T>(cast_slice(values), bytes))
-        })
-    }
+    unsafe { call(written, error, || bits32::encode(format, values, count, bytes, capacity)) }
 }
 
 /// Decodes a whole stream, and gives the values written. What the rest of `values` then holds is unspecified.
@@ -125,13 +181,7 @@ pub unsafe extern "C" fn fibcode_decode32(
     error: *mut Error,
 ) -> Status {
     // SAFETY: the header's rules.
-    unsafe {
-        call(written, error, || {
-            let bytes = input(bytes, len)?;
-            let values = output(values, capacity, &[bytes])?;
-            with_codec!(format, u32, i32, |codec, T| codec.decode_into::<T>(bytes, cast_slice_mut(values)))
-        })
-    }
+    unsafe { call(written, error, || bits32::decode(format, bytes, len, values, capacity)) }
 }
 
 /// Decodes exactly `count` values from `bit_offset` on, and gives the offset after them.
@@ -147,17 +197,7 @@ pub unsafe extern "C" fn fibcode_decode_at32(
     error: *mut Error,
 ) -> Status {
     // SAFETY: the header's rules.
-    unsafe {
-        call(next_offset, error, || {
-            let bytes = input(bytes, len)?;
-            let values = output(values, count, &[bytes])?;
-            with_codec!(format, u32, i32, |codec, T| codec.decode_at::<T>(
-                bytes,
-                bit_offset,
-                cast_slice_mut(values)
-            ))
-        })
-    }
+    unsafe { call(next_offset, error, || bits32::decode_at(format, bytes, len, bit_offset, values, count)) }
 }
 
 /// Gives the bytes that are enough for any `count` values, or `SIZE_MAX`.
@@ -188,13 +228,7 @@ pub unsafe extern "C" fn fibcode_encode64(
     error: *mut Error,
 ) -> Status {
     // SAFETY: the header's rules.
-    unsafe {
-        call(written, error, || {
-            let values = input(values, count)?;
-            let bytes = output(bytes, capacity, &[values])?;
-            with_codec!(format, u64, i64, |codec, T| codec.encode_into::<T>(cast_slice(values), bytes))
-        })
-    }
+    unsafe { call(written, error, || bits64::encode(format, values, count, bytes, capacity)) }
 }
 
 /// `fibcode_decode32` for 64 bits.
@@ -209,13 +243,7 @@ pub unsafe extern "C" fn fibcode_decode64(
     error: *mut Error,
 ) -> Status {
     // SAFETY: the header's rules.
-    unsafe {
-        call(written, error, || {
-            let bytes = input(bytes, len)?;
-            let values = output(values, capacity, &[bytes])?;
-            with_codec!(format, u64, i64, |codec, T| codec.decode_into::<T>(bytes, cast_slice_mut(values)))
-        })
-    }
+    unsafe { call(written, error, || bits64::decode(format, bytes, len, values, capacity)) }
 }
 
 /// `fibcode_decode_at32` for 64 bits.
@@ -231,17 +259,7 @@ pub unsafe extern "C" fn fibcode_decode_at64(
     error: *mut Error,
 ) -> Status {
     // SAFETY: the header's rules.
-    unsafe {
-        call(next_offset, error, || {
-            let bytes = input(bytes, len)?;
-            let values = output(values, count, &[bytes])?;
-            with_codec!(format, u64, i64, |codec, T| codec.decode_at::<T>(
-                bytes,
-                bit_offset,
-                cast_slice_mut(values)
-            ))
-        })
-    }
+    unsafe { call(next_offset, error, || bits64::decode_at(format, bytes, len, bit_offset, values, count)) }
 }
 
 /// `fibcode_max_encoded_len32` for 64 bits.

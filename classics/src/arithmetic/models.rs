@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::alphabet::running_sums;
+
 /// Shares the numbers below `total` among the symbols.
 pub(super) trait Model {
     fn total(&self) -> u32;
@@ -17,11 +19,7 @@ pub(super) struct Fixed(Vec<u32>);
 
 impl Fixed {
     pub(super) fn new(weights: &[u32]) -> Fixed {
-        let mut sums = vec![0];
-        for weight in weights {
-            sums.push(sums[sums.len() - 1] + weight);
-        }
-        Fixed(sums)
+        Fixed(running_sums(weights.iter().copied()))
     }
 }
 

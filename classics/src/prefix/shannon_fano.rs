@@ -10,10 +10,7 @@ pub fn code(weights: &[u32]) -> Result<Vec<Word>, Error> {
 
 pub(crate) fn words(weights: &[u32]) -> Vec<Word> {
     let symbols = heaviest_first(weights);
-    let mut sums = vec![0];
-    for symbol in &symbols {
-        sums.push(sums[sums.len() - 1] + weights[*symbol]);
-    }
+    let sums = alphabet::running_sums(symbols.iter().map(|symbol| weights[*symbol]));
     let mut words = vec![Word::default(); weights.len()];
     let mut parts = vec![(0, symbols.len(), Word::default())];
     while let Some((start, end, word)) = parts.pop() {

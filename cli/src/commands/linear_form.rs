@@ -3,9 +3,8 @@ use clap::Subcommand;
 use fibcode::file::Error;
 use fibcode::linear_form::{self, Options};
 
-use crate::input::Input;
+use super::convert::convert;
 use crate::options::{Destination, Source};
-use crate::output::{Content, Output};
 
 #[derive(Subcommand)]
 pub enum Action {
@@ -40,21 +39,18 @@ fn with_block_bits(text: &str) -> Result<Options> {
 
 pub fn run(action: &Action) -> Result<()> {
     let (Action::Pack { source, destination, .. } | Action::Unpack { source, destination }) = action;
-    let mut output = Output::create(destination, Content::Binary, source.file.as_deref())?;
-    let input = Input::binary(source.file.as_deref())?;
-    let name = input.name.clone();
-    match action {
-        Action::Pack { block_bits, non_adaptive, .. } => {
-            linear_form::pack(input, &mut output, block_bits.with_adaptive(!non_adaptive))
+    convert(source, destination, |input, output| {
+        match action {
+            Action::Pack { block_bits, non_adaptive, .. } => {
+                linear_form::pack(input, output, block_bits.with_adaptive(!non_adaptive))
+            }
+            Action::Unpack { .. } => linear_form::unpack(input, output),
         }
-        Action::Unpack { .. } => linear_form::unpack(input, &mut output),
-    }
-    .map_err(|error| match error {
-        Error::WrongMagic => {
-            anyhow!("this was not written by `fibcode linear-form pack`, or its start is damaged")
-        }
-        error => error.into(),
+        .map_err(|error| match error {
+            Error::WrongMagic => {
+                anyhow!("this was not written by `fibcode linear-form pack`, or its start is damaged")
+            }
+            error => error.into(),
+        })
     })
-    .context(name)?;
-    output.commit()
 }

@@ -2,6 +2,7 @@
 
 pub mod classic;
 pub mod compare;
+mod convert;
 pub mod decode;
 pub mod encode;
 pub mod explain;

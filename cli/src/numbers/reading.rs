@@ -1,13 +1,13 @@
 //! From a file in any form to batches of numbers.
 
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, Cursor, Read};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use flate2::bufread::MultiGzDecoder;
 
 use super::format::Format;
 use super::{array, npy, signature};
+use crate::gzip::gunzip;
 use crate::input::Input;
 use crate::messages::notice;
 use crate::text::{self, Batch, Choices, Column, Shape, Wanted};
@@ -55,17 +55,6 @@ fn peek<'a>(mut source: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + '
     Ok((sample.clone(), Box::new(Cursor::new(sample).chain(rest))))
 }
 
-/// Says that errors are gzip's.
-struct Gunzip<R>(MultiGzDecoder<BufReader<R>>);
-
-impl<R: Read> Read for Gunzip<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0
-            .read(buffer)
-            .map_err(|error| io::Error::new(error.kind(), format!("cannot unpack the gzip data: {error}")))
-    }
-}
-
 impl Reading {
     /// Hands all the numbers of `input` to `take`, a batch at a time.
     pub fn read(
@@ -98,7 +87,7 @@ impl Reading {
         let find = |sample: &[u8]| signature::find(sample, may_be_array).filter(|_| !self.no_detect);
         let (mut sample, mut source) = peek(input)?;
         if find(&sample).is_some_and(|found| found.name == signature::GZIP) {
-            (sample, source) = peek(Gunzip(MultiGzDecoder::new(BufReader::new(source))))?;
+            (sample, source) = peek(gunzip(source))?;
         }
         if let Some(found) = find(&sample) {
             let otherwise = if may_be_array { ", or give --no-detect if it is a plain array" } else { "" };

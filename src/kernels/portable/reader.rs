@@ -1,6 +1,7 @@
 //! Reading code word after code word from an `LsbFirst` stream, where each is used as it comes.
 
 use super::code::value_of;
+use super::few::SHORT_DIGITS;
 use super::terminators;
 use crate::layout::peek;
 
@@ -43,8 +44,10 @@ impl<'a> Reader<'a> {
         let digits = (self.digits & (self.ends ^ (self.ends - 1))) >> self.used;
         self.used = end + 1;
         self.ends &= self.ends - 1;
-        u32::try_from(if digits >> 24 == 0 { value_of::<3>(digits, 0) } else { long_value_of(digits) } - 1)
-            .ok()
+        u32::try_from(
+            if digits >> SHORT_DIGITS == 0 { value_of::<3>(digits, 0) } else { long_value_of(digits) } - 1,
+        )
+        .ok()
     }
 }
 

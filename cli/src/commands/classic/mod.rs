@@ -3,16 +3,17 @@
 mod check;
 mod compare;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use clap::Subcommand;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::TypedValueParser;
 use fibcode::file::Error;
 use fibcode_classics::Method;
 use fibcode_classics::dictionary::{lzs, lzw};
 
+use super::convert::convert;
 use crate::input::Input;
-use crate::options::{Destination, Source};
-use crate::output::{Content, Output, print};
+use crate::options::{Destination, Source, by_name};
+use crate::output::{Output, print};
 
 const Z_MAGIC: [u8; 2] = [0x1f, 0x9d];
 
@@ -59,9 +60,7 @@ pub enum Action {
 }
 
 fn method_by_name() -> impl TypedValueParser<Value = Method> {
-    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name())).try_map(|given| {
-        Method::ALL.iter().copied().find(|method| method.name() == given).ok_or("no method has this name")
-    })
+    by_name(Method::ALL.iter().map(|method| (*method, method.name())))
 }
 
 pub fn run(action: &Action) -> Result<()> {
@@ -81,18 +80,6 @@ pub fn run(action: &Action) -> Result<()> {
         Action::Explain { method, text } => print(&method.explain(text.as_bytes())?),
         Action::Check(arguments) => check::run(arguments),
     }
-}
-
-fn convert(
-    source: &Source,
-    destination: &Destination,
-    work: impl FnOnce(Input, &mut Output) -> Result<()>,
-) -> Result<()> {
-    let mut output = Output::create(destination, Content::Binary, source.file.as_deref())?;
-    let input = Input::binary(source.file.as_deref())?;
-    let name = input.name.clone();
-    work(input, &mut output).context(name)?;
-    output.commit()
 }
 
 fn unpack(input: Input, output: &mut Output, method: Option<Method>, raw: bool) -> Result<()> {

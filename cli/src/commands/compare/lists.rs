@@ -6,9 +6,10 @@ use std::io::{BufReader, Read};
 use anyhow::{Context, Result, bail, ensure};
 use fibcode::codes::{Code, Golomb};
 use fibcode::postings::{self, PostingList};
-use flate2::read::MultiGzDecoder;
+use integer_encoding::VarInt;
 use serde::Serialize;
 
+use crate::gzip::gunzip;
 use crate::input::Input;
 use crate::output::{json, print};
 use crate::table::{Table, counted, figure, grouped};
@@ -58,7 +59,7 @@ fn read_sequence(source: &mut impl Read, most: u32) -> Result<Option<Vec<u32>>> 
 /// The bytes of a list by each of [`METHODS`] but the first, with its length as a LEB128 number.
 fn rival_sizes(ids: &[u32], documents: u32) -> Result<[u64; 3]> {
     let count = ids.len() as u64;
-    let header = u64::from(count.max(1).ilog2() / 7 + 1);
+    let header = count.required_space() as u64;
     let Some(last) = ids.last() else { return Ok([header; 3]) };
     let later = ids.windows(2).map(|pair| u64::from(pair[1] - pair[0]));
     let gaps: Vec<u64> = std::iter::once(u64::from(ids[0]) + 1).chain(later).collect();
@@ -81,11 +82,8 @@ fn rival_sizes(ids: &[u32], documents: u32) -> Result<[u64; 3]> {
 
 fn measure(input: Input) -> Result<Report> {
     let is_gzip = input.start().starts_with(&[0x1f, 0x8b]);
-    let mut source = BufReader::new(if is_gzip {
-        Box::new(MultiGzDecoder::new(input)) as Box<dyn Read>
-    } else {
-        Box::new(input)
-    });
+    let mut source =
+        BufReader::new(if is_gzip { Box::new(gunzip(input)) as Box<dyn Read> } else { Box::new(input) });
     let first =
         read_sequence(&mut source, 1).with_context(|| format!("{FORMAT}; here the first is wrong"))?;
     let Some(&[documents]) = first.as_deref() else { bail!("{FORMAT}; here that number is missing") };
