@@ -24,6 +24,8 @@ pub enum Error {
         /// How many bytes of it the parse got through.
         offset: usize,
     },
+    /// A `.Z` file of 9 bits is sound in both of the ways that such files are written, with different texts.
+    Ambiguous,
 }
 
 impl fmt::Display for Error {
@@ -34,6 +36,9 @@ impl fmt::Display for Error {
             Error::TooLong { limit } => write!(f, "the input is longer than the limit of {limit}"),
             Error::InvalidWeights => f.write_str("weights must be positive, and add up to less than 2^30"),
             Error::InvalidParameter => f.write_str("a parameter is out of range"),
+            Error::Ambiguous => f.write_str(
+                "this 9-bit .Z file can be read in two ways; unpack it with the program that packed it",
+            ),
             Error::NoParse { offset } => write!(f, "no phrase of the dictionary fits at byte {offset}"),
         }
     }

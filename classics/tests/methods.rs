@@ -149,6 +149,72 @@ fn a_stac_stream_spans_frames() {
     assert!(lzs::decompress(&stream[..stream.len() - 2], Vec::new()).is_err());
 }
 
+#[test]
+fn zeros_after_a_stac_stream_are_padding_or_the_next_stream() {
+    let packed = |text: &[u8]| {
+        let mut stream = Vec::new();
+        lzs::compress(text, &mut stream).unwrap();
+        stream
+    };
+    for zeros in [0, 1, 2, 9, 20_000] {
+        let mut output = Vec::new();
+        lzs::decompress(&[packed(b"abab"), packed(b"\0\0c"), vec![0; zeros]].concat()[..], &mut output)
+            .unwrap();
+        assert_eq!(output, b"abab\0\0c");
+    }
+    assert!(lzs::decompress(&[packed(b"abab"), vec![0, 0, 1]].concat()[..], Vec::new()).is_err());
+}
+
+/// A `.Z` file of 9 bits, whose codes have `full_width` bits once the dictionary is full.
+fn nine_bit_z(text: &[u8], full_width: usize) -> Vec<u8> {
+    let mut codes: std::collections::HashMap<&[u8], usize> = Default::default();
+    let mut bits = Vec::new();
+    let (mut rest, mut count) = (text, 0);
+    while !rest.is_empty() {
+        let len = (2..=rest.len()).take_while(|len| codes.contains_key(&rest[..*len])).last().unwrap_or(1);
+        let code = codes.get(&rest[..len]).copied().unwrap_or(rest[0].into());
+        bits.extend((0..if count < 256 { 9 } else { full_width }).map(|place| (code >> place & 1) as u8));
+        if count < 255 && len < rest.len() {
+            codes.insert(&rest[..=len], 257 + count);
+        }
+        (rest, count) = (&rest[len..], count + 1);
+    }
+    let bytes = bits.chunks(8).map(|byte| byte.iter().rev().fold(0, |all, bit| all << 1 | bit));
+    [0x1f, 0x9d, 0x89].into_iter().chain(bytes).collect()
+}
+
+#[test]
+fn both_kinds_of_9_bit_z_file_are_read_and_never_the_wrong_one() {
+    let rng = &mut StdRng::seed_from_u64(9);
+    let counting: Vec<u8> = (1..30_000).flat_map(|number| format!("{number}\n").into_bytes()).collect();
+    let noise: Vec<u8> = (0..2000).map(|_| rng.random()).collect();
+    let zeros = [&noise[..300], &[0; 1700]].concat();
+    let mut refused = 0;
+    for (text, is_telling) in [(&counting, true), (&noise, true), (&zeros, false)] {
+        for (len, full_width) in (240..700).chain([text.len()]).flat_map(|len| [(len, 9), (len, 10)]) {
+            let mut output = Vec::new();
+            match lzw::decompress(&nine_bit_z(&text[..len], full_width)[..], &mut output) {
+                Ok(()) => assert!(output == text[..len], "{len} {full_width}"),
+                Err(error) => {
+                    assert_eq!(error.downcast::<Error>().unwrap(), Error::Ambiguous);
+                    assert!(!is_telling || len < 600, "{len} {full_width}");
+                    refused += usize::from(is_telling);
+                }
+            }
+        }
+    }
+    assert!(refused < 150, "{refused}");
+}
+
+#[test]
+#[ignore = "needs FIBCODE_DATA"]
+fn a_9_bit_file_of_ncompress_5() {
+    let path = std::path::Path::new(&std::env::var("FIBCODE_DATA").unwrap()).join("seq-1000-b9.Z");
+    let mut output = Vec::new();
+    lzw::decompress(std::fs::File::open(path).unwrap(), &mut output).unwrap();
+    assert!(output == (1..=1000).flat_map(|number| format!("{number}\n").into_bytes()).collect::<Vec<_>>());
+}
+
 fn through(command: &str, input: &[u8]) -> Vec<u8> {
     let mut child = Command::new("sh")
         .args(["-c", command])

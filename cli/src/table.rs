@@ -1,5 +1,9 @@
 //! Aligned text tables.
 
+use std::ops::Range;
+
+const MAX_WIDTH: usize = 100;
+
 /// The first column is aligned left, the others right.
 #[derive(Default)]
 pub struct Table {
@@ -15,6 +19,7 @@ impl Table {
         );
     }
 
+    /// Columns that do not fit a line go on in a further table, which repeats the first.
     pub fn render(&self) -> String {
         let width = |column| {
             self.rows
@@ -25,10 +30,24 @@ impl Table {
                 .unwrap_or(0)
         };
         let widths: Vec<usize> = (0..self.rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+        let mut parts = Vec::new();
+        let mut start = 1;
+        while parts.is_empty() || start < widths.len() {
+            let fits = |end: &usize| {
+                widths[start..*end].iter().fold(widths[0], |sum, width| sum + 2 + width) <= MAX_WIDTH
+            };
+            let end = (start + 2..=widths.len()).take_while(fits).last().unwrap_or(start + 1);
+            parts.push(self.render_columns(&widths, start..end));
+            start = end;
+        }
+        parts.join("\n")
+    }
+
+    fn render_columns(&self, widths: &[usize], columns: Range<usize>) -> String {
         let mut text = String::new();
         for row in &self.rows {
             let mut line = format!("{:<1$}", row[0], widths[0]);
-            for (cell, width) in row.iter().zip(&widths).skip(1) {
+            for (cell, width) in row.iter().zip(widths).take(columns.end).skip(columns.start) {
                 line += &format!("  {cell:>width$}");
             }
             text = text + line.trim_end() + "\n";

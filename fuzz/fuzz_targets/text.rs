@@ -21,7 +21,7 @@ fn read(bytes: &[u8], shape: Shape) -> Option<(Vec<i128>, bool)> {
     };
     let result = text::read(
         bytes,
-        &Choices { shape, delimiter: None, header: None, quotes: None },
+        &Choices { skip: 0, shape, delimiter: None, header: None, quotes: None },
         Wanted::Any,
         &mut take,
         &mut |_| skipped = true,

@@ -67,20 +67,39 @@ struct Fields<R> {
     /// The low `len` bits are not yet taken.
     held: usize,
     len: u32,
+    /// Zero bytes that were read ahead, and the byte after them.
+    zeros_ahead: u64,
+    byte_ahead: Option<u8>,
 }
 
 impl<R: BufRead> Fields<R> {
-    /// Whether there was another byte.
-    fn load(&mut self) -> io::Result<bool> {
-        let Some(byte) = self.bytes.next().transpose()? else { return Ok(false) };
+    fn load(&mut self) -> io::Result<()> {
+        let byte = if self.zeros_ahead > 0 {
+            self.zeros_ahead -= 1;
+            0
+        } else {
+            self.byte_ahead.take().map(Ok).or_else(|| self.bytes.next()).ok_or(Error::Truncated)??
+        };
         self.held = self.held << 8 | usize::from(byte);
         self.len += 8;
-        Ok(true)
+        Ok(())
+    }
+
+    /// Moves past an end mark, and tells whether a stream follows. Zeros alone are padding, since a stream ends in ones.
+    fn start_next_stream(&mut self) -> io::Result<bool> {
+        self.len = 0;
+        loop {
+            self.byte_ahead = self.bytes.next().transpose()?;
+            if self.byte_ahead != Some(0) {
+                return Ok(self.byte_ahead.is_some());
+            }
+            self.zeros_ahead += 1;
+        }
     }
 
     fn take(&mut self, len: u32) -> io::Result<usize> {
         while self.len < len {
-            self.load()?.then_some(()).ok_or(Error::Truncated)?;
+            self.load()?;
         }
         self.len -= len;
         Ok(self.held >> self.len & !(usize::MAX << len))
@@ -90,7 +109,8 @@ impl<R: BufRead> Fields<R> {
 /// Restores a stream, or several in a row, in bounded memory. Damage that it notices is an [`Error`] inside the
 /// `io::Error`; the format has no checksum.
 pub fn decompress(source: impl Read, mut sink: impl Write) -> io::Result<()> {
-    let mut fields = Fields { bytes: BufReader::new(source).bytes(), held: 0, len: 0 };
+    let mut fields =
+        Fields { bytes: BufReader::new(source).bytes(), held: 0, len: 0, zeros_ahead: 0, byte_ahead: None };
     let mut output = Vec::new();
     // The offset of a copy whose length goes on. It is made in steps, since it has no limit.
     let mut unfinished = None;
@@ -108,8 +128,7 @@ pub fn decompress(source: impl Read, mut sink: impl Write) -> io::Result<()> {
             let is_near = fields.take(1)? == 1;
             let offset = fields.take(if is_near { 7 } else { 11 })?;
             if is_near && offset == 0 {
-                fields.len = 0;
-                if fields.load()? {
+                if fields.start_next_stream()? {
                     continue;
                 }
                 sink.write_all(&output)?;

@@ -3,11 +3,14 @@
 //!
 //! After three bytes of header come codes of 9 bits and more, least significant bit first, in groups of eight. When
 //! their width changes, the rest of the group is skipped.
+//!
+//! Files of at most 9 bits come in two kinds, and the header does not tell which: once the dictionary is full, gzip
+//! expects codes of 10 bits, and ncompress 5 keeps 9.
 
 use std::collections::hash_map::Entry;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{pack_stream, unpack_stream};
 use crate::alphabet::shown;
@@ -23,7 +26,7 @@ const MAX_WIDTH: u32 = 16;
 const TRIAL_BYTES: u64 = 10_000;
 
 /// Up to eight codes of one width.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Group {
     bits: u128,
     len: u32,
@@ -155,39 +158,123 @@ pub fn decompress(source: impl Read, sink: impl Write) -> io::Result<()> {
         Some(u32::from(flags & !CAN_CLEAR)).filter(|width| (MIN_WIDTH..=MAX_WIDTH).contains(width));
     let max_width = max_width.ok_or(Error::Damaged)?;
     let first_new = CLEAR + usize::from(flags & CAN_CLEAR != 0);
-    // Each phrase as a shorter one and a byte.
-    let mut phrases = vec![(0, 0); first_new];
-    let mut group = Group::default();
-    let mut width = MIN_WIDTH;
-    let mut previous = None;
-    let mut phrase = Vec::new();
-    while let Some(code) = group.take(width, &mut source, &mut buffer)? {
-        if code == CLEAR && first_new > CLEAR {
-            phrases.truncate(first_new);
-            group = Group::default();
-            width = MIN_WIDTH;
-            previous = None;
-            continue;
-        }
-        let grows = previous.filter(|_| phrases.len() < 1 << max_width);
-        if code < phrases.len() {
-            spell(&phrases, code, &mut phrase);
-        } else if code == phrases.len() && grows.is_some() {
-            // The phrase that is being made: the last one, and its own first byte.
-            phrase.push(phrase[0]);
-        } else {
-            return Err(Error::Damaged.into());
-        }
-        sink.write_all(&phrase)?;
-        phrases.extend(grows.map(|shorter| (shorter, phrase[0])));
-        previous = Some(code as u16);
-        // `compress` widens its codes once even where 9 bits are the most.
-        if phrases.len() == 1 << width && width < max_width.max(MIN_WIDTH + 1) {
-            group = Group::default();
-            width += 1;
-        }
+    let mut decoder = Decoder {
+        max_width,
+        first_new,
+        widest: (max_width > MIN_WIDTH).then_some(max_width),
+        phrases: vec![(0, 0); first_new],
+        group: Group::default(),
+        width: MIN_WIDTH,
+        previous: None,
+        phrase: Vec::new(),
+    };
+    if decoder.run(&mut source, &mut sink, false)? == Stop::WidthUnknown {
+        let mut sample = Vec::new();
+        source.by_ref().take(SAMPLE_BYTES as u64).read_to_end(&mut sample)?;
+        decoder.widest = Some(decoder.widest_in(&sample)?);
+        decoder.run(&mut sample.chain(source), &mut sink, false)?;
     }
     sink.flush()
+}
+
+/// How much of a 9-bit file is read both ways.
+const SAMPLE_BYTES: usize = 1 << 16;
+/// Every tenth bit of the wider kind is 0. So many ones miss those places by chance less than once in 10^11 times.
+const CONVINCING_ONES: u32 = 256;
+
+#[derive(PartialEq, Eq)]
+enum Stop {
+    End,
+    WidthUnknown,
+}
+
+#[derive(Clone)]
+struct Decoder {
+    /// It bounds the dictionary.
+    max_width: u32,
+    first_new: usize,
+    /// The width that codes grow to, once that is known.
+    widest: Option<u32>,
+    /// Each phrase as a shorter one and a byte.
+    phrases: Vec<(u16, u8)>,
+    group: Group,
+    width: u32,
+    /// The last code, and what it spelt.
+    previous: Option<u16>,
+    phrase: Vec<u8>,
+}
+
+impl Decoder {
+    /// If it `is_strict`, it also refuses what no encoder writes: a phrase that could have been longer, and ones in
+    /// the padding.
+    fn run(&mut self, source: &mut impl Read, sink: &mut impl Write, is_strict: bool) -> io::Result<Stop> {
+        let mut buffer = Vec::new();
+        let mut known: Option<HashSet<(u16, u8)>> = None;
+        loop {
+            if self.phrases.len() == 1 << self.width {
+                let Some(widest) = self.widest else { return Ok(Stop::WidthUnknown) };
+                if self.width < widest {
+                    self.group = Group::default();
+                    self.width += 1;
+                }
+            }
+            let Some(code) = self.group.take(self.width, source, &mut buffer)? else {
+                return if is_strict && self.group.bits != 0 {
+                    Err(Error::Truncated.into())
+                } else {
+                    Ok(Stop::End)
+                };
+            };
+            if code == CLEAR && self.first_new > CLEAR {
+                self.phrases.truncate(self.first_new);
+                self.group = Group::default();
+                self.width = MIN_WIDTH;
+                self.previous = None;
+                known = None;
+                continue;
+            }
+            let grows = self.previous.filter(|_| self.phrases.len() < 1 << self.max_width);
+            if code < self.phrases.len() {
+                spell(&self.phrases, code, &mut self.phrase);
+            } else if code == self.phrases.len() && grows.is_some() {
+                // The phrase that is being made: the last one, and its own first byte.
+                self.phrase.push(self.phrase[0]);
+            } else {
+                return Err(Error::Damaged.into());
+            }
+            if is_strict && let (Some(previous), None) = (self.previous, grows) {
+                let known =
+                    known.get_or_insert_with(|| self.phrases[self.first_new..].iter().copied().collect());
+                if known.contains(&(previous, self.phrase[0])) {
+                    return Err(Error::Damaged.into());
+                }
+            }
+            sink.write_all(&self.phrase)?;
+            self.phrases.extend(grows.map(|shorter| (shorter, self.phrase[0])));
+            self.previous = Some(code as u16);
+        }
+    }
+
+    /// Which kind of 9-bit file goes on with `sample`.
+    fn widest_in(&self, sample: &[u8]) -> Result<u32, Error> {
+        let read = |widest| {
+            let mut text = Vec::new();
+            match (Decoder { widest: Some(widest), ..self.clone() }).run(&mut &*sample, &mut text, true) {
+                Err(error) if error.kind() != io::ErrorKind::UnexpectedEof => Err(Error::Damaged),
+                Err(_) if sample.len() < SAMPLE_BYTES => Err(Error::Truncated),
+                _ => Ok(text),
+            }
+        };
+        let is_convincing = sample.iter().map(|byte| byte.count_ones()).sum::<u32>() >= CONVINCING_ONES;
+        match (read(MIN_WIDTH), read(MIN_WIDTH + 1)) {
+            (_, Ok(_) | Err(Error::Truncated)) if is_convincing => Ok(MIN_WIDTH + 1),
+            (Ok(narrow), Ok(wide)) if narrow != wide => Err(Error::Ambiguous),
+            (_, Ok(_)) => Ok(MIN_WIDTH + 1),
+            (Ok(_), _) => Ok(MIN_WIDTH),
+            (Err(Error::Truncated), _) => Err(Error::Truncated),
+            (_, Err(fault)) => Err(fault),
+        }
+    }
 }
 
 fn spell(phrases: &[(u16, u8)], mut code: usize, phrase: &mut Vec<u8>) {

@@ -78,10 +78,10 @@ fn sweep_table(run: &Run, task: &str, title: &str, first_column: &str) -> Option
         let cell = |codec: &&str| -> Option<String> {
             run.find(task, set, codec).map(|row: &Row| {
                 format!(
-                    "{} {} {:3.0}%",
+                    "{} {} {:2.0}%",
                     brief(row.ns_per_value),
                     brief(row.gb_per_second),
-                    (100.0 * row.spread).min(999.0)
+                    (100.0 * row.spread).min(99.0)
                 )
             })
         };
@@ -160,4 +160,25 @@ pub fn side_by_side(old: &Run, new: &Run) -> Result<String> {
         String::new()
     };
     Ok(format!("Old: {}\nNew: {}\n\n{}{note}", origin(old), origin(new), table.render()))
+}
+
+#[test]
+fn reports_fit_100_columns_with_every_kernel_on_any_cpu() {
+    let kernels: Vec<&str> = fibcode::internals::kernels().map(|(_, name)| name).collect();
+    for count in 1..=kernels.len() {
+        let mut run = Run::here(fibcode::Kernel::Scalar);
+        for task in [DECODE, LENGTH_SWEEP, SIZE_SWEEP, THREADS[0], THREADS[1]] {
+            for (set, seconds) in Set::SEVEN.into_iter().zip([1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-9, 1e-9]) {
+                for name in [COPY, BIT_BY_BIT, ONE_THREAD].iter().chain(&kernels[..count]) {
+                    let timing =
+                        fibcode_measure::timer::Timing { name: name.to_string(), seconds, spread: 30.0 };
+                    run.add(task, &set.name(), &[1u32], 1, &timing);
+                }
+            }
+        }
+        let text = tables(&run);
+        assert!(kernels[..count].iter().all(|kernel| text.matches(kernel).count() >= 6), "{text}");
+        let compared = side_by_side(&run, &run).unwrap();
+        assert!(text.lines().chain(compared.lines()).all(|line| line.chars().count() <= 100), "{text}");
+    }
 }

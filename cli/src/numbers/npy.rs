@@ -42,8 +42,18 @@ struct Header {
     count: u64,
 }
 
+/// Drops the marks of Python 2's long integers and Unicode strings, as in `3L` and `u'<i8'`.
+fn as_python_3(text: &str) -> String {
+    let is_mark = |at: usize, character: char| match character {
+        'L' => text[..at].ends_with(|before: char| before.is_ascii_digit()),
+        'u' => text[at + 1..].starts_with('\'') && text[..at].ends_with([' ', '{', ':', ',']),
+        _ => false,
+    };
+    text.char_indices().filter(|(at, character)| !is_mark(*at, *character)).map(|(_, kept)| kept).collect()
+}
+
 fn parse(text: &str) -> Option<Header> {
-    let dictionary: Value = text.trim().parse().ok()?;
+    let dictionary: Value = as_python_3(text.trim()).parse().ok()?;
     let field = |name: &str| {
         let is_named = |key: &Value| key.as_string().is_some_and(|key| key == name);
         dictionary.as_dict()?.iter().find_map(|(key, value)| is_named(key).then_some(value))

@@ -32,6 +32,9 @@ pub struct Reading {
     /// What separates cells: one character, `tab` or `space` [default: told from the text]
     #[arg(long, value_name = "CHAR", value_parser = text::parse_delimiter)]
     delimiter: Option<u8>,
+    /// Pass over this many lines at the top, whatever they hold
+    #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    skip: u64,
     /// The first row is a header, even if it holds numbers
     #[arg(long)]
     header: bool,
@@ -75,6 +78,7 @@ impl Reading {
                 None if self.flatten => Shape::Flat,
                 None => Shape::List,
             },
+            skip: self.skip,
             delimiter: self.delimiter,
             header: either(self.header, self.no_header),
             quotes: either(self.quotes, self.no_quotes),
@@ -118,8 +122,8 @@ impl Reading {
             return text::read(source, &choices, wanted, take, notify);
         }
         ensure!(
-            (choices.delimiter, choices.header, choices.quotes) == (None, None, None),
-            "the options about delimiters, headers and quotes are for text"
+            (choices.delimiter, choices.header, choices.quotes, choices.skip) == (None, None, None, 0),
+            "the options about lines, delimiters, headers and quotes are for text"
         );
         match self.format.element().filter(|_| !is_npy) {
             None => npy::read(&sample, &mut source, &choices.shape, wanted, take),

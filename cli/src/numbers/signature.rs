@@ -50,7 +50,7 @@ const SIGNATURES: [Signature; 8] = [
         magic: b"7z\xbc\xaf\x27\x1c",
         holds_up: |sample| sample.get(8..32).is_some_and(|header| checksum(&header[4..]) == header[..4]),
     },
-    Signature { name: "compress (.Z)", unpacker: "gzip -dc", magic: b"\x1f\x9d\x90", holds_up: is_compress },
+    Signature { name: "compress (.Z)", unpacker: "gzip -dc", magic: b"\x1f\x9d", holds_up: is_compress },
 ];
 
 /// The format that `sample` is the start of. With `may_be_array`, its magic bytes are not enough.
@@ -112,13 +112,18 @@ fn is_zip(sample: &[u8]) -> bool {
         && matches!(sample.get(26..31), Some([1..=255, 0, _, _, b' '..=255]))
 }
 
-/// Each of the first 9-bit codes names an entry that exists by then, and some are not plain bytes.
+/// Codes grow to 9 to 16 bits. Each of the first names an entry that exists by then, and some are not plain bytes.
 fn is_compress(sample: &[u8]) -> bool {
+    let Some(&flags @ (0x09..=0x10 | 0x89..=0x90)) = sample.get(2) else { return false };
+    let can_clear = flags >= 0x80;
     let code = |index: usize| {
         let pair = sample.get(3 + 9 * index / 8..)?.first_chunk()?;
         Some(usize::from(u16::from_le_bytes(*pair)) >> (index % 8) & 511)
     };
     let codes: Vec<usize> = (0..200).map_while(code).collect();
-    codes.iter().zip(256..).all(|(code, entries)| *code <= entries && *code != 256)
+    codes
+        .iter()
+        .zip(255 + usize::from(can_clear)..)
+        .all(|(code, last)| *code <= last && !(can_clear && *code == 256))
         && codes.iter().any(|code| *code > 256)
 }

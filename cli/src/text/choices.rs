@@ -20,6 +20,7 @@ impl Column {
 }
 
 /// How the numbers are arranged.
+#[derive(Clone)]
 pub enum Shape {
     /// One a line, all on one line, or in brackets.
     List,
@@ -29,8 +30,11 @@ pub enum Shape {
 }
 
 /// `None` leaves a matter to be told from the text.
+#[derive(Clone)]
 pub struct Choices {
     pub shape: Shape,
+    /// Lines at the top to pass over.
+    pub skip: u64,
     pub delimiter: Option<u8>,
     pub header: Option<bool>,
     pub quotes: Option<bool>,

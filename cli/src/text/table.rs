@@ -16,6 +16,8 @@ pub struct Table {
     /// An unquoted `1,000` would shift the cells after it, so every row must be as wide as this line.
     pub width: Width,
     pub width_line: u64,
+    /// The line where the data starts if the lines above it are titles after all, or 0.
+    pub other_start: u64,
 }
 
 impl Table {
@@ -68,7 +70,13 @@ impl Table {
         while !matches!(buffer.ahead(MAX_ROW + 2)?, [] | [0x1a]) {
             let (row, len) = self.syntax.row(buffer.held(), buffer.line)?;
             if !row.is_blank() {
-                let value = self.value(row)?;
+                let value = self.value(row).map_err(|fault| match self.other_start {
+                    start if start == 0 || row.line > start && row.width().fits(self.width) => fault,
+                    start => anyhow!(
+                        "{fault}; if the data starts on line {start}, give --skip {} --no-header",
+                        start - 1
+                    ),
+                })?;
                 ensure!(
                     value != sum || !row.cells().any(is_total_label),
                     "line {}: {} is the total of the rows above; remove it",

@@ -52,6 +52,7 @@ fn npy_shapes_and_faults() {
         ["False", "True"].map(|order| npy("'|u1'", order, "(2, 3)", &[1, 2, 3, 4, 5, 6]));
     assert_eq!([values("--column 2", &by_row), values("--column 2", &by_column)], ["2\n5\n", "3\n4\n"]);
     assert_eq!(values("--flatten", &by_row), lines(1..=6));
+    assert_eq!(values("", npy("u'|u1'", "False", "(3L, 1L)", &[7, 41, 1])), "7\n41\n1\n");
     run("encode", &by_row).fails_with(&["--flatten"]);
     run("encode --flatten", &by_column).fails_with(&["by column"]);
     run("encode", npy("'<f8'", "False", "(1,)", &[0; 8])).fails_with(&["<f8", "astype"]);
@@ -65,6 +66,13 @@ fn npy_shapes_and_faults() {
 #[test]
 fn gzip_is_unpacked_and_checked() {
     assert_eq!(values("", [gzip("7\n4"), gzip("1\n")].concat()), "7\n41\n");
+    for zeros in [1, 9, 20_000] {
+        assert_eq!(
+            values("", [gzip("7\n4"), vec![0; zeros], gzip("1\n"), vec![0; zeros]].concat()),
+            "7\n41\n"
+        );
+        run("encode", [gzip("7\n"), vec![0; zeros], vec![1]].concat()).fails_with(&["gzip"]);
+    }
     assert_eq!(values("--column b", gzip("a,b\n1,7\n")), "7\n");
     assert_eq!(values("", gzip(npy("'|u1'", "False", "(1,)", &[7]))), "7\n");
     let array = gzip([7, 0, 0, 0, 41, 0, 0, 0]);
@@ -85,6 +93,11 @@ fn other_compressed_files_are_named_and_arrays_like_them_are_read() {
         run("encode", file).fails_with(&[name]);
         run("encode --format u32", file).fails_with(&[name, "--no-detect"]);
     }
+    let mut z_file = run("classic pack --raw --method lzw", lines(1..90)).bytes();
+    for flags in 0x89..=0x90 {
+        z_file[2] = flags;
+        run("encode --format u32", &z_file).fails_with(&[".Z", "--no-detect"]);
+    }
     assert_eq!(
         values("--format u32 --no-detect", b"\x04\x22\x4d\x18\x64\x40\xa7\0"),
         "407708164\n10960996\n"
@@ -98,6 +111,8 @@ fn other_compressed_files_are_named_and_arrays_like_them_are_read() {
         0x184d_2204,
         0x0403_4b50,
         0x90_9d1f,
+        0x89_9d1f,
+        0x0c_9d1f,
         0x4d55_4e93,
     ] {
         for count in [0, 3, 1000] {

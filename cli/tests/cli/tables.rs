@@ -1,5 +1,9 @@
 //! One column of a table.
 
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+
 use crate::{lines, run, values};
 
 #[test]
@@ -31,6 +35,8 @@ fn a_faulty_table_is_refused() {
         ("b", "a,b\r\n1,2\r\n\r\n3,\r\n", ["line 4", "empty"]),
         ("n", "n\n1\n\"\"\n2\n", ["line 3", "empty"]),
         ("2", "name,n\nanna,abc\nbo,5\n", ["line 2", "\"abc\" is not a number"]),
+        ("2", "name,n,\nanna,abc,\nbo,5,\n", ["line 2", "\"abc\" is not a number"]),
+        ("2", "Sales,2024\na,7,x\nb,41,y\n", ["line 1", "--skip 1"]),
         ("2", "anna,\nbo,5\n", ["line 1", "empty"]),
         ("b", "a,b\n1,2\n3,1,000\n", ["line 3", "does not fit"]),
         ("a", "a,b\n1,\"x\n2,y\n", ["line 2", "never closed"]),
@@ -89,8 +95,88 @@ fn tables_that_need_no_flag() {
         ("2", "1,5;7\n2,5;41\n"),
         ("2", "sep=;\nname;n\nBo Li;7\nAl Xu;41\n"),
         ("2", "Sales,,\nname,n,m\na,7,1\nb,41,2\n"),
+        ("2", "anna,7,\nbob,41,\n"),
+        ("2", "anna,7,\nbob,41,late\n"),
+        ("2", "#ff0000,7,\n#f0ff00,41,\n"),
+        ("2", "name,n,\nanna,7,\nbob,41,\n"),
+        ("2 --header", "name,n,\nanna,7,\nbob,41,\n"),
+        ("1 --header", "n,\n7,\n41,\n"),
+        ("2", "sep=,\nanna,7\nbob,41\n"),
+        ("2", "\"sep=|\"\r\n1,5|7\r\n2,5|41\r\n"),
+        ("2", "Sales,2024,\nname,n,m\na,7,1\nb,41,2\n"),
+        ("2 --header", "Sales,2024,\nCountry,2019,2020\na,7,1\nb,41,2\n"),
+        ("2 --skip 1", "Year,2024\nname,n\na,7\nb,41\n"),
         ("1", "Top list\nvalue\n7\n41\n"),
     ] {
         assert_eq!(values(&format!("--column {column}"), text), "7\n41\n", "{text:?}");
     }
+}
+
+/// The flags that a refusal offers, each as a user would add it.
+fn advice(message: &str) -> Vec<String> {
+    let (_, offered) = message.trim().rsplit_once("give ").unwrap_or_default();
+    offered.split(" or ").map(str::to_owned).collect()
+}
+
+#[test]
+fn any_table_gives_its_column_or_advice_that_does() {
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(17);
+    assert_eq!(values("--column 2", "anna,7,\nbob,41,\ncarl,1,late\ndora,9,ok\n"), lines([7, 41, 1, 9]));
+    let mut refused = 0;
+    for _ in 0..1500 {
+        let delimiter = *[",", ";", "\t"].choose(rng).unwrap();
+        let width = rng.random_range(2..6);
+        let index = rng.random_range(0..width);
+        let mut rows: Vec<Vec<String>> = Vec::new();
+        let has_header: bool = rng.random();
+        // Without a header below it, a title with an integer in the column is a row.
+        let titles: &[&[&str]] = &[&["Sales"], &["Sales in 2024"], &["Sales", "by name"], &["Year", "2024"]];
+        for _ in 0..rng.random_range(0..3) {
+            let title = titles[..3 + usize::from(has_header)].choose(rng).unwrap();
+            rows.push(title.iter().map(|cell| cell.to_string()).collect());
+            if rng.random() {
+                rows.last_mut().unwrap().resize(width, String::new());
+            }
+        }
+        let name = |column| {
+            if column == index || rng.random_bool(0.8) { format!("c{column}") } else { String::new() }
+        };
+        rows.extend(has_header.then(|| (0..width).map(name).collect()));
+        let mixes: [&[&str]; 5] =
+            [&[""], &["", "", "late"], &["anna", "Bo Li"], &["3", "2019", "1.5"], &["", "ok", "12", "n/a"]];
+        let columns: Vec<&[&str]> = (0..width).map(|_| *mixes.choose(rng).unwrap()).collect();
+        let numbers: Vec<i32> =
+            (0..rng.random_range(1..7)).map(|_| *[0, 1, 7, 41, -5, 300, 2020].choose(rng).unwrap()).collect();
+        for number in &numbers {
+            rows.push(columns.iter().map(|cells| cells.choose(rng).unwrap().to_string()).collect());
+            rows.last_mut().unwrap()[index] = number.to_string();
+        }
+        let text = lines(rows.iter().map(|row| row.join(delimiter)));
+
+        fn settles(options: &str, text: &str, expected: &str, delimiter: &str, steps: u32) -> bool {
+            let outcome = run(&format!("encode {options}"), text);
+            if outcome.code == 0 {
+                return run("decode", outcome.stdout).text() == expected;
+            }
+            let flags = if outcome.stderr.contains("pick one with --delimiter") {
+                vec![format!("--delimiter {}", delimiter.replace('\t', "tab"))]
+            } else {
+                advice(&outcome.stderr)
+            };
+            // New advice on the header replaces the old.
+            let kept =
+                options.split(" --skip").next().unwrap().replace(" --no-header", "").replace(" --header", "");
+            steps > 0
+                && flags
+                    .iter()
+                    .any(|flag| settles(&format!("{kept} {flag}"), text, expected, delimiter, steps - 1))
+        }
+        let plain = format!("--column {}", index + 1);
+        let told = format!("{plain} {}", if has_header { "--header" } else { "--no-header" });
+        for options in [&plain, &told] {
+            assert!(settles(options, &text, &lines(&numbers), delimiter, 2), "{options}\n{text}");
+        }
+        refused += usize::from(run(&format!("encode {plain}"), &text).code != 0);
+    }
+    assert!(refused < 500, "{refused}");
 }

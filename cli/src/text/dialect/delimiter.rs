@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use anyhow::{Result, bail};
 
 use super::header::{self, Reading};
+use crate::text::cell;
 use crate::text::choices::{Choices, Column};
 use crate::text::rows::{MAX_ROW, Row, Syntax};
 
@@ -69,8 +70,11 @@ pub fn choose(
         let widths: Vec<usize> = rows.iter().map(|row| row.width().cells).collect();
         let alike = |width: &usize| widths.iter().filter(|other| *other == width).count();
         // Titles are at the top, so the last rows have the table's width.
-        let width =
-            widths.iter().rev().take(3).copied().max_by_key(|width| (alike(width), *width)).unwrap_or(0);
+        let has_integer = |row: &Row<'_>| row.cells().any(|cell| cell::parse(cell).is_ok());
+        let last_rows = rows.iter().zip(widths.iter().copied()).rev().take(3);
+        let width = last_rows
+            .max_by_key(|(row, width)| (has_integer(row), alike(width), *width))
+            .map_or(0, |(_, width)| width);
         let reading = header::find(&rows, syntax, width, comment, column, choices)
             .map_err(|fault| outcome.err().unwrap_or(fault));
         let values = reading.as_ref().ok().and_then(|reading| {

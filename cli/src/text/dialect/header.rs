@@ -1,8 +1,10 @@
 //! Where a table's data starts, and which column is meant.
+//!
+//! A row with an integer in the column is data, unless a header stands below it or the user says otherwise.
 
 use anyhow::{Result, bail, ensure};
 
-use super::preamble::is_title;
+use super::preamble::{MAX_TITLE_LINES, is_title};
 use crate::text::cell::{self, Kind, shown};
 use crate::text::choices::{Choices, Column};
 use crate::text::rows::{Row, Syntax};
@@ -41,9 +43,17 @@ fn over_numbers(row: Row<'_>, below: &[Row<'_>], kind: Kind) -> usize {
     kinds(row).zip(next).filter(|pair| *pair == (kind, Kind::Numeric)).count()
 }
 
-/// Why a first row with a number in the column may be a header all the same.
-fn doubt(row: Row<'_>, below: &[Row<'_>]) -> Option<&'static str> {
-    let stands_out = |is_so: &dyn Fn(Row<'_>) -> bool| is_so(row) && !below.iter().all(|row| is_so(*row));
+fn has_integer(row: Row<'_>, index: usize) -> bool {
+    row.cells().nth(index).is_some_and(|cell| cell::parse(cell).is_ok())
+}
+
+fn stands_out(row: Row<'_>, below: &[Row<'_>], is_so: impl Fn(Row<'_>) -> bool) -> bool {
+    is_so(row) && !below.iter().all(|row| is_so(*row))
+}
+
+/// Why a row's numbers may be the names of its columns.
+fn numbers_as_names(row: Row<'_>, below: &[Row<'_>]) -> Option<&'static str> {
+    let stands_out = |is_so: &dyn Fn(Row<'_>) -> bool| stands_out(row, below, is_so);
     let is_series = |row: Row<'_>, least: usize| {
         let numbers = integers(row);
         let step = |pair: &[i128]| pair[1] - pair[0];
@@ -57,13 +67,7 @@ fn doubt(row: Row<'_>, below: &[Row<'_>]) -> Option<&'static str> {
             && integers(row).into_iter().eq(0..row.width().cells as i128)
     };
     let has_label = kinds(row).next() != Some(Kind::Numeric);
-    if over_numbers(row, below, Kind::Word) > 0 {
-        Some("it has a word above a column of numbers")
-    } else if stands_out(&|row| row.cells().next().is_some_and(|cell| cell::text(cell).is_empty())) {
-        Some("its first cell is empty")
-    } else if stands_out(&|row| row.text.starts_with(b"#")) {
-        Some("it starts with #")
-    } else if (has_label || is_series(row, 2))
+    if (has_label || is_series(row, 2))
         && (stands_out(&are_years) || stands_out(&|row| are_years(row) && is_series(row, 2)))
     {
         Some("its numbers look like years")
@@ -72,6 +76,57 @@ fn doubt(row: Row<'_>, below: &[Row<'_>]) -> Option<&'static str> {
     } else {
         None
     }
+}
+
+/// Why a first row with a number in the column may be a header all the same.
+fn doubt(row: Row<'_>, below: &[Row<'_>]) -> Option<&'static str> {
+    if over_numbers(row, below, Kind::Word) > 0 {
+        Some("it has a word above a column of numbers")
+    } else if stands_out(row, below, |row| row.cells().next().is_some_and(|cell| cell::text(cell).is_empty()))
+    {
+        Some("its first cell is empty")
+    } else if stands_out(row, below, |row| row.text.starts_with(b"#")) {
+        Some("it starts with #")
+    } else {
+        numbers_as_names(row, below)
+    }
+}
+
+/// Whether a row names the columns beyond doubt.
+fn is_header(row: Row<'_>, below: &[Row<'_>], index: usize) -> bool {
+    let has_numbers = kinds(row).any(|kind| kind == Kind::Numeric);
+    let words_over_numbers = over_numbers(row, below, Kind::Word);
+    match kinds(row).nth(index) {
+        Some(Kind::Word) => !has_numbers || words_over_numbers > 1,
+        Some(Kind::Punctuation) => !has_numbers && words_over_numbers > 0,
+        Some(Kind::Numeric) | None => false,
+    }
+}
+
+/// Whether a row reads as prose or a comment.
+fn is_text(row: Row<'_>) -> bool {
+    row.text.starts_with(b"#") && cell::kind(row.text) == Kind::Word
+        || is_title(&row.cells().collect::<Vec<_>>().join(&b' '), true)
+}
+
+/// How many rows at the top are titles. One that could be a row of the table is a title only above a wider header.
+fn count_titles(rows: &[Row<'_>], width: usize, index: usize) -> usize {
+    let widest = rows.iter().map(|row| row.width().used).max().unwrap_or(0);
+    let is_no_row = |row: Row<'_>| {
+        let is_lone_word = row.width().used == 1 && kinds(row).nth(index) == Some(Kind::Word);
+        !has_integer(row, index) && (row.width().cells < width || width == 1 || is_lone_word && widest > 1)
+    };
+    let texts = rows.iter().take(MAX_TITLE_LINES + 1).take_while(|row| is_text(**row)).count();
+    let is_header_of_titles = |at: usize| {
+        let (row, below) = (rows[at], &rows[at + 1..]);
+        let is_below_cells =
+            rows[..at].iter().any(|title| has_integer(*title, index) || title.width().used > 1);
+        let may_be_header = if is_below_cells { numbers_as_names(row, below) } else { doubt(row, below) };
+        (is_header(row, below, index) || may_be_header.is_some())
+            && rows[..at].iter().all(|title| is_no_row(*title) || title.width().used < row.width().used)
+    };
+    let certain = rows[..texts].iter().take_while(|row| is_no_row(**row)).count();
+    (certain..rows.len().min(texts + 1)).rfind(|at| is_header_of_titles(*at)).unwrap_or(certain)
 }
 
 /// The column of `row` that has this name.
@@ -124,54 +179,56 @@ fn by_number<'a>(
 ) -> Result<Place<'a>> {
     let starting = |start| Ok(Place { index, start, named_in: None });
     if header == Some(false) {
-        return starting(0);
+        let is_too_short =
+            |row: &&Row<'_>| row.width().cells < width && !has_integer(**row, index) && is_text(**row);
+        return starting(rows.iter().take_while(is_too_short).count());
     }
-    let is_above = |row: &&Row<'_>| {
-        let is_narrow = row.width().used < width;
-        let lacks_number = kinds(**row).nth(index) == Some(Kind::Punctuation);
-        is_narrow && row.text.starts_with(b"#")
-            || (is_narrow || width == 1) && !lacks_number && is_title(&row.cells().collect::<Vec<_>>().join(&b' '), true)
-            // A spreadsheet pads a title with empty cells, but `anna,` may be a row whose number is missing.
-            || is_narrow && lacks_number && is_title(row.text, true) && {
-                let next = rows.iter().find(|next| next.line > row.line);
-                next.is_some_and(|next| kinds(*next).nth(index) != Some(Kind::Numeric) || doubt(*next, &[]).is_some())
-            }
-    };
-    let titles = rows.iter().take_while(is_above).count();
-    let Some((&row, below)) = rows[titles..].split_first() else {
-        bail!("there is text but no number in it")
-    };
-    let has_numbers = kinds(row).any(|kind| kind == Kind::Numeric);
-    let words_over_numbers = over_numbers(row, below, Kind::Word);
+    let (titles, rest) = rows.split_at(count_titles(rows, width, index));
+    let Some((&row, below)) = rest.split_first() else { bail!("there is text but no number in it") };
     let doubt = doubt(row, below);
     // A number that is no place in the table may be a name, as in `Country,2019,2020`.
     if index >= width
         && (doubt.is_some() || header == Some(true))
         && let Some(index) = column_named(row, &(index + 1).to_string(), false)?
     {
-        return Ok(Place { index, start: titles + 1, named_in: Some(row) });
+        return Ok(Place { index, start: titles.len() + 1, named_in: Some(row) });
     }
-    let has_header_above = titles > 0 && width == 1 || comment.is_some_and(|row| row.width().cells == width);
-    let is_commented_out = row.text.starts_with(b"#") && header.is_none();
-    let why = match kinds(row).nth(index) {
-        Some(Kind::Word) if !has_numbers || words_over_numbers > 1 => return starting(titles + 1),
-        Some(Kind::Punctuation) if !has_numbers && words_over_numbers > 0 => return starting(titles + 1),
-        Some(Kind::Numeric) if has_header_above && words_over_numbers == 0 && !is_commented_out => None,
-        _ if header == Some(true) => return starting(titles + 1),
-        Some(Kind::Word) => Some("it has both numbers and a word in this column"),
-        Some(Kind::Numeric) => {
-            doubt.filter(|_| row.cells().nth(index).is_some_and(|cell| cell::parse(cell).is_ok()))
-        }
-        Some(Kind::Punctuation) | None => None,
+    if is_header(row, below, index) {
+        return starting(titles.len() + 1);
+    }
+    let first_number = titles.iter().find(|title| has_integer(**title, index)).unwrap_or(&row);
+    let has_header_above = first_number.line == row.line
+        && (!titles.is_empty() && width == 1 || comment.is_some_and(|row| row.width().cells == width))
+        && over_numbers(row, below, Kind::Word) == 0
+        && (header.is_some() || !row.text.starts_with(b"#"));
+    let is_too_short = row.width().cells < width && is_text(row);
+    let title_may_be_header = titles
+        .last()
+        .is_some_and(|title| title.width().cells >= width && kinds(*title).nth(index) == Some(Kind::Word));
+    let as_data = if titles.is_empty() {
+        "--no-header".to_owned()
+    } else {
+        format!("--skip {} --no-header", first_number.line - 1)
     };
-    match why {
-        Some(why) => bail!(
-            "line {}: {} may be a header or a row of data, since {why}; give --header or --no-header",
-            row.line,
-            shown(row.text)
-        ),
-        None => starting(titles),
-    }
+    let as_title = format!("--skip {}", row.line + row.lines - 1);
+    let (why, as_header) = match kinds(row).nth(index) {
+        Some(Kind::Numeric) if has_header_above => return starting(titles.len()),
+        _ if is_too_short && has_integer(row, index) => ("it is shorter than the rows below", as_title),
+        _ if header == Some(true) && title_may_be_header && has_integer(row, index) => {
+            ("the line above may be the header", as_title + " --no-header")
+        }
+        _ if header == Some(true) => return starting(titles.len() + 1),
+        Some(Kind::Word) => ("it has both numbers and a word in this column", "--header".to_owned()),
+        _ => match doubt.filter(|_| has_integer(row, index) || has_integer(*first_number, index)) {
+            Some(why) => (why, "--header".to_owned()),
+            None => return starting(titles.len()),
+        },
+    };
+    bail!(
+        "line {}: {} may be a header or a row of data, since {why}; give {as_header} or {as_data}",
+        row.line,
+        shown(row.text)
+    )
 }
 
 /// Reads `rows`, most of which have `width` cells, below a `comment` that may be their header.
@@ -194,11 +251,20 @@ pub fn find(
     let (above, data) = rows.split_at(start);
     // Names that are aligned by spaces may hold spaces.
     let header = above.last().filter(|row| {
-        syntax.delimiter != b' ' && !row.text.starts_with(b"#") && (row.width().cells > 1 || is_grouped(data))
+        let is_title = row.width().cells < width && (row.width().cells == 1 || choices.header == Some(false));
+        syntax.delimiter != b' ' && !row.text.starts_with(b"#") && (!is_title || is_grouped(data))
     });
     let model = named_in.or(header.copied()).unwrap_or(data[0]);
     let trusts_quotes = choices.quotes == Some(true);
-    let table = Table { syntax, trusts_quotes, index, width: model.width(), width_line: model.line };
+    let last_title = data.iter().take(MAX_TITLE_LINES).rposition(|row| !has_integer(*row, index));
+    let other_start = match last_title {
+        _ if named_in.is_some() => None,
+        Some(last) => data.get(last + 1),
+        None => data.first().filter(|first| model.line < first.line && model.width().cells < width),
+    };
+    let other_start = other_start.map_or(0, |row| row.line);
+    let table =
+        Table { syntax, trusts_quotes, index, width: model.width(), width_line: model.line, other_start };
     above.iter().try_for_each(|row| table.refuse_swallowed_rows(*row, 0))?;
     let is_unsure = start == 0
         && named_in.is_none()

@@ -6,7 +6,7 @@ mod header;
 mod preamble;
 
 use anyhow::{Result, ensure};
-use preamble::Preamble;
+use preamble::{Preamble, pass_sep_line};
 
 use super::buffer::Buffer;
 use super::choices::{Choices, Shape};
@@ -22,6 +22,12 @@ pub enum Dialect {
 
 /// Moves `buffer` past comments, titles and the header, and tells `notify` of them.
 pub fn decide(buffer: &mut Buffer<'_>, choices: &Choices, notify: &mut dyn FnMut(&str)) -> Result<Dialect> {
+    let named = pass_sep_line(buffer)?.filter(|_| matches!(choices.shape, Shape::Column(_)));
+    let choices = &Choices { delimiter: choices.delimiter.or(named), ..choices.clone() };
+    while buffer.line <= choices.skip && !buffer.ahead(1)?.is_empty() {
+        buffer.pass_line()?;
+    }
+    ensure!(choices.skip == 0 || !buffer.ahead(1)?.is_empty(), "there is nothing below the lines of --skip");
     let mut preamble = Preamble::default();
     preamble.pass_comments(buffer, choices)?;
     let dialect = match &choices.shape {

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 
 use crate::text::buffer::{Buffer, first_line};
 use crate::text::cell::{self, Kind, shown};
-use crate::text::choices::{Choices, Shape};
+use crate::text::choices::{Choices, Shape, parse_delimiter};
 use crate::text::list::{LOOKAHEAD, List};
 use crate::text::rows::MAX_ROW;
 
@@ -53,6 +53,21 @@ fn is_blank(line: &[u8]) -> bool {
 fn opens_list(line: &[u8]) -> bool {
     line.first().is_some_and(|first| b"[({".contains(first))
         && (cell::kind(line) == Kind::Punctuation || !is_title(line, true))
+}
+
+/// Passes a first line such as `sep=;`, which tells Excel the delimiter, and gives that.
+pub fn pass_sep_line(buffer: &mut Buffer<'_>) -> Result<Option<u8>> {
+    let line = first_line(buffer.ahead(LOOKAHEAD)?);
+    let (name, rest) = line.strip_prefix(b"\"").unwrap_or(line).split_at_checked(4).unwrap_or_default();
+    let Some((&mark, padding)) = rest.split_first() else { return Ok(None) };
+    if !name.eq_ignore_ascii_case(b"sep=")
+        || parse_delimiter(&char::from(mark).to_string()).is_err()
+        || !padding.iter().all(|byte| [mark, b'"', b' '].contains(byte))
+    {
+        return Ok(None);
+    }
+    buffer.pass_line()?;
+    Ok(Some(mark))
 }
 
 /// The lines skipped so far.
