@@ -28,22 +28,27 @@ pub(crate) fn pack<'s, T: Integer>(
 #[cold]
 pub(crate) fn fault<T: Integer>(encoding: &Encoding, batch: &[T], capacity: usize) -> Error {
     (T::ENTRY_POINTS.measure)(encoding, batch, capacity)
-        .expect_err("a kernel refuses only what the slow walk refuses")
+        .err()
+        // The two differ only if a foreign thread has changed the values in between.
+        .unwrap_or(Error::ZeroValue { index: encoding.index })
 }
 
-/// Encodes `values`, and hands `emit` the whole words while the stream fits `capacity` bytes.
+/// Encodes `values`, and hands `emit` the whole words while the stream fits `capacity` bytes. It gives `None` if
+/// memory runs out.
 #[inline]
 pub(crate) fn run<T: Integer>(
     encoding: &mut Encoding,
     values: &[T],
     capacity: usize,
-    mut emit: impl FnMut(&[u8]),
+    mut emit: impl FnMut(&[u8]) -> Option<()>,
 ) -> Result<(), Error> {
     with_scratch(values.len(), |scratch| {
         for batch in values.chunks(BATCH) {
             let before = *encoding;
             match pack(encoding, batch, scratch) {
-                Some(words) if encoding.layout.bytes_for(encoding.bits) <= capacity => emit(words),
+                Some(words) if encoding.layout.bytes_for(encoding.bits) <= capacity => {
+                    emit(words).ok_or(Error::LimitExceeded { index: before.index })?
+                }
                 _ => return Err(fault(&before, batch, capacity)),
             }
         }
@@ -63,6 +68,7 @@ pub(crate) fn finish_into<T: Integer>(
     run(&mut encoding, values, output.len(), |words| {
         output[written..][..words.len()].copy_from_slice(words);
         written += words.len();
+        Some(())
     })?;
     let (tail, len) = encoding.tail();
     output[written..][..len].copy_from_slice(&tail[..len]);
@@ -76,7 +82,10 @@ pub(crate) fn finish_onto<T: Integer>(
     values: &[T],
     output: &mut alloc::vec::Vec<u8>,
 ) -> Result<(), Error> {
-    run(encoding, values, usize::MAX, |words| output.extend_from_slice(words))?;
+    run(encoding, values, usize::MAX, |words| {
+        // With room for the tail too.
+        output.try_reserve(words.len() + 8).ok().map(|()| output.extend_from_slice(words))
+    })?;
     let (tail, len) = encoding.tail();
     output.extend_from_slice(&tail[..len]);
     Ok(())

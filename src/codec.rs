@@ -95,7 +95,8 @@ impl<X: Copy> Codec<X> {
     ///
     /// # Errors
     ///
-    /// [`Error::ZeroValue`] or [`Error::Unsorted`] for the first value that the transform refuses.
+    /// [`Error::ZeroValue`] or [`Error::Unsorted`] for the first value that the transform refuses, and
+    /// [`Error::LimitExceeded`] if memory runs out.
     #[cfg(feature = "alloc")]
     pub fn encode<T: Integer>(&self, values: &[T]) -> Result<Vec<u8>, Error>
     where

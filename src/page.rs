@@ -38,12 +38,14 @@ pub fn pack<T: Integer>(keys: &[T], page: &mut [u8]) -> Result<usize, Error> {
     let keys = &keys[..keys.len().min(u32::MAX as usize)];
     let (header, body): (&mut [u8; HEADER], &mut [u8]) = page.split_first_chunk_mut().ok_or(TOO_SMALL)?;
     // How many keys go in, and the error if the next is out of order.
-    let fit = |repeats| match batches::run(&mut codec::<T>(repeats).encoding(), keys, body.len(), |_| ()) {
-        Ok(()) => (keys.len(), None),
-        Err(error) => {
-            (error.index().unwrap_or(0) as usize, matches!(error, Error::Unsorted { .. }).then_some(error))
-        }
-    };
+    let fit =
+        |repeats| match batches::run(&mut codec::<T>(repeats).encoding(), keys, body.len(), |_| Some(())) {
+            Ok(()) => (keys.len(), None),
+            Err(error) => (
+                error.index().unwrap_or(0) as usize,
+                matches!(error, Error::Unsorted { .. }).then_some(error),
+            ),
+        };
     // Strict gaps are shorter, so they serve unless a repeat stops them early.
     let (count, repeats) = match fit(false) {
         (strict, None) => (strict, false),

@@ -82,6 +82,9 @@ impl<W: Write> Writer<W> {
         let codec = self.codec;
         let values = &self.values;
         let payload = &mut self.payload;
+        payload.clear();
+        // So that below, only a transform can refuse.
+        payload.try_reserve(codec.max_encoded_len::<u64>(values.len()) + 16).map_err(std::io::Error::from)?;
         let as_signed: &[i64] = bytemuck::cast_slice(values);
         let signed = self.top_bit_is_sign == Some(true) && as_signed.iter().any(|value| *value < 0);
         let kind = if signed {

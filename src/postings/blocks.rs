@@ -37,6 +37,14 @@ impl<'a> Blocks<'a> {
         (block < table.entries).then(|| table.last_id(self.bytes, block))
     }
 
+    /// The last id of a list that is not empty.
+    #[inline(never)]
+    pub(super) fn decode_last_id(self) -> Result<u32, Error> {
+        let mut ids = EMPTY;
+        self.decode(self.count() - 1, &mut ids)?;
+        Ok(ids[(self.header.len - 1) % BLOCK])
+    }
+
     /// The block's bound, or `u32::MAX` in a list without them.
     #[inline]
     pub(super) fn bound(self, block: usize) -> u32 {

@@ -165,10 +165,14 @@ impl Position {
             if target <= last { self.next_block - 1 } else { self.find(bytes, self.next_block, target) };
         self.shallow_block = block;
         let blocks = Blocks { bytes, header: &self.header };
-        Ok((block < blocks.count()).then(|| BlockBound {
-            last: if target <= last { last } else { blocks.last_id(block).unwrap_or(u32::MAX) },
-            bound: blocks.bound(block),
-        }))
+        if block >= blocks.count() {
+            return Ok(None);
+        }
+        let bound = blocks.bound(block);
+        // Version 1 does not store its last id.
+        let known = if target <= last { Some(last) } else { blocks.last_id(block) };
+        let last = known.map_or_else(|| blocks.decode_last_id(), Ok).map_err(|fault| self.fail(fault))?;
+        Ok((target <= last).then_some(BlockBound { last, bound }))
     }
 
     pub(super) fn fill(&mut self, bytes: &[u8], output: &mut [u32]) -> Result<usize, Error> {

@@ -53,8 +53,6 @@ fn walk(rng: &mut Rng, mut cursor: Cursor<'_>, list: &Postings) {
                 let bound = *list.bounds.get(sought / 128).unwrap_or(&u32::MAX);
                 let last = ids[ids.len().min(sought / 128 * 128 + 128) - 1];
                 match cursor.shallow_seek(target).unwrap() {
-                    // Version 1 does not know where its last block ends.
-                    Some(found) if found.last == u32::MAX && list.bounds.is_empty() => {}
                     Some(found) => {
                         assert_eq!((found.last, found.bound, sought < ids.len()), (last, bound, true))
                     }

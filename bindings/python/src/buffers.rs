@@ -18,7 +18,31 @@ pub fn to_bytes<'py>(data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> 
     }
 }
 
+/// A copy, or `MemoryError` where `PyBytes::new` would panic.
+pub fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    PyBytes::new_with(py, bytes.len(), |room| {
+        room.copy_from_slice(bytes);
+        Ok(())
+    })
+}
+
+/// Whether `data` is a buffer whose items are single bytes.
+pub fn holds_bytes(data: &Bound<'_, PyAny>) -> bool {
+    let item_size = || PyMemoryView::from(data)?.getattr("itemsize")?.extract::<usize>();
+    data.is_instance_of::<PyBytes>() || item_size().is_ok_and(|size| size == 1)
+}
+
 impl<'py> Data<'py> {
+    /// A raw stream, which has no header to show that wider items were misread.
+    pub fn of_stream(data: &Bound<'py, PyAny>) -> PyResult<Data<'py>> {
+        if !holds_bytes(data) {
+            data.py()
+                .import("fibcode._arrays")?
+                .call_method1("refuse_widened_bytes", (PyMemoryView::from(data)?,))?;
+        }
+        Data::new(data)
+    }
+
     /// Copies only a buffer that is not contiguous.
     pub fn new(data: &Bound<'py, PyAny>) -> PyResult<Data<'py>> {
         if data.is_instance_of::<PyBytes>()

@@ -36,3 +36,7 @@ pub fn of_encoding(error: Error) -> PyErr {
 pub fn negative(index: usize) -> PyErr {
     PyValueError::new_err(format!("the value at index {index} is negative"))
 }
+
+pub fn no_memory(_: std::collections::TryReserveError) -> PyErr {
+    PyMemoryError::new_err("the values do not fit the memory")
+}

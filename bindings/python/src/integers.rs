@@ -1,11 +1,14 @@
 //! Arrays and other iterables as slices of integers, with nothing cast in silence.
 
 use numpy::{PyArray1, PyArrayDescr, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods};
-use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyList};
 
 use crate::errors;
+
+/// An iterator that is written in C never looks for Ctrl-C itself.
+const ITEMS_BETWEEN_SIGNALS: usize = 1024;
 
 /// Evaluates an expression with `$T` as the type of a dtype, and `$U` as the unsigned type of its size.
 macro_rules! with_type {
@@ -44,21 +47,18 @@ pub fn array_of<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntype
         return of_items(values);
     }
     let numpy = py.import("numpy")?;
-    let first_true = |flags: Bound<'py, PyAny>| flags.call_method0("argmax")?.extract::<usize>();
-    if numpy.getattr("ma")?.call_method1("is_masked", (values,))?.is_truthy()? {
-        let index = first_true(values.getattr("mask")?)?;
-        return Err(PyValueError::new_err(format!("the value at index {index} is masked")));
-    }
-    let flat =
-        numpy.call_method1("asarray", (values,))?.call_method0("ravel")?.cast_into::<PyUntypedArray>()?;
+    let flat = py
+        .import("fibcode._arrays")?
+        .call_method1("plain_array", (values,))?
+        .cast_into::<PyUntypedArray>()?;
     match flat.dtype().kind() {
         b'u' | b'i' => {
             Ok(numpy.call_method1("require", (&flat, native(&flat.dtype())?, "CA"))?.cast_into()?)
         }
         b'f' if !flat.is_empty() => {
-            let index = first_true(
-                numpy.call_method1("not_equal", (numpy.call_method1("trunc", (&flat,))?, &flat))?,
-            )?;
+            let fractions =
+                numpy.call_method1("not_equal", (numpy.call_method1("trunc", (&flat,))?, &flat))?;
+            let index = fractions.call_method0("argmax")?.extract()?;
             Err(not_an_integer(index, &flat.get_item(index)?))
         }
         _ => of_items(&flat),
@@ -92,13 +92,22 @@ fn of_items<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntypedArr
     let mut has_huge = false;
     for (index, item) in values.try_iter()?.enumerate() {
         let item = item?;
-        let value = item.extract::<i64>().map(i128::from).or_else(|_| item.extract::<u64>().map(i128::from));
+        if index % ITEMS_BETWEEN_SIGNALS == 0 {
+            py.check_signals()?;
+        }
+        let value = match item.extract::<i64>() {
+            Err(error) if error.is_instance_of::<PyOverflowError>(py) => {
+                item.extract::<u64>().map(i128::from)
+            }
+            signed => signed.map(i128::from),
+        };
         let too_large = |what| PyOverflowError::new_err(format!("the value at index {index} {what}"));
         let value = match value {
             Ok(value) if !item.is_instance_of::<PyBool>() => value,
             Err(error) if error.is_instance_of::<PyOverflowError>(py) => {
                 return Err(too_large("does not fit 64 bits"));
             }
+            Err(error) if !error.is_instance_of::<PyTypeError>(py) => return Err(error),
             _ => return Err(not_an_integer(index, &item)),
         };
         has_negative |= value < 0;
@@ -106,6 +115,7 @@ fn of_items<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntypedArr
         if has_negative && has_huge {
             return Err(too_large("and those before it fit neither int64 nor uint64"));
         }
+        bits.try_reserve(1).map_err(errors::no_memory)?;
         bits.push(value as u64);
     }
     let array = if has_huge {
@@ -134,5 +144,10 @@ pub fn converted<T: Copy + Into<i128>, V: TryFrom<i128>>(values: &[T]) -> PyResu
             )),
         })
     };
-    values.iter().enumerate().map(convert).collect()
+    let mut all = Vec::new();
+    all.try_reserve_exact(values.len()).map_err(errors::no_memory)?;
+    for value in values.iter().enumerate() {
+        all.push(convert(value)?);
+    }
+    Ok(all)
 }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use fibcode::Error;
 use fibcode::postings::{self, OwnedCursor};
 use numpy::{PyArray1, PyArrayMethods, PyUntypedArrayMethods};
-use pyo3::exceptions::PyIndexError;
+use pyo3::exceptions::{PyIndexError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
-use crate::buffers::to_bytes;
+use crate::buffers::{holds_bytes, new_bytes, to_bytes};
 use crate::integers::{array_of, converted, with_type};
 use crate::{errors, run};
 
@@ -29,7 +29,7 @@ pub fn encode_postings<'py>(ids: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBy
             array.cast::<PyArray1<T>>()?.try_readonly()?.as_slice()?
         )?)),
     }?;
-    Ok(PyBytes::new(py, &bytes))
+    new_bytes(py, &bytes)
 }
 
 /// An encoded posting list. `bytes` are read in place, and any other buffer is copied.
@@ -50,6 +50,11 @@ impl PostingList {
 impl PostingList {
     #[new]
     fn new(data: &Bound<'_, PyAny>) -> PyResult<PostingList> {
+        if !holds_bytes(data) {
+            return Err(PyTypeError::new_err(
+                "a PostingList reads bytes; encode ids first, with postings.encode",
+            ));
+        }
         let list = PostingList(Arc::new(to_bytes(data)?.into()));
         list.with(data.py(), |_| Ok(())).map(|()| list)
     }
@@ -134,23 +139,29 @@ fn combine<'py>(
 ) -> PyResult<Ids<'py>> {
     let bytes_of = |list: Bound<'py, PyAny>| match list.cast::<PostingList>() {
         Ok(list) => Ok(list.get().0.clone()),
-        Err(_) => Ok(PostingList::new(&list)?.0),
+        Err(_) if holds_bytes(&list) => Ok(PostingList::new(&list)?.0),
+        Err(_) => Ok(PostingList::new(encode_postings(&list)?.as_any())?.0),
     };
-    let all = lists.try_iter()?.map(|list| bytes_of(list?)).collect::<PyResult<Vec<_>>>()?;
     let py = lists.py();
+    let mut all = Vec::new();
+    for list in lists.try_iter()? {
+        py.check_signals()?;
+        all.try_reserve(1).map_err(errors::no_memory)?;
+        all.push(PyResult::<_>::Ok(list?).and_then(bytes_of)?);
+    }
     let ids = run(py, all.iter().map(|bytes| bytes.len()).sum(), || {
         operation(&all.iter().map(|bytes| postings::PostingList::new(bytes)).collect::<Result<Vec<_>, _>>()?)
     });
     Ok(PyArray1::from_vec(py, ids.map_err(|error| errors::of_decoding(py, error))?))
 }
 
-/// AND: the ids that are in all the lists, each a PostingList or its bytes.
+/// AND: the ids that are in all the lists, each a PostingList, its bytes, or an array of ids.
 #[pyfunction]
 pub fn intersection<'py>(lists: &Bound<'py, PyAny>) -> PyResult<Ids<'py>> {
     combine(lists, postings::intersection)
 }
 
-/// OR: the ids that are in any of the lists, each a PostingList or its bytes.
+/// OR: the ids that are in any of the lists, each a PostingList, its bytes, or an array of ids.
 #[pyfunction]
 pub fn union<'py>(lists: &Bound<'py, PyAny>) -> PyResult<Ids<'py>> {
     combine(lists, postings::union)

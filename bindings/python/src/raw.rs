@@ -9,7 +9,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PySlice};
 
-use crate::buffers::{Data, check_apart};
+use crate::buffers::{Data, check_apart, new_bytes};
 use crate::integers::{array_of, converted, first_negative, in_order_of, with_type};
 use crate::{errors, run};
 
@@ -104,7 +104,7 @@ pub fn encode<'py>(
         let slice = borrowed.as_slice()?;
         run(values.py(), size_of_val(slice), || encode_slice::<T, U>(codec, mapping, slice))
     })?;
-    Ok(PyBytes::new(values.py(), &bytes))
+    new_bytes(values.py(), &bytes)
 }
 
 fn encode_slice<T: Value, U: Size>(codec: Codec, mapping: Mapping, values: &[T]) -> PyResult<Vec<u8>> {
@@ -142,7 +142,7 @@ pub fn decode<'py>(
         (None, None) if mapping == Mapping::ZigZag => i64::get_dtype(py),
         (None, None) => u64::get_dtype(py),
     };
-    let data = Data::new(data)?;
+    let data = Data::of_stream(data)?;
     let input = data.bytes()?;
     with_type!(&dtype, |T, U| match out {
         _ if mapping == Mapping::ZigZag && !is_signed::<T>() =>

@@ -213,7 +213,11 @@ avx2!(
         let second = _mm256_sllv_epi64(_mm256_srli_epi64::<32>(codes.bits), first(codes.lengths));
         Codes {
             bits: _mm256_or_si256(first(codes.bits), second),
-            lengths: _mm256_sad_epu8(codes.lengths, _mm256_setzero_si256()),
+            // `put` relies on this limit, whatever the numbers are by now: a foreign thread may have changed them.
+            lengths: _mm256_min_epu16(
+                _mm256_sad_epu8(codes.lengths, _mm256_setzero_si256()),
+                _mm256_set1_epi64x(64),
+            ),
         }
     }
 

@@ -86,6 +86,8 @@ fn terminated(digits: u64) -> (u64, u64) {
 /// Packs one group, or one number. False if it holds a 0 that `bias` does not lift.
 #[inline(always)]
 fn put_group<L: Lane, const N: usize>(writer: &mut Writer<'_>, group: &[L; N], bias: u64) -> bool {
+    // A copy, so that the numbers that are checked are those that are packed.
+    let group = &crate::kernels::memory::read_once(group);
     let all_bits = group.iter().fold(0, |bits, number| bits | number.widen());
     if group.iter().fold(false, |zero, number| zero | (number.widen() == 0)) & (bias == 0) {
         return false;

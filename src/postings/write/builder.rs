@@ -17,14 +17,18 @@ pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
             index: 1 + pairs().take_while(|(before, id)| before < id).count() as u64,
         });
     }
+    let no_memory = |_| Error::LimitExceeded { index: values.len() as u64 };
     let mut list = List::new(Contents::Ids);
     let (blocks, last) = values.split_at(values.len().saturating_sub(1) / BLOCK * BLOCK);
     if !blocks.is_empty() {
-        list.body.reserve(values.len());
-        list.entries.reserve(values.len() / BLOCK + 1);
+        list.entries.try_reserve(values.len() / BLOCK + 1).map_err(no_memory)?;
     }
-    blocks.chunks(BLOCK).for_each(|block| list.add_block(block));
-    let mut bytes = Vec::with_capacity(list.body.len() + 8 * list.entries.len() + 2 * last.len() + 16);
+    for block in blocks.chunks(BLOCK) {
+        list.body.try_reserve(2 * size_of::<Scratch>()).map_err(no_memory)?;
+        list.add_block(block);
+    }
+    let mut bytes = Vec::new();
+    bytes.try_reserve(list.body.len() + 12 * list.entries.len() + 6 * last.len() + 16).map_err(no_memory)?;
     list.finish(last, &mut bytes);
     Ok(bytes)
 }

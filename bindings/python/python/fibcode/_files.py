@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import errno
+import io
 import os
 import shutil
 from pathlib import Path
@@ -22,12 +24,33 @@ def save(file: str | os.PathLike[str] | BinaryIO, values: _Values) -> None:
     """
     data = pack_file(values)
     if not isinstance(file, str | os.PathLike):
-        file.write(data)
+        _write_all(file, data)
     elif os.path.exists(file) and not os.path.isfile(file):
         # A pipe or a device must stay what it is.
         Path(file).write_bytes(data)
     else:
         _replace(Path(file).resolve(), data)
+
+
+def _write_all(file: BinaryIO, data: bytes) -> None:
+    """A raw file may take only a part. Other objects that return no count have taken it all."""
+    rest: bytes | memoryview = data
+    while rest:
+        written: int | None = file.write(rest)
+        if written is None and not isinstance(file, io.RawIOBase):
+            return
+        if not written:
+            raise BlockingIOError(errno.EAGAIN, "the file takes no more now", len(data) - len(rest))
+        rest = memoryview(rest)[written:]
+
+
+def _read_all(file: BinaryIO) -> bytes:
+    pieces = []
+    while piece := file.read():
+        pieces.append(piece)
+    if piece is None:
+        raise BlockingIOError(errno.EAGAIN, "the file gives no more now")
+    return b"".join(pieces)
 
 
 def _replace(path: Path, data: bytes) -> None:
@@ -45,9 +68,10 @@ def _replace(path: Path, data: bytes) -> None:
 
 
 def load(file: str | os.PathLike[str] | BinaryIO, dtype: DTypeLike | None = None) -> _Array:
-    """Read the integers in a path or a binary file.
+    """Read the integers in a path or a binary file. Joined files are read one after the other.
 
     The dtype is uint64 unless given, or int64 if a value is negative. Damage, and a value that does not
     fit, raise DecodeError.
     """
-    return unpack_file(Path(file).read_bytes() if isinstance(file, str | os.PathLike) else file.read(), dtype)
+    data = Path(file).read_bytes() if isinstance(file, str | os.PathLike) else _read_all(file)
+    return unpack_file(data, dtype, joined=True)

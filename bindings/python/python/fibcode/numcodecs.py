@@ -8,6 +8,7 @@ from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
 from numpy.typing import DTypeLike, NDArray
 
+from ._arrays import plain_array
 from ._native import DecodeError, pack_file, unpack_file
 
 __all__ = ["Fibcode"]
@@ -37,6 +38,8 @@ class Fibcode(Codec):  # type: ignore[misc]
         self.dtype = None if dtype is None else np.dtype(dtype).str
 
     def encode(self, buf: object) -> bytes:
+        if np.ma.isMaskedArray(buf):
+            plain_array(buf)
         values = ensure_contiguous_ndarray(buf)
         if self.dtype is not None:
             values = values.view(self.dtype)

@@ -1,0 +1,58 @@
+"""Other libraries' arrays as NumPy's, with no value lost or made up on the way."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class MissingValueError(ValueError, TypeError):
+    """A value is masked or null. It is both, since a NaN in its place would be a TypeError."""
+
+
+def _missing(values: Any) -> Any:  # noqa: ANN401
+    """Flags for the values that a container marks as missing, which its conversion to NumPy may drop."""
+    if hasattr(values, "itercolumns"):
+        return np.column_stack([_missing(column) for column in values.itercolumns()])
+    if hasattr(getattr(values, "type", None), "index_type"):
+        # In an Arrow dictionary, an index may be null and so may the value that it names.
+        values = values.cast(values.type.value_type)
+    for name in ("is_null", "isna"):
+        if callable(test := getattr(type(values), name, None)):
+            return test(values)
+    return getattr(values, "mask", False) if isinstance(values, np.ndarray) else False
+
+
+def plain_array(values: Any) -> NDArray[Any]:  # noqa: ANN401
+    """The values in C order. A missing one is refused."""
+
+    def refuse_missing(container: object) -> None:
+        if (flags := np.asarray(_missing(container), bool)).any():
+            raise MissingValueError(f"the value at index {flags.argmax()} is masked or missing")
+
+    if hasattr(values, "__dask_graph__"):
+        values = values.compute()
+    refuse_missing(values)
+    array = np.asanyarray(values)
+    refuse_missing(array)
+    return np.asarray(array).ravel()
+
+
+def refuse_widened_bytes(view: memoryview) -> None:
+    """Tells a stream's words from its bytes in wider items, whose memory would read as another stream."""
+    items = np.asarray(view).ravel()
+    if items.dtype.kind == "O":
+        raise TypeError("the data holds Python objects, not bytes; give bytes(list(data))")
+    if items.dtype.kind not in "iuf":
+        return
+
+    def are_bytes(part: NDArray[Any]) -> bool:
+        return bool(((part >= -128) & (part < 256) & (part == part // 1)).all())
+
+    # Zeros at the end are padding, so a first byte alone reads the same either way.
+    if are_bytes(items[:64]) and are_bytes(items):
+        if items.tobytes().rstrip(b"\0") != items.astype("i2").astype("u1").tobytes().rstrip(b"\0"):
+            raise TypeError(
+                f"each {items.dtype} item of the data fits one byte; give data.astype('u1') if the items are "
+                "the stream's bytes, or data.view('u1') if they are its words"
+            )
