@@ -4,9 +4,9 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::{env, fs, io};
 
-#[path = "src/fibonacci.rs"]
-mod fibonacci;
-use fibonacci::{LEAD, MAX_DIGITS, digit_count, weigh, weight, zeckendorf};
+#[path = "src/code/weights.rs"]
+mod weights;
+use weights::{LEAD, MAX_DIGITS, digit_count, weigh, weight, zeckendorf};
 
 /// What one byte holds, split at its terminators.
 struct Parsed {
@@ -178,6 +178,6 @@ fn main() -> io::Result<()> {
     }
     name_targets();
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rerun-if-changed=src/fibonacci.rs");
+    println!("cargo::rerun-if-changed=src/code/weights.rs");
     Ok(())
 }

@@ -40,54 +40,37 @@ extern crate std;
 
 #[cfg(feature = "alloc")]
 mod allocation;
-mod batches;
-#[cfg(any(feature = "codes", feature = "linear-form", all(feature = "file", feature = "internals")))]
-mod bits;
-mod boundaries;
-mod codec;
+mod block;
+mod code;
 #[cfg(feature = "codes")]
 pub mod codes;
-mod decoding;
-mod encoding;
 mod error;
-mod fibonacci;
 #[cfg(feature = "file")]
 pub mod file;
-mod integer;
 mod kernels;
-mod lane;
-mod layout;
 #[cfg(feature = "linear-form")]
 pub mod linear_form;
-mod machine;
-mod mapping;
-pub mod page;
-#[cfg(feature = "rayon")]
-mod parallel;
 pub mod postings;
-#[cfg(feature = "std")]
-mod sink;
-pub mod stream;
-mod tables;
-mod transform;
+mod raw;
 
-pub use codec::Codec;
+pub use code::layout::Layout;
 pub use error::Error;
-pub use integer::Integer;
 pub use kernels::Kernel;
-pub use layout::Layout;
-pub use transform::{Gaps, NonNegative, Positive, Transform, ZigZag};
+pub use raw::codec::Codec;
+pub use raw::integer::Integer;
+pub use raw::transform::{Gaps, NonNegative, Positive, Transform, ZigZag};
+pub use raw::{page, stream};
 
 /// For this project's other crates and its tests. Not part of the stable API.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
     #[cfg(feature = "file")]
-    pub use crate::bits::{BitReader, BitWriter};
+    pub use crate::code::bits::{BitReader, BitWriter};
+    pub use crate::code::machine::{Move, State};
+    pub use crate::code::tables::Row;
     #[cfg(feature = "file")]
     pub use crate::file::frames::Frames;
-    pub use crate::machine::{Move, State};
-    pub use crate::tables::Row;
 
     /// Every kernel and its name, whether this CPU can run it or not.
     pub fn kernels() -> impl Iterator<Item = (crate::Kernel, &'static str)> {

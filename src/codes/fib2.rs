@@ -1,5 +1,5 @@
 use super::{BitReader, BitWriter, Code, CodeWord, Fault};
-use crate::kernels::portable::code::{bit_len, checked_value_of, digits_96, value_of};
+use crate::code::word::{bit_len, checked_value_of, digits_96, value_of};
 
 /// 1 is `1`, and n is `10` and the Zeckendorf digits of n - 1: `101`, `1001`, `10001`, `10101`, …
 ///

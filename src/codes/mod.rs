@@ -30,7 +30,7 @@ pub use rice::Rice;
 pub use unary::{MAX_UNARY_RUN, Unary};
 
 use crate::Error;
-use crate::bits::{BitReader, BitWriter};
+use crate::code::bits::{BitReader, BitWriter};
 use code_word::{CodeWord, Fault};
 
 /// A code for positive numbers. Sealed.

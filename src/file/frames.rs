@@ -5,8 +5,8 @@ use std::vec::Vec;
 
 use super::Error;
 use super::header::{FILE_HEADER_LEN, check_file_header, file_header};
-use super::window::Window;
-use crate::layout::stored_word;
+use super::lookahead::Window;
+use crate::code::layout::stored_word;
 
 /// The method's two bytes, and the two lengths.
 const FRAME_HEADER_LEN: usize = 10;

@@ -1,7 +1,7 @@
 //! The headers of the file and of its blocks.
 
 use super::Error;
-use crate::layout::stored_word;
+use crate::code::layout::stored_word;
 
 pub(super) const MAGIC: [u8; 8] = *b"\x89FIB\r\n\x1a\n";
 pub(super) const MARKER: [u8; 4] = *b"\xf1BLK";

@@ -13,22 +13,22 @@
 //! # Ok::<(), fibcode::file::Error>(())
 //! ```
 
-mod block;
 mod damage;
 mod error;
 #[cfg(any(feature = "linear-form", feature = "internals"))]
 pub(crate) mod frames;
 mod header;
 mod ledger;
+mod lookahead;
+mod payload;
 mod reader;
 mod recovery;
-mod window;
 mod writer;
 
-pub use block::Block;
 pub use damage::Damage;
 pub use error::Error;
 pub use header::{FILE_HEADER_LEN, is_file};
+pub use payload::Block;
 pub use reader::Reader;
 pub use recovery::{Found, Recovery};
 pub use writer::Writer;

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::vec::Vec;
 
-use super::block::Place;
 use super::header::{BLOCK_HEADER_LEN, FILE_HEADER_LEN, Header, Kind, MAGIC, check_file_header};
-use super::window::Window;
+use super::lookahead::Window;
+use super::payload::Place;
 use super::{Block, Error};
 use crate::{Codec, Integer, Kernel};
 

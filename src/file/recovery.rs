@@ -3,12 +3,12 @@
 use std::io::{self, Read};
 use std::vec::Vec;
 
-use super::block::Place;
 use super::header::{
     BLOCK_HEADER_LEN, FILE_HEADER_LEN, Header, Kind, MAGIC, MARKER, MAX_PAYLOAD, check_file_header,
 };
 use super::ledger::{Belonging, Ledger};
-use super::window::Window;
+use super::lookahead::Window;
+use super::payload::Place;
 use super::{Block, Damage, Error};
 use crate::Codec;
 

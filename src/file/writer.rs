@@ -3,8 +3,8 @@ use std::vec::Vec;
 
 use super::Error;
 use super::header::{Header, Kind, MAGIC, MAX_VALUES, file_header};
-use crate::lane::bits_of;
-use crate::sink::Sink;
+use crate::code::lane::bits_of;
+use crate::raw::sink::Sink;
 use crate::{Codec, Gaps, Integer, Kernel, NonNegative, Transform, ZigZag};
 
 /// Writes a file in one pass, choosing the transform for each block. It buffers, so `W` need not.
@@ -121,7 +121,7 @@ fn encode<T: Integer, X: Transform<T>>(
     kind: Kind,
 ) -> Option<Kind> {
     payload.clear();
-    crate::batches::finish_onto(&mut codec.encoding(), values, payload).ok().map(|()| kind)
+    crate::raw::batches::finish_onto(&mut codec.encoding(), values, payload).ok().map(|()| kind)
 }
 
 fn encode_gaps<T: Integer>(codec: Codec, values: &[T], payload: &mut Vec<u8>) -> Option<Kind> {

@@ -1,14 +1,15 @@
 //! What a kernel provides. All but decoding has a portable default.
 
 use super::job::{Job, Reached};
-use super::portable::id_lanes::{IdLanes, Plain};
 use super::portable::pack::{self, Carry};
-use super::portable::{Scalar, few, terminators};
+use super::portable::{Scalar, few};
 use crate::Layout;
-use crate::lane::Lane;
+use crate::code::lane::Lane;
+use crate::code::terminators;
+use crate::kernels::vectors::{IdLanes, Plain};
 
 /// A value of this type proves that the CPU has a kernel's features, which makes its methods safe.
-pub(super) trait Features: Copy {
+pub(crate) trait Features: Copy {
     fn detect() -> Option<Self>;
 
     /// Runs `work` compiled with the kernel's CPU features, as far as it is inlined.
@@ -28,7 +29,7 @@ pub(super) trait Features: Copy {
     }
 }
 
-pub(super) trait Backend: Features {
+pub(crate) trait Backend: Features {
     /// The vectors that posting lists are decoded in.
     #[inline(always)]
     fn id_lanes(self) -> impl IdLanes {

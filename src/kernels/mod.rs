@@ -8,19 +8,18 @@
 mod avx2;
 #[cfg(x86_vectors)]
 mod avx512;
-mod backend;
+pub(crate) mod backend;
 #[cfg(shuffles)]
 mod instructions;
-mod job;
-pub(crate) mod lists;
-mod memory;
+pub(crate) mod job;
+pub(crate) mod memory;
 #[cfg(all(x86_vectors, feature = "models"))]
 mod modelled;
 pub(crate) mod portable;
 #[cfg(shuffles)]
 mod shuffle128;
-pub(crate) mod sieve;
 mod table;
+pub(crate) mod vectors;
 
 pub(crate) use job::{Job, Reached};
 pub(crate) use portable::pack::{Carry, packed_capacity};

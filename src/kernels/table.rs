@@ -4,14 +4,14 @@ use core::fmt;
 use core::sync::atomic::{AtomicU8, Ordering};
 
 use super::backend::{Backend, Features};
-use super::lists::{self, Coding, Room, Split};
-use super::portable::id_lanes::BLOCK;
 #[cfg(shuffles)]
 use super::shuffle128::Shuffle128;
-use super::sieve::Sieve;
 use super::{Carry, Job, Reached};
 use crate::Layout;
-use crate::lane::Lane;
+use crate::block::reader::{self as lists, Coding, Room, Split};
+use crate::code::lane::Lane;
+use crate::kernels::vectors::BLOCK;
+use crate::postings::sets::candidates::Sieve;
 
 macro_rules! kernels {
     ($($(#[doc = $doc:literal])* $kernel:ident = $number:literal, $name:literal, $backend:ty where $built:meta;)*) => {
@@ -275,6 +275,6 @@ impl Supported {
     }
 
     pub(crate) fn sift(self, block: &[u32; BLOCK], sieve: &mut Sieve<'_>) {
-        enabled!(self, |backend| super::sieve::sift(backend.id_lanes(), block, sieve));
+        enabled!(self, |backend| crate::postings::sets::candidates::sift(backend.id_lanes(), block, sieve));
     }
 }

@@ -6,7 +6,7 @@ use std::vec::Vec;
 use num_bigint::BigUint;
 
 use super::{Options, rules};
-use crate::bits::{BitReader, BitWriter};
+use crate::code::bits::{BitReader, BitWriter};
 use crate::file::Error;
 use crate::file::frames::Frames;
 

@@ -4,7 +4,7 @@ use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_traits::{NumRef, RefNum, Signed, ToPrimitive};
 
-use crate::tables::WEIGHTS;
+use crate::code::tables::WEIGHTS;
 
 /// Up to this many bits, every product of the search fits `i128`.
 const SMALL_BITS: u64 = 72;

@@ -5,7 +5,7 @@ use std::vec::Vec;
 use num_bigint::BigUint;
 
 use super::{LinearForm, Options};
-use crate::bits::{BitReader, BitWriter};
+use crate::code::bits::{BitReader, BitWriter};
 
 /// The flag bits.
 const STORED: u64 = 0b00;

@@ -1,6 +1,6 @@
 //! Blocks that are bitmaps, and windows of bits to gather ids in.
 
-use crate::layout::peek_inside;
+use crate::code::layout::peek_inside;
 
 /// A block whose bit i, from `bit` on, stands for the id `first + i`. All of them are inside `bytes`.
 #[derive(Clone, Copy)]

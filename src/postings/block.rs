@@ -1,8 +1,8 @@
 //! One block of version 2, found but not yet decoded.
 
 use super::bitmap::Bitmap;
+use crate::block::reader::{Coding, MAX_BITMAP_BITS, Room, Split, for_each_run};
 use crate::kernels::Supported;
-use crate::kernels::lists::{Coding, MAX_BITMAP_BITS, Room, Split, for_each_run};
 
 /// `None` from a method that decodes means damage.
 pub(super) struct Block<'a> {

@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 
 use super::BLOCK;
-use super::blocks::{Blocks, EMPTY};
+use super::reader::{Blocks, EMPTY};
 use crate::Error;
-use crate::kernels::lists::{BlockLoop, Coding, FEW, Room, Split};
+use crate::block::reader::{BlockLoop, Coding, FEW, Room, Split};
 
 /// It always copies: zeroed memory takes the allocator's slow path, and zeroing waits for cold memory where a copy
 /// overlaps with the next block.

@@ -5,8 +5,8 @@ use core::marker::PhantomData;
 use core::ops::Deref;
 
 use super::bitmap::Window;
+use super::cursor_state::{BlockBound, Position};
 use super::header::Header;
-use super::position::{BlockBound, Position};
 use crate::Error;
 
 /// A position in a list that only moves forward.

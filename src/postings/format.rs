@@ -1,42 +1,42 @@
 //! The numbers of version 2 that its reader and its writer share. `docs/posting-lists.md` explains them.
 
-use crate::kernels::lists::{Coding, MAX_RUNS};
-use crate::kernels::portable::id_lanes::MAX_LOW_BITS;
+use crate::block::reader::{Coding, MAX_RUNS};
+use crate::kernels::vectors::MAX_LOW_BITS;
 
 /// The first byte's top three bits: the code word of 2, where version 1 has that of 1.
-pub(super) const VERSION_MARK: u8 = 0b011 << 5;
+pub(crate) const VERSION_MARK: u8 = 0b011 << 5;
 /// Its other bits are a tag. The eight from each of these are *bare* lists, of up to a block of ids alone: with a
 /// single id, whose low bits the tag holds; with 2 to 9 in Rice of an implied width; and the same in any coding.
-pub(super) const LONE_TAG: u8 = 0;
-pub(super) const IMPLIED_TAG: u8 = 8;
-pub(super) const CODED_TAG: u8 = 16;
+pub(crate) const LONE_TAG: u8 = 0;
+pub(crate) const IMPLIED_TAG: u8 = 8;
+pub(crate) const CODED_TAG: u8 = 16;
 /// The two kinds of bare list whose count follows.
-pub(super) const LONGER_IMPLIED_TAG: u8 = 24;
+pub(crate) const LONGER_IMPLIED_TAG: u8 = 24;
 #[cfg(feature = "alloc")]
-pub(super) const LONGER_CODED_TAG: u8 = 25;
+pub(crate) const LONGER_CODED_TAG: u8 = 25;
 /// The first of `FULL_TAGS`.
-pub(super) const FULL_TAG: u8 = 26;
+pub(crate) const FULL_TAG: u8 = 26;
 /// The counts that a bare list's tag can hold.
-pub(super) const TAG_COUNTS: core::ops::Range<usize> = 2..10;
+pub(crate) const TAG_COUNTS: core::ops::Range<usize> = 2..10;
 /// A longer bare list stores its count less this in the gamma code, without the three zeros that all start with.
-pub(super) const LONGER_COUNT_BIAS: u64 = 2;
-pub(super) const LONGER_COUNT_ZEROS: u32 = 3;
+pub(crate) const LONGER_COUNT_BIAS: u64 = 2;
+pub(crate) const LONGER_COUNT_ZEROS: u32 = 3;
 
 /// The number of low bits with which `count` ids in Rice reach furthest in `bits`.
 #[inline]
-pub(super) fn implied_low_bits(count: usize, bits: u64) -> u32 {
+pub(crate) fn implied_low_bits(count: usize, bits: u64) -> u32 {
     // That leaves a half to one and a half zeros for each high part, and the first id needs no closing one.
     ((2 * bits.min(u16::MAX.into()) as u32 + 2).saturating_sub(3 * count as u32) / (2 * count as u32))
         .min(MAX_LOW_BITS)
 }
 
 /// The sizes of the fields that give a width.
-pub(super) const ID_WIDTH_BITS: u32 = 6;
-pub(super) const OFFSET_WIDTH_BITS: u32 = 6;
-pub(super) const BOUND_WIDTH_BITS: u32 = 6;
-pub(super) const LOW_BITS_BITS: u32 = 5;
+pub(crate) const ID_WIDTH_BITS: u32 = 6;
+pub(crate) const OFFSET_WIDTH_BITS: u32 = 6;
+pub(crate) const BOUND_WIDTH_BITS: u32 = 6;
+pub(crate) const LOW_BITS_BITS: u32 = 5;
 /// In place of the frequencies' number of low bits: all are 1, and nothing is stored.
-pub(super) const ALL_ONES: u32 = 31;
+pub(crate) const ALL_ONES: u32 = 31;
 
 /// What a list holds for each posting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -52,7 +52,7 @@ pub enum Contents {
 }
 
 /// The contents, and whether there are bounds, for each tag from `FULL_TAG` on.
-pub(super) const FULL_TAGS: [(Contents, bool); 6] = [
+pub(crate) const FULL_TAGS: [(Contents, bool); 6] = [
     (Contents::Ids, false),
     (Contents::Ids, true),
     (Contents::Frequencies, false),
@@ -78,14 +78,14 @@ pub enum Form {
 }
 
 /// A block starts with its coding in this many bits.
-pub(super) const CODING_BITS: u32 = 7;
+pub(crate) const CODING_BITS: u32 = 7;
 const RICE_FROM: u32 = 32;
 const BITMAP: u32 = 63;
 const RUNS_FROM: u32 = 64;
 
 /// The coding that `bits` start with.
 #[inline(always)]
-pub(super) fn coding_of(bits: u32) -> Option<Coding> {
+pub(crate) fn coding_of(bits: u32) -> Option<Coding> {
     const { assert!(RUNS_FROM as usize + MAX_RUNS == 1 << CODING_BITS) };
     let field = bits % (1 << CODING_BITS);
     let low_bits = field % RICE_FROM;
@@ -99,7 +99,7 @@ pub(super) fn coding_of(bits: u32) -> Option<Coding> {
 }
 
 #[cfg(feature = "alloc")]
-pub(super) fn field_of(coding: Coding) -> u32 {
+pub(crate) fn field_of(coding: Coding) -> u32 {
     match coding {
         Coding::Fibonacci { low_bits } => low_bits,
         Coding::Rice { low_bits } => RICE_FROM + low_bits,

@@ -2,9 +2,9 @@
 
 use super::BLOCK;
 use super::format::*;
+use crate::code::layout::{field, peek, peek_inside};
+use crate::code::machine::State;
 use crate::kernels::Supported;
-use crate::layout::{field, peek, peek_inside};
-use crate::machine::State;
 use crate::{Error, Layout};
 
 /// The widest field that one load gives.

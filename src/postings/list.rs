@@ -4,10 +4,10 @@
 use alloc::vec::Vec;
 
 use super::BLOCK;
-use super::blocks::{Blocks, EMPTY};
 use super::cursor::{Cursor, Iter};
 use super::format::{Contents, Form};
 use super::header::Header;
+use super::reader::{Blocks, EMPTY};
 use crate::{Codec, Error};
 
 /// A view of a stored list, of any version. Opening it reads only the header.

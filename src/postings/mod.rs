@@ -24,30 +24,32 @@
 //! # Ok::<(), fibcode::Error>(())
 //! ```
 
+#[cfg(feature = "alloc")]
+pub(crate) mod bit_sink;
 mod bitmap;
 mod block;
-mod blocks;
+#[cfg(feature = "alloc")]
+mod builder;
 #[cfg(feature = "alloc")]
 mod collect;
 mod cursor;
-mod details;
-mod format;
+mod cursor_state;
+pub(crate) mod format;
 mod header;
 mod list;
-mod position;
-mod sets;
+mod positions;
+mod reader;
+pub(crate) mod sets;
 mod window;
-#[cfg(feature = "alloc")]
-mod write;
 
+#[cfg(feature = "alloc")]
+pub use builder::{Builder, Posting, encode};
 pub use cursor::{Cursor, Iter, OwnedCursor};
+pub use cursor_state::BlockBound;
 pub use format::{Contents, Form};
 pub use list::PostingList;
-pub use position::BlockBound;
 #[cfg(feature = "alloc")]
 pub use sets::{difference, intersection, union, union_count, union_into};
 pub use sets::{difference_count, difference_into, intersection_count, intersection_into};
-#[cfg(feature = "alloc")]
-pub use write::{Builder, Posting, encode};
 
-use crate::kernels::portable::id_lanes::BLOCK;
+pub(crate) use crate::kernels::vectors::BLOCK;

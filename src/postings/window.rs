@@ -4,9 +4,9 @@ use core::ops::Range;
 
 use super::bitmap::Window;
 use super::block::Block;
-use super::blocks::Blocks;
+use super::reader::Blocks;
 use crate::Error;
-use crate::kernels::lists::Slots;
+use crate::block::reader::Slots;
 
 /// Sets the bits of those ids of the blocks `range` that are inside `window`. Bitmaps and runs are not decoded.
 pub(super) fn gather(

@@ -3,10 +3,10 @@
 use core::arch::x86_64::*;
 
 use super::Avx2;
+use crate::code::terminators::{EVEN, ODD, lane_carries};
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::cast;
-use crate::kernels::portable::terminators::{EVEN, ODD, lane_carries};
-use crate::kernels::shuffle128::vector::Bytes;
+use crate::kernels::shuffle128::operations::Bytes;
 
 avx2!(
     impl Bytes for Avx2 {

@@ -11,9 +11,9 @@ use crate::kernels::instructions::avx2;
 use super::nibbles::{Nibbles, bytes};
 use super::output::Output;
 use super::steps::narrow_fields;
-use crate::fibonacci::{weigh, weight};
-use crate::kernels::portable::block::{Group, Groups, Step};
-use crate::lane::Lane;
+use crate::code::lane::Lane;
+use crate::code::weights::{weigh, weight};
+use crate::kernels::portable::stages::{Group, Groups, Step};
 
 pub(super) const GROUP: usize = 16;
 /// After this many groups in a row that 16-bit lanes would hold, going back to those is worth a misprediction.

@@ -2,13 +2,13 @@
 
 mod bytes;
 mod convert;
-mod few;
-mod id_lanes;
 mod nibbles;
 mod output;
 mod pack;
+mod reader;
 mod sparse;
 mod steps;
+mod vectors;
 
 use core::arch::x86_64::*;
 
@@ -16,15 +16,15 @@ use output::Output;
 
 use super::backend::{Backend, Features};
 use super::job::{Job, Reached};
-use super::portable::block;
 use super::portable::pack::Carry;
-use super::shuffle128::vector::Bytes;
+use super::portable::stages;
+use super::shuffle128::operations::Bytes;
 use super::shuffle128::{ends, find_ends};
 use crate::Layout;
+use crate::code::lane::Lane;
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::cast;
-use crate::kernels::portable::id_lanes::IdLanes;
-use crate::lane::Lane;
+use crate::kernels::vectors::IdLanes;
 
 avx2!(proof Avx2);
 
@@ -57,7 +57,7 @@ impl Backend for Avx2 {
     #[inline(always)]
     fn decode_few<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<u64> {
         // SAFETY: `self` proves that the CPU has the features.
-        unsafe { few::fill(self, job, output) }
+        unsafe { reader::fill(self, job, output) }
     }
 
     fn count(self, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
@@ -81,7 +81,7 @@ impl Backend for Avx2 {
 avx2!(
     fn decode<L: Lane, const SUM: bool>(lanes: Avx2, job: &Job<'_>, output: &mut [L]) -> Reached {
         let mut sink = Output::<L, SUM>::new(job);
-        block::decode::<L, { convert::GROUP }>(
+        stages::decode::<L, { convert::GROUP }>(
             job,
             output,
             |input, live, block| find_ends(lanes, job.layout, input, live, block),

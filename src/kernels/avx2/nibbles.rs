@@ -8,7 +8,7 @@ use crate::kernels::instructions::avx2;
 macro_rules! bytes {
     (|$index:ident| $value:expr) => {
         crate::kernels::memory::cast::<[[u8; 16]; 2], __m256i>(
-            [crate::tables::const_array!([u8; 16], |$index| $value); 2],
+            [crate::code::tables::const_array!([u8; 16], |$index| $value); 2],
         )
     };
 }

@@ -4,10 +4,10 @@ use core::arch::x86_64::*;
 use core::marker::PhantomData;
 
 use super::steps::{add_up_32, add_up_eights};
+use crate::code::lane::Lane;
 use crate::kernels::Job;
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::{cast, store};
-use crate::lane::Lane;
 
 /// Each `put` returns false if a value or a sum does not fit `L`.
 #[derive(Clone, Copy)]

@@ -8,12 +8,12 @@ use core::arch::x86_64::*;
 use bytemuck::cast_slice;
 
 use super::nibbles::bytes;
-use crate::fibonacci::{weigh, weight, zeckendorf};
+use crate::code::lane::Lane;
+use crate::code::weights::{weigh, weight, zeckendorf};
+use crate::code::word::inverse_phi_power;
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::cast;
-use crate::kernels::portable::code::inverse_phi_power;
 use crate::kernels::portable::pack::{self as portable, Carry};
-use crate::lane::Lane;
 
 const GROUP: usize = 128;
 /// Fewer numbers than this at the end are not worth filling up to a group.

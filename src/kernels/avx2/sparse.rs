@@ -4,11 +4,11 @@ use core::arch::x86_64::*;
 
 use super::Avx2;
 use super::nibbles::{Nibbles, bytes};
+use crate::code::tables::{COMPRESS, const_array};
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::cast;
-use crate::kernels::portable::block::Block;
+use crate::kernels::portable::stages::Block;
 use crate::kernels::shuffle128::ends::Sparse;
-use crate::tables::{COMPRESS, const_array};
 
 /// After a chunk with more code words than this, some byte likely has two. Not trying is then cheaper than
 /// mispredicting.

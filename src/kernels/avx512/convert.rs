@@ -8,9 +8,9 @@ use crate::kernels::memory::cast;
 
 use super::lanes;
 use super::output::Output;
-use crate::fibonacci::{weigh, weight};
-use crate::kernels::portable::block::Group;
-use crate::lane::Lane;
+use crate::code::lane::Lane;
+use crate::code::weights::{weigh, weight};
+use crate::kernels::portable::stages::Group;
 
 pub(super) const GROUP: usize = 32;
 const PART: i32 = 23;

@@ -3,9 +3,9 @@
 use super::lanes;
 use super::{avx512, intrinsics::*};
 use crate::Layout;
+use crate::code::terminators::{EVEN, ODD, lane_carries};
 use crate::kernels::memory::cast;
-use crate::kernels::portable::block::Block;
-use crate::kernels::portable::terminators::{EVEN, ODD, lane_carries};
+use crate::kernels::portable::stages::Block;
 
 /// Turns stored bytes into stream order, or back.
 #[derive(Clone, Copy)]
@@ -85,7 +85,7 @@ impl Pending {
 }
 
 avx512!(
-    /// [`of_word`](crate::kernels::portable::terminators::of_word) on eight words.
+    /// [`of_word`](crate::code::terminators::of_word) on eight words.
     #[inline]
     pub(super) fn terminators(bits: __m512i, pending: &mut Pending) -> __m512i {
         let starts = _mm512_andnot_si512(_mm512_add_epi64(bits, bits), bits);
@@ -113,7 +113,8 @@ avx512!(
     #[inline]
     pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut Block<'_>) {
         /// From index `32 - n`, what to add to places modulo 256 of which the first `n` are below 256.
-        static WRAPS: [u16; 96] = crate::tables::const_array!([u16; 96], |i| if i < 32 { 0 } else { 256 });
+        static WRAPS: [u16; 96] =
+            crate::code::tables::const_array!([u16; 96], |i| if i < 32 { 0 } else { 256 });
         let live = _mm512_mask_set1_epi64(_mm512_set1_epi64(-1), 1, first_live as i64);
         let mut base = _mm512_set1_epi16(1);
         let mut pending_one = Pending::new(false);

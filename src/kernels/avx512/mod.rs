@@ -2,10 +2,10 @@
 
 mod convert;
 mod ends;
-mod id_lanes;
 mod output;
 mod pack;
 mod short;
+mod vectors;
 
 use ends::{Pending, Reorder, terminators};
 use intrinsics::*;
@@ -13,18 +13,18 @@ use output::Output;
 
 use super::instructions::{avx512, intrinsics};
 use crate::Layout;
+use crate::code::lane::Lane;
 use crate::kernels::backend::{Backend, Features};
 use crate::kernels::job::{Job, Reached};
 use crate::kernels::memory::cast;
-use crate::kernels::portable::block;
-use crate::kernels::portable::id_lanes::IdLanes;
 use crate::kernels::portable::pack::{self as portable, Carry};
-use crate::lane::Lane;
+use crate::kernels::portable::stages;
+use crate::kernels::vectors::IdLanes;
 
 /// A constant vector of `$count` lanes of type `$lane`, from an expression in the lane's index.
 macro_rules! lanes {
     ([$lane:ty; $count:literal], |$index:ident| $value:expr) => {
-        crate::kernels::memory::cast::<[$lane; $count], __m512i>(crate::tables::const_array!(
+        crate::kernels::memory::cast::<[$lane; $count], __m512i>(crate::code::tables::const_array!(
             [$lane; $count],
             |$index| { $value }
         ))
@@ -91,7 +91,7 @@ avx512!(
     fn decode<L: Lane, const SUM: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
         let reorder = Reorder::new(job.layout);
         let mut sink: Output<L, SUM> = Output::new(job);
-        block::decode::<L, { convert::GROUP }>(
+        stages::decode::<L, { convert::GROUP }>(
             job,
             output,
             |input, live, block| ends::find(reorder, input, live, block),

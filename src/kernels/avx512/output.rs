@@ -5,9 +5,9 @@ use core::marker::PhantomData;
 
 use super::{avx512, intrinsics::*};
 use super::{lanes, scan_64};
+use crate::code::lane::Lane;
 use crate::kernels::Job;
 use crate::kernels::memory::{cast, store};
-use crate::lane::Lane;
 
 /// Each `put` returns false if a value or a sum does not fit `L`.
 pub(super) struct Output<L, const SUM: bool> {

@@ -4,10 +4,10 @@ use super::convert::{before_terminator, digits_32, up_to_23_digits, up_to_32_dig
 use super::ends::{Pending, Reorder, first_word, terminators};
 use super::lanes;
 use super::{avx512, intrinsics::*};
+use crate::code::lane::Lane;
+use crate::code::terminators::of_word;
 use crate::kernels::job::Job;
 use crate::kernels::memory::cast;
-use crate::kernels::portable::terminators::of_word;
-use crate::lane::Lane;
 
 /// A shorter stream seldom has enough code words to fill a vector.
 pub(super) const LEAST_BYTES: usize = 3;

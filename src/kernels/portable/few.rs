@@ -2,12 +2,12 @@
 //!
 //! Words stay in the bit order that they are stored in, since turning one costs as much as a code word does.
 
-use super::code::{checked_value_of, value_of};
 use crate::Layout;
+use crate::code::lane::Lane;
+use crate::code::layout::stored_word;
+use crate::code::tables::REVERSED_VALUES;
+use crate::code::word::{checked_value_of, value_of};
 use crate::kernels::job::Job;
-use crate::lane::Lane;
-use crate::layout::stored_word;
-use crate::tables::REVERSED_VALUES;
 
 /// The most code words from an offset that are tried this way.
 pub(crate) const FEW_CODES: usize = 24;

@@ -1,8 +1,8 @@
 //! Stage 2 by table lookups, a code word at a time.
 
-use super::block::Group;
-use super::code::{checked_value_of, value_of};
-use crate::lane::Lane;
+use super::stages::Group;
+use crate::code::lane::Lane;
+use crate::code::word::{checked_value_of, value_of};
 
 pub(crate) const GROUP: usize = 8;
 

@@ -1,10 +1,10 @@
 //! The portable encoder: digits from tables, packed a word at a time.
 
-use super::code::{digits_32, digits_48, digits_96};
 use crate::Layout;
-use crate::lane::Lane;
-use crate::layout::stored_word;
-use crate::tables::SHORT_CODES;
+use crate::code::lane::Lane;
+use crate::code::layout::stored_word;
+use crate::code::tables::SHORT_CODES;
+use crate::code::word::{digits_32, digits_48, digits_96};
 
 /// Numbers that take the same path, chosen by the largest.
 const GROUP: usize = 8;

@@ -1,9 +1,9 @@
 //! Reading code word after code word from an `LsbFirst` stream, where each is used as it comes.
 
-use super::code::value_of;
 use super::few::SHORT_DIGITS;
-use super::terminators;
-use crate::layout::peek;
+use crate::code::layout::peek;
+use crate::code::terminators;
+use crate::code::word::value_of;
 
 /// Apart, because among AVX-512 code the lookups would be compiled to a slow gather.
 #[inline(never)]

@@ -2,13 +2,13 @@
 
 use core::hint::black_box;
 
-use super::terminators;
 use crate::Layout;
-use crate::fibonacci::LEAD;
+use crate::code::lane::Lane;
+use crate::code::tables::{SHIFT_WEIGHTS, STEPS, Step};
+use crate::code::terminators;
+use crate::code::weights::LEAD;
 use crate::kernels::backend::{Backend, Features};
 use crate::kernels::job::{Job, Reached};
-use crate::lane::Lane;
-use crate::tables::{SHIFT_WEIGHTS, STEPS, Step};
 
 /// A word that ends this few code words seldom has two in one byte.
 const SPARSE_WORD_CODES: usize = 2;

@@ -2,11 +2,11 @@
 //!
 //! These paths give `None` for anything unusual, and the full decoder then starts again.
 
-use super::code::{checked_value_of, value_of};
 use super::few::{SHORT_DIGITS, fitted};
-use super::terminators;
 use crate::Layout;
-use crate::lane::Lane;
+use crate::code::lane::Lane;
+use crate::code::terminators;
+use crate::code::word::{checked_value_of, value_of};
 
 /// The longest input that is tried.
 pub(crate) const SHORT_BYTES: usize = 64;

@@ -6,17 +6,18 @@
 
 use wide::{u16x8, u32x4, u64x2};
 
-use super::block::{self, Block, Group};
-use super::code::{bit_len, value_of};
 use super::lookup::{GROUP, bits, convert_wide, digits, fill};
-use super::{scalar, terminators};
+use super::scalar;
+use super::stages::{self, Block, Group};
 use crate::Layout;
+use crate::code::lane::Lane;
+use crate::code::layout::stored_word;
+use crate::code::tables::{BYTE_COUNTS, BYTE_ENDS, FIRST_VALUES, Step};
+use crate::code::terminators;
+use crate::code::word::{bit_len, value_of};
 use crate::kernels::backend::{Backend, Features};
 use crate::kernels::job::{Job, Reached};
 use crate::kernels::memory::{cast, store};
-use crate::lane::Lane;
-use crate::layout::stored_word;
-use crate::tables::{BYTE_COUNTS, BYTE_ENDS, FIRST_VALUES, Step};
 
 /// Values between two looks at the data: enough that a look costs nothing.
 const PIECE: usize = 4096;
@@ -102,7 +103,7 @@ fn store_row<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
 }
 
 fn in_stages<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
-    block::decode::<L, GROUP>(
+    stages::decode::<L, GROUP>(
         job,
         output,
         |input, live, block| find_ends::<SPARSE>(job.layout, input, live, block),

@@ -3,14 +3,14 @@
 //! Nibble tables give the value of each byte of digits, and its value with every weight one place lower. The shift
 //! theorem then folds neighbours: bytes into 16 digits, and those into 32.
 
-use super::id_lanes::add_up_four;
-use super::vector::{Vector128, small_weight, table};
-use crate::fibonacci::weigh;
+use super::operations::{Vector128, small_weight, table};
+use super::vectors::add_up_four;
+use crate::code::lane::Lane;
+use crate::code::weights::weigh;
 use crate::kernels::job::Job;
 use crate::kernels::memory::cast;
-use crate::kernels::portable::block::{Group, Groups, Step};
 use crate::kernels::portable::lookup::{GROUP, convert_wide};
-use crate::lane::Lane;
+use crate::kernels::portable::stages::{Group, Groups, Step};
 
 /// After this many groups in a row that 16-bit lanes would hold, going back to those is worth a misprediction.
 const PATIENCE: u32 = 4;

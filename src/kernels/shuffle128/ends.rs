@@ -6,15 +6,15 @@ use core::hint::black_box;
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
-use super::vector::{Bytes, Vector128, small_weight, table};
+use super::operations::{Bytes, Vector128, small_weight, table};
 use crate::Layout;
-use crate::fibonacci::weigh;
+use crate::code::layout::stored_word;
+use crate::code::tables::PAIR_ENDS;
+use crate::code::terminators::{EVEN, ODD};
+use crate::code::weights::weigh;
 use crate::kernels::memory::{cast, load, read, store};
-use crate::kernels::portable::block::Block;
 use crate::kernels::portable::pack;
-use crate::kernels::portable::terminators::{EVEN, ODD};
-use crate::layout::stored_word;
-use crate::tables::PAIR_ENDS;
+use crate::kernels::portable::stages::Block;
 
 /// What an index into the table of ends grows by for each entry of 16 bytes. An x86 address multiplies it by 8 for
 /// free; elsewhere that would take an instruction.

@@ -2,30 +2,30 @@
 
 mod convert;
 pub(super) mod ends;
-mod id_lanes;
 #[cfg(neon)]
 mod neon;
+pub(super) mod operations;
 #[cfg(simd128)]
 mod simd128;
 #[cfg(x86_vectors)]
 mod sse41;
-pub(super) mod vector;
+mod vectors;
 
 #[cfg(neon)]
 pub(super) use neon::Neon;
+use operations::Vector128;
 #[cfg(simd128)]
 pub(super) use simd128::Simd128;
 #[cfg(x86_vectors)]
 pub(super) use sse41::Sse41;
-use vector::Vector128;
 
 use super::backend::{Backend, Features};
 use super::job::{Job, Reached};
-use super::portable::block;
-use super::portable::id_lanes::IdLanes;
 use super::portable::lookup::GROUP;
+use super::portable::stages;
 use crate::Layout;
-use crate::lane::Lane;
+use crate::code::lane::Lane;
+use crate::kernels::vectors::IdLanes;
 
 /// The kernel over the vectors `V`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,12 +45,12 @@ impl<V: Features> Features for Shuffle128<V> {
 impl<V: Features + Vector128> Backend for Shuffle128<V> {
     #[inline(always)]
     fn id_lanes(self) -> impl IdLanes {
-        id_lanes::Pairs(self.0)
+        vectors::Pairs(self.0)
     }
 
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached {
         let mut sink = convert::Output::<SUM>::new(job);
-        block::decode::<L, GROUP>(
+        stages::decode::<L, GROUP>(
             job,
             output,
             |input, live, block| find_ends(self.0, job.layout, input, live, block),
@@ -85,7 +85,7 @@ pub(super) fn find_ends<B: Features + ends::Sparse>(
     layout: Layout,
     input: &[u8],
     live: u64,
-    block: &mut block::Block<'_>,
+    block: &mut stages::Block<'_>,
 ) {
     lanes.enable(
         #[inline(always)]

@@ -3,7 +3,7 @@
 use core::arch::aarch64::*;
 
 use super::ends::terminators;
-use super::vector::{Bytes, Vector128};
+use super::operations::{Bytes, Vector128};
 use crate::kernels::instructions::neon;
 use crate::kernels::memory::cast;
 

@@ -3,7 +3,7 @@
 use core::arch::wasm32::*;
 
 use super::ends::terminators;
-use super::vector::{Bytes, Vector128};
+use super::operations::{Bytes, Vector128};
 use crate::kernels::instructions::simd128;
 use crate::kernels::memory::cast;
 

@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::ends::terminators;
-use super::vector::{Bytes, Vector128};
+use super::operations::{Bytes, Vector128};
 use crate::kernels::instructions::sse41;
 use crate::kernels::memory::cast;
 

@@ -1,14 +1,15 @@
 //! AND, OR and AND NOT. Frequent terms meet in windows of bits, and others as candidates in a sieve.
 
-mod combine;
+pub(crate) mod candidates;
+mod collector;
+mod intersection;
 #[cfg(feature = "alloc")]
-mod merge;
-mod output;
+mod union;
 
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-use output::{Count, Filling};
+use collector::{Count, Filling};
 
 use super::PostingList;
 use crate::Error;
@@ -17,26 +18,26 @@ use crate::Error;
 #[cfg(feature = "alloc")]
 pub fn intersection(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
     let mut ids = Vec::new();
-    combine::intersect(lists, &mut ids)?;
+    intersection::intersect(lists, &mut ids)?;
     Ok(ids)
 }
 
 /// Writes the ids that are in every list to the start of `output` without allocating, and returns its length. The
 /// shortest list's length is enough room; too little gives [`Error::OutputTooSmall`].
 pub fn intersection_into(lists: &[PostingList<'_>], output: &mut [u32]) -> Result<usize, Error> {
-    Filling::with(output, |filling| combine::intersect(lists, filling))
+    Filling::with(output, |filling| intersection::intersect(lists, filling))
 }
 
 /// How many ids are in every list. It does not allocate.
 pub fn intersection_count(lists: &[PostingList<'_>]) -> Result<usize, Error> {
-    Count::with(|count| combine::intersect(lists, count))
+    Count::with(|count| intersection::intersect(lists, count))
 }
 
 /// The ids of `list` that are in none of `excluded`, ascending.
 #[cfg(feature = "alloc")]
 pub fn difference(list: &PostingList<'_>, excluded: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
     let mut ids = Vec::new();
-    combine::subtract(list, excluded, &mut ids)?;
+    intersection::subtract(list, excluded, &mut ids)?;
     Ok(ids)
 }
 
@@ -47,19 +48,19 @@ pub fn difference_into(
     excluded: &[PostingList<'_>],
     output: &mut [u32],
 ) -> Result<usize, Error> {
-    Filling::with(output, |filling| combine::subtract(list, excluded, filling))
+    Filling::with(output, |filling| intersection::subtract(list, excluded, filling))
 }
 
 /// How many ids of `list` are in none of `excluded`. It does not allocate.
 pub fn difference_count(list: &PostingList<'_>, excluded: &[PostingList<'_>]) -> Result<usize, Error> {
-    Count::with(|count| combine::subtract(list, excluded, count))
+    Count::with(|count| intersection::subtract(list, excluded, count))
 }
 
 /// The ids that are in any list, ascending.
 #[cfg(feature = "alloc")]
 pub fn union(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
     let mut ids = Vec::new();
-    merge::unite(lists, &mut ids)?;
+    union::unite(lists, &mut ids)?;
     Ok(ids)
 }
 
@@ -67,11 +68,11 @@ pub fn union(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
 /// room; too little gives [`Error::OutputTooSmall`]. It allocates to merge sparse lists.
 #[cfg(feature = "alloc")]
 pub fn union_into(lists: &[PostingList<'_>], output: &mut [u32]) -> Result<usize, Error> {
-    Filling::with(output, |filling| merge::unite(lists, filling))
+    Filling::with(output, |filling| union::unite(lists, filling))
 }
 
 /// How many ids are in any list. Of up to four lists, the longest need not be decoded and nothing is allocated.
 #[cfg(feature = "alloc")]
 pub fn union_count(lists: &[PostingList<'_>]) -> Result<usize, Error> {
-    merge::count(lists)
+    union::count(lists)
 }

@@ -3,7 +3,7 @@
 use super::digits::{digits_16, look_up, split_8};
 use super::lanes;
 use super::{avx512, intrinsics::*};
-use crate::fibonacci::{digit_count, zeckendorf};
+use crate::code::weights::{digit_count, zeckendorf};
 
 /// In each lane, one or more code words and their length.
 ///

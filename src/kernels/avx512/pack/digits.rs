@@ -5,14 +5,14 @@
 
 use super::lanes;
 use super::{avx512, intrinsics::*};
-use crate::fibonacci::{weigh, weight, zeckendorf};
-use crate::kernels::portable::code::inverse_phi_power;
+use crate::code::weights::{weigh, weight, zeckendorf};
+use crate::code::word::inverse_phi_power;
 
 /// Looks each 16-bit lane up in a constant table of 64 entries.
 macro_rules! look_up {
     ($indices:expr, |$index:ident| $value:expr) => {{
         let [low, high]: [__m512i; 2] =
-            crate::kernels::memory::cast(crate::tables::const_array!([u16; 64], |$index| $value));
+            crate::kernels::memory::cast(crate::code::tables::const_array!([u16; 64], |$index| $value));
         _mm512_permutex2var_epi16(low, $indices, high)
     }};
 }

@@ -14,11 +14,11 @@ use super::{
     intrinsics::{self, *},
 };
 use super::{lanes, scan_64};
-use crate::fibonacci::weight;
+use crate::code::lane::Lane;
+use crate::code::weights::weight;
 use crate::kernels::memory;
 use crate::kernels::memory::cast;
 use crate::kernels::portable::pack::{self as portable, Carry};
-use crate::lane::Lane;
 
 const GROUP: usize = 64;
 

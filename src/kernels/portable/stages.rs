@@ -1,0 +1,321 @@
+//! The two stages that every vector kernel runs over a block that fits L1.
+//!
+//! Stage 1 copies the input here in stream order and lists where its code words end. Stage 2
+//! converts them a group at a time. It reads only this padded copy, never the caller's slice.
+
+use core::hint::black_box;
+use core::mem::MaybeUninit;
+
+use bytemuck::Pod;
+
+use crate::code::lane::Lane;
+use crate::kernels::job::{Job, Reached};
+use crate::kernels::memory::{read, write};
+
+/// The most input in a block.
+const BLOCK_BYTES: usize = 2048;
+/// Stage 1 stops once it has this many code words.
+const BLOCK_CODES: usize = 1024;
+/// The most input that stage 1 takes at once. It ends at most four code words a byte.
+const MAX_CHUNK: usize = 64;
+const MAX_GROUP: usize = 32;
+/// How far stage 2 may read from the byte in which a code word starts.
+const WINDOW: usize = 144;
+/// The window of the last padding code word, rounded up.
+const PADDING: usize = 192;
+
+const BITS_CAPACITY: usize = BLOCK_BYTES + MAX_CHUNK + PADDING;
+const ENDS_CAPACITY: usize = 1 + BLOCK_CODES + 4 * MAX_CHUNK + MAX_GROUP;
+
+/// Left uninitialised: clearing it would cost more than decoding a short list.
+#[repr(C, align(64))]
+struct Scratch {
+    bits: MaybeUninit<[u8; BITS_CAPACITY]>,
+    ends: MaybeUninit<[u16; ENDS_CAPACITY]>,
+}
+
+/// A block while stage 1 fills it.
+///
+/// The first `len` bytes of `bits` and `count + 1` entries of `ends` are initialised. Entry 0 is
+/// where the first code word starts, and no entry is past bit `8 * len`.
+pub(crate) struct Block<'a> {
+    scratch: &'a mut Scratch,
+    len: usize,
+    count: usize,
+    wanted: usize,
+}
+
+impl<'a> Block<'a> {
+    #[inline(always)]
+    fn new(scratch: &'a mut Scratch, start: u16, wanted: usize) -> Block<'a> {
+        let mut block = Block { scratch, len: 0, count: 0, wanted: wanted.min(BLOCK_CODES) };
+        // SAFETY: entry 0 is inside the array.
+        unsafe { block.ends().write(start) };
+        block
+    }
+
+    #[inline(always)]
+    fn bits(&mut self) -> *mut u8 {
+        self.scratch.bits.as_mut_ptr().cast()
+    }
+
+    #[inline(always)]
+    fn ends(&mut self) -> *mut u16 {
+        self.scratch.ends.as_mut_ptr().cast()
+    }
+
+    /// Bytes taken so far.
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether stage 1 should take another chunk of `input`.
+    #[inline(always)]
+    pub(crate) fn wants_more(&self, input: &[u8]) -> bool {
+        self.len < input.len().min(BLOCK_BYTES) && self.count < self.wanted
+    }
+
+    /// Appends a chunk in stream order.
+    #[inline(always)]
+    pub(crate) fn push_bits<V: Pod>(&mut self, chunk: V) {
+        assert!(size_of::<V>() <= MAX_CHUNK && self.len < BLOCK_BYTES && self.count < self.wanted);
+        // SAFETY: the assertion leaves room for a chunk.
+        unsafe { write(chunk, self.bits().add(self.len)) };
+        self.len += size_of::<V>();
+    }
+
+    /// Appends the first `count` 16-bit lanes of `ends`.
+    ///
+    /// # Safety
+    ///
+    /// `ends` has `count` lanes or more. Each of those is the place after another terminator of
+    /// the last chunk, which also bounds their number.
+    #[cfg(target_feature = "sse2")]
+    #[inline(always)]
+    pub(crate) unsafe fn push_ends<V: Pod>(&mut self, ends: V, count: usize) {
+        debug_assert!(2 * count <= size_of::<V>());
+        // SAFETY: the caller's promise.
+        unsafe {
+            self.write_ends(2 * self.count, ends);
+            self.set_count(self.count + count);
+        }
+    }
+
+    /// Writes 16-bit lanes after the first `listed_bytes` bytes of ends.
+    ///
+    /// # Safety
+    ///
+    /// The chunks so far have enough terminators to fill those.
+    #[inline(always)]
+    pub(crate) unsafe fn write_ends<V: Pod>(&mut self, listed_bytes: usize, ends: V) {
+        const { assert!(size_of::<V>() <= 2 * MAX_GROUP) };
+        // SAFETY: `push_bits` saw fewer than `BLOCK_CODES` entries, and the capacity has room for
+        // one chunk's terminators and one vector beyond that.
+        unsafe { write(ends, self.ends().add(1).byte_add(listed_bytes)) };
+    }
+
+    /// # Safety
+    ///
+    /// The places after the first `count` terminators are written.
+    #[inline(always)]
+    pub(crate) unsafe fn set_count(&mut self, count: usize) {
+        debug_assert!(count + 1 + MAX_GROUP <= ENDS_CAPACITY);
+        self.count = count;
+    }
+
+    /// Code words listed so far.
+    #[cfg(shuffles)]
+    #[inline(always)]
+    pub(crate) fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Runs `fill` on a copy, whose fields can then stay in registers.
+    #[cfg(shuffles)]
+    #[inline(always)]
+    pub(crate) fn in_registers(&mut self, fill: impl FnOnce(&mut Block<'_>)) {
+        let mut copy = Block { scratch: self.scratch, ..*self };
+        fill(&mut copy);
+        (self.len, self.count) = (copy.len, copy.count);
+    }
+
+    /// Keeps the first `count` code words and follows them with a group of `11`, so that spare
+    /// lanes decode to a harmless 1.
+    #[inline(always)]
+    fn seal(mut self, count: usize) -> Group<'a> {
+        assert!(0 < count && count <= self.count);
+        // SAFETY: entry `count` is initialised, and the capacity has room for a group after it.
+        let end = unsafe {
+            let last = self.ends().add(count);
+            let end = last.read();
+            let padding = core::array::from_fn(|at| end + 2 + 2 * at as u16);
+            last.add(1).cast::<[u16; MAX_GROUP]>().write(padding);
+            end
+        };
+        // SAFETY: the terminator is in an initialised byte, and the capacity has room for the
+        // padding after any such byte.
+        unsafe {
+            let last = self.bits().add(usize::from(end - 1) / 8);
+            *last |= 0xff << ((end - 1) % 8);
+            last.add(1).cast::<[u8; PADDING]>().write([0xff; PADDING]);
+        }
+        let scratch = self.scratch;
+        Group { views: [scratch, black_box(scratch), black_box(scratch)], first: 0 }
+    }
+}
+
+/// Up to `MAX_GROUP` code words of a sealed block, from number `first`, which is at most its count.
+#[derive(Clone, Copy)]
+pub(crate) struct Group<'a> {
+    /// The same scratch three times. Loads that the compiler knows to overlap it merges into one,
+    /// and taking that apart again is much slower than loading twice.
+    views: [&'a Scratch; 3],
+    first: usize,
+}
+
+impl Group<'_> {
+    #[inline(always)]
+    fn entries<V: Pod>(&self, view: usize, at: usize) -> V {
+        assert!(at + size_of::<V>() / 2 <= MAX_GROUP + 1);
+        // SAFETY: `seal` initialised `MAX_GROUP` entries after the last code word's.
+        unsafe { read(self.views[view].ends.as_ptr().cast::<u16>().add(self.first + at)) }
+    }
+
+    /// Where one code word starts.
+    #[inline(always)]
+    pub(crate) fn start(&self, at: usize) -> u16 {
+        self.entries(0, at)
+    }
+
+    /// Where the code words from `at` on start, in 16-bit lanes. Each ends where the next starts.
+    #[cfg(shuffles)]
+    #[inline(always)]
+    pub(crate) fn starts<V: Pod>(&self, at: usize) -> V {
+        self.entries(1, at)
+    }
+
+    /// The start of one code word and of the next, as a load of its own.
+    #[cfg(x86_vectors)]
+    #[inline(always)]
+    pub(crate) fn bounds_from(&self, at: usize) -> i32 {
+        self.entries(2, at)
+    }
+
+    /// The ends and the starts of the whole group, to take its lengths from.
+    #[inline(always)]
+    pub(crate) fn bounds<V: Pod>(&self) -> (V, V) {
+        (self.entries(2, 1), self.entries(2, 0))
+    }
+
+    /// The stream from `offset` bytes after the byte in which code word `at` starts.
+    #[inline(always)]
+    pub(crate) fn window<V: Pod>(&self, at: usize, offset: usize) -> V {
+        assert!(offset + size_of::<V>() <= WINDOW);
+        let byte = usize::from(self.start(at)) / 8 + offset;
+        // SAFETY: `seal` initialised a window after the start of every code word, padding included.
+        unsafe { read(self.views[0].bits.as_ptr().cast::<u8>().add(byte)) }
+    }
+}
+
+/// What stage 2 did with one group.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Step {
+    Converted,
+    /// It is left for lanes of another width.
+    #[cfg_attr(not(shuffles), allow(dead_code))]
+    Declined,
+    /// A value may not fit the output type.
+    Failed,
+}
+
+impl From<bool> for Step {
+    #[inline(always)]
+    fn from(fits: bool) -> Step {
+        if fits { Step::Converted } else { Step::Failed }
+    }
+}
+
+/// The groups of a sealed block that are still to convert, and their slots.
+pub(crate) struct Groups<'a, L, const GROUP: usize> {
+    next: Group<'a>,
+    slots: &'a mut [[L; GROUP]],
+}
+
+impl<'a, L, const GROUP: usize> Groups<'a, L, GROUP> {
+    /// The next group, if there is one.
+    #[cfg(shuffles)]
+    #[inline(always)]
+    pub(crate) fn peek(&self) -> Option<Group<'a>> {
+        (!self.slots.is_empty()).then_some(self.next)
+    }
+
+    /// Converts groups until one is declined, or gives `None` if one fails. A loop for each lane width keeps that
+    /// width's constants in registers.
+    #[inline(always)]
+    pub(crate) fn run(&mut self, mut convert: impl FnMut(Group<'_>, &mut [L; GROUP]) -> Step) -> Option<()> {
+        let mut group = self.next;
+        let mut rest = core::mem::take(&mut self.slots);
+        while let Some(slots) = rest.first_mut() {
+            match convert(group, slots) {
+                Step::Converted => group.first += GROUP,
+                Step::Declined => break,
+                Step::Failed => return None,
+            }
+            rest = &mut rest[1..];
+        }
+        self.next = group;
+        self.slots = rest;
+        Some(())
+    }
+}
+
+/// Decodes block after block.
+///
+/// `find_ends` is stage 1. It gets the input from a 64-bit boundary, and a mask of the bits that count in the
+/// first word. `convert` is stage 2, and gives `None` if a value may not fit.
+#[inline(always)]
+pub(crate) fn decode<L: Lane, const GROUP: usize>(
+    job: &Job<'_>,
+    output: &mut [L],
+    mut find_ends: impl FnMut(&[u8], u64, &mut Block<'_>),
+    mut convert: impl FnMut(Groups<'_, L, GROUP>) -> Option<()>,
+) -> Reached {
+    let mut scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
+    let mut spare = [[L::zeroed(); GROUP]];
+    let mut reached = Reached { bit: job.bit, written: 0 };
+    loop {
+        let origin = reached.bit & !63;
+        let input = &job.input[(origin / 8) as usize..];
+        let room = &mut output[reached.written..];
+        let mut block = Block::new(&mut scratch, (reached.bit % 64) as u16, room.len());
+        find_ends(input, u64::MAX << (reached.bit % 64), &mut block);
+
+        let is_last = block.count >= room.len() || block.len >= input.len();
+        // An unfinished group waits for the next block.
+        let count = if is_last { block.count.min(room.len()) } else { block.count / GROUP * GROUP };
+        if count == 0 {
+            return reached;
+        }
+        let mut group = block.seal(count);
+        // A last group that does not fit the output goes by way of `spare`.
+        let (whole, rest) = room.as_chunks_mut();
+        let direct = whole.len().min(count.div_ceil(GROUP));
+        let left = count.saturating_sub(direct * GROUP);
+        for slots in [&mut whole[..direct], &mut spare[..left.min(1)]] {
+            let len = slots.len();
+            if len > 0 && convert(Groups { next: group, slots }).is_none() {
+                return reached;
+            }
+            group.first += len * GROUP;
+        }
+        if left > 0 {
+            rest[..left].copy_from_slice(&spare[0][..left]);
+        }
+        group.first = count;
+        reached = Reached { bit: origin + u64::from(group.start(0)), written: reached.written + count };
+        if is_last {
+            return reached;
+        }
+    }
+}

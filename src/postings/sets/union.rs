@@ -1,0 +1,85 @@
+//! OR: in windows of bits where the ids are close, and else by merging.
+
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use super::collector::{Count, Output};
+use super::intersection::{WINDOW_WORDS, last_if_dense, subtract};
+use crate::Error;
+use crate::postings::PostingList;
+use crate::postings::bitmap::Window;
+use crate::postings::reader::EMPTY;
+use crate::postings::window::gather_all;
+
+/// Up to this mean gap over all lists, passing empty words costs less than merging does.
+const WINDOW_GAP: u64 = 200;
+/// Each list is sifted through all longer ones, so counting by differences suits only a few.
+const MAX_DIFFERENCES: usize = 4;
+
+pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Output) -> Result<(), Error> {
+    let mut last = 0;
+    let mut total = 0;
+    for list in lists.iter().filter(|list| !list.is_empty()) {
+        let known = list.blocks().last_id(list.blocks().count() - 1);
+        last = last.max(known.map_or_else(|| list.get(list.len() - 1), |id| Ok(Some(id)))?.unwrap_or(0));
+        total += list.len() as u64;
+    }
+    // Every window decodes a block of every list again, however short that is.
+    let windows = u64::from(last) / (64 * WINDOW_WORDS as u64) + 1;
+    if lists.len() < 2 || u64::from(last) >= WINDOW_GAP * total || windows * lists.len() as u64 * 16 > total {
+        return output.take_ids(&merged(lists)?);
+    }
+    let mut scratch = EMPTY;
+    let mut buffer = [0; WINDOW_WORDS];
+    for first in (0..=last).step_by(64 * WINDOW_WORDS) {
+        let words = &mut buffer[..WINDOW_WORDS.min((last - first) as usize / 64 + 1)];
+        for list in lists {
+            gather_all(list.blocks(), &mut Window { first, words }, &mut scratch)?;
+        }
+        output.take_bits(lists[0].blocks().header.kernel, first, words)?;
+        words.fill(0);
+    }
+    Ok(())
+}
+
+/// The longest list's length, and what each other adds to the longer ones.
+pub(super) fn count(lists: &[PostingList<'_>]) -> Result<usize, Error> {
+    let dense = lists.iter().filter(|list| last_if_dense(list.blocks()).is_some()).count();
+    let Some(&any) = lists.first().filter(|_| lists.len() <= MAX_DIFFERENCES && dense < lists.len().max(2))
+    else {
+        return Count::with(|count| unite(lists, count));
+    };
+    let ordered = &mut [any; MAX_DIFFERENCES][..lists.len()];
+    ordered.copy_from_slice(lists);
+    ordered.sort_unstable_by_key(|list| Reverse(list.len()));
+    Count::with(|count| {
+        count.add(ordered[0].len());
+        (1..ordered.len()).try_for_each(|index| subtract(&ordered[index], &ordered[..index], count))
+    })
+}
+
+fn merged(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
+    match lists {
+        [] => Ok(Vec::new()),
+        [list] => list.to_vec(),
+        _ => {
+            let (left, right) = lists.split_at(lists.len() / 2);
+            merge(&merged(left)?, &merged(right)?)
+        }
+    }
+}
+
+fn merge(mut left: &[u32], mut right: &[u32]) -> Result<Vec<u32>, Error> {
+    let mut merged = Vec::new();
+    merged
+        .try_reserve_exact(left.len() + right.len())
+        .map_err(|_| Error::LimitExceeded { index: left.len() as u64 })?;
+    while let (Some(a), Some(b)) = (left.first(), right.first()) {
+        merged.push(*a.min(b));
+        left = &left[usize::from(a <= b)..];
+        right = &right[usize::from(b <= a)..];
+    }
+    merged.extend_from_slice(left);
+    merged.extend_from_slice(right);
+    Ok(merged)
+}
