@@ -47,6 +47,7 @@ pub mod codes;
 mod error;
 #[cfg(feature = "file")]
 pub mod file;
+mod kernel_name;
 mod kernels;
 #[cfg(feature = "linear-form")]
 pub mod linear_form;
@@ -55,7 +56,7 @@ mod raw;
 
 pub use code::layout::Layout;
 pub use error::Error;
-pub use kernels::Kernel;
+pub use kernel_name::Kernel;
 pub use raw::codec::Codec;
 pub use raw::integer::Integer;
 pub use raw::transform::{Gaps, NonNegative, Positive, Transform, ZigZag};
@@ -80,7 +81,7 @@ pub mod internals {
     /// The AVX-512 kernel on plain-Rust models of its instructions. It needs AVX2.
     #[cfg(feature = "models")]
     pub fn modelled_avx512() -> Option<crate::Codec> {
-        Some(crate::Codec { kernel: crate::kernels::Supported::modelled()?, ..crate::Codec::new() })
+        Some(crate::Codec { kernel: crate::kernels::DetectedKernel::modelled()?, ..crate::Codec::new() })
     }
 }
 

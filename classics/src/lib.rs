@@ -33,6 +33,7 @@ pub mod arithmetic;
 pub mod checks;
 pub mod dictionary;
 mod error;
+mod frame;
 pub mod grammar;
 mod method;
 pub mod numbers;
@@ -41,16 +42,9 @@ mod stored;
 pub mod tunstall;
 
 pub use error::Error;
-pub use method::{FRAME_BYTES, Method, pack, unpack};
-
-/// What each method provides. Its input is one frame that is not empty.
-trait Compressor {
-    fn pack(&self, input: &[u8]) -> Vec<u8>;
-    /// `None` for damage. It stops once it is past `len` bytes, and the caller checks the length.
-    fn unpack(&self, packed: &[u8], len: usize) -> Option<Vec<u8>>;
-    /// The code, the tokens or the grammar, in lines.
-    fn explain(&self, text: &[u8]) -> String;
-}
+use frame::Compressor;
+pub use frame::FRAME_BYTES;
+pub use method::{Method, pack, unpack};
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/classics.md")]

@@ -7,12 +7,10 @@ use fibcode::file;
 use fibcode::internals::Frames;
 
 use crate::dictionary::{lz77, lz78, lzs, lzss, lzw};
+use crate::frame::{Compressor, FRAME_BYTES, check_frame};
 use crate::grammar::{self, re_pair, sequitur};
 use crate::prefix::{self, dynamic_huffman, huffman, shannon, shannon_fano};
-use crate::{Compressor, Error, arithmetic, tunstall};
-
-/// The most input in a frame. Each frame has a model of its own, which bounds memory and time.
-pub const FRAME_BYTES: usize = 1 << 20;
+use crate::{Error, arithmetic, tunstall};
 
 const FRAMES: Frames =
     Frames { magic: *b"\x89FCL\r\n\x1a\n", frame_bytes: FRAME_BYTES, max_packed: 8 * FRAME_BYTES };
@@ -76,10 +74,6 @@ methods! {
     Sequitur = 13, "sequitur", grammar::Builder(sequitur::build);
     /// A grammar built from the most frequent pair down.
     RePair = 14, "re-pair", grammar::Builder(re_pair::build);
-}
-
-pub(crate) fn check_frame(len: usize) -> Result<(), Error> {
-    if len <= FRAME_BYTES { Ok(()) } else { Err(Error::TooLong { limit: FRAME_BYTES }) }
 }
 
 impl Method {

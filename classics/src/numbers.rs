@@ -12,6 +12,7 @@
 
 use crate::alphabet::{Counted, MAX_TOTAL};
 use crate::prefix::huffman;
+pub use crate::stored::Packed;
 use crate::{Error, arithmetic, prefix};
 
 /// A coder that stores a model.
@@ -22,24 +23,6 @@ pub enum Coder {
     Huffman,
     /// It stores each value and its count.
     Arithmetic,
-}
-
-/// Coded numbers.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Packed {
-    /// The model, then the numbers.
-    pub bytes: Vec<u8>,
-    /// How many of the bytes are the model.
-    pub model_len: usize,
-}
-
-impl Packed {
-    pub(crate) fn new(mut model: Vec<u8>, coded: &[u8]) -> Packed {
-        let model_len = model.len();
-        model.extend(coded);
-        Packed { bytes: model, model_len }
-    }
 }
 
 fn check(count: usize) -> Result<(), Error> {

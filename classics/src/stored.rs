@@ -34,3 +34,21 @@ pub(crate) fn read_count(input: &mut &[u8]) -> Option<usize> {
 pub(crate) fn width(count: usize) -> u32 {
     count.next_power_of_two().ilog2()
 }
+
+/// Coded numbers.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Packed {
+    /// The model, then the numbers.
+    pub bytes: Vec<u8>,
+    /// How many of the bytes are the model.
+    pub model_len: usize,
+}
+
+impl Packed {
+    pub(crate) fn new(mut model: Vec<u8>, coded: &[u8]) -> Packed {
+        let model_len = model.len();
+        model.extend(coded);
+        Packed { bytes: model, model_len }
+    }
+}

@@ -144,17 +144,19 @@ pub(crate) fn stored_word(input: &[u8], at: usize) -> u64 {
     }
 }
 
-/// At least 57 bits of an `LsbFirst` stream from `bit` on, then zeros. Its one branch is the same for a whole
-/// input.
+/// The stored word that starts in the byte of `bit`, or else the last, and where `bit` is in it. Its one branch is the
+/// same for a whole input.
+#[inline(always)]
+pub(crate) fn word_around(input: &[u8], bit: u64) -> (u64, u64) {
+    let Some(last) = input.len().checked_sub(8) else { return (stored_word(input, 0), bit) };
+    let at = (bit / 8).min(last as u64);
+    (input[at as usize..].first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes)), bit - 8 * at)
+}
+
+/// At least 57 bits of an `LsbFirst` stream from `bit` on, then zeros.
 #[inline(always)]
 pub(crate) fn peek(input: &[u8], bit: u64) -> u64 {
-    let (word, shift) = match input.len().checked_sub(8) {
-        Some(last) => {
-            let at = (bit / 8).min(last as u64);
-            (input[at as usize..].first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes)), bit - 8 * at)
-        }
-        None => (stored_word(input, 0), bit),
-    };
+    let (word, shift) = word_around(input, bit);
     if shift < 64 { word >> shift } else { 0 }
 }
 

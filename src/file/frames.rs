@@ -5,7 +5,7 @@ use std::vec::Vec;
 
 use super::Error;
 use super::header::{FILE_HEADER_LEN, check_file_header, file_header};
-use super::lookahead::Window;
+use super::lookahead::Lookahead;
 use crate::code::layout::stored_word;
 
 /// The method's two bytes, and the two lengths.
@@ -38,11 +38,11 @@ impl Frames {
         method: [u8; 2],
         mut pack: impl FnMut(&[u8]) -> Vec<u8>,
     ) -> Result<(), Error> {
-        let mut window = Window::new(source);
+        let mut lookahead = Lookahead::new(source);
         sink.write_all(&file_header(self.magic))?;
         for number in 0.. {
-            let len = window.peek(self.frame_bytes)?.len();
-            let packed = pack(window.take(len));
+            let len = lookahead.peek(self.frame_bytes)?.len();
+            let packed = pack(lookahead.take(len));
             let mut frame =
                 [&method[..], &(len as u32).to_le_bytes(), &(packed.len() as u32).to_le_bytes(), &packed]
                     .concat();
@@ -62,19 +62,19 @@ impl Frames {
         mut sink: impl Write,
         mut unpack: impl FnMut([u8; 2], &[u8], usize) -> Option<Vec<u8>>,
     ) -> Result<(), Error> {
-        let mut window = Window::new(source);
-        check_file_header(self.magic, window.peek(FILE_HEADER_LEN)?)?;
-        window.take(FILE_HEADER_LEN);
+        let mut lookahead = Lookahead::new(source);
+        check_file_header(self.magic, lookahead.peek(FILE_HEADER_LEN)?)?;
+        lookahead.take(FILE_HEADER_LEN);
         for block in 0.. {
-            let byte_offset = window.offset();
-            let header = window.peek_all(FRAME_HEADER_LEN, block)?;
+            let byte_offset = lookahead.offset();
+            let header = lookahead.peek_all(FRAME_HEADER_LEN, block)?;
             let len = stored_word(header, 2) as u32 as usize;
             let packed_len = stored_word(header, 6) as u32 as usize;
             if len > self.frame_bytes || packed_len > self.max_packed {
                 return Err(Error::TooLarge { block, byte_offset });
             }
-            let frame_len = window.peek_all(FRAME_HEADER_LEN + packed_len + 4, block)?.len();
-            let (frame, stored) = window.take(frame_len).split_at(frame_len - 4);
+            let frame_len = lookahead.peek_all(FRAME_HEADER_LEN + packed_len + 4, block)?.len();
+            let (frame, stored) = lookahead.take(frame_len).split_at(frame_len - 4);
             let is_sound = checksum(block, frame) == stored;
             let bytes = is_sound.then(|| unpack([frame[0], frame[1]], &frame[FRAME_HEADER_LEN..], len));
             sink.write_all(&bytes.flatten().ok_or(Error::Damaged { block, byte_offset })?)?;
@@ -82,8 +82,8 @@ impl Frames {
                 break;
             }
         }
-        if !window.peek(1)?.is_empty() {
-            return Err(Error::TrailingBytes { byte_offset: window.offset() });
+        if !lookahead.peek(1)?.is_empty() {
+            return Err(Error::TrailingBytes { byte_offset: lookahead.offset() });
         }
         Ok(sink.flush()?)
     }

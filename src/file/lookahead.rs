@@ -9,7 +9,7 @@ use super::Error;
 const READ_AHEAD: usize = 256;
 
 #[derive(Debug)]
-pub(crate) struct Window<R> {
+pub(crate) struct Lookahead<R> {
     source: R,
     buffer: Vec<u8>,
     /// The unread bytes are `buffer[start..end]`.
@@ -20,9 +20,9 @@ pub(crate) struct Window<R> {
     source_ended: bool,
 }
 
-impl<R: Read> Window<R> {
-    pub(crate) fn new(source: R) -> Window<R> {
-        Window { source, buffer: Vec::new(), start: 0, end: 0, offset: 0, source_ended: false }
+impl<R: Read> Lookahead<R> {
+    pub(crate) fn new(source: R) -> Lookahead<R> {
+        Lookahead { source, buffer: Vec::new(), start: 0, end: 0, offset: 0, source_ended: false }
     }
 
     pub(crate) fn offset(&self) -> u64 {

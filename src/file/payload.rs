@@ -6,7 +6,7 @@ use std::vec::Vec;
 use super::Error;
 use super::header::{BLOCK_HEADER_LEN, Header, Kind};
 use crate::code::lane::{Lane, bits_of};
-use crate::raw::decoding::Start;
+use crate::raw::decoding::DecodeOptions;
 use crate::raw::integer::Sealed;
 use crate::raw::mapping::{Mapping, Order};
 use crate::{Codec, Gaps, Integer};
@@ -84,8 +84,11 @@ impl<'a> Block<'a> {
     fn try_decode<T: Integer>(&self, values: &mut Vec<T>) -> Option<()> {
         values.resize(self.header.count as usize, T::default());
         let Codec { kernel, layout, .. } = self.codec;
-        let fixed =
-            |bias| Start { kernel, layout, mapping: Mapping { order: Order::Any, previous: 0, bias } };
+        let fixed = |bias| DecodeOptions {
+            kernel,
+            layout,
+            mapping: Mapping { order: Order::Any, previous: 0, bias },
+        };
         let written = match self.header.kind {
             Kind::StrictGaps | Kind::NonStrictGaps => {
                 values[0] = narrowed(self.header.first_value())?;

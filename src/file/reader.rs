@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::vec::Vec;
 
 use super::header::{BLOCK_HEADER_LEN, FILE_HEADER_LEN, Header, Kind, MAGIC, check_file_header};
-use super::lookahead::Window;
+use super::lookahead::Lookahead;
 use super::payload::Place;
 use super::{Block, Error};
 use crate::{Codec, Integer, Kernel};
@@ -16,10 +16,10 @@ use crate::{Codec, Integer, Kernel};
 /// source is asked again, and a fault in the file is reported again.
 #[derive(Debug)]
 pub struct Reader<R> {
-    window: Window<R>,
+    lookahead: Lookahead<R>,
     codec: Codec,
     reads_joined: bool,
-    /// Blocks in the window that are checked but not given out.
+    /// Blocks in the lookahead that are checked but not given out.
     checked: VecDeque<(Header, Place)>,
     /// Where checking goes on.
     next: Place,
@@ -33,11 +33,11 @@ pub struct Reader<R> {
 impl<R: Read> Reader<R> {
     /// Reads and checks the file's header.
     pub fn new(source: R) -> Result<Reader<R>, Error> {
-        let mut window = Window::new(source);
-        check_file_header(MAGIC, window.peek(FILE_HEADER_LEN)?)?;
-        window.take(FILE_HEADER_LEN);
+        let mut lookahead = Lookahead::new(source);
+        check_file_header(MAGIC, lookahead.peek(FILE_HEADER_LEN)?)?;
+        lookahead.take(FILE_HEADER_LEN);
         Ok(Reader {
-            window,
+            lookahead,
             codec: Codec::new(),
             reads_joined: false,
             checked: VecDeque::new(),
@@ -70,12 +70,12 @@ impl<R: Read> Reader<R> {
         }
         let Some((header, place)) = self.checked.pop_front() else { return Ok(None) };
         self.take_to(place.byte_offset);
-        Ok(Some(Block::new(self.codec, header, self.window.take(header.block_len()), place)))
+        Ok(Some(Block::new(self.codec, header, self.lookahead.take(header.block_len()), place)))
     }
 
     /// Bytes of the file that have been read: its size, once no block is left.
     pub fn byte_offset(&self) -> u64 {
-        self.window.offset()
+        self.lookahead.offset()
     }
 
     /// All the values that are left, as any type that holds them.
@@ -91,8 +91,8 @@ impl<R: Read> Reader<R> {
                 Err(fault) => break Some(fault),
             }
         };
-        let start = self.window.offset();
-        let bytes = self.window.peek((self.next.byte_offset - start) as usize)?;
+        let start = self.lookahead.offset();
+        let bytes = self.lookahead.peek((self.next.byte_offset - start) as usize)?;
         let mut all = Vec::new();
         let mut values = Vec::new();
         for &(header, place) in &self.checked {
@@ -110,16 +110,16 @@ impl<R: Read> Reader<R> {
     }
 
     fn take_to(&mut self, byte_offset: u64) {
-        self.window.take((byte_offset - self.window.offset()) as usize);
+        self.lookahead.take((byte_offset - self.lookahead.offset()) as usize);
     }
 
-    /// Checks one more block, end mark or file header, and leaves it in the window. False at the end.
+    /// Checks one more block, end mark or file header, and leaves it in the lookahead. False at the end.
     fn check_next(&mut self) -> Result<bool, Error> {
         let Place { number: block, byte_offset, .. } = self.next;
-        let at = (byte_offset - self.window.offset()) as usize;
+        let at = (byte_offset - self.lookahead.offset()) as usize;
         if self.ended {
             let wanted = if self.reads_joined { FILE_HEADER_LEN } else { 1 };
-            let rest = &self.window.peek(at + wanted)?[at..];
+            let rest = &self.lookahead.peek(at + wanted)?[at..];
             match check_file_header(MAGIC, rest) {
                 _ if rest.is_empty() => return Ok(false),
                 Ok(()) => {}
@@ -132,13 +132,13 @@ impl<R: Read> Reader<R> {
             self.ended = false;
             return Ok(true);
         }
-        let header = Header::parse(&self.window.peek_all(at + BLOCK_HEADER_LEN, block)?[at..])
+        let header = Header::parse(&self.lookahead.peek_all(at + BLOCK_HEADER_LEN, block)?[at..])
             .ok_or(Error::Damaged { block, byte_offset })?;
         if !header.is_within_limits() {
             return Err(Error::TooLarge { block, byte_offset });
         }
         if header.index != self.values
-            || !header.vouches_for(&self.window.peek_all(at + header.block_len(), block)?[at..])
+            || !header.vouches_for(&self.lookahead.peek_all(at + header.block_len(), block)?[at..])
         {
             return Err(Error::Damaged { block, byte_offset });
         }

@@ -7,7 +7,7 @@ use super::header::{
     BLOCK_HEADER_LEN, FILE_HEADER_LEN, Header, Kind, MAGIC, MARKER, MAX_PAYLOAD, check_file_header,
 };
 use super::ledger::{Belonging, Ledger};
-use super::lookahead::Window;
+use super::lookahead::Lookahead;
 use super::payload::Place;
 use super::{Block, Damage, Error};
 use crate::Codec;
@@ -38,7 +38,7 @@ const SEARCH: usize = 64 << 10;
 /// ```
 #[derive(Debug)]
 pub struct Recovery<R> {
-    window: Window<R>,
+    lookahead: Lookahead<R>,
     file: u64,
     ledger: Ledger,
     /// Intact blocks so far.
@@ -87,15 +87,15 @@ impl<R: Read> Recovery<R> {
     ///
     /// [`Error::UnknownVersion`] or [`Error::Io`].
     pub fn new(source: R) -> Result<Recovery<R>, Error> {
-        let mut window = Window::new(source);
-        match check_file_header(MAGIC, window.peek(FILE_HEADER_LEN)?) {
-            Ok(()) => _ = window.take(FILE_HEADER_LEN),
+        let mut lookahead = Lookahead::new(source);
+        match check_file_header(MAGIC, lookahead.peek(FILE_HEADER_LEN)?) {
+            Ok(()) => _ = lookahead.take(FILE_HEADER_LEN),
             Err(error @ Error::UnknownVersion { .. }) => return Err(error),
             Err(_) => {}
         }
-        let lacks_file_header = window.offset() == 0;
+        let lacks_file_header = lookahead.offset() == 0;
         Ok(Recovery {
-            window,
+            lookahead,
             file: 0,
             ledger: Ledger::default(),
             blocks: 0,
@@ -119,7 +119,7 @@ impl<R: Read> Recovery<R> {
                 _ if is_damaged => return Ok(Some(self.report(Some(0)))),
                 Sight::Nothing => return Ok(None),
                 Sight::FileHeader => {
-                    self.window.take(FILE_HEADER_LEN);
+                    self.lookahead.take(FILE_HEADER_LEN);
                     self.start_file();
                     continue;
                 }
@@ -134,16 +134,16 @@ impl<R: Read> Recovery<R> {
                 Belonging::ThisFile if is_damaged || header.index > self.ledger.next_index => {
                     return Ok(Some(self.report(Some(header.index.saturating_sub(self.ledger.next_index)))));
                 }
-                Belonging::ThisFile if header.vouches_for(self.window.peek(header.block_len())?) => {
+                Belonging::ThisFile if header.vouches_for(self.lookahead.peek(header.block_len())?) => {
                     let place =
-                        Place { file: self.file, number: self.blocks, byte_offset: self.window.offset() };
+                        Place { file: self.file, number: self.blocks, byte_offset: self.lookahead.offset() };
                     self.ledger.record(header);
                     if header.kind != Kind::End {
                         self.blocks += 1;
-                        let bytes = self.window.take(header.block_len());
+                        let bytes = self.lookahead.take(header.block_len());
                         return Ok(Some(Found::Block(Block::new(Codec::new(), header, bytes, place))));
                     }
-                    self.window.take(BLOCK_HEADER_LEN);
+                    self.lookahead.take(BLOCK_HEADER_LEN);
                 }
                 // Its length cannot be trusted to skip it, since bytes may be missing.
                 Belonging::ThisFile | Belonging::Repeat => self.pass(1),
@@ -152,10 +152,10 @@ impl<R: Read> Recovery<R> {
     }
 
     fn look(&mut self) -> io::Result<Sight> {
-        if let Some(sight) = header_at(self.window.peek(BLOCK_HEADER_LEN)?) {
+        if let Some(sight) = header_at(self.lookahead.peek(BLOCK_HEADER_LEN)?) {
             return Ok(sight);
         }
-        let bytes = self.window.peek(SEARCH + BLOCK_HEADER_LEN)?;
+        let bytes = self.lookahead.peek(SEARCH + BLOCK_HEADER_LEN)?;
         let len = bytes.len().min(SEARCH);
         let noise = (1..len).find(|at| header_at(&bytes[*at..]).is_some()).unwrap_or(len);
         Ok(if noise == 0 { Sight::Nothing } else { Sight::Noise(noise) })
@@ -169,10 +169,10 @@ impl<R: Read> Recovery<R> {
     /// Adds `len` bytes to the damaged stretch, or starts one with them.
     fn pass(&mut self, len: usize) {
         if self.damage_start.is_none() {
-            self.damage_start = Some(self.window.offset());
+            self.damage_start = Some(self.lookahead.offset());
             self.remains.clear();
         }
-        let passed = self.window.take(len);
+        let passed = self.lookahead.take(len);
         if self.remains.len() < FILE_HEADER_LEN + BLOCK_HEADER_LEN + MAX_PAYLOAD {
             self.remains.extend_from_slice(passed);
         }
@@ -181,7 +181,7 @@ impl<R: Read> Recovery<R> {
     /// Ends the damaged stretch, and with an unknown loss the file too.
     fn report(&mut self, lost_count: Option<u64>) -> Found<'_> {
         self.pass(0);
-        let end = self.window.offset();
+        let end = self.lookahead.offset();
         let skipped = if core::mem::take(&mut self.lacks_file_header) { FILE_HEADER_LEN } else { 0 };
         let damage = Damage {
             file: self.file,

@@ -2,11 +2,11 @@
 
 use super::job::{Job, Reached};
 use super::portable::pack::{self, Carry};
-use super::portable::{Scalar, few};
+use super::portable::{Scalar, reader};
 use crate::Layout;
 use crate::code::lane::Lane;
 use crate::code::terminators;
-use crate::kernels::vectors::{IdLanes, Plain};
+use crate::kernels::vectors::{Plain, Vectors};
 
 /// A value of this type proves that the CPU has a kernel's features, which makes its methods safe.
 pub(crate) trait Features: Copy {
@@ -20,24 +20,45 @@ pub(crate) trait Features: Copy {
 
     /// The same for short calls: arguments pass in registers, and a closure's captures in memory.
     #[inline(always)]
-    fn enable_with<A, B, C, D, R>(self, a: A, b: B, c: C, d: D, work: impl FnOnce(A, B, C, D) -> R) -> R {
+    fn enable_with<A, B, R>(self, input: A, output: B, work: impl FnOnce(A, B) -> R) -> R {
         #[inline(never)]
-        fn apart<A, B, C, D, R>(a: A, b: B, c: C, d: D, work: impl FnOnce(A, B, C, D) -> R) -> R {
-            work(a, b, c, d)
+        fn apart<A, B, R>(input: A, output: B, work: impl FnOnce(A, B) -> R) -> R {
+            work(input, output)
         }
-        apart(a, b, c, d, work)
+        apart(input, output, work)
     }
 }
 
+/// Code that is written once over [`Backend`], and compiled for each kernel with its CPU features. A closure cannot be
+/// generic, so this stands in for one. `run` must be `#[inline(always)]`.
+pub(crate) trait Task {
+    type Output;
+    fn run(self, backend: impl Backend) -> Self::Output;
+}
+
 pub(crate) trait Backend: Features {
-    /// The vectors that posting lists are decoded in.
+    /// Its operations on 32-bit lanes.
     #[inline(always)]
-    fn id_lanes(self) -> impl IdLanes {
+    fn vectors(self) -> impl Vectors {
         Plain
     }
 
     /// Decodes whole code words into `output`; with `SUM`, their running sum.
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached;
+
+    /// Fills the first `count` of `output`, and returns the bit after the code words. `None` if one is missing or does
+    /// not fit. It may write to all of `output`.
+    #[inline(always)]
+    fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<u64> {
+        let output = &mut output[..count];
+        let Reached { bit, written } = self.decode::<u32, false>(job, output);
+        // A kernel may stop a few values short.
+        if written == count {
+            Some(bit)
+        } else {
+            self.decode_few(&Job { bit, ..*job }, &mut output[written..])
+        }
+    }
 
     /// The features that plain code on machine words gains from.
     #[inline(always)]
@@ -45,23 +66,25 @@ pub(crate) trait Backend: Features {
         Scalar
     }
 
-    /// Decodes all of a short stream in vectors, and returns how many values it has. `None` if the kernel has no
-    /// such way for this one.
+    /// [`reader::whole`].
     #[inline(always)]
-    fn decode_short<L: Lane>(self, _job: &Job<'_>, _output: &mut [L]) -> Option<usize> {
-        None
+    fn decode_short<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<usize> {
+        self.for_words().enable_with(
+            job,
+            output,
+            #[inline(always)]
+            |job, output| reader::whole(job, output),
+        )
     }
 
-    /// [`few::fill`].
+    /// [`reader::fill`].
     #[inline(always)]
     fn decode_few<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<u64> {
         self.for_words().enable_with(
             job,
             output,
-            (),
-            (),
             #[inline(always)]
-            |job, output, (), ()| few::fill(job, output),
+            |job, output| reader::fill(job, output),
         )
     }
 

@@ -3,6 +3,7 @@
 //! - `avx2!(proof NAME)` defines a type whose values prove that this CPU has them.
 //! - `avx2!(FUNCTIONS)` compiles functions with them.
 //! - `avx2!(impl TRAIT for NAME { .. })` does the same to methods of the proof, which stay safe to call.
+//!   Before it, `#[instructions(METHOD = INTRINSIC, ..)]` gives those that are one instruction on two vectors.
 
 macro_rules! with_features {
     ([$($feature:tt),*] proof $name:ident) => {
@@ -31,17 +32,17 @@ macro_rules! with_features {
 
             #[inline(always)]
             #[allow(unused_unsafe, reason = "WebAssembly's features are always safe")]
-            fn enable_with<A, B, C, D, R>(self, a: A, b: B, c: C, d: D, work: impl FnOnce(A, B, C, D) -> R) -> R {
+            fn enable_with<A, B, R>(self, input: A, output: B, work: impl FnOnce(A, B) -> R) -> R {
                 $(#[target_feature(enable = $feature)])*
-                fn enabled<A, B, C, D, R>(a: A, b: B, c: C, d: D, work: impl FnOnce(A, B, C, D) -> R) -> R {
-                    work(a, b, c, d)
+                fn enabled<A, B, R>(input: A, output: B, work: impl FnOnce(A, B) -> R) -> R {
+                    work(input, output)
                 }
                 // SAFETY: as above.
-                unsafe { enabled(a, b, c, d, work) }
+                unsafe { enabled(input, output, work) }
             }
         }
     };
-    ($features:tt impl $trait:ident for $backend:ty {
+    ($features:tt $(#[instructions($($binary:ident = $intrinsic:ident),* $(,)?)])+ impl $trait:ident for $backend:ty {
         $(const $constant:ident: $constant_type:ty = $value:expr;)*
         $(type $alias:ident = $type:ty;)*
         $($(#[doc = $doc:literal])* fn $method:ident(self $(, $argument:ident: $argument_type:ty)* $(,)?) $(-> $result:ty)? $body:block)*
@@ -49,6 +50,15 @@ macro_rules! with_features {
         impl $trait for $backend {
             $(const $constant: $constant_type = $value;)*
             $(type $alias = $type;)*
+            $($(
+                #[inline(always)]
+                #[allow(unused_unsafe, reason = "WebAssembly's features are always safe")]
+                fn $binary(self, left: Self::Vector, right: Self::Vector) -> Self::Vector {
+                    use crate::kernels::memory::cast;
+                    // SAFETY: only `detect` makes a `self`, so the CPU has the features.
+                    cast(unsafe { $intrinsic(cast(left), cast(right)) })
+                }
+            )*)+
             $(
                 $(#[doc = $doc])*
                 #[inline(always)]

@@ -8,10 +8,10 @@
 mod avx2;
 #[cfg(x86_vectors)]
 mod avx512;
-pub(crate) mod backend;
+mod backend;
 #[cfg(shuffles)]
 mod instructions;
-pub(crate) mod job;
+mod job;
 pub(crate) mod memory;
 #[cfg(all(x86_vectors, feature = "models"))]
 mod modelled;
@@ -21,7 +21,7 @@ mod shuffle128;
 mod table;
 pub(crate) mod vectors;
 
+pub(crate) use backend::{Backend, Task};
 pub(crate) use job::{Job, Reached};
 pub(crate) use portable::pack::{Carry, packed_capacity};
-pub use table::Kernel;
-pub(crate) use table::Supported;
+pub(crate) use table::DetectedKernel;

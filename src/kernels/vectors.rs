@@ -1,4 +1,4 @@
-//! The vector operations that posting lists are decoded with, and their plain form.
+//! Operations on vectors of 32-bit lanes, for the layers above to write their loops in, and their plain form.
 
 use bytemuck::Pod;
 
@@ -6,33 +6,50 @@ use crate::code::layout::field;
 use crate::code::tables::{BYTE_PLACES, BYTE_ZEROS};
 use crate::kernels::memory::{cast, load, write};
 
-/// Ids in a block.
-pub(crate) const BLOCK: usize = 128;
-/// The most low bits of a gap that are stored apart. With a shift of 7 they fit four bytes.
-pub(crate) const MAX_LOW_BITS: u32 = 24;
-/// What listing the set bits of one word may write.
+/// The widest field that [`Vectors::unpack`] reads. With a shift of 7 it fits four bytes.
+pub(crate) const MAX_FIELD_BITS: u32 = 24;
+/// The entries that listing the set bits of one word may write.
 pub(crate) const WORD_ROOM: usize = 80;
-
-/// What reading a vector of fields may touch.
+/// The bytes that reading a vector of fields may touch.
 pub(crate) const REACH: usize = 64;
 
-/// Up to a block of fields, from bit `phase` of `bytes`. Those go on for `REACH` more after them.
+/// Up to 128 packed fields, from bit `phase` of `bytes`. Those go on for `REACH` more after them.
 #[derive(Clone, Copy)]
-pub(crate) struct Lows<'a> {
+pub(crate) struct Fields<'a> {
     pub bytes: &'a [u8],
     pub phase: u32,
     pub width: u32,
     pub count: usize,
 }
 
-impl Lows<'_> {
+impl Fields<'_> {
+    /// Calls `work` with the fields at `bit`: in place, or near the end of `bytes` in a padded copy.
+    #[inline(always)]
+    pub(crate) fn with<R>(
+        bytes: &[u8],
+        bit: u64,
+        width: u32,
+        count: usize,
+        work: impl FnOnce(Fields<'_>) -> Option<R>,
+    ) -> Option<R> {
+        const MOST: usize = 128 * MAX_FIELD_BITS as usize / 8 + 1 + REACH;
+        let mut bytes = bytes.get(usize::try_from(bit / 8).ok()?..)?;
+        let mut padded;
+        if bytes.len() < count * width as usize / 8 + 1 + REACH {
+            padded = [0; MOST];
+            padded[..bytes.len()].copy_from_slice(bytes);
+            bytes = &padded;
+        }
+        work(Fields { bytes, phase: (bit % 8) as u32, width, count })
+    }
+
     /// Calls `visit` with the index and the bytes of each `lanes` fields.
     #[inline(always)]
     pub(crate) fn for_each(self, lanes: usize, mut visit: impl FnMut(usize, &[u8; REACH])) {
         let step = self.width as usize * lanes / 8;
-        let Some(last) = self.count.min(BLOCK).div_ceil(lanes).checked_sub(1) else { return };
+        let Some(last) = self.count.min(128).div_ceil(lanes).checked_sub(1) else { return };
         assert!(
-            self.width <= MAX_LOW_BITS && last * step + REACH <= self.bytes.len(),
+            self.width <= MAX_FIELD_BITS && last * step + REACH <= self.bytes.len(),
             "the bytes are padded"
         );
         for vector in 0..last + 1 {
@@ -42,41 +59,42 @@ impl Lows<'_> {
     }
 }
 
-/// A vector of ids. A kernel implements this on its back end.
-pub(crate) trait IdLanes: Copy {
+/// A kernel implements this on its back end.
+pub(crate) trait Vectors: Copy {
     /// 8 or 16, so that a vector's fields of any width are whole bytes.
     const LANES: usize;
-    type Ids: Pod;
+    type Vector: Pod;
     type Unpacker: Copy;
 
-    fn splat(self, value: u32) -> Self::Ids;
+    fn splat(self, value: u32) -> Self::Vector;
     /// Wrapping.
-    fn add(self, left: Self::Ids, right: Self::Ids) -> Self::Ids;
-    fn shift_left(self, ids: Self::Ids, places: u32) -> Self::Ids;
-    /// The running sums of `gaps` from `total`, which is the same in every lane and moves past them.
-    fn add_up(self, gaps: Self::Ids, total: &mut Self::Ids) -> Self::Ids;
+    fn add(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn sub(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn shift_left(self, values: Self::Vector, places: u32) -> Self::Vector;
+    /// The running sums of `steps` from `total`, which is the same in every lane and moves past them.
+    fn add_up(self, steps: Self::Vector, total: &mut Self::Vector) -> Self::Vector;
     /// The first `LANES` of `bytes`.
-    fn widen(self, bytes: &[u8]) -> Self::Ids;
+    fn widen(self, bytes: &[u8]) -> Self::Vector;
 
     /// Prepares to read fields of `width` bits, from bit `phase` of a byte.
     fn unpacker(self, phase: u32, width: u32) -> Self::Unpacker;
-    fn unpack(self, unpacker: Self::Unpacker, bytes: &[u8; REACH]) -> Self::Ids;
+    fn unpack(self, unpacker: Self::Unpacker, bytes: &[u8; REACH]) -> Self::Vector;
 
-    /// Fills `ids` from `first` up, in 16-bit lanes if the kernel can, and tells whether it did. `high_sums` are
-    /// the running sums of the gaps' high parts.
+    /// Sets value i to `first + i`, plus the sum of the fields up to i, plus `high_sums[i]` shifted past a field. Does so
+    /// only if the kernel has a quicker way in 16-bit lanes, and tells whether it did.
     #[inline(always)]
-    fn narrow_rice(
+    fn join_narrow(
         self,
-        _lows: Lows<'_>,
-        _high_sums: &[u8; BLOCK],
+        _lows: Fields<'_>,
+        _high_sums: &[u8; 128],
         _first: u32,
-        _ids: &mut [u32; BLOCK],
+        _ids: &mut [u32; 128],
     ) -> bool {
         false
     }
 
-    /// Whether `ids` hold `id`, which is at most their last. `pivots` are every 16th of them.
-    fn contains(self, ids: &[u32; BLOCK], pivots: &[u32; 8], id: u32) -> bool;
+    /// Whether `values` hold `value`, which is at most their last. `pivots` are every 16th of them.
+    fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool;
 
     /// For each set bit of a little-endian word, counts the zeros before it, on from `zeros`. Counts after one that
     /// is not 0 to 255 are wrong. Returns how many bits are set.
@@ -94,16 +112,16 @@ pub(crate) trait IdLanes: Copy {
         listed
     }
 
-    /// Lists the set bits of a little-endian word as ids from `first`, and returns how many.
+    /// Lists the set bits of a little-endian word as their places plus `first`, and returns how many.
     #[inline(always)]
-    fn list_ids(self, word: &[u8; 8], first: u32, ids: &mut [u32; WORD_ROOM]) -> usize {
+    fn list_ones(self, word: &[u8; 8], first: u32, values: &mut [u32; WORD_ROOM]) -> usize {
         let mut listed = 0;
         let mut firsts = self.splat(first);
         for byte in word.iter().copied().map(usize::from) {
             let found = self.add(self.widen(&BYTE_PLACES[byte]), firsts);
-            const { assert!(56 + size_of::<Self::Ids>() / 4 <= WORD_ROOM) };
+            const { assert!(56 + size_of::<Self::Vector>() / 4 <= WORD_ROOM) };
             // SAFETY: at most seven bytes have added to `listed`, each at most 8.
-            unsafe { write(found, ids.as_mut_ptr().add(listed)) };
+            unsafe { write(found, values.as_mut_ptr().add(listed)) };
             listed += BYTE_ZEROS.ones[byte];
             firsts = self.add(firsts, self.splat(8));
         }
@@ -111,13 +129,13 @@ pub(crate) trait IdLanes: Copy {
     }
 }
 
-/// Eight ids at a time in plain Rust.
+/// Eight values at a time in plain Rust.
 #[derive(Clone, Copy)]
 pub(crate) struct Plain;
 
-impl IdLanes for Plain {
+impl Vectors for Plain {
     const LANES: usize = 8;
-    type Ids = [u32; 8];
+    type Vector = [u32; 8];
     type Unpacker = (u32, u32);
 
     #[inline(always)]
@@ -131,14 +149,19 @@ impl IdLanes for Plain {
     }
 
     #[inline(always)]
-    fn shift_left(self, ids: [u32; 8], places: u32) -> [u32; 8] {
-        ids.map(|id| id << places)
+    fn sub(self, left: [u32; 8], right: [u32; 8]) -> [u32; 8] {
+        core::array::from_fn(|lane| left[lane].wrapping_sub(right[lane]))
     }
 
     #[inline(always)]
-    fn add_up(self, gaps: [u32; 8], total: &mut [u32; 8]) -> [u32; 8] {
+    fn shift_left(self, values: [u32; 8], places: u32) -> [u32; 8] {
+        values.map(|value| value << places)
+    }
+
+    #[inline(always)]
+    fn add_up(self, steps: [u32; 8], total: &mut [u32; 8]) -> [u32; 8] {
         let mut sum = total[0];
-        let sums = gaps.map(|gap| {
+        let sums = steps.map(|gap| {
             sum = sum.wrapping_add(gap);
             sum
         });
@@ -166,8 +189,8 @@ impl IdLanes for Plain {
     }
 
     #[inline(always)]
-    fn contains(self, ids: &[u32; BLOCK], pivots: &[u32; 8], id: u32) -> bool {
-        let group = pivots.iter().filter(|pivot| **pivot < id).count() % 8;
-        ids[16 * group..][..16].iter().fold(false, |found, other| found | (*other == id))
+    fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool {
+        let group = pivots.iter().filter(|pivot| **pivot < value).count() % 8;
+        values[16 * group..][..16].iter().fold(false, |found, other| found | (*other == value))
     }
 }

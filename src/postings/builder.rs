@@ -2,11 +2,15 @@
 
 use alloc::vec::Vec;
 
-use super::bit_sink::{Scratch, Sink};
+use super::bit_sink::{BitSink, Scratch};
+use super::short_list;
 use crate::Error;
-use crate::block::writer::{put_bare, put_frequencies, put_ids, put_numbers, width_of};
-use crate::kernels::Supported;
-use crate::postings::BLOCK;
+use crate::block::BLOCK_LEN;
+use crate::block::choice::Sizes;
+use crate::block::forms::fibonacci::Fibonacci;
+use crate::block::forms::{Coder, Coding, Form};
+use crate::block::writer::{gaps_of, put_codes, put_fields, width_of};
+use crate::kernels::DetectedKernel;
 use crate::postings::format::*;
 
 /// Stores strictly ascending `values` as a posting list, or fails with [`Error::Unsorted`].
@@ -18,12 +22,12 @@ pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
         });
     }
     let no_memory = |_| Error::LimitExceeded { index: values.len() as u64 };
-    let mut list = List::new(Contents::Ids);
-    let (blocks, last) = values.split_at(values.len().saturating_sub(1) / BLOCK * BLOCK);
+    let mut list = OpenList::new(Contents::Ids);
+    let (blocks, last) = values.split_at(values.len().saturating_sub(1) / BLOCK_LEN * BLOCK_LEN);
     if !blocks.is_empty() {
-        list.entries.try_reserve(values.len() / BLOCK + 1).map_err(no_memory)?;
+        list.entries.try_reserve(values.len() / BLOCK_LEN + 1).map_err(no_memory)?;
     }
-    for block in blocks.chunks(BLOCK) {
+    for block in blocks.chunks(BLOCK_LEN) {
         list.body.try_reserve(2 * size_of::<Scratch>()).map_err(no_memory)?;
         list.add_block(block);
     }
@@ -97,16 +101,16 @@ impl From<u32> for Posting<'_> {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Builder {
-    list: List,
+    list: OpenList,
     /// The ids of the open block. A full one waits for the next id, since a list's only block is stored otherwise.
-    ids: [u32; BLOCK],
+    ids: [u32; BLOCK_LEN],
     filled: usize,
 }
 
 impl Builder {
     /// A builder that stores `contents`, and passes over whatever else a [`Posting`] has.
     pub fn new(contents: Contents) -> Builder {
-        Builder { list: List::new(contents), ids: [0; BLOCK], filled: 0 }
+        Builder { list: OpenList::new(contents), ids: [0; BLOCK_LEN], filled: 0 }
     }
 
     /// Also stores a [bound](Posting::with_bound) for each block.
@@ -126,7 +130,7 @@ impl Builder {
     #[inline]
     pub fn push<'a>(&mut self, posting: impl Into<Posting<'a>>) -> Result<(), Error> {
         let Posting { id, frequency, positions, bound } = posting.into();
-        let index = (BLOCK * self.list.entries.len() + self.filled) as u64;
+        let index = (BLOCK_LEN * self.list.entries.len() + self.filled) as u64;
         if self.ids[..self.filled].last().is_some_and(|last| *last >= id) {
             return Err(Error::Unsorted { index });
         }
@@ -137,7 +141,7 @@ impl Builder {
             Contents::Positions => positions.len().try_into().map_err(|_| Error::LimitExceeded { index })?,
         };
         let less_one = frequency.checked_sub(1).ok_or(Error::ZeroValue { index })?;
-        if self.filled == BLOCK {
+        if self.filled == BLOCK_LEN {
             self.list.add_block(&self.ids);
             self.filled = 0;
         }
@@ -175,7 +179,7 @@ struct Entry {
 
 /// The closed blocks, and all of the open one but its ids.
 #[derive(Clone, Debug)]
-struct List {
+struct OpenList {
     contents: Contents,
     has_bounds: bool,
     body: Vec<u8>,
@@ -188,22 +192,59 @@ struct List {
     scratch: Scratch,
 }
 
-/// Writes the frequencies and positions that there are, and forgets them.
-fn put_details(frequencies: &mut Vec<u32>, positions: &mut Vec<u32>, sink: &mut Sink<'_>) {
-    if !frequencies.is_empty() {
-        put_frequencies(Supported::best(), frequencies, sink);
-    }
-    if !positions.is_empty() {
-        put_numbers(Supported::best(), positions, sink);
-    }
-    frequencies.clear();
-    positions.clear();
+/// Writes one to 128 `ids`, which ascend strictly from `least` or more.
+fn put_ids(ids: &[u32], least: u32, has_table: bool, sink: &mut BitSink<'_>) {
+    DetectedKernel::best().enable(
+        #[inline(always)]
+        || {
+            let mut buffer = [0; BLOCK_LEN];
+            let gaps = gaps_of(ids, least, &mut buffer);
+            // The table has the last id, so only a bitmap stores it too.
+            let stored = &gaps[..gaps.len() - usize::from(has_table)];
+            if stored.is_empty() {
+                return sink.put(Coding { form: Form::Rice, parameter: 0 }.to_byte().into(), CODING_BITS);
+            }
+            let gaps_in = |form| if form == Form::Bitmap { gaps } else { stored };
+            let sizes =
+                Sizes::of(stored.len(), |form| (has_table || form != Form::Bitmap).then(|| gaps_in(form)));
+            let coding = sizes.best();
+            sink.put(coding.to_byte().into(), CODING_BITS);
+            sink.put_block(coding, gaps_in(coding.form));
+        },
+    );
 }
 
-impl List {
+/// Writes the frequencies and positions that there are, and forgets them.
+fn put_frequencies_and_positions(
+    frequencies: &mut Vec<u32>,
+    positions: &mut Vec<u32>,
+    sink: &mut BitSink<'_>,
+) {
+    if !frequencies.is_empty() && frequencies.iter().all(|less_one| *less_one == 0) {
+        sink.put(ALL_ONES.into(), LOW_BITS_BITS);
+        frequencies.clear();
+    }
+    for numbers in [frequencies, positions].into_iter().filter(|numbers| !numbers.is_empty()) {
+        let count = numbers.len().min(BLOCK_LEN);
+        let sample: [u32; BLOCK_LEN] =
+            core::array::from_fn(|index| numbers[index % count * numbers.len() / count]);
+        let low_bits = Fibonacci::fit(&sample[..count]).map_or(0, |(low_bits, _)| low_bits);
+        sink.put(low_bits.into(), LOW_BITS_BITS);
+        numbers
+            .chunks(BLOCK_LEN)
+            .for_each(|piece| sink.put_many(|writer| put_fields(piece, low_bits, writer)));
+        numbers.iter_mut().for_each(|number| *number >>= low_bits);
+        numbers
+            .chunks(BLOCK_LEN)
+            .for_each(|piece| sink.put_many(|writer| put_codes(DetectedKernel::best(), piece, writer)));
+        numbers.clear();
+    }
+}
+
+impl OpenList {
     #[inline]
-    fn new(contents: Contents) -> List {
-        List {
+    fn new(contents: Contents) -> OpenList {
+        OpenList {
             contents,
             has_bounds: false,
             body: Vec::new(),
@@ -217,9 +258,9 @@ impl List {
 
     fn add_block(&mut self, ids: &[u32]) {
         let first = self.entries.last().map_or(0, |entry| entry.last_id + 1);
-        let mut sink = Sink::new(&mut self.body, &mut self.scratch);
-        put_ids(Supported::best(), ids, first, true, &mut sink);
-        put_details(&mut self.frequencies, &mut self.positions, &mut sink);
+        let mut sink = BitSink::new(&mut self.body, &mut self.scratch);
+        put_ids(ids, first, true, &mut sink);
+        put_frequencies_and_positions(&mut self.frequencies, &mut self.positions, &mut sink);
         sink.finish();
         let bound = core::mem::take(&mut self.bound);
         self.entries.push(Entry { last_id: ids[ids.len() - 1], end_offset: self.body.len() as u64, bound });
@@ -227,8 +268,8 @@ impl List {
 
     /// `ids` are those of the last block.
     fn finish(&mut self, ids: &[u32], output: &mut Vec<u8>) {
-        let len = BLOCK * self.entries.len() + ids.len();
-        if len > BLOCK {
+        let len = BLOCK_LEN * self.entries.len() + ids.len();
+        if len > BLOCK_LEN {
             self.add_block(ids);
         }
         let bound =
@@ -236,22 +277,16 @@ impl List {
         let bound_width = if self.has_bounds { width_of(bound.into()) } else { 0 };
         let kind =
             FULL_TAGS.iter().take_while(|kind| **kind != (self.contents, self.has_bounds)).count() as u8;
-        let mut sink = Sink::new(output, &mut self.scratch);
-        if kind == 0 && (1..=BLOCK).contains(&len) {
-            if let &[id] = ids {
-                sink.put(
-                    u64::from(VERSION_MARK | LONE_TAG | (id % 8) as u8) | u64::from(id / 8) << 8,
-                    8 + width_of((id / 8).into()),
-                );
-            } else {
-                put_bare(Supported::best(), ids, &mut sink);
-            }
+        let mut sink = BitSink::new(output, &mut self.scratch);
+        if kind == 0 && (1..=BLOCK_LEN).contains(&len) {
+            DetectedKernel::best().enable(
+                #[inline(always)]
+                || short_list::write(ids, &mut sink),
+            );
             return sink.finish();
         }
         sink.put((VERSION_MARK + FULL_TAG + kind).into(), 8);
-        let count_width = (len as u64 + 1).ilog2();
-        sink.put(1 << count_width, count_width + 1);
-        sink.put((len as u64 + 1) ^ 1 << count_width, count_width);
+        sink.put_gamma(len as u64 + 1, 0);
         if self.has_bounds {
             sink.put(bound_width.into(), BOUND_WIDTH_BITS);
             sink.put(bound.into(), bound_width);
@@ -267,8 +302,8 @@ impl List {
                 sink.put(if self.has_bounds { entry.bound.into() } else { 0 }, bound_width);
             }
         } else if len > 0 {
-            put_ids(Supported::best(), ids, 0, false, &mut sink);
-            put_details(&mut self.frequencies, &mut self.positions, &mut sink);
+            put_ids(ids, 0, false, &mut sink);
+            put_frequencies_and_positions(&mut self.frequencies, &mut self.positions, &mut sink);
         }
         sink.finish();
         output.append(&mut self.body);

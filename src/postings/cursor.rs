@@ -4,12 +4,13 @@ use core::iter::FusedIterator;
 use core::marker::PhantomData;
 use core::ops::Deref;
 
-use super::bitmap::Window;
-use super::cursor_state::{BlockBound, Position};
+use super::cursor_state::CursorState;
 use super::header::Header;
+use super::skip::BlockBound;
+use super::window::Window;
 use crate::Error;
 
-/// A position in a list that only moves forward.
+/// A place in a list that only moves forward.
 ///
 /// Once a call has met damage, the cursor stands at the end and every later call that can fail gives that error.
 ///
@@ -32,7 +33,7 @@ use crate::Error;
 #[derive(Clone, Debug)]
 pub struct Cursor<'a, B = &'a [u8]> {
     bytes: B,
-    position: Position,
+    state: CursorState,
     lifetime: PhantomData<&'a [u8]>,
 }
 
@@ -57,7 +58,7 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
 
     #[inline]
     pub(super) fn before_start(bytes: B, header: Header) -> Cursor<'a, B> {
-        Cursor { bytes, position: Position::new(header), lifetime: PhantomData }
+        Cursor { bytes, state: CursorState::new(header), lifetime: PhantomData }
     }
 
     #[inline]
@@ -69,37 +70,37 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
 
     /// How many ids the whole list has.
     pub fn list_len(&self) -> usize {
-        self.position.header.len
+        self.state.header.len
     }
 
     /// As [`PostingList::bound`](super::PostingList::bound).
     pub fn list_bound(&self) -> u32 {
-        self.position.header.bound
+        self.state.header.bound
     }
 
     /// The current id, or `None` at the end.
     #[inline]
     pub fn value(&self) -> Option<u32> {
-        self.position.value()
+        self.state.value()
     }
 
     /// The index of the current id, or the list's length at the end.
     #[inline]
     pub fn index(&self) -> usize {
-        self.position.index()
+        self.state.index()
     }
 
     /// Moves to the next id and returns it.
     #[inline]
     pub fn advance(&mut self) -> Result<Option<u32>, Error> {
-        self.position.step().map_or_else(|| self.advance_block(), |id| Ok(Some(id)))
+        self.state.step().map_or_else(|| self.advance_block(), |id| Ok(Some(id)))
     }
 
     /// Moves to the first id that is at least `target` and returns it. If the current one is, the cursor stays.
     #[inline]
     pub fn seek(&mut self, target: u32) -> Result<Option<u32>, Error> {
-        match self.position.seek_near(target) {
-            None => self.position.seek_far((*self.bytes).as_ref(), target),
+        match self.state.seek_near(target) {
+            None => self.state.seek_far((*self.bytes).as_ref(), target),
             found => Ok(found),
         }
     }
@@ -107,38 +108,38 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
     /// The current id and those after it in its block: at most 128, and none only at the end.
     #[inline]
     pub fn block(&self) -> &[u32] {
-        self.position.rest()
+        self.state.rest()
     }
 
     /// Moves to the first id after [`block`](Self::block) and returns it.
     #[inline]
     pub fn advance_block(&mut self) -> Result<Option<u32>, Error> {
-        self.position.load_next((*self.bytes).as_ref())
+        self.state.load_next((*self.bytes).as_ref())
     }
 
     /// Copies the ids from the current one on to `output`, and moves past them. Returns how many: fewer than fit
     /// only at the end.
     pub fn fill(&mut self, output: &mut [u32]) -> Result<usize, Error> {
-        self.position.fill((*self.bytes).as_ref(), output)
+        self.state.fill((*self.bytes).as_ref(), output)
     }
 
     /// Sets the bits of the ids from the current one on in a window, where bit `i % 64` of `words[i / 64]` stands
     /// for `first + i`. Other bits stay as they are. Moves to the first id past the window and returns it.
     pub fn fill_bits(&mut self, first: u32, words: &mut [u64]) -> Result<Option<u32>, Error> {
-        self.position.fill_bits((*self.bytes).as_ref(), Window { first, words })
+        self.state.fill_bits((*self.bytes).as_ref(), Window { first, words })
     }
 
     /// Tells of the block that [`seek`](Self::seek) would end in, without decoding it or moving the cursor.
     /// `None` if no id is left from `target` on. This is what block-max WAND prunes with.
     #[inline]
     pub fn shallow_seek(&mut self, target: u32) -> Result<Option<BlockBound>, Error> {
-        self.position.shallow_seek((*self.bytes).as_ref(), target)
+        self.state.shallow_seek((*self.bytes).as_ref(), target)
     }
 
     /// How often the term occurs in the current document: 1 in a list of ids alone, and 0 at the end.
     #[inline]
     pub fn frequency(&mut self) -> Result<u32, Error> {
-        match self.position.decoded_frequencies() {
+        match self.state.decoded_frequencies() {
             Some([frequency, ..]) => Ok(*frequency),
             _ => Ok(self.block_with_frequencies()?.1.first().copied().unwrap_or(0)),
         }
@@ -147,8 +148,8 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
     /// [`block`](Self::block), and the frequency of each of its ids.
     #[inline]
     pub fn block_with_frequencies(&mut self) -> Result<(&[u32], &[u32]), Error> {
-        self.position.frequencies((*self.bytes).as_ref())?;
-        Ok((self.position.rest(), self.position.decoded_frequencies().unwrap_or_default()))
+        self.state.frequencies((*self.bytes).as_ref())?;
+        Ok((self.state.rest(), self.state.decoded_frequencies().unwrap_or_default()))
     }
 
     /// Writes the term's positions in the current document to the start of `output`, and returns those. At the
@@ -159,7 +160,7 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
     /// Beside damage, [`Error::InvalidParameter`] in a list without positions, and [`Error::OutputTooSmall`] if
     /// `output` is shorter than the [`frequency`](Self::frequency). After those two the cursor can go on.
     pub fn positions<'o>(&mut self, output: &'o mut [u32]) -> Result<&'o [u32], Error> {
-        self.position.positions((*self.bytes).as_ref(), output)
+        self.state.positions((*self.bytes).as_ref(), output)
     }
 }
 
@@ -187,7 +188,7 @@ impl<B: Deref<Target: AsRef<[u8]>>> Iterator for Iter<'_, B> {
 
     #[inline]
     fn next(&mut self) -> Option<Result<u32, Error>> {
-        if let Some(id) = self.current.take().or_else(|| self.cursor.position.step()) {
+        if let Some(id) = self.current.take().or_else(|| self.cursor.state.step()) {
             return Some(Ok(id));
         }
         let item = if self.has_ended { None } else { self.cursor.advance_block().transpose() };
@@ -198,7 +199,7 @@ impl<B: Deref<Target: AsRef<[u8]>>> Iterator for Iter<'_, B> {
     fn size_hint(&self) -> (usize, Option<usize>) {
         let in_block = self.cursor.block().len().saturating_sub(self.current.is_none().into());
         // A cursor that has failed has no later ids, but one more item.
-        (in_block, Some(if self.has_ended { 0 } else { in_block + self.cursor.position.later_len().max(1) }))
+        (in_block, Some(if self.has_ended { 0 } else { in_block + self.cursor.state.later_len().max(1) }))
     }
 
     #[inline]
@@ -206,7 +207,7 @@ impl<B: Deref<Target: AsRef<[u8]>>> Iterator for Iter<'_, B> {
         while let Some(first) = self.next() {
             folded = fold(folded, first);
             folded = self.cursor.block().iter().skip(1).fold(folded, |folded, id| fold(folded, Ok(*id)));
-            self.cursor.position.step_to_last();
+            self.cursor.state.step_to_last();
         }
         folded
     }

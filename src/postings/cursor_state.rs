@@ -1,41 +1,32 @@
 //! All that a cursor does, apart from holding the bytes. It is not generic, so it is compiled in this crate.
 
-use super::BLOCK;
-use super::bitmap::Window;
 use super::format::Contents;
 use super::header::Header;
-use super::positions::Details;
-use super::reader::{Blocks, EMPTY};
+use super::positions::FrequenciesAndPositions;
+use super::reader::ListReader;
+use super::skip::BlockBound;
+use super::window::Window;
 use crate::Error;
-use crate::block::reader::Slots;
-
-/// What is known of a block without decoding it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct BlockBound {
-    /// No id of the block is greater.
-    pub last: u32,
-    /// The greatest bound of its postings, or `u32::MAX` in a list without bounds.
-    pub bound: u32,
-}
+use crate::block::BLOCK_LEN;
+use crate::block::Buffer;
 
 #[derive(Clone, Debug)]
-pub(super) struct Position {
+pub(super) struct CursorState {
     pub header: Header,
     /// The decoded block, of which the first `filled` count. None do at the end, or after a fault.
-    ids: Slots,
+    ids: Buffer,
     filled: usize,
     at: usize,
     next_block: usize,
     /// Where the last shallow seek ended.
     shallow_block: usize,
     fault: Option<Error>,
-    details: Details,
+    frequencies_and_positions: FrequenciesAndPositions,
 }
 
 /// How many of the ascending `ids` are less than `target`, which the last is not.
 #[inline(always)]
-fn rank(ids: &Slots, target: u32) -> usize {
+fn rank(ids: &Buffer, target: u32) -> usize {
     // Three rounds of independent comparisons wait less than the seven of a binary search.
     let mut passed = 0;
     for (step, probes) in [(32, 3), (8, 3), (1, 7)] {
@@ -44,19 +35,19 @@ fn rank(ids: &Slots, target: u32) -> usize {
     passed
 }
 
-impl Position {
+impl CursorState {
     /// Before the first block.
     #[inline]
-    pub(super) fn new(header: Header) -> Position {
-        Position {
+    pub(super) fn new(header: Header) -> CursorState {
+        CursorState {
             header,
-            ids: EMPTY,
+            ids: [0; BLOCK_LEN],
             filled: 0,
             at: 0,
             next_block: 0,
             shallow_block: 0,
             fault: None,
-            details: Details::new(),
+            frequencies_and_positions: FrequenciesAndPositions::new(),
         }
     }
 
@@ -67,12 +58,12 @@ impl Position {
 
     #[inline]
     pub(super) fn value(&self) -> Option<u32> {
-        (self.at < self.filled).then(|| self.ids[self.at % BLOCK])
+        (self.at < self.filled).then(|| self.ids[self.at % BLOCK_LEN])
     }
 
     #[inline]
     pub(super) fn index(&self) -> usize {
-        if self.filled == 0 { self.header.len } else { (self.next_block - 1) * BLOCK + self.at }
+        if self.filled == 0 { self.header.len } else { (self.next_block - 1) * BLOCK_LEN + self.at }
     }
 
     /// Moves to the next id, if that is in this block.
@@ -80,7 +71,7 @@ impl Position {
     pub(super) fn step(&mut self) -> Option<u32> {
         (self.at + 1 < self.filled).then(|| {
             self.at += 1;
-            self.ids[self.at % BLOCK]
+            self.ids[self.at % BLOCK_LEN]
         })
     }
 
@@ -91,7 +82,7 @@ impl Position {
 
     /// How many ids follow this block.
     pub(super) fn later_len(&self) -> usize {
-        self.header.len.saturating_sub(self.next_block.saturating_mul(BLOCK))
+        self.header.len.saturating_sub(self.next_block.saturating_mul(BLOCK_LEN))
     }
 
     fn fail(&mut self, fault: Error) -> Error {
@@ -104,16 +95,15 @@ impl Position {
         if let Some(fault) = self.fault {
             return Err(fault);
         }
-        let blocks = Blocks { bytes, header: &self.header };
+        let list = ListReader { bytes, header: &self.header };
         self.at = 0;
         self.filled = 0;
-        self.next_block = blocks.count().min(block + 1);
-        if block < blocks.count() {
-            let len = blocks.len_of(block);
-            let decoded =
-                blocks.decode(block, &mut self.ids).inspect(|_| blocks.fill_up(block, &mut self.ids));
+        self.next_block = list.block_count().min(block + 1);
+        if block < list.block_count() {
+            let len = list.len_of(block);
+            let decoded = list.decode(block, &mut self.ids).inspect(|_| list.fill_up(block, &mut self.ids));
             let end_bit = decoded.map_err(|fault| self.fail(fault))?;
-            self.details.enter(end_bit);
+            self.frequencies_and_positions.enter(end_bit);
             self.filled = len;
         }
         Ok(self.value())
@@ -127,7 +117,7 @@ impl Position {
     #[inline]
     pub(super) fn seek_near(&mut self, target: u32) -> Option<u32> {
         if self.value()? < target {
-            if self.ids[BLOCK - 1] < target {
+            if self.ids[BLOCK_LEN - 1] < target {
                 return None;
             }
             self.at = rank(&self.ids, target);
@@ -147,31 +137,31 @@ impl Position {
         }
     }
 
-    /// [`Blocks::find`], from where a shallow seek ended if that helps.
+    /// [`ListReader::find`], from where a shallow seek ended if that helps.
     #[inline]
     fn find(&self, bytes: &[u8], first: usize, target: u32) -> usize {
-        let blocks = Blocks { bytes, header: &self.header };
+        let list = ListReader { bytes, header: &self.header };
         let helps = self.shallow_block > first
-            && blocks.last_id(self.shallow_block - 1).is_some_and(|last| last < target);
-        blocks.find(if helps { self.shallow_block } else { first }, target)
+            && list.last_id(self.shallow_block - 1).is_some_and(|last| last < target);
+        list.find(if helps { self.shallow_block } else { first }, target)
     }
 
     pub(super) fn shallow_seek(&mut self, bytes: &[u8], target: u32) -> Result<Option<BlockBound>, Error> {
         if self.filled == 0 {
             return self.fault.map_or(Ok(None), Err);
         }
-        let last = self.ids[BLOCK - 1];
+        let last = self.ids[BLOCK_LEN - 1];
         let block =
             if target <= last { self.next_block - 1 } else { self.find(bytes, self.next_block, target) };
         self.shallow_block = block;
-        let blocks = Blocks { bytes, header: &self.header };
-        if block >= blocks.count() {
+        let list = ListReader { bytes, header: &self.header };
+        if block >= list.block_count() {
             return Ok(None);
         }
-        let bound = blocks.bound(block);
+        let bound = list.bound(block);
         // Version 1 does not store its last id.
-        let known = if target <= last { Some(last) } else { blocks.last_id(block) };
-        let last = known.map_or_else(|| blocks.decode_last_id(), Ok).map_err(|fault| self.fail(fault))?;
+        let known = if target <= last { Some(last) } else { list.last_id(block) };
+        let last = known.map_or_else(|| list.find_last_id(block), Ok).map_err(|fault| self.fail(fault))?;
         Ok((target <= last).then_some(BlockBound { last, bound }))
     }
 
@@ -192,13 +182,12 @@ impl Position {
     pub(super) fn fill_bits(&mut self, bytes: &[u8], mut window: Window<'_>) -> Result<Option<u32>, Error> {
         let end = window.end();
         window.set_ids(self.rest());
-        if self.filled > 0 && u64::from(self.ids[BLOCK - 1]) < end {
+        if self.filled > 0 && u64::from(self.ids[BLOCK_LEN - 1]) < end {
             // The block that reaches past the window is decoded below, to stand on.
-            let blocks = Blocks { bytes, header: &self.header };
-            let beyond = blocks.find(self.next_block, end.min(u32::MAX.into()) as u32);
+            let list = ListReader { bytes, header: &self.header };
+            let beyond = list.find(self.next_block, end.min(u32::MAX.into()) as u32);
             let inside = self.next_block..beyond;
-            super::window::gather(blocks, inside, &mut window, &mut self.ids)
-                .map_err(|fault| self.fail(fault))?;
+            window.set_blocks(list, inside, &mut self.ids).map_err(|fault| self.fail(fault))?;
             self.load(bytes, beyond)?;
             window.set_ids(self.rest());
         }
@@ -211,11 +200,16 @@ impl Position {
     /// The frequencies of [`rest`](Self::rest), if they are decoded.
     #[inline]
     pub(super) fn decoded_frequencies(&self) -> Option<&[u32]> {
-        self.details.decoded().filter(|_| self.filled > 0).map(|all| &all[self.at..self.filled])
+        self.frequencies_and_positions
+            .decoded()
+            .filter(|_| self.filled > 0)
+            .map(|all| &all[self.at..self.filled])
     }
 
     pub(super) fn frequencies(&mut self, bytes: &[u8]) -> Result<&[u32], Error> {
-        if self.filled > 0 && self.details.decode(bytes, &self.header, self.filled).is_none() {
+        if self.filled > 0
+            && self.frequencies_and_positions.decode(bytes, &self.header, self.filled).is_none()
+        {
             self.fail(Error::Malformed);
         }
         self.fault.map_or(Ok(self.decoded_frequencies().unwrap_or_default()), Err)
@@ -228,7 +222,7 @@ impl Position {
         }
         let too_small = Error::OutputTooSmall { index: output.len() as u64, bit_offset: 0 };
         let output = output.get_mut(..count as usize).ok_or(too_small)?;
-        match self.details.positions(bytes, &self.header, self.at, output) {
+        match self.frequencies_and_positions.positions(bytes, &self.header, self.at, output) {
             Some(()) => Ok(output),
             None => Err(self.fail(Error::Malformed)),
         }

@@ -3,11 +3,16 @@
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-use super::BLOCK;
 use super::cursor::{Cursor, Iter};
-use super::format::{Contents, Form};
+use super::format::Contents;
+#[cfg(feature = "alloc")]
+use super::header::Body;
 use super::header::Header;
-use super::reader::{Blocks, EMPTY};
+use super::reader::ListReader;
+use crate::block::BLOCK_LEN;
+#[cfg(feature = "alloc")]
+use crate::block::FEW;
+use crate::block::forms::Form;
 use crate::{Codec, Error};
 
 /// A view of a stored list, of any version. Opening it reads only the header.
@@ -37,8 +42,8 @@ impl<'a> PostingList<'a> {
     }
 
     #[inline]
-    pub(super) fn blocks(&self) -> Blocks<'_> {
-        Blocks { bytes: self.bytes, header: &self.header }
+    pub(super) fn reader(&self) -> ListReader<'_> {
+        ListReader { bytes: self.bytes, header: &self.header }
     }
 
     /// How many ids there are.
@@ -66,8 +71,8 @@ impl<'a> PostingList<'a> {
 
     /// The form of each block, and how many ids it has.
     pub fn forms(&self) -> impl Iterator<Item = Result<(Form, usize), Error>> {
-        let blocks = self.blocks();
-        (0..blocks.count()).map(move |block| Ok((blocks.form(block)?, blocks.len_of(block))))
+        let list = self.reader();
+        (0..list.block_count()).map(move |block| Ok((list.form(block)?, list.len_of(block))))
     }
 
     /// The id at `index`, or `None` past the end. Decodes at most 128 ids.
@@ -75,9 +80,9 @@ impl<'a> PostingList<'a> {
         if index >= self.len() {
             return Ok(None);
         }
-        let mut ids = EMPTY;
-        self.blocks().decode(index / BLOCK, &mut ids)?;
-        Ok(Some(ids[index % BLOCK]))
+        let mut ids = [0; BLOCK_LEN];
+        self.reader().decode(index / BLOCK_LEN, &mut ids)?;
+        Ok(Some(ids[index % BLOCK_LEN]))
     }
 
     /// A cursor on the first id.
@@ -99,14 +104,30 @@ impl<'a> PostingList<'a> {
     #[inline]
     pub fn decode_into(&self, output: &mut [u32]) -> Result<usize, Error> {
         let too_small = Error::OutputTooSmall { index: output.len() as u64, bit_offset: 0 };
-        self.blocks().decode_all(output.get_mut(..self.len()).ok_or(too_small)?)?;
+        self.reader().decode_from(0, output.get_mut(..self.len()).ok_or(too_small)?)?;
         Ok(self.len())
     }
 
     /// All the ids.
     #[cfg(feature = "alloc")]
     pub fn to_vec(&self) -> Result<Vec<u32>, Error> {
-        super::collect::to_vec(self.blocks())
+        let list = self.reader();
+        if self.len() <= FEW {
+            let mut few = [0; FEW];
+            list.decode_from(0, &mut few[..self.len()])?;
+            return Ok(few[..self.len()].to_vec());
+        }
+        // Zeroed memory would take the allocator's slow path, and be out of the cache by the time that it is filled.
+        let mut ids = crate::allocation::room(self.len())?;
+        if self.header.body != Body::Blocks {
+            ids.resize(self.len(), 0);
+            return list.decode_from(0, &mut ids).map(|()| ids);
+        }
+        list.decode_blocks(0..list.block_count(), &mut ids, |ids, range| {
+            ids.resize(range.end, 0);
+            &mut ids[range]
+        })?;
+        Ok(ids)
     }
 }
 

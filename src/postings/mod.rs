@@ -25,31 +25,30 @@
 //! ```
 
 #[cfg(feature = "alloc")]
-pub(crate) mod bit_sink;
-mod bitmap;
-mod block;
+mod bit_sink;
 #[cfg(feature = "alloc")]
 mod builder;
-#[cfg(feature = "alloc")]
-mod collect;
 mod cursor;
 mod cursor_state;
-pub(crate) mod format;
+mod format;
 mod header;
 mod list;
 mod positions;
 mod reader;
-pub(crate) mod sets;
+mod sets;
+mod short_list;
+mod skip;
+mod version_1;
 mod window;
 
 #[cfg(feature = "alloc")]
 pub use builder::{Builder, Posting, encode};
 pub use cursor::{Cursor, Iter, OwnedCursor};
-pub use cursor_state::BlockBound;
-pub use format::{Contents, Form};
+pub use format::Contents;
 pub use list::PostingList;
 #[cfg(feature = "alloc")]
 pub use sets::{difference, intersection, union, union_count, union_into};
 pub use sets::{difference_count, difference_into, intersection_count, intersection_into};
+pub use skip::BlockBound;
 
-pub(crate) use crate::kernels::vectors::BLOCK;
+pub use crate::block::forms::Form;

@@ -1,12 +1,13 @@
 //! The frequencies and positions of one block, decoded when they are first asked for.
 
-use super::BLOCK;
 use super::format::{ALL_ONES, Contents, LOW_BITS_BITS};
 use super::header::Header;
 use crate::Layout;
-use crate::block::reader::Split;
+use crate::block::BLOCK_LEN;
+use crate::block::forms::{Coding, Form};
+use crate::block::reader::Block;
 use crate::code::layout::field;
-use crate::kernels::vectors::MAX_LOW_BITS;
+use crate::kernels::vectors::MAX_FIELD_BITS;
 use crate::raw::boundaries;
 
 /// How far the block's positions have been passed.
@@ -21,19 +22,24 @@ struct Positions {
 
 /// `None` from a method means damage.
 #[derive(Clone, Debug)]
-pub(super) struct Details {
-    frequencies: [u32; BLOCK],
+pub(super) struct FrequenciesAndPositions {
+    frequencies: [u32; BLOCK_LEN],
     /// Where the frequencies start, until they are decoded.
     unread_bit: Option<u64>,
     first_positions: Positions,
     positions: Positions,
 }
 
-impl Details {
+impl FrequenciesAndPositions {
     #[inline]
-    pub(super) fn new() -> Details {
+    pub(super) fn new() -> FrequenciesAndPositions {
         let positions = Positions::default();
-        Details { frequencies: [0; BLOCK], unread_bit: None, first_positions: positions, positions }
+        FrequenciesAndPositions {
+            frequencies: [0; BLOCK_LEN],
+            unread_bit: None,
+            first_positions: positions,
+            positions,
+        }
     }
 
     /// Moves to the block whose ids end at `bit`.
@@ -43,7 +49,7 @@ impl Details {
     }
 
     #[inline]
-    pub(super) fn decoded(&self) -> Option<&[u32; BLOCK]> {
+    pub(super) fn decoded(&self) -> Option<&[u32; BLOCK_LEN]> {
         self.unread_bit.is_none().then_some(&self.frequencies)
     }
 
@@ -57,11 +63,7 @@ impl Details {
             frequencies.fill(1);
         } else {
             let highs_bit = bit + count as u64 * u64::from(low_bits);
-            bit = header.kernel.split_numbers(
-                &Split { bytes, bit, count, low_bits },
-                highs_bit,
-                frequencies,
-            )?;
+            bit = read_numbers(bytes, header, low_bits, bit, highs_bit, frequencies)?;
             frequencies.iter_mut().for_each(|frequency| *frequency = frequency.saturating_add(1));
         }
         if header.contents == Contents::Positions {
@@ -94,8 +96,7 @@ impl Details {
         let highs_bit =
             boundaries::skip(header.kernel, Layout::LsbFirst, bytes, from.highs_bit, passed).ok()?;
         let count = output.len();
-        let highs_bit =
-            header.kernel.split_numbers(&Split { bytes, bit, count, low_bits }, highs_bit, output)?;
+        let highs_bit = read_numbers(bytes, header, low_bits, bit, highs_bit, output)?;
         let lows_bit = bit + count as u64 * u64::from(low_bits);
         self.positions = Positions { low_bits, posting: posting + 1, lows_bit, highs_bit };
         let mut position = 0u32;
@@ -110,5 +111,27 @@ impl Details {
 fn take_low_bits(bytes: &[u8], bit: &mut u64) -> Option<u32> {
     let low_bits = field(bytes, *bit, LOW_BITS_BITS) as u32;
     *bit += u64::from(LOW_BITS_BITS);
-    (*bit <= 8 * bytes.len() as u64 && (low_bits <= MAX_LOW_BITS || low_bits == ALL_ONES)).then_some(low_bits)
+    (*bit <= 8 * bytes.len() as u64 && (low_bits <= MAX_FIELD_BITS || low_bits == ALL_ONES))
+        .then_some(low_bits)
+}
+
+/// Fills `output` from a Fibonacci block of any length, and returns the bit after the numbers.
+fn read_numbers(
+    bytes: &[u8],
+    header: &Header,
+    low_bits: u32,
+    mut bit: u64,
+    mut highs_bit: u64,
+    output: &mut [u32],
+) -> Option<u64> {
+    let coding = Coding { form: Form::Fibonacci, parameter: low_bits as u8 };
+    let mut buffer = [0; BLOCK_LEN];
+    for piece in output.chunks_mut(BLOCK_LEN) {
+        let block = Block::new(coding, bytes, bit, piece.len(), 0);
+        bit = block.highs_bit();
+        highs_bit =
+            Block { between_parts: highs_bit - bit, ..block }.read::<false>(header.kernel, &mut buffer)?;
+        piece.copy_from_slice(&buffer[..piece.len()]);
+    }
+    Some(highs_bit)
 }

@@ -1,12 +1,12 @@
 //! Finding where code words end, without converting them.
 
 use crate::code::terminators::of_word;
-use crate::kernels::Supported;
+use crate::kernels::DetectedKernel;
 use crate::{Error, Layout};
 
 /// How many code words end in `input` after the boundary `bit`.
 #[cfg(feature = "rayon")]
-pub(crate) fn count_from(kernel: Supported, layout: Layout, input: &[u8], bit: u64) -> u64 {
+pub(crate) fn count_from(kernel: DetectedKernel, layout: Layout, input: &[u8], bit: u64) -> u64 {
     let index = (bit / 64) as usize;
     let mut pending_one = false;
     let first = of_word(layout.word(input, index) & u64::MAX << (bit % 64), &mut pending_one);
@@ -16,7 +16,7 @@ pub(crate) fn count_from(kernel: Supported, layout: Layout, input: &[u8], bit: u
 
 /// The bit after the `count` code words from the boundary `bit`, or else how many there are.
 pub(crate) fn skip(
-    kernel: Supported,
+    kernel: DetectedKernel,
     layout: Layout,
     input: &[u8],
     bit: u64,
@@ -81,7 +81,7 @@ pub(crate) fn last_boundary(layout: Layout, input: &[u8], floor: u64) -> u64 {
 }
 
 /// How many code words a whole stream holds.
-pub(crate) fn count(kernel: Supported, layout: Layout, input: &[u8]) -> Result<usize, Error> {
+pub(crate) fn count(kernel: DetectedKernel, layout: Layout, input: &[u8]) -> Result<usize, Error> {
     layout.check(input)?;
     let index = kernel.count(layout, input, &mut false);
     // What follows the last code word can only be padding or a cut.

@@ -4,10 +4,10 @@
 use alloc::vec::Vec;
 
 use crate::code::lane::Lane;
-use crate::kernels::Supported;
+use crate::kernels::DetectedKernel;
 use crate::raw::batches;
 use crate::raw::boundaries;
-use crate::raw::decoding::Start;
+use crate::raw::decoding::DecodeOptions;
 use crate::raw::encoding::Encoding;
 use crate::raw::integer::Integer;
 use crate::{Error, Kernel, Layout, Positive, Transform};
@@ -27,7 +27,7 @@ use crate::{Error, Kernel, Layout, Positive, Transform};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Codec<X = Positive> {
-    pub(crate) kernel: Supported,
+    pub(crate) kernel: DetectedKernel,
     pub(crate) layout: Layout,
     pub(crate) transform: X,
 }
@@ -36,7 +36,7 @@ impl Codec {
     /// The best kernel for this CPU, [`Layout::MsbFirst`] and [`Positive`] values.
     #[inline]
     pub fn new() -> Codec {
-        Codec { kernel: Supported::best(), layout: Layout::MsbFirst, transform: Positive }
+        Codec { kernel: DetectedKernel::best(), layout: Layout::MsbFirst, transform: Positive }
     }
 }
 
@@ -55,7 +55,7 @@ impl<X: Copy> Codec<X> {
 
     /// The same codec on another kernel, or [`Error::UnsupportedKernel`] if this CPU lacks it.
     pub fn with_kernel(self, kernel: Kernel) -> Result<Codec<X>, Error> {
-        Ok(Codec { kernel: Supported::new(kernel).ok_or(Error::UnsupportedKernel { kernel })?, ..self })
+        Ok(Codec { kernel: DetectedKernel::new(kernel).ok_or(Error::UnsupportedKernel { kernel })?, ..self })
     }
 
     /// The same codec for [`NonNegative`](crate::NonNegative), [`ZigZag`](crate::ZigZag) or
@@ -84,11 +84,11 @@ impl<X: Copy> Codec<X> {
     }
 
     #[inline]
-    pub(crate) fn start<T: Integer>(&self) -> Start
+    pub(crate) fn decode_options<T: Integer>(&self) -> DecodeOptions
     where
         X: Transform<T>,
     {
-        Start { kernel: self.kernel, layout: self.layout, mapping: self.transform.mapping() }
+        DecodeOptions { kernel: self.kernel, layout: self.layout, mapping: self.transform.mapping() }
     }
 
     /// Encodes `values`.
@@ -189,7 +189,7 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        (T::ENTRY_POINTS.decode_into)(&self.start(), input, output)
+        (T::ENTRY_POINTS.decode_into)(&self.decode_options(), input, output)
     }
 
     /// Fills `output` with the values from `bit_offset` on, and returns the offset after the last.
@@ -213,7 +213,7 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
-        (T::ENTRY_POINTS.decode_at)(&self.start(), input, bit_offset, output)
+        (T::ENTRY_POINTS.decode_at)(&self.decode_options(), input, bit_offset, output)
     }
 
     /// The offset after the `count` values from `bit_offset` on. They are not converted, so their

@@ -2,9 +2,8 @@
 
 use crate::code::lane::{Lane, Primitive};
 use crate::code::machine::State;
-use crate::kernels::portable::few::{self, FEW_CODES};
-use crate::kernels::portable::short::{self, SHORT_BYTES};
-use crate::kernels::{Job, Supported};
+use crate::kernels::portable::reader::{self, FEW_CODES, SHORT_BYTES};
+use crate::kernels::{DetectedKernel, Job};
 use crate::raw::mapping::{Mapping, Order};
 use crate::{Error, Layout};
 
@@ -31,19 +30,19 @@ pub(crate) enum WhenFull {
 
 /// All that decoding a stream from its start depends on.
 #[derive(Clone, Copy)]
-pub(crate) struct Start {
-    pub kernel: Supported,
+pub(crate) struct DecodeOptions {
+    pub kernel: DetectedKernel,
     pub layout: Layout,
     pub mapping: Mapping,
 }
 
-impl Start {
+impl DecodeOptions {
     #[inline(always)]
     pub(crate) fn decode_into<T: Primitive>(&self, input: &[u8], output: &mut [T]) -> Result<usize, Error> {
         let lanes = bytemuck::cast_slice_mut(output);
         if input.len() <= 8
             && self.layout.check(input).is_ok()
-            && let Some(written) = short::decode_word(self.layout.word(input, 0), self.short_bias(), lanes)
+            && let Some(written) = reader::whole_word(&self.short_job(input, 0), lanes)
             && self.finish_short::<T>(&mut lanes[..written])
         {
             return Ok(written);
@@ -58,25 +57,10 @@ impl Start {
             return self.decode_long(input, output);
         }
         let lanes = bytemuck::cast_slice_mut(output);
-        if let Some(written) = self.kernel.decode_short(&self.short_job(input, 0), lanes)
-            && self.finish_short::<T>(&mut lanes[..written])
-        {
-            return Ok(written);
+        match self.kernel.decode_short(&self.short_job(input, 0), lanes) {
+            Some(written) if self.finish_short::<T>(&mut lanes[..written]) => Ok(written),
+            _ => self.decode_long(input, output),
         }
-        self.kernel.enable_with(
-            self,
-            input,
-            output,
-            (),
-            #[inline(always)]
-            |start, input, output, ()| {
-                let lanes = bytemuck::cast_slice_mut(output);
-                match short::decode(start.layout, input, start.short_bias(), lanes) {
-                    Some(written) if start.finish_short::<T>(&mut lanes[..written]) => Ok(written),
-                    _ => start.decode_long(input, output),
-                }
-            },
-        )
     }
 
     /// A short path gives numbers without their running sum, or a strict list's first bias.
@@ -127,7 +111,7 @@ impl Start {
         output: &mut [T],
     ) -> Result<u64, Error> {
         if let [slot] = bytemuck::cast_slice_mut(output)
-            && let Some((number, end)) = few::one(&self.short_job(input, bit))
+            && let Some((number, end)) = reader::one(&self.short_job(input, bit))
             && let mut numbers = [number]
             && self.finish_short::<T>(&mut numbers)
         {
@@ -163,7 +147,7 @@ impl Start {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Decoding {
-    kernel: Supported,
+    kernel: DetectedKernel,
     pub layout: Layout,
     mapping: Mapping,
     pub state: State,
@@ -173,7 +157,7 @@ pub(crate) struct Decoding {
 
 impl Decoding {
     #[inline]
-    pub(crate) fn new(Start { kernel, layout, mapping }: Start) -> Decoding {
+    pub(crate) fn new(DecodeOptions { kernel, layout, mapping }: DecodeOptions) -> Decoding {
         Decoding { kernel, layout, mapping, state: State::default(), index: 0 }
     }
 

@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use crate::code::lane::{Lane, Primitive};
 use crate::code::word;
-use crate::kernels::{Carry, Supported};
+use crate::kernels::{Carry, DetectedKernel};
 use crate::raw::mapping::{Mapping, Order};
 use crate::{Error, Layout};
 
@@ -15,7 +15,7 @@ pub(crate) const SMALL_BATCH: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Encoding {
-    kernel: Supported,
+    kernel: DetectedKernel,
     pub layout: Layout,
     pub mapping: Mapping,
     pub carry: Carry,
@@ -27,7 +27,7 @@ pub(crate) struct Encoding {
 
 impl Encoding {
     #[inline]
-    pub(crate) fn new(kernel: Supported, layout: Layout, mapping: Mapping) -> Encoding {
+    pub(crate) fn new(kernel: DetectedKernel, layout: Layout, mapping: Mapping) -> Encoding {
         Encoding { kernel, layout, mapping, carry: Carry::default(), index: 0, bits: 0 }
     }
 

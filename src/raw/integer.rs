@@ -4,7 +4,7 @@ use core::fmt::Debug;
 
 use crate::Error;
 use crate::code::lane::Primitive;
-use crate::raw::decoding::{Decoding, Start, Stop, WhenFull};
+use crate::raw::decoding::{DecodeOptions, Decoding, Stop, WhenFull};
 use crate::raw::encoding::Encoding;
 
 /// A type that the codec reads and writes: `u8` to `u64`, and `i8` to `i64`. Sealed.
@@ -23,8 +23,8 @@ pub trait Sealed: Primitive {
 /// the types in use.
 #[allow(clippy::type_complexity)]
 pub struct EntryPoints<T> {
-    pub(crate) decode_into: fn(&Start, &[u8], &mut [T]) -> Result<usize, Error>,
-    pub(crate) decode_at: fn(&Start, &[u8], u64, &mut [T]) -> Result<u64, Error>,
+    pub(crate) decode_into: fn(&DecodeOptions, &[u8], &mut [T]) -> Result<usize, Error>,
+    pub(crate) decode_at: fn(&DecodeOptions, &[u8], u64, &mut [T]) -> Result<u64, Error>,
     pub(crate) fill: fn(&mut Decoding, &[u8], &mut u64, &mut [T], WhenFull) -> (usize, Stop),
     pub(crate) pack: fn(&mut Encoding, &[T], &mut [u8]) -> Option<usize>,
     pub(crate) measure: fn(&Encoding, &[T], usize) -> Result<u64, Error>,
@@ -38,12 +38,12 @@ macro_rules! integers {
             type Unsigned = <$integer as Primitive>::Lane;
             const ENTRY_POINTS: EntryPoints<$integer> = {
                 #[inline(never)]
-                fn decode_into(start: &Start, input: &[u8], output: &mut [$integer]) -> Result<usize, Error> {
-                    start.decode_into(input, output)
+                fn decode_into(options: &DecodeOptions, input: &[u8], output: &mut [$integer]) -> Result<usize, Error> {
+                    options.decode_into(input, output)
                 }
                 #[inline(never)]
-                fn decode_at(start: &Start, input: &[u8], bit: u64, output: &mut [$integer]) -> Result<u64, Error> {
-                    start.decode_at(input, bit, output)
+                fn decode_at(options: &DecodeOptions, input: &[u8], bit: u64, output: &mut [$integer]) -> Result<u64, Error> {
+                    options.decode_at(input, bit, output)
                 }
                 #[inline(never)]
                 fn fill(

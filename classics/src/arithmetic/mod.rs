@@ -17,7 +17,7 @@ use std::ops::Range;
 use models::{Fixed, Learning, Model};
 
 use crate::alphabet::{self, Counted, read_model, shown};
-use crate::numbers::Packed;
+use crate::stored::Packed;
 use crate::{Compressor, Error};
 
 fn checked_model(weights: &[u32], message: &[u32]) -> Result<Fixed, Error> {

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::alphabet::shown;
-use crate::method::check_frame;
+use crate::frame::check_frame;
 use crate::{Compressor, Error};
 
 /// What a rule is made of.

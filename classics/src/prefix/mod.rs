@@ -25,7 +25,7 @@ pub use skeleton::Skeleton;
 
 use crate::Compressor;
 use crate::alphabet::{Counted, read_model};
-use crate::numbers::Packed;
+use crate::stored::Packed;
 
 /// A binary code word. It displays as its digits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

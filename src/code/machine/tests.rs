@@ -124,7 +124,7 @@ where
         for split in 0..len {
             for kernel in Kernel::available().filter(|_| split % layout.unit() == 0) {
                 let mut decoding = crate::raw::decoding::Decoding::new(
-                    Codec::new().with_layout(layout).with_kernel(kernel).unwrap().start::<T>(),
+                    Codec::new().with_layout(layout).with_kernel(kernel).unwrap().decode_options::<T>(),
                 );
                 let mut output = vec![T::default(); values.len()];
                 let (first, stop) = decoding.fill(&bytes[..split], &mut 0, &mut output, WhenFull::ReadOn);

@@ -9,35 +9,24 @@ use crate::kernels::memory::cast;
 use crate::kernels::shuffle128::operations::Bytes;
 
 avx2!(
+    #[instructions(shuffle = _mm256_shuffle_epi8, and = _mm256_and_si256, add_8 = _mm256_add_epi8)]
     impl Bytes for Avx2 {
         const HALVES: usize = 2;
+        const PENDING_WORD: usize = 0;
         type Vector = __m256i;
         type Half = __m128i;
-
 
         fn repeat(self, half: [u8; 16]) -> __m256i {
             cast([half; 2])
         }
 
-        fn shuffle(self, table: __m256i, indices: __m256i) -> __m256i {
-            _mm256_shuffle_epi8(table, indices)
-        }
-
-        fn and(self, left: __m256i, right: __m256i) -> __m256i {
-            _mm256_and_si256(left, right)
-        }
-
-        fn add_8(self, left: __m256i, right: __m256i) -> __m256i {
-            _mm256_add_epi8(left, right)
-        }
-
         fn nibbles(self, bytes: __m256i) -> [__m256i; 2] {
             let mask = _mm256_set1_epi8(15);
-[_mm256_and_si256(bytes, mask), _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), mask)]
+            [_mm256_and_si256(bytes, mask), _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), mask)]
         }
 
         fn weigh_8(self, lanes: __m256i, low: u16, high: u16) -> __m256i {
-_mm256_maddubs_epi16(lanes, cast([low | high << 8; 16]))
+            _mm256_maddubs_epi16(lanes, cast([low | high << 8; 16]))
         }
 
         fn widen_16(self, lanes: __m256i) -> [__m256i; 2] {

@@ -13,7 +13,7 @@ use super::output::Output;
 use super::steps::narrow_fields;
 use crate::code::lane::Lane;
 use crate::code::weights::{weigh, weight};
-use crate::kernels::portable::stages::{Group, Groups, Step};
+use crate::kernels::portable::stages::{Group, Groups, Outcome};
 
 pub(super) const GROUP: usize = 16;
 /// After this many groups in a row that 16-bit lanes would hold, going back to those is worth a misprediction.
@@ -41,7 +41,7 @@ avx2!(
                 in_32_bits(&mut groups, output)?;
             } else {
                 groups.run(|group, slots| {
-                    if within(group, 32) { Step::Declined } else { wide(group, output, slots).into() }
+                    if within(group, 32) { Outcome::Declined } else { wide(group, output, slots).into() }
                 })?;
             }
         }
@@ -57,7 +57,7 @@ avx2!(
         let mut copy = *output;
         groups.run(|group, slots| {
             if !within(group, 15) {
-                return Step::Declined;
+                return Outcome::Declined;
             }
             copy.put_16(Pair::of_bytes(cut_16(group)).fold_to_16().value, slots).into()
         })?;
@@ -75,7 +75,7 @@ avx2!(
         let mut calm = 0;
         groups.run(|group, slots| {
             if calm == PATIENCE || !within(group, 32) {
-                return Step::Declined;
+                return Outcome::Declined;
             }
             calm = (calm + 1) * u32::from(within(group, 15));
             let low = _mm256_sub_epi32(value_of_32(cut_32(group, 0)), bias);

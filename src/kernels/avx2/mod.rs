@@ -10,21 +10,17 @@ mod sparse;
 mod steps;
 mod vectors;
 
-use core::arch::x86_64::*;
-
 use output::Output;
 
 use super::backend::{Backend, Features};
 use super::job::{Job, Reached};
 use super::portable::pack::Carry;
 use super::portable::stages;
-use super::shuffle128::operations::Bytes;
 use super::shuffle128::{ends, find_ends};
 use crate::Layout;
 use crate::code::lane::Lane;
 use crate::kernels::instructions::avx2;
-use crate::kernels::memory::cast;
-use crate::kernels::vectors::IdLanes;
+use crate::kernels::vectors::Vectors;
 
 avx2!(proof Avx2);
 
@@ -40,7 +36,7 @@ impl Avx2 {
 
 impl Backend for Avx2 {
     #[inline(always)]
-    fn id_lanes(self) -> impl IdLanes {
+    fn vectors(self) -> impl Vectors {
         self
     }
 
@@ -61,8 +57,10 @@ impl Backend for Avx2 {
     }
 
     fn count(self, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
-        // SAFETY: `self` proves that the CPU has the features.
-        unsafe { count(self, layout, input, pending_one) }
+        self.enable(
+            #[inline(always)]
+            || ends::count(self, layout, input, pending_one),
+        )
     }
 
     fn pack<L: Lane>(self, numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
@@ -84,20 +82,8 @@ avx2!(
         stages::decode::<L, { convert::GROUP }>(
             job,
             output,
-            |input, live, block| find_ends(lanes, job.layout, input, live, block),
+            |input, live, stretch| find_ends(lanes, job.layout, input, live, stretch),
             |groups| convert::groups(groups, &mut sink).filter(|()| !sink.has_wrapped()),
         )
-    }
-
-    fn count(lanes: Avx2, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
-        let mut counts = _mm256_setzero_si256();
-        let mut pending = _mm256_set1_epi64x((*pending_one).into());
-        for at in (0..input.len()).step_by(32) {
-            let found = lanes.terminators(ends::load_chunk(lanes, layout, input, at), &mut pending);
-            counts =
-                _mm256_add_epi64(counts, _mm256_sad_epu8(lanes.count_ones(found), _mm256_setzero_si256()));
-        }
-        *pending_one = _mm256_cvtsi256_si32(pending) != 0;
-        cast::<__m256i, [u64; 4]>(counts).iter().sum()
     }
 );

@@ -10,7 +10,7 @@ use crate::code::lane::Lane;
 use crate::kernels::instructions::avx2;
 use crate::kernels::job::Job;
 use crate::kernels::memory::cast;
-use crate::kernels::portable::few::{self, EIGHT_BYTES};
+use crate::kernels::portable::reader::{self, EIGHT_BYTES};
 use crate::kernels::shuffle128::operations::Bytes;
 
 avx2!(
@@ -32,7 +32,7 @@ avx2!(
 
     #[inline(never)]
     fn in_words<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<u64> {
-        few::fill(job, output)
+        reader::fill(job, output)
     }
 
     /// Decodes eight code words of up to 32 bits, and returns the bit after them.
@@ -44,7 +44,7 @@ avx2!(
         bias: u64,
         slots: &mut [L; 8],
     ) -> Option<u64> {
-        let ([a, b, c, d, e, f, g, h], end) = few::eight_starts::<HIGH_FIRST>(window, bit);
+        let ([a, b, c, d, e, f, g, h], end) = reader::eight_starts::<HIGH_FIRST>(window, bit);
         let (first, second) = (cast([a, b, e, f]), cast([c, d, g, h]));
         let bits = if HIGH_FIRST {
             lanes.reverse_bits(_mm256_shuffle_epi8(

@@ -7,7 +7,7 @@ use super::nibbles::{Nibbles, bytes};
 use crate::code::tables::{COMPRESS, const_array};
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::cast;
-use crate::kernels::portable::stages::Block;
+use crate::kernels::portable::stages::Stretch;
 use crate::kernels::shuffle128::ends::Sparse;
 
 /// After a chunk with more code words than this, some byte likely has two. Not trying is then cheaper than
@@ -18,14 +18,14 @@ const TWO_A_BYTE_CODES: usize = 30;
 
 impl Sparse for Avx2 {
     #[inline(always)]
-    unsafe fn push_sparse(self, found: __m256i, base: u16, recent: usize, block: &mut Block<'_>) -> bool {
+    unsafe fn push_sparse(self, found: __m256i, base: u16, recent: usize, stretch: &mut Stretch<'_>) -> bool {
         // SAFETY: `self` proves that the CPU has the features, and the caller vouches for the terminators.
         unsafe {
             let later = but_first(found);
             if recent <= ONE_A_BYTE_CODES && _mm256_testz_si256(later, later) == 1 {
-                let slots = Slots::new(found, places(found), base);
+                let slots = SparseEnds::new(found, places(found), base);
                 for eight in 0..4 {
-                    slots.push(eight, block);
+                    slots.push(eight, stretch);
                 }
                 return true;
             }
@@ -35,12 +35,20 @@ impl Sparse for Avx2 {
             let first = _mm256_xor_si256(found, later);
             let both = (places(first), places(later));
             let slots = [
-                Slots::new(_mm256_unpacklo_epi8(first, later), _mm256_unpacklo_epi8(both.0, both.1), base),
-                Slots::new(_mm256_unpackhi_epi8(first, later), _mm256_unpackhi_epi8(both.0, both.1), base),
+                SparseEnds::new(
+                    _mm256_unpacklo_epi8(first, later),
+                    _mm256_unpacklo_epi8(both.0, both.1),
+                    base,
+                ),
+                SparseEnds::new(
+                    _mm256_unpackhi_epi8(first, later),
+                    _mm256_unpackhi_epi8(both.0, both.1),
+                    base,
+                ),
             ];
             for quarter in 0..4 {
-                slots[quarter % 2].push(quarter / 2 * 2, block);
-                slots[quarter % 2].push(quarter / 2 * 2 + 1, block);
+                slots[quarter % 2].push(quarter / 2 * 2, stretch);
+                slots[quarter % 2].push(quarter / 2 * 2 + 1, stretch);
             }
             true
         }
@@ -48,18 +56,18 @@ impl Sparse for Avx2 {
 }
 
 /// 32 slots, of which some hold an end.
-struct Slots {
+struct SparseEnds {
     ends: [[__m128i; 2]; 2],
     occupied: u32,
 }
 
-impl Slots {
+impl SparseEnds {
     avx2!(
         #[inline]
-        fn new(bits: __m256i, places: __m256i, base: u16) -> Slots {
+        fn new(bits: __m256i, places: __m256i, base: u16) -> SparseEnds {
             let after = _mm256_set1_epi16(base as i16 + 1);
             let zero = _mm256_setzero_si256();
-            Slots {
+            SparseEnds {
                 ends: cast([
                     _mm256_add_epi16(_mm256_unpacklo_epi8(places, zero), after),
                     _mm256_add_epi16(_mm256_unpackhi_epi8(places, zero), after),
@@ -72,13 +80,13 @@ impl Slots {
         ///
         /// # Safety
         ///
-        /// They are the next ends of the block's last chunk.
+        /// They are the next ends of the stretch's last chunk.
         #[inline]
-        unsafe fn push(&self, eight: usize, block: &mut Block<'_>) {
+        unsafe fn push(&self, eight: usize, stretch: &mut Stretch<'_>) {
             let mask = self.occupied.to_le_bytes()[eight];
             let ends = _mm_shuffle_epi8(self.ends[eight % 2][eight / 2], cast(COMPRESS[usize::from(mask)]));
             // SAFETY: the shuffle moved the occupied slots to the front.
-            unsafe { block.push_ends(ends, mask.count_ones() as usize) };
+            unsafe { stretch.push_ends(ends, mask.count_ones() as usize) };
         }
     );
 }

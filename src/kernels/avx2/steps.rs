@@ -1,4 +1,4 @@
-//! Small steps that raw streams and posting lists share.
+//! Small steps that stage 2 and the vector operations share.
 
 use core::arch::x86_64::*;
 

@@ -1,4 +1,4 @@
-//! Eight ids at a time.
+//! Eight values at a time.
 
 use core::arch::x86_64::*;
 
@@ -7,7 +7,7 @@ use super::nibbles::bytes;
 use super::steps::{add_up_32, add_up_eights, carry, narrow_fields};
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::{cast, load, store};
-use crate::kernels::vectors::{BLOCK, IdLanes, Lows, REACH};
+use crate::kernels::vectors::{Fields, REACH, Vectors};
 
 /// Fields up to this wide fit 16 bits at any shift.
 const MAX_NARROW_BITS: u32 = 9;
@@ -31,25 +31,22 @@ avx2!(
 );
 
 avx2!(
-    impl IdLanes for Avx2 {
+    #[instructions(add = _mm256_add_epi32, sub = _mm256_sub_epi32)]
+    impl Vectors for Avx2 {
         const LANES: usize = 8;
-        type Ids = __m256i;
+        type Vector = __m256i;
         type Unpacker = Unpacker;
 
         fn splat(self, value: u32) -> __m256i {
             _mm256_set1_epi32(value as i32)
         }
 
-        fn add(self, left: __m256i, right: __m256i) -> __m256i {
-            _mm256_add_epi32(left, right)
+        fn shift_left(self, values: __m256i, places: u32) -> __m256i {
+            _mm256_sll_epi32(values, _mm_cvtsi32_si128(places as i32))
         }
 
-        fn shift_left(self, ids: __m256i, places: u32) -> __m256i {
-            _mm256_sll_epi32(ids, _mm_cvtsi32_si128(places as i32))
-        }
-
-        fn add_up(self, gaps: __m256i, total: &mut __m256i) -> __m256i {
-add_up_32(gaps, total)
+        fn add_up(self, steps: __m256i, total: &mut __m256i) -> __m256i {
+            add_up_32(steps, total)
         }
 
         fn widen(self, bytes: &[u8]) -> __m256i {
@@ -73,15 +70,27 @@ add_up_32(gaps, total)
 
         fn unpack(self, unpacker: Unpacker, bytes: &[u8; REACH]) -> __m256i {
             let window = halves(bytes, unpacker.second_half);
-            _mm256_and_si256(_mm256_srlv_epi32(_mm256_shuffle_epi8(window, unpacker.bytes), unpacker.shifts), unpacker.mask)
+            _mm256_and_si256(
+                _mm256_srlv_epi32(_mm256_shuffle_epi8(window, unpacker.bytes), unpacker.shifts),
+                unpacker.mask,
+            )
         }
 
-        fn narrow_rice(self, lows: Lows<'_>, high_sums: &[u8; BLOCK], first: u32, ids: &mut [u32; BLOCK]) -> bool {
+        fn join_narrow(
+            self,
+            lows: Fields<'_>,
+            high_sums: &[u8; 128],
+            first: u32,
+            values: &mut [u32; 128],
+        ) -> bool {
             if lows.width > MAX_NARROW_BITS {
                 return false;
             }
             let starts = _mm256_add_epi16(
-                _mm256_mullo_epi16(bytes!(|i| if i % 2 == 1 { 0 } else { i / 2 }), _mm256_set1_epi16(lows.width as i16)),
+                _mm256_mullo_epi16(
+                    bytes!(|i| if i % 2 == 1 { 0 } else { i / 2 }),
+                    _mm256_set1_epi16(lows.width as i16),
+                ),
                 _mm256_set1_epi16(lows.phase as i16),
             );
             let (pairs, factors) = narrow_fields(starts);
@@ -89,25 +98,34 @@ add_up_32(gaps, total)
             let weights = _mm256_set1_epi32(1 | 1 << 16 << lows.width);
             let mut total = _mm256_set1_epi32(first.wrapping_sub(1) as i32);
             lows.for_each(16, |index, bytes| {
-                let moved = _mm256_mullo_epi16(_mm256_shuffle_epi8(halves(bytes, lows.width as usize), pairs), factors);
+                let moved = _mm256_mullo_epi16(
+                    _mm256_shuffle_epi8(halves(bytes, lows.width as usize), pairs),
+                    factors,
+                );
                 let lows = _mm256_and_si256(_mm256_srli_epi16::<7>(moved), mask);
                 let eights = add_up_eights(_mm256_add_epi16(lows, _mm256_set1_epi16(1)));
-                let before = carry(_mm256_shuffle_epi8(eights, bytes!(|i| [14, 15, 128, 128][i % 4])), &mut total);
+                let before =
+                    carry(_mm256_shuffle_epi8(eights, bytes!(|i| [14, 15, 128, 128][i % 4])), &mut total);
                 // One multiplication widens a sum of low bits and adds the shifted sum of high parts.
                 let highs = _mm256_cvtepu8_epi16(load(&high_sums[index..]));
-                let finish = |both| cast::<_, [__m128i; 2]>(_mm256_add_epi32(_mm256_madd_epi16(both, weights), before));
+                let finish = |both| {
+                    cast::<_, [__m128i; 2]>(_mm256_add_epi32(_mm256_madd_epi16(both, weights), before))
+                };
                 let [first, third] = finish(_mm256_unpacklo_epi16(eights, highs));
                 let [second, fourth] = finish(_mm256_unpackhi_epi16(eights, highs));
-                store([first, second, third, fourth], &mut ids[index..]);
+                store([first, second, third, fourth], &mut values[index..]);
             });
             true
         }
 
-        fn contains(self, ids: &[u32; BLOCK], pivots: &[u32; 8], id: u32) -> bool {
-            let id = _mm256_set1_epi32(id as i32);
-            let reached = _mm256_cmpeq_epi32(_mm256_min_epu32(load(pivots), id), id);
-            let group = &ids[_mm256_movemask_ps(cast(reached)).trailing_zeros() as usize % 8 * 16..];
-            let equal = _mm256_or_si256(_mm256_cmpeq_epi32(load(group), id), _mm256_cmpeq_epi32(load(&group[8..]), id));
+        fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool {
+            let value = _mm256_set1_epi32(value as i32);
+            let reached = _mm256_cmpeq_epi32(_mm256_min_epu32(load(pivots), value), value);
+            let group = &values[_mm256_movemask_ps(cast(reached)).trailing_zeros() as usize % 8 * 16..];
+            let equal = _mm256_or_si256(
+                _mm256_cmpeq_epi32(load(group), value),
+                _mm256_cmpeq_epi32(load(&group[8..]), value),
+            );
             _mm256_movemask_epi8(equal) != 0
         }
     }

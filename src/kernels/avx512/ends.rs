@@ -1,11 +1,10 @@
 //! Stage 1 on 64 bytes at a time.
 
-use super::lanes;
-use super::{avx512, intrinsics::*};
+use super::{avx512, intrinsics::*, lanes};
 use crate::Layout;
 use crate::code::terminators::{EVEN, ODD, lane_carries};
 use crate::kernels::memory::cast;
-use crate::kernels::portable::stages::Block;
+use crate::kernels::portable::stages::Stretch;
 
 /// Turns stored bytes into stream order, or back.
 #[derive(Clone, Copy)]
@@ -51,18 +50,6 @@ avx512!(
             // SAFETY: the mask covers the slice exactly, and masked bytes are not accessed.
             None => unsafe { _mm512_maskz_loadu_epi8(!(u64::MAX << input.len()), input.as_ptr().cast()) },
         }
-    }
-
-    /// [`Layout::word`] 0, without a branch on the input's length.
-    #[inline]
-    pub(super) fn first_word(layout: Layout, input: &[u8]) -> u64 {
-        let reorder = Reorder::new(layout);
-        // SAFETY: the mask covers no more than the slice, and masked bytes are not accessed.
-        let stored =
-            unsafe { _mm_maskz_loadu_epi8(!(u16::MAX << input.len().min(8)), input.as_ptr().cast()) };
-        let bytes = _mm_shuffle_epi8(stored, _mm512_castsi512_si128(reorder.bytes));
-        _mm_cvtsi128_si64(_mm_gf2p8affine_epi64_epi8::<0>(bytes, _mm512_castsi512_si128(reorder.bit_matrix)))
-            as u64
     }
 );
 
@@ -111,7 +98,7 @@ avx512!(
     }
 
     #[inline]
-    pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, block: &mut Block<'_>) {
+    pub(super) fn find(reorder: Reorder, input: &[u8], first_live: u64, stretch: &mut Stretch<'_>) {
         /// From index `32 - n`, what to add to places modulo 256 of which the first `n` are below 256.
         static WRAPS: [u16; 96] =
             crate::code::tables::const_array!([u16; 96], |i| if i < 32 { 0 } else { 256 });
@@ -120,11 +107,11 @@ avx512!(
         let mut pending_one = Pending::new(false);
         let mut bits = _mm512_and_si512(reorder.load(input), live);
         let mut next_found = terminators(bits, &mut pending_one);
-        while block.wants_more(input) {
-            block.push_bits(bits);
+        while stretch.wants_more(input) {
+            stretch.push_bits(bits);
             // Working one chunk ahead hides the long wait for its terminators.
             let found = next_found;
-            if let Some(rest) = input.get(block.len()..) {
+            if let Some(rest) = input.get(stretch.len()..) {
                 bits = reorder.load(rest);
                 next_found = terminators(bits, &mut pending_one);
             }
@@ -144,9 +131,9 @@ avx512!(
                 };
                 // SAFETY: one lane for each of the chunk's terminators, holding the place after it.
                 unsafe {
-                    block.push_ends(ends(0), count.min(32));
+                    stretch.push_ends(ends(0), count.min(32));
                     if count > 32 {
-                        block.push_ends(ends(1), count - 32);
+                        stretch.push_ends(ends(1), count - 32);
                     }
                 }
             } else {
@@ -162,7 +149,7 @@ avx512!(
                         );
                         // SAFETY: the word has at most 16 terminators, and each lane is the place after one.
                         unsafe {
-                            block.push_ends(
+                            stretch.push_ends(
                                 _mm256_add_epi16(base, _mm256_cvtepu8_epi16(places)),
                                 word.count_ones() as usize,
                             )
@@ -174,7 +161,7 @@ avx512!(
                         let base = _mm512_add_epi16(base, _mm512_set1_epi16(64 * index as i16));
                         // SAFETY: a word has at most 32 terminators, and each lane is the place after one.
                         unsafe {
-                            block.push_ends(
+                            stretch.push_ends(
                                 _mm512_add_epi16(base, _mm512_cvtepu8_epi16(places)),
                                 word.count_ones() as usize,
                             )

@@ -14,12 +14,13 @@ use output::Output;
 use super::instructions::{avx512, intrinsics};
 use crate::Layout;
 use crate::code::lane::Lane;
+use crate::kernels::avx2::Avx2;
 use crate::kernels::backend::{Backend, Features};
 use crate::kernels::job::{Job, Reached};
 use crate::kernels::memory::cast;
 use crate::kernels::portable::pack::{self as portable, Carry};
 use crate::kernels::portable::stages;
-use crate::kernels::vectors::IdLanes;
+use crate::kernels::vectors::Vectors;
 
 /// A constant vector of `$count` lanes of type `$lane`, from an expression in the lane's index.
 macro_rules! lanes {
@@ -34,17 +35,24 @@ use lanes;
 
 avx512!(proof Avx512);
 
+impl Avx512 {
+    /// For plain code: with AVX-512, table lookups would be compiled to slow gathers.
+    #[inline(always)]
+    fn avx2(self) -> Avx2 {
+        // SAFETY: this kernel's features include that one's.
+        unsafe { Avx2::assumed() }
+    }
+}
+
 impl Backend for Avx512 {
     #[inline(always)]
-    fn id_lanes(self) -> impl IdLanes {
+    fn vectors(self) -> impl Vectors {
         self
     }
 
-    /// With AVX-512, table lookups would be compiled to slow gathers.
     #[inline(always)]
     fn for_words(self) -> impl Features {
-        // SAFETY: this kernel's features include that one's.
-        unsafe { crate::kernels::avx2::Avx2::assumed() }
+        self.avx2()
     }
 
     #[inline(always)]
@@ -55,17 +63,13 @@ impl Backend for Avx512 {
 
     #[inline(always)]
     fn decode_short<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<usize> {
-        if job.input.len() < short::LEAST_BYTES {
-            return None;
-        }
         // SAFETY: `self` proves that the CPU has the features.
-        unsafe { short::decode_short(job, output) }
+        unsafe { short::decode_short(job, output) }.or_else(|| self.avx2().decode_short(job, output))
     }
 
     #[inline(always)]
     fn decode_few<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<u64> {
-        // SAFETY: this kernel's features include that one's.
-        unsafe { crate::kernels::avx2::Avx2::assumed() }.decode_few(job, output)
+        self.avx2().decode_few(job, output)
     }
 
     #[inline(always)]
@@ -94,7 +98,7 @@ avx512!(
         stages::decode::<L, { convert::GROUP }>(
             job,
             output,
-            |input, live, block| ends::find(reorder, input, live, block),
+            |input, live, stretch| ends::find(reorder, input, live, stretch),
             |mut groups| {
                 groups
                     .run(|group, slots| convert::group(group, &mut sink, slots).into())

@@ -14,7 +14,7 @@ pub(super) struct Output<L, const SUM: bool> {
     bias: u32,
     /// The sum so far in every lane: 64-bit lanes for `u64`, else 32-bit.
     total: __m512i,
-    /// Sign bits, set if a sum of small values has wrapped. Asking once a block is cheaper.
+    /// Sign bits, set if a sum of small values has wrapped. Asking once a stretch is cheaper.
     wrapped: __m512i,
     /// 15 in every lane. As a constant it would be compiled to two shuffles in place of one.
     last_lane: __m512i,

@@ -1,60 +1,11 @@
 //! A whole stream of up to 16 code words in 64 bytes, without a loop or a trip through memory.
 
-use super::convert::{before_terminator, digits_32, up_to_23_digits, up_to_32_digits, up_to_46_digits};
-use super::ends::{Pending, Reorder, first_word, terminators};
-use super::lanes;
-use super::{avx512, intrinsics::*};
+use super::convert::{digits_32, up_to_32_digits, up_to_46_digits};
+use super::ends::{Pending, Reorder, terminators};
+use super::{avx512, intrinsics::*, lanes};
 use crate::code::lane::Lane;
-use crate::code::terminators::of_word;
 use crate::kernels::job::Job;
 use crate::kernels::memory::cast;
-
-/// A shorter stream seldom has enough code words to fill a vector.
-pub(super) const LEAST_BYTES: usize = 3;
-/// A word with no more pairs of ones than this has too few code words to fill a vector.
-const FEW_PAIRS: u32 = 3;
-
-avx512!(
-    pub(super) fn decode_short<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<usize> {
-        let word = first_word(job.layout, job.input);
-        let pairs = word & word >> 1;
-        let fits_word = job.input.len() <= 8;
-        if fits_word & (pairs.count_ones() <= FEW_PAIRS) || L::IS_U64 && pairs == 0 {
-            None
-        } else if fits_word {
-            in_one_word(job, word, output)
-        } else {
-            in_one_vector(job, output)
-        }
-    }
-
-    /// A stream that fits one word, given in stream order. It takes half the steps of a vector.
-    #[inline]
-    fn in_one_word<L: Lane>(job: &Job<'_>, word: u64, output: &mut [L]) -> Option<usize> {
-        let found = of_word(word, &mut false);
-        let count = found.count_ones() as usize;
-        // The terminators exceed the other ones only if a terminator is last.
-        if found < word ^ found || count > 16 {
-            return None;
-        }
-        let starts =
-            _mm512_mask_compress_epi8(lanes!([u8; 64], |i| i), found << 1 | 1, lanes!([u8; 64], |i| i));
-        let places = _mm512_add_epi8(
-            _mm512_permutexvar_epi8(lanes!([u8; 64], |i| i / 4), starts),
-            lanes!([u8; 64], |i| i % 4 * 8),
-        );
-        let bits = _mm512_multishift_epi64_epi8(places, _mm512_set1_epi64(word as i64));
-        let pairs = _mm512_and_si512(bits, _mm512_add_epi32(bits, bits));
-        if _mm512_mask_testn_epi32_mask(first_lanes(count), pairs, _mm512_set1_epi32(0xff_ffff)) != 0 {
-            return None;
-        }
-        store(
-            _mm512_sub_epi32(up_to_23_digits(before_terminator(bits)), _mm512_set1_epi32(job.bias as i32)),
-            count,
-            output,
-        )
-    }
-);
 
 #[inline]
 fn first_lanes(count: usize) -> u16 {
@@ -89,9 +40,12 @@ avx512!(
 );
 
 avx512!(
-    #[inline(never)]
-    fn in_one_vector<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<usize> {
+    pub(super) fn decode_short<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<usize> {
         let bits = Reorder::new(job.layout).load(job.input);
+        let [first, ..]: [u64; 8] = cast(bits);
+        if L::IS_U64 && first & first >> 1 == 0 {
+            return None;
+        }
         let found = terminators(bits, &mut Pending::new(false));
         // As 512-bit numbers, the terminators exceed the other ones only if a terminator is last.
         let others = _mm512_xor_si512(bits, found);

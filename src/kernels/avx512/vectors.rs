@@ -1,10 +1,10 @@
-//! Sixteen ids at a time.
+//! Sixteen values at a time.
 
 use super::intrinsics::*;
 use super::output::scan_32;
 use super::{Avx512, avx512, lanes};
 use crate::kernels::memory::{cast, load, store};
-use crate::kernels::vectors::{BLOCK, IdLanes, REACH, WORD_ROOM};
+use crate::kernels::vectors::{REACH, Vectors, WORD_ROOM};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Unpacker {
@@ -15,25 +15,22 @@ pub(crate) struct Unpacker {
 }
 
 avx512!(
-    impl IdLanes for Avx512 {
+    #[instructions(add = _mm512_add_epi32, sub = _mm512_sub_epi32)]
+    impl Vectors for Avx512 {
         const LANES: usize = 16;
-        type Ids = __m512i;
+        type Vector = __m512i;
         type Unpacker = Unpacker;
 
         fn splat(self, value: u32) -> __m512i {
             _mm512_set1_epi32(value as i32)
         }
 
-        fn add(self, left: __m512i, right: __m512i) -> __m512i {
-            _mm512_add_epi32(left, right)
+        fn shift_left(self, values: __m512i, places: u32) -> __m512i {
+            _mm512_sllv_epi32(values, _mm512_set1_epi32(places as i32))
         }
 
-        fn shift_left(self, ids: __m512i, places: u32) -> __m512i {
-            _mm512_sllv_epi32(ids, _mm512_set1_epi32(places as i32))
-        }
-
-        fn add_up(self, gaps: __m512i, total: &mut __m512i) -> __m512i {
-            let sums = scan_32(gaps);
+        fn add_up(self, steps: __m512i, total: &mut __m512i) -> __m512i {
+            let sums = scan_32(steps);
             let before = *total;
             *total = _mm512_add_epi32(before, _mm512_permutexvar_epi32(_mm512_set1_epi32(15), sums));
             _mm512_add_epi32(sums, before)
@@ -48,7 +45,8 @@ avx512!(
                 _mm512_madd_epi16(lanes!([u32; 16], |i| i), _mm512_set1_epi32(width as i32)),
                 _mm512_set1_epi32(phase as i32),
             );
-            let first_bytes = _mm512_shuffle_epi8(_mm512_srli_epi32::<3>(starts), lanes!([u8; 64], |i| i & 12));
+            let first_bytes =
+                _mm512_shuffle_epi8(_mm512_srli_epi32::<3>(starts), lanes!([u8; 64], |i| i & 12));
             Unpacker {
                 bytes: _mm512_add_epi8(first_bytes, _mm512_set1_epi32(0x0302_0100)),
                 shifts: _mm512_and_si512(starts, _mm512_set1_epi32(7)),
@@ -61,29 +59,32 @@ avx512!(
             _mm512_and_si512(_mm512_srlv_epi32(fields, unpacker.shifts), unpacker.mask)
         }
 
-        fn contains(self, ids: &[u32; BLOCK], pivots: &[u32; 8], id: u32) -> bool {
-            let id = _mm512_set1_epi32(id as i32);
-            let group = _mm512_cmpge_epu32_mask(cast([*pivots; 2]), id).trailing_zeros() as usize % 8;
-            _mm512_cmpeq_epi32_mask(load(&ids[16 * group..]), id) != 0
+        fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool {
+            let value = _mm512_set1_epi32(value as i32);
+            let group = _mm512_cmpge_epu32_mask(cast([*pivots; 2]), value).trailing_zeros() as usize % 8;
+            _mm512_cmpeq_epi32_mask(load(&values[16 * group..]), value) != 0
         }
 
         fn count_zeros(self, word: &[u8; 8], zeros: i64, counts: &mut [u8; WORD_ROOM]) -> usize {
             let all = lanes!([u8; 64], |i| i);
             let places = _mm512_mask_compress_epi8(all, u64::from_le_bytes(*word), all);
             store(_mm512_add_epi8(_mm512_sub_epi8(places, all), _mm512_set1_epi8(zeros as i8)), counts);
-u64::from_le_bytes(*word).count_ones() as usize
+            u64::from_le_bytes(*word).count_ones() as usize
         }
 
-        fn list_ids(self, word: &[u8; 8], first: u32, ids: &mut [u32; WORD_ROOM]) -> usize {
-let word = u64::from_le_bytes(*word);
+        fn list_ones(self, word: &[u8; 8], first: u32, values: &mut [u32; WORD_ROOM]) -> usize {
+            let word = u64::from_le_bytes(*word);
             let all = lanes!([u8; 64], |i| i);
             let places: [__m128i; 4] = cast(_mm512_mask_compress_epi8(all, word, all));
             let firsts = _mm512_set1_epi32(first as i32);
             // Two vectors are nearly always enough, and a choice between one and two would mispredict.
             for quarter in 0..if word.count_ones() <= 32 { 2 } else { 4 } {
-                store(_mm512_add_epi32(_mm512_cvtepu8_epi32(places[quarter]), firsts), &mut ids[16 * quarter..]);
+                store(
+                    _mm512_add_epi32(_mm512_cvtepu8_epi32(places[quarter]), firsts),
+                    &mut values[16 * quarter..],
+                );
             }
-word.count_ones() as usize
+            word.count_ones() as usize
         }
     }
 );

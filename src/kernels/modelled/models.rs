@@ -93,7 +93,6 @@ models! {
     fn _mm512_mask_sub_epi16(rest: Zmm, k: u32, a: Zmm, b: Zmm) -> Zmm {
         blend::<u16, _>(k, rest, _mm512_sub_epi16(a, b))
     }
-    fn _mm512_mask_testn_epi32_mask(k: u16, a: Zmm, b: Zmm) -> u16 { k & _mm512_testn_epi32_mask(a, b) }
     fn _mm512_maskz_mov_epi64(k: u8, a: Zmm) -> Zmm { blend::<u64, _>(k, _mm512_setzero_si512(), a) }
     fn _mm512_max_epu16(a: Zmm, b: Zmm) -> Zmm { zip(a, b, u16::max) }
     fn _mm512_max_epu32(a: Zmm, b: Zmm) -> Zmm { zip(a, b, u32::max) }
@@ -204,7 +203,6 @@ models! {
     fn _mm512_shrdv_epi64(a: Zmm, b: Zmm, c: Zmm) -> Zmm {
         zip3(a, b, c, |a: u64, b, c| a >> (c % 64) | b << 1 << (!c % 64))
     }
-    fn _mm_gf2p8affine_epi64_epi8<N: i32 = 0>(a: __m128i, b: __m128i) -> __m128i { affine(a, b, N as u8) }
 }
 
 /// Like the instructions, these touch only the lanes that the mask names, and the caller vouches for those.
@@ -247,7 +245,6 @@ macro_rules! masked {
 }
 
 masked! {
-    _mm_maskz_loadu_epi8: u16 => __m128i,
     _mm512_maskz_loadu_epi8: u64 => Zmm;
     _mm512_mask_cvtepi32_storeu_epi8: u16, i32 => i8,
     _mm512_mask_cvtepi32_storeu_epi16: u16, i32 => i16,

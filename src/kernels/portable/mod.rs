@@ -1,12 +1,10 @@
 //! The stages that all kernels share, and the two kernels that need no detection.
 
-pub(crate) mod few;
 #[cfg(any(target_feature = "sse2", shuffles))]
 pub(super) mod lookup;
 pub(crate) mod pack;
 pub(crate) mod reader;
 mod scalar;
-pub(crate) mod short;
 #[cfg(target_feature = "sse2")]
 mod sse2;
 #[cfg(any(target_feature = "sse2", shuffles))]

@@ -61,9 +61,19 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Lets a kernel's `pack` append to the whole words so far.
+    #[inline(always)]
+    pub(crate) fn put_words(&mut self, pack: impl FnOnce(&mut Carry, &mut [u8]) -> usize) {
+        let mut carry = Carry::default();
+        let mut whole = self.finish(&mut carry);
+        whole += pack(&mut carry, &mut self.output[whole..]);
+        self.bits = Writer::new(carry, &mut self.output[whole..]).bits;
+        self.position = 8 * whole as u64 + carry.len;
+    }
+
     /// The bytes of the whole 64-bit words. The other bits go to `carry`.
     #[inline(always)]
-    pub(crate) fn finish(self, carry: &mut Carry) -> usize {
+    pub(crate) fn finish(&self, carry: &mut Carry) -> usize {
         let whole = (self.position / 64) as usize * 8;
         let len = self.position % 64;
         *carry = Carry { bits: stored_word(self.output, whole) & !(u64::MAX << len), len };

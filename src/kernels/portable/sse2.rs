@@ -8,7 +8,7 @@ use wide::{u16x8, u32x4, u64x2};
 
 use super::lookup::{GROUP, bits, convert_wide, digits, fill};
 use super::scalar;
-use super::stages::{self, Block, Group};
+use super::stages::{self, Group, Stretch};
 use crate::Layout;
 use crate::code::lane::Lane;
 use crate::code::layout::stored_word;
@@ -106,7 +106,7 @@ fn in_stages<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Re
     stages::decode::<L, GROUP>(
         job,
         output,
-        |input, live, block| find_ends::<SPARSE>(job.layout, input, live, block),
+        |input, live, stretch| find_ends::<SPARSE>(job.layout, input, live, stretch),
         |mut groups| groups.run(|group, slots| convert(group, job.bias, slots).into()),
     )
 }
@@ -129,18 +129,20 @@ fn load(layout: Layout, input: &[u8], at: usize) -> [u64; 2] {
 }
 
 #[inline(always)]
-fn find_ends<const SPARSE: bool>(layout: Layout, input: &[u8], mut live: u64, block: &mut Block<'_>) {
+fn find_ends<const SPARSE: bool>(layout: Layout, input: &[u8], mut live: u64, stretch: &mut Stretch<'_>) {
     let mut pending_one = false;
-    while block.wants_more(input) {
-        let base = block.len() as u16 * 8;
-        let mut words = load(layout, input, block.len());
+    while stretch.wants_more(input) {
+        let base = stretch.len() as u16 * 8;
+        let mut words = load(layout, input, stretch.len());
         words[0] &= live;
         live = u64::MAX;
-        block.push_bits(words.map(u64::to_le));
+        stretch.push_bits(words.map(u64::to_le));
         for (word, base) in [(words[0], base), (words[1], base + 64)] {
             let found = terminators::of_word(word, &mut pending_one);
             // SAFETY: these are the terminators of the chunk just pushed, at their places.
-            unsafe { if SPARSE { push_few(found, base, block) } else { push_by_byte(found, base, block) } };
+            unsafe {
+                if SPARSE { push_few(found, base, stretch) } else { push_by_byte(found, base, stretch) }
+            };
         }
     }
 }
@@ -149,14 +151,16 @@ fn find_ends<const SPARSE: bool>(layout: Layout, input: &[u8], mut live: u64, bl
 ///
 /// # Safety
 ///
-/// `found` marks terminators of the block's last chunk that are not yet listed, from bit `base`.
+/// `found` marks terminators of the stretch's last chunk that are not yet listed, from bit `base`.
 #[inline(always)]
-unsafe fn push_by_byte(found: u64, base: u16, block: &mut Block<'_>) {
+unsafe fn push_by_byte(found: u64, base: u16, stretch: &mut Stretch<'_>) {
     const LANES: u64 = u64::MAX / 0xffff;
     let mut bases = u64::from(base) * LANES;
     for byte in found.to_le_bytes().map(usize::from) {
         // SAFETY: a byte has at most four terminators, and the table lists them.
-        unsafe { block.push_ends(cast::<[u16; 4], u64>(BYTE_ENDS[byte]) + bases, BYTE_COUNTS[byte].into()) };
+        unsafe {
+            stretch.push_ends(cast::<[u16; 4], u64>(BYTE_ENDS[byte]) + bases, BYTE_COUNTS[byte].into())
+        };
         bases += 8 * LANES;
     }
 }
@@ -167,16 +171,16 @@ unsafe fn push_by_byte(found: u64, base: u16, block: &mut Block<'_>) {
 ///
 /// As for [`push_by_byte`].
 #[inline(always)]
-unsafe fn push_few(mut found: u64, base: u16, block: &mut Block<'_>) {
+unsafe fn push_few(mut found: u64, base: u16, stretch: &mut Stretch<'_>) {
     for _ in 0..4 {
         let end = base + 1 + (found | 1 << 63).trailing_zeros() as u16;
         // SAFETY: the lane counts only if it is a terminator's.
-        unsafe { block.push_ends(end, usize::from(found != 0)) };
+        unsafe { stretch.push_ends(end, usize::from(found != 0)) };
         found &= found.wrapping_sub(1);
     }
     if found != 0 {
         // SAFETY: the terminators that are left are not yet listed.
-        unsafe { push_by_byte(found, base, block) };
+        unsafe { push_by_byte(found, base, stretch) };
     }
 }
 

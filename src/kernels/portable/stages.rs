@@ -1,4 +1,4 @@
-//! The two stages that every vector kernel runs over a block that fits L1.
+//! The two stages that every vector kernel runs over a stretch that fits L1.
 //!
 //! Stage 1 copies the input here in stream order and lists where its code words end. Stage 2
 //! converts them a group at a time. It reads only this padded copy, never the caller's slice.
@@ -12,10 +12,10 @@ use crate::code::lane::Lane;
 use crate::kernels::job::{Job, Reached};
 use crate::kernels::memory::{read, write};
 
-/// The most input in a block.
-const BLOCK_BYTES: usize = 2048;
+/// The most input in a stretch.
+const STRETCH_BYTES: usize = 2048;
 /// Stage 1 stops once it has this many code words.
-const BLOCK_CODES: usize = 1024;
+const STRETCH_CODES: usize = 1024;
 /// The most input that stage 1 takes at once. It ends at most four code words a byte.
 const MAX_CHUNK: usize = 64;
 const MAX_GROUP: usize = 32;
@@ -24,34 +24,34 @@ const WINDOW: usize = 144;
 /// The window of the last padding code word, rounded up.
 const PADDING: usize = 192;
 
-const BITS_CAPACITY: usize = BLOCK_BYTES + MAX_CHUNK + PADDING;
-const ENDS_CAPACITY: usize = 1 + BLOCK_CODES + 4 * MAX_CHUNK + MAX_GROUP;
+const BITS_CAPACITY: usize = STRETCH_BYTES + MAX_CHUNK + PADDING;
+const ENDS_CAPACITY: usize = 1 + STRETCH_CODES + 4 * MAX_CHUNK + MAX_GROUP;
 
-/// Left uninitialised: clearing it would cost more than decoding a short list.
+/// Left uninitialised: clearing it would cost more than decoding a short stream.
 #[repr(C, align(64))]
 struct Scratch {
     bits: MaybeUninit<[u8; BITS_CAPACITY]>,
     ends: MaybeUninit<[u16; ENDS_CAPACITY]>,
 }
 
-/// A block while stage 1 fills it.
+/// A stretch while stage 1 fills it.
 ///
 /// The first `len` bytes of `bits` and `count + 1` entries of `ends` are initialised. Entry 0 is
 /// where the first code word starts, and no entry is past bit `8 * len`.
-pub(crate) struct Block<'a> {
+pub(crate) struct Stretch<'a> {
     scratch: &'a mut Scratch,
     len: usize,
     count: usize,
     wanted: usize,
 }
 
-impl<'a> Block<'a> {
+impl<'a> Stretch<'a> {
     #[inline(always)]
-    fn new(scratch: &'a mut Scratch, start: u16, wanted: usize) -> Block<'a> {
-        let mut block = Block { scratch, len: 0, count: 0, wanted: wanted.min(BLOCK_CODES) };
+    fn new(scratch: &'a mut Scratch, start: u16, wanted: usize) -> Stretch<'a> {
+        let mut stretch = Stretch { scratch, len: 0, count: 0, wanted: wanted.min(STRETCH_CODES) };
         // SAFETY: entry 0 is inside the array.
-        unsafe { block.ends().write(start) };
-        block
+        unsafe { stretch.ends().write(start) };
+        stretch
     }
 
     #[inline(always)]
@@ -73,13 +73,13 @@ impl<'a> Block<'a> {
     /// Whether stage 1 should take another chunk of `input`.
     #[inline(always)]
     pub(crate) fn wants_more(&self, input: &[u8]) -> bool {
-        self.len < input.len().min(BLOCK_BYTES) && self.count < self.wanted
+        self.len < input.len().min(STRETCH_BYTES) && self.count < self.wanted
     }
 
     /// Appends a chunk in stream order.
     #[inline(always)]
     pub(crate) fn push_bits<V: Pod>(&mut self, chunk: V) {
-        assert!(size_of::<V>() <= MAX_CHUNK && self.len < BLOCK_BYTES && self.count < self.wanted);
+        assert!(size_of::<V>() <= MAX_CHUNK && self.len < STRETCH_BYTES && self.count < self.wanted);
         // SAFETY: the assertion leaves room for a chunk.
         unsafe { write(chunk, self.bits().add(self.len)) };
         self.len += size_of::<V>();
@@ -110,7 +110,7 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub(crate) unsafe fn write_ends<V: Pod>(&mut self, listed_bytes: usize, ends: V) {
         const { assert!(size_of::<V>() <= 2 * MAX_GROUP) };
-        // SAFETY: `push_bits` saw fewer than `BLOCK_CODES` entries, and the capacity has room for
+        // SAFETY: `push_bits` saw fewer than `STRETCH_CODES` entries, and the capacity has room for
         // one chunk's terminators and one vector beyond that.
         unsafe { write(ends, self.ends().add(1).byte_add(listed_bytes)) };
     }
@@ -134,8 +134,8 @@ impl<'a> Block<'a> {
     /// Runs `fill` on a copy, whose fields can then stay in registers.
     #[cfg(shuffles)]
     #[inline(always)]
-    pub(crate) fn in_registers(&mut self, fill: impl FnOnce(&mut Block<'_>)) {
-        let mut copy = Block { scratch: self.scratch, ..*self };
+    pub(crate) fn in_registers(&mut self, fill: impl FnOnce(&mut Stretch<'_>)) {
+        let mut copy = Stretch { scratch: self.scratch, ..*self };
         fill(&mut copy);
         (self.len, self.count) = (copy.len, copy.count);
     }
@@ -165,7 +165,7 @@ impl<'a> Block<'a> {
     }
 }
 
-/// Up to `MAX_GROUP` code words of a sealed block, from number `first`, which is at most its count.
+/// Up to `MAX_GROUP` code words of a sealed stretch, from number `first`, which is at most its count.
 #[derive(Clone, Copy)]
 pub(crate) struct Group<'a> {
     /// The same scratch three times. Loads that the compiler knows to overlap it merges into one,
@@ -220,7 +220,7 @@ impl Group<'_> {
 
 /// What stage 2 did with one group.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Step {
+pub(crate) enum Outcome {
     Converted,
     /// It is left for lanes of another width.
     #[cfg_attr(not(shuffles), allow(dead_code))]
@@ -229,14 +229,14 @@ pub(crate) enum Step {
     Failed,
 }
 
-impl From<bool> for Step {
+impl From<bool> for Outcome {
     #[inline(always)]
-    fn from(fits: bool) -> Step {
-        if fits { Step::Converted } else { Step::Failed }
+    fn from(fits: bool) -> Outcome {
+        if fits { Outcome::Converted } else { Outcome::Failed }
     }
 }
 
-/// The groups of a sealed block that are still to convert, and their slots.
+/// The groups of a sealed stretch that are still to convert, and their slots.
 pub(crate) struct Groups<'a, L, const GROUP: usize> {
     next: Group<'a>,
     slots: &'a mut [[L; GROUP]],
@@ -253,14 +253,17 @@ impl<'a, L, const GROUP: usize> Groups<'a, L, GROUP> {
     /// Converts groups until one is declined, or gives `None` if one fails. A loop for each lane width keeps that
     /// width's constants in registers.
     #[inline(always)]
-    pub(crate) fn run(&mut self, mut convert: impl FnMut(Group<'_>, &mut [L; GROUP]) -> Step) -> Option<()> {
+    pub(crate) fn run(
+        &mut self,
+        mut convert: impl FnMut(Group<'_>, &mut [L; GROUP]) -> Outcome,
+    ) -> Option<()> {
         let mut group = self.next;
         let mut rest = core::mem::take(&mut self.slots);
         while let Some(slots) = rest.first_mut() {
             match convert(group, slots) {
-                Step::Converted => group.first += GROUP,
-                Step::Declined => break,
-                Step::Failed => return None,
+                Outcome::Converted => group.first += GROUP,
+                Outcome::Declined => break,
+                Outcome::Failed => return None,
             }
             rest = &mut rest[1..];
         }
@@ -270,7 +273,7 @@ impl<'a, L, const GROUP: usize> Groups<'a, L, GROUP> {
     }
 }
 
-/// Decodes block after block.
+/// Decodes stretch after stretch.
 ///
 /// `find_ends` is stage 1. It gets the input from a 64-bit boundary, and a mask of the bits that count in the
 /// first word. `convert` is stage 2, and gives `None` if a value may not fit.
@@ -278,7 +281,7 @@ impl<'a, L, const GROUP: usize> Groups<'a, L, GROUP> {
 pub(crate) fn decode<L: Lane, const GROUP: usize>(
     job: &Job<'_>,
     output: &mut [L],
-    mut find_ends: impl FnMut(&[u8], u64, &mut Block<'_>),
+    mut find_ends: impl FnMut(&[u8], u64, &mut Stretch<'_>),
     mut convert: impl FnMut(Groups<'_, L, GROUP>) -> Option<()>,
 ) -> Reached {
     let mut scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
@@ -288,16 +291,16 @@ pub(crate) fn decode<L: Lane, const GROUP: usize>(
         let origin = reached.bit & !63;
         let input = &job.input[(origin / 8) as usize..];
         let room = &mut output[reached.written..];
-        let mut block = Block::new(&mut scratch, (reached.bit % 64) as u16, room.len());
-        find_ends(input, u64::MAX << (reached.bit % 64), &mut block);
+        let mut stretch = Stretch::new(&mut scratch, (reached.bit % 64) as u16, room.len());
+        find_ends(input, u64::MAX << (reached.bit % 64), &mut stretch);
 
-        let is_last = block.count >= room.len() || block.len >= input.len();
-        // An unfinished group waits for the next block.
-        let count = if is_last { block.count.min(room.len()) } else { block.count / GROUP * GROUP };
+        let is_last = stretch.count >= room.len() || stretch.len >= input.len();
+        // An unfinished group waits for the next stretch.
+        let count = if is_last { stretch.count.min(room.len()) } else { stretch.count / GROUP * GROUP };
         if count == 0 {
             return reached;
         }
-        let mut group = block.seal(count);
+        let mut group = stretch.seal(count);
         // A last group that does not fit the output goes by way of `spare`.
         let (whole, rest) = room.as_chunks_mut();
         let direct = whole.len().min(count.div_ceil(GROUP));

@@ -10,7 +10,7 @@ use crate::code::weights::weigh;
 use crate::kernels::job::Job;
 use crate::kernels::memory::cast;
 use crate::kernels::portable::lookup::{GROUP, convert_wide};
-use crate::kernels::portable::stages::{Group, Groups, Step};
+use crate::kernels::portable::stages::{Group, Groups, Outcome};
 
 /// After this many groups in a row that 16-bit lanes would hold, going back to those is worth a misprediction.
 const PATIENCE: u32 = 4;
@@ -102,7 +102,7 @@ impl<const SUM: bool> Output<SUM> {
         lanes: V,
         [mut low, mut high]: [V::Vector; 2],
         slots: &mut [L; GROUP],
-    ) -> Step {
+    ) -> Outcome {
         let before = if SUM { self.total } else { 0 };
         let mut fits = size_of::<L>() >= 4
             || lanes.is_zero(lanes.and(lanes.or(low, high), lanes.splat_32(!L::MAX as u32)));
@@ -148,7 +148,7 @@ pub(super) fn groups<V: Vector128, L: Lane, const SUM: bool>(
             #[inline(always)]
             |group, slots| {
                 if !within(lanes, group, 16) {
-                    return Step::Declined;
+                    return Outcome::Declined;
                 }
                 let [values, _] = values_16(lanes, digits(lanes, cut::<V, 2>(lanes, group, 0), V::add_16));
                 output.put(lanes, lanes.widen_16(lanes.sub_16(values, bias)), slots)
@@ -160,7 +160,7 @@ pub(super) fn groups<V: Vector128, L: Lane, const SUM: bool>(
             #[inline(always)]
             |group, slots| {
                 if calm == PATIENCE || !within(lanes, group, 32) {
-                    return Step::Declined;
+                    return Outcome::Declined;
                 }
                 calm = (calm + 1) * u32::from(within(lanes, group, 16));
                 let low = lanes.add_32(four_of_31_digits(lanes, group, 0), less_bias);
@@ -171,7 +171,7 @@ pub(super) fn groups<V: Vector128, L: Lane, const SUM: bool>(
             #[inline(always)]
             |group, slots| {
                 if within(lanes, group, 32) {
-                    return Step::Declined;
+                    return Outcome::Declined;
                 }
                 let fits = convert_wide(
                     group,

@@ -14,7 +14,7 @@ use crate::code::terminators::{EVEN, ODD};
 use crate::code::weights::weigh;
 use crate::kernels::memory::{cast, load, read, store};
 use crate::kernels::portable::pack;
-use crate::kernels::portable::stages::Block;
+use crate::kernels::portable::stages::Stretch;
 
 /// What an index into the table of ends grows by for each entry of 16 bytes. An x86 address multiplies it by 8 for
 /// free; elsewhere that would take an instruction.
@@ -56,14 +56,14 @@ pub(super) fn terminators<V: Vector128>(lanes: V, bits: V::Vector, pending: &mut
 ///
 /// # Safety
 ///
-/// `found` are the terminators of the block's last chunk, which starts at bit `base`.
+/// `found` are the terminators of the stretch's last chunk, which starts at bit `base`.
 #[inline(always)]
 unsafe fn push_all<B: Bytes>(
     lanes: B,
     found: B::Vector,
     mut base: B::Half,
     step: B::Half,
-    block: &mut Block<'_>,
+    stretch: &mut Stretch<'_>,
 ) {
     let [low, high] = lanes.nibbles(found);
     let values = lanes.add_8(
@@ -76,19 +76,19 @@ unsafe fn push_all<B: Bytes>(
     // Through memory, since loads are cheaper than taking the vectors apart.
     let (indices, sizes) = black_box(&both);
     let sizes = cast_slice::<_, u32>(sizes);
-    let mut listed_bytes = 2 * block.count() as u32;
+    let mut listed_bytes = 2 * stretch.count() as u32;
     for (pair, index) in cast_slice::<_, u16>(core::slice::from_ref(indices)).iter().enumerate() {
         // SAFETY: no terminators are neighbours, so each byte's value is below 55, and 16 bits have at most eight.
         // The table lists them.
         unsafe {
             let entry = PAIR_ENDS.0.as_ptr().byte_add(usize::from(*index) * usize::from(16 / ENTRY_STEP));
-            block.write_ends(listed_bytes as usize, lanes.add_halves(read(entry), base));
+            stretch.write_ends(listed_bytes as usize, lanes.add_halves(read(entry), base));
         }
         listed_bytes += sizes[pair / 4 % 2 * 4 * B::HALVES + pair / 8 * 4 + pair % 4];
         base = lanes.add_halves(base, step);
     }
     // SAFETY: the loop wrote an entry for each.
-    unsafe { block.set_count(listed_bytes as usize / 2) };
+    unsafe { stretch.set_count(listed_bytes as usize / 2) };
 }
 
 /// A quicker way to list the ends in a chunk that has few.
@@ -104,7 +104,7 @@ pub(crate) trait Sparse: Bytes {
         _found: Self::Vector,
         _base: u16,
         _recent: usize,
-        _block: &mut Block<'_>,
+        _block: &mut Stretch<'_>,
     ) -> bool {
         false
     }
@@ -118,7 +118,7 @@ pub(crate) fn find<B: Sparse>(
     layout: Layout,
     input: &[u8],
     first_live: u64,
-    block: &mut Block<'_>,
+    stretch: &mut Stretch<'_>,
 ) {
     let mut pending = B::Vector::zeroed();
     let mut bits =
@@ -127,45 +127,45 @@ pub(crate) fn find<B: Sparse>(
     let mut recent = 0;
     // Hidden, or each of its multiples would take a register or a load.
     let step = black_box(cast([16u16; 8]));
-    block.in_registers(
+    stretch.in_registers(
         #[inline(always)]
-        |block| {
-            while block.wants_more(input) {
-                let base = 8 * block.len() as u16;
-                let listed = block.count();
-                block.push_bits(bits);
+        |stretch| {
+            while stretch.wants_more(input) {
+                let base = 8 * stretch.len() as u16;
+                let listed = stretch.count();
+                stretch.push_bits(bits);
                 // Working one chunk ahead hides the long wait for its terminators.
                 let found = next_found;
-                bits = load_chunk(lanes, layout, input, block.len());
+                bits = load_chunk(lanes, layout, input, stretch.len());
                 next_found = lanes.terminators(bits, &mut pending);
                 // SAFETY: these are the terminators of the chunk just pushed.
                 unsafe {
-                    if !lanes.push_sparse(found, base, recent, block) {
-                        push_all(lanes, found, cast([base; 8]), step, block);
+                    if !lanes.push_sparse(found, base, recent, stretch) {
+                        push_all(lanes, found, cast([base; 8]), step, stretch);
                     }
                 }
-                recent = block.count() - listed;
+                recent = stretch.count() - listed;
             }
         },
     );
 }
 
-/// `Backend::count`, for a single half.
+/// `Backend::count`.
 #[inline(always)]
-pub(super) fn count<V: Vector128>(lanes: V, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
-    /// Each chunk adds at most 4 to a byte.
-    const STRETCH: usize = 63 * 16;
-    let mut pending = lanes.splat_64((*pending_one).into());
+pub(crate) fn count<B: Bytes>(lanes: B, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
+    let chunk = size_of::<B::Vector>();
+    let mut pending = lanes.repeat(cast([u64::from(*pending_one); 2]));
     let mut total = 0;
-    for start in (0..input.len()).step_by(STRETCH) {
-        let mut counts = V::Vector::zeroed();
-        for at in (start..input.len().min(start + STRETCH)).step_by(16) {
-            let found = lanes.terminators(load_chunk(lanes, layout, input, at), &mut pending);
+    // Each chunk adds at most 4 to a byte.
+    for piece in input.chunks(63 * chunk) {
+        let mut counts = B::Vector::zeroed();
+        for at in (0..piece.len()).step_by(chunk) {
+            let found = lanes.terminators(load_chunk(lanes, layout, piece, at), &mut pending);
             counts = lanes.add_8(counts, lanes.count_ones(found));
         }
-        total += cast::<_, [u8; 16]>(counts).into_iter().map(u64::from).sum::<u64>();
+        total += bytemuck::bytes_of(&counts).iter().copied().map(u64::from).sum::<u64>();
     }
-    *pending_one = cast::<_, [u64; 2]>(pending)[1] != 0;
+    *pending_one = cast_slice::<_, u64>(&[pending])[B::PENDING_WORD] != 0;
     total
 }
 

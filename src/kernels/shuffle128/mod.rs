@@ -25,7 +25,7 @@ use super::portable::lookup::GROUP;
 use super::portable::stages;
 use crate::Layout;
 use crate::code::lane::Lane;
-use crate::kernels::vectors::IdLanes;
+use crate::kernels::vectors::Vectors;
 
 /// The kernel over the vectors `V`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,11 +40,16 @@ impl<V: Features> Features for Shuffle128<V> {
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
         self.0.enable(work)
     }
+
+    #[inline(always)]
+    fn enable_with<A, B, R>(self, input: A, output: B, work: impl FnOnce(A, B) -> R) -> R {
+        self.0.enable_with(input, output, work)
+    }
 }
 
 impl<V: Features + Vector128> Backend for Shuffle128<V> {
     #[inline(always)]
-    fn id_lanes(self) -> impl IdLanes {
+    fn vectors(self) -> impl Vectors {
         vectors::Pairs(self.0)
     }
 
@@ -53,7 +58,7 @@ impl<V: Features + Vector128> Backend for Shuffle128<V> {
         stages::decode::<L, GROUP>(
             job,
             output,
-            |input, live, block| find_ends(self.0, job.layout, input, live, block),
+            |input, live, stretch| find_ends(self.0, job.layout, input, live, stretch),
             |groups| {
                 self.enable(
                     #[inline(always)]
@@ -85,14 +90,14 @@ pub(super) fn find_ends<B: Features + ends::Sparse>(
     layout: Layout,
     input: &[u8],
     live: u64,
-    block: &mut stages::Block<'_>,
+    stretch: &mut stages::Stretch<'_>,
 ) {
     lanes.enable(
         #[inline(always)]
         move || match layout {
             // A copy without the tests of the layout.
-            Layout::MsbFirst => ends::find(lanes, Layout::MsbFirst, input, live, block),
-            _ => ends::find(lanes, layout, input, live, block),
+            Layout::MsbFirst => ends::find(lanes, Layout::MsbFirst, input, live, stretch),
+            _ => ends::find(lanes, layout, input, live, stretch),
         },
     );
 }

@@ -10,6 +10,7 @@ use crate::kernels::memory::cast;
 neon!(proof Neon);
 
 neon!(
+    #[instructions(shuffle = vqtbl1q_u8, and = vandq_u8, add_8 = vaddq_u8)]
     impl Bytes for Neon {
         const HALVES: usize = 1;
         type Vector = uint8x16_t;
@@ -17,18 +18,6 @@ neon!(
 
         fn repeat(self, half: [u8; 16]) -> uint8x16_t {
             cast(half)
-        }
-
-        fn shuffle(self, table: uint8x16_t, indices: uint8x16_t) -> uint8x16_t {
-            vqtbl1q_u8(table, indices)
-        }
-
-        fn and(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            vandq_u8(left, right)
-        }
-
-        fn add_8(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            vaddq_u8(left, right)
         }
 
         fn nibbles(self, bytes: uint8x16_t) -> [uint8x16_t; 2] {
@@ -40,8 +29,8 @@ neon!(
                 return cast(vmulq_n_u16(vpaddlq_u8(lanes), low));
             }
             // A lane is its low byte plus 2^8 times its high one.
-let high_bytes = vshrq_n_u16::<8>(cast(lanes));
-cast(vmlaq_n_u16(vmulq_n_u16(cast(lanes), low), high_bytes, high.wrapping_sub(low << 8)))
+            let high_bytes = vshrq_n_u16::<8>(cast(lanes));
+            cast(vmlaq_n_u16(vmulq_n_u16(cast(lanes), low), high_bytes, high.wrapping_sub(low << 8)))
         }
 
         fn widen_16(self, lanes: uint8x16_t) -> [uint8x16_t; 2] {
@@ -53,7 +42,7 @@ cast(vmlaq_n_u16(vmulq_n_u16(cast(lanes), low), high_bytes, high.wrapping_sub(lo
         }
 
         fn count_ones(self, bytes: uint8x16_t) -> uint8x16_t {
- vcntq_u8(bytes)
+            vcntq_u8(bytes)
         }
 
         fn terminators(self, bits: uint8x16_t, pending: &mut uint8x16_t) -> uint8x16_t {
@@ -67,50 +56,10 @@ cast(vmlaq_n_u16(vmulq_n_u16(cast(lanes), low), high_bytes, high.wrapping_sub(lo
 );
 
 neon!(
+    #[instructions(and_not = vbicq_u8, sub_8 = vsubq_u8, add_16 = vaddq_u16, or = vorrq_u8, xor = veorq_u8, sub_16 = vsubq_u16, add_32 = vaddq_u32, sub_32 = vsubq_u32, add_64 = vaddq_u64, multiply_16 = vmulq_u16, multiply_32 = vmulq_u32, equal_32 = vceqq_u32, equal_64 = vceqq_u64)]
     impl Vector128 for Neon {
-        fn and_not(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            vbicq_u8(left, right)
-        }
-
-        fn sub_8(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            vsubq_u8(left, right)
-        }
-
-        fn add_16(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            cast(vaddq_u16(cast(left), cast(right)))
-        }
-
         fn widen_8(self, bytes: uint8x16_t) -> [uint8x16_t; 2] {
             cast([vmovl_u8(vget_low_u8(bytes)), vmovl_high_u8(bytes)])
-        }
-
-
-        fn or(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            vorrq_u8(left, right)
-        }
-
-        fn xor(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            veorq_u8(left, right)
-        }
-
-        fn sub_16(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            cast(vsubq_u16(cast(left), cast(right)))
-        }
-
-        fn add_32(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            cast(vaddq_u32(cast(left), cast(right)))
-        }
-
-        fn add_64(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            cast(vaddq_u64(cast(left), cast(right)))
-        }
-
-        fn multiply_16(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            cast(vmulq_u16(cast(left), cast(right)))
-        }
-
-        fn multiply_32(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            cast(vmulq_u32(cast(left), cast(right)))
         }
 
         fn shift_right_16(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
@@ -129,14 +78,6 @@ neon!(
             cast(vshlq_u32(cast(lanes), vdupq_n_s32(places as i32)))
         }
 
-        fn equal_32(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            cast(vceqq_u32(cast(left), cast(right)))
-        }
-
-        fn equal_64(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
-            cast(vceqq_u64(cast(left), cast(right)))
-        }
-
         fn straddle(self, earlier: uint8x16_t, later: uint8x16_t) -> uint8x16_t {
             vextq_u8::<8>(earlier, later)
         }
@@ -151,13 +92,13 @@ neon!(
 
         fn weigh_16(self, lanes: uint8x16_t, low: u16, high: u16) -> uint8x16_t {
             // A lane is its low half plus 2^16 times its high one.
-let high = u32::from(high).wrapping_sub(u32::from(low) << 16);
-cast(vmlaq_n_u32(vmulq_n_u32(cast(lanes), low.into()), vshrq_n_u32::<16>(cast(lanes)), high))
+            let high = u32::from(high).wrapping_sub(u32::from(low) << 16);
+            cast(vmlaq_n_u32(vmulq_n_u32(cast(lanes), low.into()), vshrq_n_u32::<16>(cast(lanes)), high))
         }
 
         fn funnel_16(self, pairs: uint8x16_t, next_pairs: uint8x16_t, shifts: uint8x16_t) -> uint8x16_t {
             let early = vshlq_u16(cast(pairs), vnegq_s16(cast(shifts)));
-cast(vorrq_u16(early, vshlq_u16(cast(next_pairs), vsubq_s16(vdupq_n_s16(8), cast(shifts)))))
+            cast(vorrq_u16(early, vshlq_u16(cast(next_pairs), vsubq_s16(vdupq_n_s16(8), cast(shifts)))))
         }
     }
 );

@@ -17,6 +17,8 @@ pub(crate) use table;
 /// What stage 1 needs, on one or two *halves* of 16 bytes that do not mix.
 pub(crate) trait Bytes: Copy {
     const HALVES: usize;
+    /// The word of `pending` in which [`terminators`](Self::terminators) keeps its 1.
+    const PENDING_WORD: usize = 1;
     type Vector: Pod;
     type Half: Pod;
 
@@ -80,6 +82,7 @@ pub(crate) trait Vector128: Bytes {
     fn xor(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn sub_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn add_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn sub_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn add_64(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn multiply_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn multiply_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;

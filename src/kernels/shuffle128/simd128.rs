@@ -10,6 +10,7 @@ use crate::kernels::memory::cast;
 simd128!(proof Simd128);
 
 simd128!(
+    #[instructions(shuffle = u8x16_swizzle, and = v128_and, add_8 = u8x16_add)]
     impl Bytes for Simd128 {
         const HALVES: usize = 1;
         type Vector = v128;
@@ -19,26 +20,14 @@ simd128!(
             cast(half)
         }
 
-        fn shuffle(self, table: v128, indices: v128) -> v128 {
-            u8x16_swizzle(table, indices)
-        }
-
-        fn and(self, left: v128, right: v128) -> v128 {
-            v128_and(left, right)
-        }
-
-        fn add_8(self, left: v128, right: v128) -> v128 {
-            u8x16_add(left, right)
-        }
-
         fn nibbles(self, bytes: v128) -> [v128; 2] {
             [v128_and(bytes, u8x16_splat(15)), u8x16_shr(bytes, 4)]
         }
 
         fn weigh_8(self, lanes: v128, low: u16, high: u16) -> v128 {
-// A lane is its low byte plus 2^8 times its high one.
-let high_bytes = u16x8_mul(u16x8_shr(lanes, 8), u16x8_splat(high.wrapping_sub(low << 8)));
-u16x8_add(u16x8_mul(lanes, u16x8_splat(low)), high_bytes)
+            // A lane is its low byte plus 2^8 times its high one.
+            let high_bytes = u16x8_mul(u16x8_shr(lanes, 8), u16x8_splat(high.wrapping_sub(low << 8)));
+            u16x8_add(u16x8_mul(lanes, u16x8_splat(low)), high_bytes)
         }
 
         fn widen_16(self, lanes: v128) -> [v128; 2] {
@@ -56,74 +45,10 @@ u16x8_add(u16x8_mul(lanes, u16x8_splat(low)), high_bytes)
 );
 
 simd128!(
+    #[instructions(and_not = v128_andnot, sub_8 = u8x16_sub, add_16 = u16x8_add, or = v128_or, xor = v128_xor, sub_16 = u16x8_sub, add_32 = u32x4_add, sub_32 = u32x4_sub, add_64 = u64x2_add, multiply_16 = u16x8_mul, multiply_32 = u32x4_mul, shift_right_16 = u16x8_shr, shift_right_32 = u32x4_shr, shift_right_64 = u64x2_shr, shift_left_32 = u32x4_shl, equal_32 = u32x4_eq, equal_64 = u64x2_eq)]
     impl Vector128 for Simd128 {
-        fn and_not(self, left: v128, right: v128) -> v128 {
-            v128_andnot(left, right)
-        }
-
-        fn sub_8(self, left: v128, right: v128) -> v128 {
-            u8x16_sub(left, right)
-        }
-
-        fn add_16(self, left: v128, right: v128) -> v128 {
-            u16x8_add(left, right)
-        }
-
         fn widen_8(self, bytes: v128) -> [v128; 2] {
             [u16x8_extend_low_u8x16(bytes), u16x8_extend_high_u8x16(bytes)]
-        }
-
-
-        fn or(self, left: v128, right: v128) -> v128 {
-            v128_or(left, right)
-        }
-
-        fn xor(self, left: v128, right: v128) -> v128 {
-            v128_xor(left, right)
-        }
-
-        fn sub_16(self, left: v128, right: v128) -> v128 {
-            u16x8_sub(left, right)
-        }
-
-        fn add_32(self, left: v128, right: v128) -> v128 {
-            u32x4_add(left, right)
-        }
-
-        fn add_64(self, left: v128, right: v128) -> v128 {
-            u64x2_add(left, right)
-        }
-
-        fn multiply_16(self, left: v128, right: v128) -> v128 {
-            u16x8_mul(left, right)
-        }
-
-        fn multiply_32(self, left: v128, right: v128) -> v128 {
-            u32x4_mul(left, right)
-        }
-
-        fn shift_right_16(self, lanes: v128, places: u32) -> v128 {
-            u16x8_shr(lanes, places)
-        }
-
-        fn shift_right_32(self, lanes: v128, places: u32) -> v128 {
-            u32x4_shr(lanes, places)
-        }
-
-        fn shift_right_64(self, lanes: v128, places: u32) -> v128 {
-            u64x2_shr(lanes, places)
-        }
-
-        fn shift_left_32(self, lanes: v128, places: u32) -> v128 {
-            u32x4_shl(lanes, places)
-        }
-
-        fn equal_32(self, left: v128, right: v128) -> v128 {
-            u32x4_eq(left, right)
-        }
-
-        fn equal_64(self, left: v128, right: v128) -> v128 {
-            u64x2_eq(left, right)
         }
 
         fn straddle(self, earlier: v128, later: v128) -> v128 {

@@ -10,6 +10,7 @@ use crate::kernels::memory::cast;
 sse41!(proof Sse41);
 
 sse41!(
+    #[instructions(shuffle = _mm_shuffle_epi8, and = _mm_and_si128, add_8 = _mm_add_epi8)]
     impl Bytes for Sse41 {
         const HALVES: usize = 1;
         type Vector = __m128i;
@@ -19,25 +20,13 @@ sse41!(
             cast(half)
         }
 
-        fn shuffle(self, table: __m128i, indices: __m128i) -> __m128i {
-            _mm_shuffle_epi8(table, indices)
-        }
-
-        fn and(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_and_si128(left, right)
-        }
-
-        fn add_8(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_add_epi8(left, right)
-        }
-
         fn nibbles(self, bytes: __m128i) -> [__m128i; 2] {
             let mask = _mm_set1_epi8(15);
-[_mm_and_si128(bytes, mask), _mm_and_si128(_mm_srli_epi16::<4>(bytes), mask)]
+            [_mm_and_si128(bytes, mask), _mm_and_si128(_mm_srli_epi16::<4>(bytes), mask)]
         }
 
         fn weigh_8(self, lanes: __m128i, low: u16, high: u16) -> __m128i {
-_mm_maddubs_epi16(lanes, cast([low | high << 8; 8]))
+            _mm_maddubs_epi16(lanes, cast([low | high << 8; 8]))
         }
 
         fn widen_16(self, lanes: __m128i) -> [__m128i; 2] {
@@ -55,50 +44,14 @@ _mm_maddubs_epi16(lanes, cast([low | high << 8; 8]))
 );
 
 sse41!(
+    #[instructions(sub_8 = _mm_sub_epi8, add_16 = _mm_add_epi16, or = _mm_or_si128, xor = _mm_xor_si128, sub_16 = _mm_sub_epi16, add_32 = _mm_add_epi32, sub_32 = _mm_sub_epi32, add_64 = _mm_add_epi64, multiply_16 = _mm_mullo_epi16, multiply_32 = _mm_mullo_epi32, equal_32 = _mm_cmpeq_epi32, equal_64 = _mm_cmpeq_epi64)]
     impl Vector128 for Sse41 {
         fn and_not(self, left: __m128i, right: __m128i) -> __m128i {
             _mm_andnot_si128(right, left)
         }
 
-        fn sub_8(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_sub_epi8(left, right)
-        }
-
-        fn add_16(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_add_epi16(left, right)
-        }
-
         fn widen_8(self, bytes: __m128i) -> [__m128i; 2] {
             [_mm_unpacklo_epi8(bytes, _mm_setzero_si128()), _mm_unpackhi_epi8(bytes, _mm_setzero_si128())]
-        }
-
-
-        fn or(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_or_si128(left, right)
-        }
-
-        fn xor(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_xor_si128(left, right)
-        }
-
-        fn sub_16(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_sub_epi16(left, right)
-        }
-
-        fn add_32(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_add_epi32(left, right)
-        }
-
-        fn add_64(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_add_epi64(left, right)
-        }
-
-        fn multiply_16(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_mullo_epi16(left, right)
-        }
-
-        fn multiply_32(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_mullo_epi32(left, right)
         }
 
         fn shift_right_16(self, lanes: __m128i, places: u32) -> __m128i {
@@ -115,14 +68,6 @@ sse41!(
 
         fn shift_left_32(self, lanes: __m128i, places: u32) -> __m128i {
             _mm_sll_epi32(lanes, _mm_cvtsi32_si128(places as i32))
-        }
-
-        fn equal_32(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_cmpeq_epi32(left, right)
-        }
-
-        fn equal_64(self, left: __m128i, right: __m128i) -> __m128i {
-            _mm_cmpeq_epi64(left, right)
         }
 
         fn straddle(self, earlier: __m128i, later: __m128i) -> __m128i {

@@ -1,8 +1,8 @@
-//! Eight ids at a time, in two vectors.
+//! Eight values at a time, in two vectors.
 
 use super::operations::{Vector128, table};
 use crate::kernels::memory::{cast, load};
-use crate::kernels::vectors::{BLOCK, IdLanes, REACH};
+use crate::kernels::vectors::{REACH, Vectors};
 
 #[derive(Clone, Copy)]
 pub(super) struct Pairs<V>(pub V);
@@ -19,8 +19,8 @@ pub(super) struct Unpacker<V: Vector128> {
 
 /// The running sums of four lanes from `total`, which is the same in every lane and moves past them.
 #[inline(always)]
-pub(super) fn add_up_four<V: Vector128>(lanes: V, gaps: V::Vector, total: &mut V::Vector) -> V::Vector {
-    let twos = lanes.add_32(gaps, lanes.shuffle(gaps, table!(lanes, |i| i.wrapping_sub(4))));
+pub(super) fn add_up_four<V: Vector128>(lanes: V, steps: V::Vector, total: &mut V::Vector) -> V::Vector {
+    let twos = lanes.add_32(steps, lanes.shuffle(steps, table!(lanes, |i| i.wrapping_sub(4))));
     let fours = lanes.add_32(twos, lanes.shuffle(twos, table!(lanes, |i| i.wrapping_sub(8))));
     let sums = lanes.add_32(fours, *total);
     *total = lanes.shuffle(sums, table!(lanes, |i| 12 + i % 4));
@@ -49,35 +49,41 @@ impl<V: Vector128> Unpacker<V> {
     }
 }
 
-impl<V: Vector128> IdLanes for Pairs<V> {
+impl<V: Vector128> Vectors for Pairs<V> {
     const LANES: usize = 8;
-    type Ids = [V::Vector; 2];
+    type Vector = [V::Vector; 2];
     type Unpacker = [Unpacker<V>; 2];
 
     #[inline(always)]
-    fn splat(self, value: u32) -> Self::Ids {
+    fn splat(self, value: u32) -> Self::Vector {
         [self.0.splat_32(value); 2]
     }
 
     #[inline(always)]
-    fn add(self, left: Self::Ids, right: Self::Ids) -> Self::Ids {
+    fn add(self, left: Self::Vector, right: Self::Vector) -> Self::Vector {
         [self.0.add_32(left[0], right[0]), self.0.add_32(left[1], right[1])]
     }
 
     #[inline(always)]
-    fn shift_left(self, ids: Self::Ids, places: u32) -> Self::Ids {
-        [self.0.shift_left_32(ids[0], places), self.0.shift_left_32(ids[1], places)]
+    fn sub(self, left: Self::Vector, right: Self::Vector) -> Self::Vector {
+        [self.0.sub_32(left[0], right[0]), self.0.sub_32(left[1], right[1])]
     }
 
     #[inline(always)]
-    fn add_up(self, gaps: Self::Ids, total: &mut Self::Ids) -> Self::Ids {
-        let sums = [add_up_four(self.0, gaps[0], &mut total[0]), add_up_four(self.0, gaps[1], &mut total[0])];
+    fn shift_left(self, values: Self::Vector, places: u32) -> Self::Vector {
+        [self.0.shift_left_32(values[0], places), self.0.shift_left_32(values[1], places)]
+    }
+
+    #[inline(always)]
+    fn add_up(self, steps: Self::Vector, total: &mut Self::Vector) -> Self::Vector {
+        let sums =
+            [add_up_four(self.0, steps[0], &mut total[0]), add_up_four(self.0, steps[1], &mut total[0])];
         total[1] = total[0];
         sums
     }
 
     #[inline(always)]
-    fn widen(self, bytes: &[u8]) -> Self::Ids {
+    fn widen(self, bytes: &[u8]) -> Self::Vector {
         self.0.widen_16(self.0.widen_8(self.0.splat_64(load(bytes)))[0])
     }
 
@@ -87,16 +93,19 @@ impl<V: Vector128> IdLanes for Pairs<V> {
     }
 
     #[inline(always)]
-    fn unpack(self, [low, high]: Self::Unpacker, bytes: &[u8; REACH]) -> Self::Ids {
+    fn unpack(self, [low, high]: Self::Unpacker, bytes: &[u8; REACH]) -> Self::Vector {
         [low.unpack(self.0, bytes), high.unpack(self.0, bytes)]
     }
 
     #[inline(always)]
-    fn contains(self, ids: &[u32; BLOCK], pivots: &[u32; 8], id: u32) -> bool {
+    fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool {
         let lanes = self.0;
-        let group: [V::Vector; 4] = load(&ids[pivots.iter().filter(|pivot| **pivot < id).count() % 8 * 16..]);
-        let id = lanes.splat_32(id);
-        let early = lanes.or(lanes.equal_32(group[0], id), lanes.equal_32(group[1], id));
-        !lanes.is_zero(lanes.or(early, lanes.or(lanes.equal_32(group[2], id), lanes.equal_32(group[3], id))))
+        let group: [V::Vector; 4] =
+            load(&values[pivots.iter().filter(|pivot| **pivot < value).count() % 8 * 16..]);
+        let value = lanes.splat_32(value);
+        let early = lanes.or(lanes.equal_32(group[0], value), lanes.equal_32(group[1], value));
+        !lanes.is_zero(
+            lanes.or(early, lanes.or(lanes.equal_32(group[2], value), lanes.equal_32(group[3], value))),
+        )
     }
 }

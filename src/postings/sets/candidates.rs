@@ -1,9 +1,11 @@
 //! Testing candidate ids against a posting list's blocks.
 
-use crate::kernels::vectors::{BLOCK, IdLanes};
+use crate::block::{BLOCK_LEN, Buffer};
+use crate::kernels::vectors::Vectors;
+use crate::kernels::{Backend, Task};
 
 /// Candidates part of the way through being tested against a list.
-pub(crate) struct Sieve<'a> {
+pub(super) struct Candidates<'a> {
     ids: &'a mut [u32],
     /// The next to test.
     at: usize,
@@ -13,25 +15,25 @@ pub(crate) struct Sieve<'a> {
     keeps_members: bool,
 }
 
-impl<'a> Sieve<'a> {
+impl<'a> Candidates<'a> {
     #[inline(always)]
-    pub(crate) fn new(ids: &'a mut [u32], keeps_members: bool) -> Sieve<'a> {
-        Sieve { ids, at: 0, kept: 0, keeps_members }
+    pub(super) fn new(ids: &'a mut [u32], keeps_members: bool) -> Candidates<'a> {
+        Candidates { ids, at: 0, kept: 0, keeps_members }
     }
 
     #[inline(always)]
-    pub(crate) fn next_id(&self) -> Option<u32> {
+    pub(super) fn next_id(&self) -> Option<u32> {
         self.ids.get(self.at).copied()
     }
 
     #[inline(always)]
-    pub(crate) fn kept(&self) -> usize {
+    pub(super) fn kept(&self) -> usize {
         self.kept
     }
 
     /// Tests the candidates up to `last`.
     #[inline(always)]
-    pub(crate) fn sift(&mut self, last: u32, is_member: impl Fn(u32) -> bool) {
+    pub(super) fn filter(&mut self, last: u32, is_member: impl Fn(u32) -> bool) {
         if self.keeps_members {
             self.keep(last, is_member)
         } else {
@@ -45,7 +47,7 @@ impl<'a> Sieve<'a> {
 
     #[inline(always)]
     fn keep(&mut self, last: u32, passes: impl Fn(u32) -> bool) {
-        let Sieve { mut at, mut kept, .. } = *self;
+        let Candidates { mut at, mut kept, .. } = *self;
         let ids = &mut *self.ids;
         while let Some(&id) = ids.get(at).filter(|id| **id <= last) {
             ids[kept] = id;
@@ -58,12 +60,21 @@ impl<'a> Sieve<'a> {
 }
 
 /// Tests candidates against a block, which is filled up with copies of its last id.
-#[inline(always)]
-pub(crate) fn sift<V: IdLanes>(lanes: V, block: &[u32; BLOCK], sieve: &mut Sieve<'_>) {
-    let pivots = core::array::from_fn(|group| block[16 * group + 15]);
-    sieve.sift(
-        block[BLOCK - 1],
-        #[inline(always)]
-        |id| lanes.contains(block, &pivots, id),
-    );
+pub(super) struct FilterByBlock<'a, 'c> {
+    pub block: &'a Buffer,
+    pub candidates: &'a mut Candidates<'c>,
+}
+
+impl Task for FilterByBlock<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, backend: impl Backend) {
+        let pivots = core::array::from_fn(|group| self.block[16 * group + 15]);
+        self.candidates.filter(
+            self.block[BLOCK_LEN - 1],
+            #[inline(always)]
+            |id| backend.vectors().contains(self.block, &pivots, id),
+        );
+    }
 }

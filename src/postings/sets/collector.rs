@@ -1,17 +1,18 @@
 //! Where the result of a set operation goes.
 
 use crate::Error;
-use crate::kernels::Supported;
+use crate::kernels::vectors::{Vectors, WORD_ROOM};
+use crate::kernels::{Backend, DetectedKernel, Task};
 
 /// Takes ascending ids in pieces.
-pub(super) trait Output {
+pub(super) trait Collector {
     fn take_ids(&mut self, ids: &[u32]) -> Result<(), Error>;
 
     /// Takes the set bits of `words` as ids from `first`.
-    fn take_bits(&mut self, kernel: Supported, mut first: u32, mut words: &[u64]) -> Result<(), Error> {
+    fn take_bits(&mut self, kernel: DetectedKernel, mut first: u32, mut words: &[u64]) -> Result<(), Error> {
         let mut ids = [0; 1024];
         while !words.is_empty() {
-            let (taken, listed) = kernel.list_ids(words, first, &mut ids);
+            let (taken, listed) = kernel.run(ListIds { words, first, ids: &mut ids });
             self.take_ids(&ids[..listed])?;
             words = &words[taken..];
             first = first.wrapping_add(64 * taken as u32);
@@ -20,8 +21,45 @@ pub(super) trait Output {
     }
 }
 
+/// Lists the set bits of `words` as ids from `first`, while `ids` surely has room.
+struct ListIds<'a> {
+    words: &'a [u64],
+    first: u32,
+    ids: &'a mut [u32],
+}
+
+impl Task for ListIds<'_> {
+    /// How many words it took, and how many ids they gave.
+    type Output = (usize, usize);
+
+    #[inline(always)]
+    fn run(self, backend: impl Backend) -> (usize, usize) {
+        /// A word with no more ids than this is quicker to take bit by bit.
+        const SPARSE: usize = 4;
+        let mut listed = 0;
+        for (index, &word) in self.words.iter().enumerate() {
+            let Some(room) = self.ids[listed..].first_chunk_mut::<WORD_ROOM>() else {
+                return (index, listed);
+            };
+            let first = self.first.wrapping_add(64 * index as u32);
+            let count = word.count_ones() as usize;
+            if count <= SPARSE {
+                let mut rest = word;
+                for id in &mut room[..SPARSE] {
+                    *id = first.wrapping_add(rest.trailing_zeros());
+                    rest &= rest.wrapping_sub(1);
+                }
+            } else {
+                backend.vectors().list_ones(&word.to_le_bytes(), first, room);
+            }
+            listed += count;
+        }
+        (self.words.len(), listed)
+    }
+}
+
 #[cfg(feature = "alloc")]
-impl Output for alloc::vec::Vec<u32> {
+impl Collector for alloc::vec::Vec<u32> {
     fn take_ids(&mut self, ids: &[u32]) -> Result<(), Error> {
         self.try_reserve(ids.len()).map_err(|_| Error::LimitExceeded { index: self.len() as u64 })?;
         self.extend_from_slice(ids);
@@ -30,22 +68,22 @@ impl Output for alloc::vec::Vec<u32> {
 }
 
 /// A caller's buffer.
-pub(super) struct Filling<'a> {
+pub(super) struct SliceCollector<'a> {
     output: &'a mut [u32],
     len: usize,
 }
 
-impl Filling<'_> {
+impl SliceCollector<'_> {
     pub(super) fn with(
         output: &mut [u32],
-        work: impl FnOnce(&mut dyn Output) -> Result<(), Error>,
+        work: impl FnOnce(&mut dyn Collector) -> Result<(), Error>,
     ) -> Result<usize, Error> {
-        let mut filling = Filling { output, len: 0 };
-        work(&mut filling).map(|()| filling.len)
+        let mut collector = SliceCollector { output, len: 0 };
+        work(&mut collector).map(|()| collector.len)
     }
 }
 
-impl Output for Filling<'_> {
+impl Collector for SliceCollector<'_> {
     fn take_ids(&mut self, ids: &[u32]) -> Result<(), Error> {
         let room = &mut self.output[self.len..];
         let len = ids.len().min(room.len());
@@ -73,13 +111,13 @@ impl Count {
     }
 }
 
-impl Output for Count {
+impl Collector for Count {
     fn take_ids(&mut self, ids: &[u32]) -> Result<(), Error> {
         self.add(ids.len());
         Ok(())
     }
 
-    fn take_bits(&mut self, kernel: Supported, _: u32, words: &[u64]) -> Result<(), Error> {
+    fn take_bits(&mut self, kernel: DetectedKernel, _: u32, words: &[u64]) -> Result<(), Error> {
         self.add(kernel.enable(
             #[inline(always)]
             || words.iter().map(|word| word.count_ones() as usize).sum(),

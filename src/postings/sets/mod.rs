@@ -1,6 +1,6 @@
-//! AND, OR and AND NOT. Frequent terms meet in windows of bits, and others as candidates in a sieve.
+//! AND, OR and AND NOT. Frequent terms meet in windows of bits, and of others the rarest gives candidates to filter.
 
-pub(crate) mod candidates;
+mod candidates;
 mod collector;
 mod intersection;
 #[cfg(feature = "alloc")]
@@ -9,7 +9,7 @@ mod union;
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;
 
-use collector::{Count, Filling};
+use collector::{Count, SliceCollector};
 
 use super::PostingList;
 use crate::Error;
@@ -25,7 +25,7 @@ pub fn intersection(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
 /// Writes the ids that are in every list to the start of `output` without allocating, and returns its length. The
 /// shortest list's length is enough room; too little gives [`Error::OutputTooSmall`].
 pub fn intersection_into(lists: &[PostingList<'_>], output: &mut [u32]) -> Result<usize, Error> {
-    Filling::with(output, |filling| intersection::intersect(lists, filling))
+    SliceCollector::with(output, |collector| intersection::intersect(lists, collector))
 }
 
 /// How many ids are in every list. It does not allocate.
@@ -48,7 +48,7 @@ pub fn difference_into(
     excluded: &[PostingList<'_>],
     output: &mut [u32],
 ) -> Result<usize, Error> {
-    Filling::with(output, |filling| intersection::subtract(list, excluded, filling))
+    SliceCollector::with(output, |collector| intersection::subtract(list, excluded, collector))
 }
 
 /// How many ids of `list` are in none of `excluded`. It does not allocate.
@@ -68,7 +68,7 @@ pub fn union(lists: &[PostingList<'_>]) -> Result<Vec<u32>, Error> {
 /// room; too little gives [`Error::OutputTooSmall`]. It allocates to merge sparse lists.
 #[cfg(feature = "alloc")]
 pub fn union_into(lists: &[PostingList<'_>], output: &mut [u32]) -> Result<usize, Error> {
-    Filling::with(output, |filling| union::unite(lists, filling))
+    SliceCollector::with(output, |collector| union::unite(lists, collector))
 }
 
 /// How many ids are in any list. Of up to four lists, the longest need not be decoded and nothing is allocated.

@@ -3,25 +3,23 @@
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use super::collector::{Count, Output};
+use super::collector::{Collector, Count};
 use super::intersection::{WINDOW_WORDS, last_if_dense, subtract};
 use crate::Error;
+use crate::block::BLOCK_LEN;
 use crate::postings::PostingList;
-use crate::postings::bitmap::Window;
-use crate::postings::reader::EMPTY;
-use crate::postings::window::gather_all;
+use crate::postings::window::Window;
 
-/// Up to this mean gap over all lists, passing empty words costs less than merging does.
+/// Up to this mean gap over all lists, a bitmap of the result is faster than merging.
 const WINDOW_GAP: u64 = 200;
-/// Each list is sifted through all longer ones, so counting by differences suits only a few.
+/// Each list is filtered through all longer ones, so counting by differences suits only a few.
 const MAX_DIFFERENCES: usize = 4;
 
-pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Output) -> Result<(), Error> {
+pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Result<(), Error> {
     let mut last = 0;
     let mut total = 0;
     for list in lists.iter().filter(|list| !list.is_empty()) {
-        let known = list.blocks().last_id(list.blocks().count() - 1);
-        last = last.max(known.map_or_else(|| list.get(list.len() - 1), |id| Ok(Some(id)))?.unwrap_or(0));
+        last = last.max(list.reader().find_last_id(list.reader().block_count() - 1)?);
         total += list.len() as u64;
     }
     // Every window decodes a block of every list again, however short that is.
@@ -29,14 +27,14 @@ pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Output) -> Resul
     if lists.len() < 2 || u64::from(last) >= WINDOW_GAP * total || windows * lists.len() as u64 * 16 > total {
         return output.take_ids(&merged(lists)?);
     }
-    let mut scratch = EMPTY;
+    let mut scratch = [0; BLOCK_LEN];
     let mut buffer = [0; WINDOW_WORDS];
     for first in (0..=last).step_by(64 * WINDOW_WORDS) {
         let words = &mut buffer[..WINDOW_WORDS.min((last - first) as usize / 64 + 1)];
         for list in lists {
-            gather_all(list.blocks(), &mut Window { first, words }, &mut scratch)?;
+            Window { first, words }.set_list(list.reader(), &mut scratch)?;
         }
-        output.take_bits(lists[0].blocks().header.kernel, first, words)?;
+        output.take_bits(lists[0].reader().header.kernel, first, words)?;
         words.fill(0);
     }
     Ok(())
@@ -44,7 +42,7 @@ pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Output) -> Resul
 
 /// The longest list's length, and what each other adds to the longer ones.
 pub(super) fn count(lists: &[PostingList<'_>]) -> Result<usize, Error> {
-    let dense = lists.iter().filter(|list| last_if_dense(list.blocks()).is_some()).count();
+    let dense = lists.iter().filter(|list| last_if_dense(list.reader()).is_some()).count();
     let Some(&any) = lists.first().filter(|_| lists.len() <= MAX_DIFFERENCES && dense < lists.len().max(2))
     else {
         return Count::with(|count| unite(lists, count));

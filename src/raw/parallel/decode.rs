@@ -83,7 +83,7 @@ impl Round {
             .collect::<Option<_>>()?;
         let decode = |stretch: &Stretch, slots: &mut [T]| {
             let (written, stop) = (T::ENTRY_POINTS.fill)(
-                &mut Decoding::new(codec.start()),
+                &mut Decoding::new(codec.decode_options()),
                 &input[..stretch.end],
                 &mut { stretch.start_bit },
                 slots,
@@ -160,7 +160,7 @@ impl<X: Copy> Codec<X> {
                 round = next;
             }
         }
-        let mut decoding = Decoding::new(self.start());
+        let mut decoding = Decoding::new(self.decode_options());
         decoding.index = written as u64;
         let (rest, stop) =
             (T::ENTRY_POINTS.fill)(&mut decoding, input, &mut bit, &mut output[written..], WhenFull::ReadOn);

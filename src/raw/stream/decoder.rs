@@ -42,7 +42,7 @@ impl<X: Copy> Codec<X> {
         X: Transform<T>,
     {
         Decoder {
-            decoding: Decoding::new(self.start()),
+            decoding: Decoding::new(self.decode_options()),
             passed: 0,
             used: 0,
             held: [0; 8],

@@ -1,8 +1,7 @@
 //! Code codes in lanes, and joining neighbours until they fill 64 bits.
 
 use super::digits::{digits_16, look_up, split_8};
-use super::lanes;
-use super::{avx512, intrinsics::*};
+use super::{avx512, intrinsics::*, lanes};
 use crate::code::weights::{digit_count, zeckendorf};
 
 /// In each lane, one or more code words and their length.

@@ -3,8 +3,7 @@
 //! A number is split into upper and lower digits by multiplying with a power of 1/φ, until the
 //! pieces index a table in a register.
 
-use super::lanes;
-use super::{avx512, intrinsics::*};
+use super::{avx512, intrinsics::*, lanes};
 use crate::code::weights::{weigh, weight, zeckendorf};
 use crate::code::word::inverse_phi_power;
 

@@ -1,0 +1,78 @@
+//! Split Fibonacci: the low bits of each number packed, then the rest of each as a code word. The parameter is the
+//! number of low bits.
+
+use super::Coder;
+use crate::block::reader::Block;
+use crate::block::writer::{put_codes, put_fields};
+use crate::block::{BLOCK_LEN, Buffer};
+use crate::kernels::memory::load;
+use crate::kernels::portable::pack::Writer;
+use crate::kernels::portable::reader;
+use crate::kernels::vectors::MAX_FIELD_BITS;
+use crate::kernels::{Backend, DetectedKernel};
+
+pub(crate) struct Fibonacci;
+
+impl Coder for Fibonacci {
+    #[inline(always)]
+    fn fit(numbers: &[u32]) -> Option<(u32, u64)> {
+        let mut lengths = [0u8; BLOCK_LEN];
+        for (length, number) in lengths.iter_mut().zip(numbers) {
+            // A float's exponent is a count of leading zeros that every vector unit has. Rounding up is harmless.
+            *length = ((((number >> 1) as i32 as f32 * 2.0 + (number & 1) as f32 + 0.5).to_bits() >> 23)
+                - 126) as u8;
+        }
+        let lengths = &lengths.as_chunks::<16>().0[..numbers.len().div_ceil(16)];
+        let high_bits = |low_bits: u32| -> u64 {
+            let above = |sixteen: &[u8; 16]| {
+                sixteen.iter().map(|length| u32::from(length.saturating_sub(low_bits as u8))).sum::<u32>()
+            };
+            lengths.iter().map(above).sum::<u32>().into()
+        };
+        let count = numbers.len() as u64;
+        // In ninths of a bit. A high part of d bits takes about 2 + d, and 4/9 more for each bit past the first 2.5.
+        let cost = |low_bits: u32| {
+            9 * (count * u64::from(low_bits + 2) + high_bits(low_bits))
+                + 2 * (high_bits(low_bits + 2) + high_bits(low_bits + 3))
+        };
+        // The cost has one minimum, at or below the mean length.
+        let mut low_bits = ((high_bits(0) / count) as u32).min(MAX_FIELD_BITS);
+        let mut least = cost(low_bits);
+        while let Some(lower) = low_bits.checked_sub(1).map(cost).filter(|lower| *lower <= least) {
+            least = lower;
+            low_bits -= 1;
+        }
+        Some((low_bits, least / 9))
+    }
+
+    #[inline(always)]
+    fn write(kernel: DetectedKernel, low_bits: u32, numbers: &[u32], writer: &mut Writer<'_>) {
+        put_fields(numbers, low_bits, writer);
+        let highs = &mut [0; BLOCK_LEN][..numbers.len()];
+        highs.iter_mut().zip(numbers).for_each(|(high, number)| *high = number >> low_bits);
+        put_codes(kernel, highs, writer);
+    }
+
+    #[inline(always)]
+    fn read<const SORTED: bool>(backend: impl Backend, block: &Block, output: &mut Buffer) -> Option<u64> {
+        let vectors = backend.vectors();
+        let end = backend.decode_up_to_128(&block.codes_at(block.highs_bit())?, block.count, output)?;
+        let all_highs = output[..block.count].iter().fold(0, |bits, high| bits | high);
+        block.join::<_, SORTED>(
+            vectors,
+            output,
+            #[inline(always)]
+            |index, output| Some(load(&output[index..])),
+        )?;
+        block.check_order::<SORTED>(block.count as u64 * u64::from(all_highs), output).map(|()| end)
+    }
+
+    #[inline(always)]
+    fn read_few<const SORTED: bool>(block: &Block, output: &mut [u32]) -> Option<u64> {
+        let end = reader::fill(&block.codes_at(block.highs_bit())?, output)?;
+        block.fill::<SORTED>(output, |index, high| {
+            Some(u64::from(high) << block.parameter() | block.low(index))
+        })?;
+        Some(end)
+    }
+}

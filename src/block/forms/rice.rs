@@ -1,0 +1,159 @@
+//! Rice: the low bits of each number packed, then the rest of each as that many zeros and a one. The parameter is the
+//! number of low bits.
+
+use super::Coder;
+use crate::block::FEW;
+use crate::block::reader::Block;
+use crate::block::writer::put_fields;
+use crate::block::{BLOCK_LEN, Buffer};
+use crate::code::layout::peek;
+use crate::kernels::memory::store;
+use crate::kernels::portable::pack::{MAX_PUT, Writer};
+use crate::kernels::vectors::{Fields, MAX_FIELD_BITS, Vectors, WORD_ROOM};
+use crate::kernels::{Backend, DetectedKernel};
+
+/// The most that the high parts add up to, so that their running sums fit bytes.
+const MAX_HIGH_SUM: u64 = 255;
+
+pub(crate) struct Rice;
+
+/// The bits that `numbers` take, if their high parts are small enough.
+#[inline(always)]
+pub(crate) fn size(numbers: &[u32], low_bits: u32) -> Option<u64> {
+    let high_sum: u64 = numbers.iter().map(|number| u64::from(number >> low_bits)).sum();
+    (high_sum <= MAX_HIGH_SUM).then_some(numbers.len() as u64 * u64::from(low_bits + 1) + high_sum)
+}
+
+impl Coder for Rice {
+    /// It decodes about twice as fast as the Fibonacci code.
+    fn allowance(count: usize) -> u64 {
+        if count <= FEW { 100 } else { 110 }
+    }
+
+    #[inline(always)]
+    fn fit(numbers: &[u32]) -> Option<(u32, u64)> {
+        // With this many low bits the high parts add up to less than twice the count.
+        let mean = numbers.iter().copied().map(u64::from).sum::<u64>() / numbers.len() as u64;
+        let low_bits = mean.max(1).ilog2().min(MAX_FIELD_BITS);
+        Some((low_bits, size(numbers, low_bits)?))
+    }
+
+    #[inline(always)]
+    fn write(_: DetectedKernel, low_bits: u32, numbers: &[u32], writer: &mut Writer<'_>) {
+        put_fields(numbers, low_bits, writer);
+        let mut bits = 0;
+        let mut len = 0;
+        for four in numbers.chunks(4) {
+            // Four nearly always fit one word, and then take one store.
+            for number in four {
+                let mut zeros = u64::from(number >> low_bits);
+                while len + zeros >= MAX_PUT {
+                    zeros -= MAX_PUT - len;
+                    writer.put(core::mem::take(&mut bits), MAX_PUT);
+                    len = 0;
+                }
+                bits |= 1 << (len + zeros);
+                len += zeros + 1;
+            }
+            writer.put(core::mem::take(&mut bits), core::mem::take(&mut len));
+        }
+    }
+
+    #[inline(always)]
+    fn read<const SORTED: bool>(backend: impl Backend, block: &Block, output: &mut Buffer) -> Option<u64> {
+        let high_sum = block.with_lows(
+            #[inline(always)]
+            |lows| read_padded::<_, SORTED>(backend.vectors(), lows, block.least, output),
+        )?;
+        block.check_order::<SORTED>(high_sum, output)?;
+        Some(block.highs_bit() + block.count as u64 + high_sum)
+    }
+
+    #[inline(always)]
+    fn read_few<const SORTED: bool>(block: &Block, output: &mut [u32]) -> Option<u64> {
+        const STEP: u64 = 56;
+        let mut bit = block.highs_bit();
+        let limit = bit + super::bitmap::MAX_BITS;
+        let mut end = bit;
+        let mut ones = peek(block.bytes, bit) % (1 << STEP);
+        block.fill::<SORTED>(
+            output,
+            #[inline(always)]
+            |index, _| {
+                while ones == 0 {
+                    bit += STEP;
+                    ones = (bit < limit).then(|| peek(block.bytes, bit) % (1 << STEP))?;
+                }
+                let one = bit + u64::from(ones.trailing_zeros());
+                ones &= ones - 1;
+                Some((one - core::mem::replace(&mut end, one + 1)) << block.parameter() | block.low(index))
+            },
+        )?;
+        Some(end)
+    }
+}
+
+/// Returns the sum of the high parts.
+///
+/// The zeros before a one are the running sum of the high parts, so for sorted ids only the low bits need adding up:
+/// `001 1 01` holds 2 0 1, and its ones have 2 2 3 zeros before them.
+#[inline(always)]
+fn read_padded<V: Vectors, const SORTED: bool>(
+    vectors: V,
+    lows: Fields<'_>,
+    least: u32,
+    output: &mut Buffer,
+) -> Option<u64> {
+    // Sum i + 1 is that of the parts up to i.
+    let mut sums = [0; 1 + BLOCK_LEN + WORD_ROOM];
+    let high_sum = add_up_highs(vectors, lows, sums.last_chunk_mut()?)?;
+    if SORTED && vectors.join_narrow(lows, sums[1..].first_chunk()?, least, output) {
+        return Some(high_sum);
+    }
+    let unpacker = vectors.unpacker(lows.phase, lows.width);
+    let mut total = vectors.splat(least.wrapping_sub(SORTED.into()));
+    lows.for_each(
+        V::LANES,
+        #[inline(always)]
+        |index, bytes| {
+            let low_parts = vectors.unpack(unpacker, bytes);
+            let mut highs = vectors.widen(&sums[index + 1..]);
+            let rest = if SORTED {
+                vectors.add_up(vectors.add(low_parts, vectors.splat(1)), &mut total)
+            } else {
+                highs = vectors.sub(highs, vectors.widen(&sums[index..]));
+                vectors.add(low_parts, total)
+            };
+            store(vectors.add(rest, vectors.shift_left(highs, lows.width)), &mut output[index..]);
+        },
+    );
+    Some(high_sum)
+}
+
+/// Lists the running sums of the high parts after `lows`, and returns the last.
+#[inline(always)]
+fn add_up_highs<V: Vectors>(
+    vectors: V,
+    lows: Fields<'_>,
+    sums: &mut [u8; BLOCK_LEN + WORD_ROOM],
+) -> Option<u64> {
+    let count = lows.count.min(BLOCK_LEN);
+    let start = lows.phase as usize + count * lows.width as usize;
+    let (first_word, rest) = lows.bytes.get(start / 8..)?.split_first_chunk()?;
+    let first_word = (u64::from_le_bytes(*first_word) & u64::MAX << (start % 8)).to_le_bytes();
+    let mut words = rest.as_chunks().0.iter();
+    let mut word = &first_word;
+    let mut listed = 0;
+    let mut zeros = -((start % 8) as i64);
+    loop {
+        let ones = vectors.count_zeros(word, zeros, sums[listed..].first_chunk_mut()?);
+        listed += ones;
+        if listed >= count {
+            // A sum that has wrapped is less than the zeros before its word.
+            let last = sums[count - 1];
+            return (i64::from(last) >= zeros).then_some(last.into());
+        }
+        zeros += 64 - ones as i64;
+        word = words.next().filter(|_| zeros <= MAX_HIGH_SUM as i64)?;
+    }
+}

@@ -1,0 +1,132 @@
+//! Runs of consecutive ids: as code words, the gap before each and its length less one. The last has no length. The
+//! parameter is the number of runs less one.
+//!
+//! So the gaps 7 0 0 4 0 are stored as 7, 2, 4. Unsorted numbers have such runs where they are mostly 0.
+
+use super::{Coder, Coding, Form};
+use crate::block::FEW;
+use crate::block::reader::Block;
+use crate::block::writer::put_codes;
+use crate::block::{BLOCK_LEN, Buffer};
+use crate::code::word::bit_len;
+use crate::kernels::memory::{load, store};
+use crate::kernels::portable::pack::Writer;
+use crate::kernels::portable::reader;
+use crate::kernels::vectors::Vectors;
+use crate::kernels::{Backend, DetectedKernel};
+
+pub(crate) struct Runs;
+
+/// Calls `visit` with each number that is stored.
+#[inline(always)]
+fn for_each_stored(gaps: &[u32], mut visit: impl FnMut(u32)) {
+    visit(gaps[0]);
+    let mut start = 0;
+    for (index, &gap) in gaps.iter().enumerate().skip(1).filter(|(_, gap)| **gap != 0) {
+        visit((index - start - 1) as u32);
+        visit(gap);
+        start = index;
+    }
+}
+
+#[inline(always)]
+fn stored_count(block: &Block) -> usize {
+    (2 * block.parameter() as usize + 1) % BLOCK_LEN
+}
+
+/// Puts the gap before each run in its place among zeros, and returns the sum of those.
+#[inline(always)]
+fn scatter(stored: &[u32], gaps: &mut [u32]) -> Option<u64> {
+    let (runs, &[last_gap]) = stored.as_chunks() else { return None };
+    let mut start = 0u64;
+    let mut sum = u64::from(last_gap);
+    for &[gap, len_less_one] in runs {
+        *gaps.get_mut(usize::try_from(start).ok()?)? = gap;
+        start += u64::from(len_less_one) + 1;
+        sum += u64::from(gap);
+    }
+    *gaps.get_mut(usize::try_from(start).ok()?)? = last_gap;
+    Some(sum)
+}
+
+/// Calls `visit` with the first id and the length of each run.
+#[inline(always)]
+pub(crate) fn for_each(
+    kernel: DetectedKernel,
+    block: &Block,
+    scratch: &mut Buffer,
+    mut visit: impl FnMut(u32, usize),
+) -> Option<()> {
+    let coding = Coding { form: Form::Fibonacci, parameter: 0 };
+    Block::new(coding, block.bytes, block.bit, stored_count(block), 0).read::<false>(kernel, scratch)?;
+    let mut next = u64::from(block.least);
+    let mut left = block.count;
+    for run in scratch[..stored_count(block)].chunks(2) {
+        let start = next + u64::from(run[0]);
+        let len = run.get(1).map_or(Some(left), |less_one| (*less_one as usize).checked_add(1))?;
+        left = left.checked_sub(len)?;
+        next = start + len as u64;
+        if len == 0 || next > 1 << 32 {
+            return None;
+        }
+        visit(start as u32, len);
+    }
+    Some(())
+}
+
+impl Coder for Runs {
+    #[inline(always)]
+    fn fit(gaps: &[u32]) -> Option<(u32, u64)> {
+        let later_runs: u32 = gaps[1..].iter().map(|gap| u32::from(*gap != 0)).sum();
+        if later_runs as usize >= gaps.len() / 2 {
+            return None;
+        }
+        let mut bits = 0;
+        for_each_stored(gaps, |number| bits += bit_len(number.into()));
+        Some((later_runs, bits))
+    }
+
+    #[inline(always)]
+    fn write(kernel: DetectedKernel, _: u32, gaps: &[u32], writer: &mut Writer<'_>) {
+        let mut stored = [0; BLOCK_LEN];
+        let mut count = 0;
+        for_each_stored(gaps, |number| {
+            stored[count % BLOCK_LEN] = number;
+            count += 1;
+        });
+        put_codes(kernel, &stored[..count.min(BLOCK_LEN)], writer);
+    }
+
+    #[inline(always)]
+    fn read<const SORTED: bool>(backend: impl Backend, block: &Block, output: &mut Buffer) -> Option<u64> {
+        let mut gaps = [0; BLOCK_LEN];
+        let job = block.codes_at(block.bit)?;
+        let end = match stored_count(block) {
+            count @ ..=FEW => reader::fill(&job, &mut output[..count])?,
+            count => backend.decode_up_to_128(&job, count, output)?,
+        };
+        let sum = scatter(&output[..stored_count(block)], &mut gaps[..block.count])?;
+        finish::<_, SORTED>(backend.vectors(), &gaps, block.least, output);
+        (!SORTED || u64::from(block.least) + sum + block.count as u64 <= 1 << 32).then_some(end)
+    }
+
+    #[inline(always)]
+    fn read_few<const SORTED: bool>(block: &Block, output: &mut [u32]) -> Option<u64> {
+        let mut room = [0; 2 * FEW];
+        let stored = room.get_mut(..stored_count(block))?;
+        let end = reader::fill(&block.codes_at(block.bit)?, stored)?;
+        output.fill(0);
+        scatter(stored, output)?;
+        block.fill::<SORTED>(output, |_, gap| Some(gap.into())).map(|()| end)
+    }
+}
+
+#[inline(always)]
+fn finish<V: Vectors, const SORTED: bool>(vectors: V, numbers: &Buffer, least: u32, output: &mut Buffer) {
+    let mut total = vectors.splat(least.wrapping_sub(SORTED.into()));
+    for index in (0..BLOCK_LEN).step_by(V::LANES) {
+        let values =
+            crate::block::reader::values_of::<V, SORTED>(vectors, load(&numbers[index..]), &mut total);
+        store(values, &mut output[index..]);
+    }
+}

@@ -1,0 +1,71 @@
+//! The skip table. Entry i has the last id of block i, where that block ends, and its bound.
+
+use core::hint::select_unpredictable;
+
+use crate::code::layout::peek_inside;
+
+/// What is known of a block without decoding it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BlockBound {
+    /// No id of the block is greater.
+    pub last: u32,
+    /// The greatest bound of its postings, or `u32::MAX` in a list without bounds.
+    pub bound: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct SkipTable {
+    pub bit: u64,
+    /// One for each block; in version 1, one fewer. A single block has none.
+    pub entries: usize,
+    pub id_width: u8,
+    pub offset_width: u8,
+    pub bound_width: u8,
+    pub entry_width: u8,
+}
+
+impl SkipTable {
+    #[inline(always)]
+    fn field(&self, bytes: &[u8], entry: usize, at: u8, width: u8) -> u64 {
+        peek_inside(bytes, self.bit + entry as u64 * u64::from(self.entry_width) + u64::from(at))
+            & !(u64::MAX << (width % 64))
+    }
+
+    #[inline(always)]
+    pub(super) fn last_id(&self, bytes: &[u8], block: usize) -> u32 {
+        self.field(bytes, block, 0, self.id_width) as u32
+    }
+
+    /// From the first block's start: in bytes, or in version 1 in bits.
+    #[inline(always)]
+    pub(super) fn end_offset(&self, bytes: &[u8], block: usize) -> u64 {
+        self.field(bytes, block, self.id_width, self.offset_width)
+    }
+
+    #[inline(always)]
+    pub(super) fn bound(&self, bytes: &[u8], block: usize) -> u32 {
+        self.field(bytes, block, self.id_width + self.offset_width, self.bound_width) as u32
+    }
+
+    /// The first block from `first` on that is not known to end before `target`. It may be one past the last.
+    #[inline(always)]
+    pub(super) fn find(&self, bytes: &[u8], first: usize, target: u32) -> usize {
+        let ends_before = |block| block < self.entries && self.last_id(bytes, block) < target;
+        if !ends_before(first) {
+            return first;
+        }
+        // Gallop, since most seeks are short, then halve without branches.
+        let mut passed = first;
+        let mut span = 1;
+        while ends_before(passed + span) {
+            passed += span;
+            span *= 4;
+        }
+        while span > 1 {
+            span /= 2;
+            passed = select_unpredictable(ends_before(passed + span), passed + span, passed);
+        }
+        passed + 1
+    }
+}
