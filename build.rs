@@ -94,18 +94,6 @@ fn per_set_bit(mask: u8, slots: usize, entry: impl Fn(u16) -> u16) -> String {
     list(0..slots, |slot| set.get(slot).map_or(0, |bit| entry(*bit)))
 }
 
-fn byte_zeros() -> String {
-    let before = |byte: u8| -> u64 {
-        (0..8).filter(|bit| byte >> bit & 1 == 1).zip(0..).map(|(bit, ones)| (bit - ones) << (8 * ones)).sum()
-    };
-    format!(
-        "ByteZeros {{ before: {}, all: {}, ones: {} }}",
-        list(0..=255, before),
-        list(0..=255, |byte: u8| u64::from(byte.count_zeros()) * (u64::MAX / 255)),
-        list(0..=255, u8::count_ones),
-    )
-}
-
 /// The places after the terminators of two bytes, which `index` gives as digits of base F(8).
 fn pair_ends(index: u128) -> String {
     let found = zeckendorf(index % 55) | zeckendorf(index / 55) << 8;
@@ -163,8 +151,7 @@ fn main() -> io::Result<()> {
             list(0..8, |byte| list(0..=255, |digits: u8| weigh(digits.reverse_bits().into(), 8 * byte))),
         ),
         ("pair_ends", list(0..55 * 55, pair_ends)),
-        ("byte_places", list(0..=255, |mask| per_set_bit(mask, 8, |bit| bit))),
-        ("byte_zeros", byte_zeros()),
+        ("byte_places", list((0..=255).chain([0]), |mask| per_set_bit(mask, 8, |bit| bit))),
         ("compress", list(0..=255, |mask| per_set_bit(mask, 8, |lane| 0x0100 + 0x0202 * lane))),
         ("byte_counts", list(0..=255, u8::count_ones)),
         ("short_codes", list(0..short, short_code)),

@@ -34,6 +34,8 @@ pub enum Error {
     UnknownVersion { version: u64 },
     /// This CPU cannot run the kernel.
     UnsupportedKernel { kernel: Kernel },
+    /// A value of a block is below the least that the caller stated.
+    BelowLeast { index: u64 },
 }
 
 impl Error {
@@ -42,6 +44,7 @@ impl Error {
         match *self {
             Error::ZeroValue { index }
             | Error::Unsorted { index }
+            | Error::BelowLeast { index }
             | Error::LimitExceeded { index }
             | Error::Overflow { index, .. }
             | Error::Truncated { index, .. }
@@ -69,6 +72,7 @@ impl fmt::Display for Error {
                 write!(f, "the value at index {index} is 0, which has no code word")
             }
             Error::Unsorted { index } => write!(f, "the value at index {index} is out of order"),
+            Error::BelowLeast { index } => write!(f, "the value at index {index} is below the stated least"),
             Error::Overflow { index, bit_offset } => {
                 write!(f, "the value at index {index} (bit {bit_offset}) is too large for the output type")
             }
@@ -100,7 +104,9 @@ impl From<Error> for std::io::Error {
         use std::io::ErrorKind;
         let kind = match error {
             Error::Truncated { .. } | Error::PartialWord { .. } => ErrorKind::UnexpectedEof,
-            Error::ZeroValue { .. } | Error::Unsorted { .. } => ErrorKind::InvalidInput,
+            Error::ZeroValue { .. } | Error::Unsorted { .. } | Error::BelowLeast { .. } => {
+                ErrorKind::InvalidInput
+            }
             _ => ErrorKind::InvalidData,
         };
         std::io::Error::new(kind, error)

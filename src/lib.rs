@@ -17,6 +17,7 @@
 //! | code zero, signed or sorted values | [`NonNegative`], [`ZigZag`], [`Gaps`] | |
 //! | read part of a stream | [`Codec::decode_at`], [`Codec::skip`], [`Codec::count`] | |
 //! | work in chunks | [`stream`] | |
+//! | give a search engine's blocks of 128 a smaller codec | [`block`] | |
 //! | store and query the posting lists of a search engine | [`postings`] | |
 //! | fill pages of a fixed size | [`page`] | |
 //! | get results as a `Vec` | [`encode`], [`decode`] | `alloc` |
@@ -40,7 +41,7 @@ extern crate std;
 
 #[cfg(feature = "alloc")]
 mod allocation;
-mod block;
+pub mod block;
 mod code;
 #[cfg(feature = "codes")]
 pub mod codes;
@@ -76,6 +77,11 @@ pub mod internals {
     /// Every kernel and its name, whether this CPU can run it or not.
     pub fn kernels() -> impl Iterator<Item = (crate::Kernel, &'static str)> {
         crate::Kernel::ALL.iter().map(|kernel| (*kernel, kernel.name()))
+    }
+
+    /// A block codec on the kernel of `codec`, which may be a model.
+    pub fn block_codec(codec: crate::Codec) -> crate::block::BlockCodec {
+        crate::block::BlockCodec { kernel: codec.kernel }
     }
 
     /// The AVX-512 kernel on plain-Rust models of its instructions. It needs AVX2.

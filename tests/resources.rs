@@ -56,6 +56,9 @@ fn no_heap_and_a_32_kib_stack() {
         assert_eq!(postings::intersection_count(&lists[1..]), Ok(67));
         assert_eq!(postings::difference_count(&lists[0], &lists[1..2]), Ok(6666));
         assert_eq!(lists[2].cursor().unwrap().seek(101), Ok(Some(200)));
+        let blocks = fibcode::block::BlockCodec::new();
+        let len = blocks.encode_sorted(0, &ids[..128], &mut bytes).unwrap();
+        assert_eq!(blocks.decode_sorted(0, &bytes, &mut ids[..128]), Ok(len));
         assert_eq!(ALLOCATIONS.get(), before);
     };
     std::thread::Builder::new().stack_size(32 << 10).spawn(work).unwrap().join().unwrap();

@@ -24,8 +24,18 @@ impl Sizes {
     }
 
     #[inline(always)]
-    pub(crate) fn bits(&self, form: Form) -> Option<u64> {
-        self.offers.iter().flatten().find(|(coding, _)| coding.form == form).map(|(_, bits)| *bits)
+    pub(crate) fn offer(&self, form: Form) -> Option<(Coding, u64)> {
+        self.offers.into_iter().flatten().find(|(coding, _)| coding.form == form)
+    }
+
+    /// Lets a form count as `bits` larger than it is.
+    #[inline(always)]
+    pub(crate) fn handicap(&mut self, form: Form, bits: u64) {
+        self.offers
+            .iter_mut()
+            .flatten()
+            .filter(|(coding, _)| coding.form == form)
+            .for_each(|offer| offer.1 += bits);
     }
 
     /// Whether `form` in so many `bits` is within its allowance of every other, if those cost `extra`.

@@ -1,13 +1,38 @@
-//! Up to 128 integers, in the form that suits them. `docs/blocks.md` has the bits.
+//! Up to 128 integers to bytes and back, for engines that keep their own framing, skip data and query code.
 //!
-//! A form stores *numbers* from 0 up. For sorted ids those are the gaps, each less one. Streams here are `LsbFirst`.
+//! Each block takes the form that suits it: split Fibonacci, Rice, a bitmap, runs, or plain bit packing. None is larger than
+//! bit packing with a byte for its width. `docs/blocks.md` has the bits and the measurements.
+//!
+//! ```
+//! use fibcode::block::{BlockCodec, MAX_ENCODED_LEN};
+//!
+//! let codec = BlockCodec::new();
+//! let mut bytes = [0; 2 * MAX_ENCODED_LEN];
+//! let mut len = codec.encode_sorted(100, &[100, 103, 104, 900], &mut bytes)?;
+//! len += codec.encode(1, &[1, 1, 3, 1], &mut bytes[len..])?;
+//!
+//! let (mut ids, mut frequencies) = ([0; 4], [0; 4]);
+//! let read = codec.decode_sorted(100, &bytes[..len], &mut ids)?;
+//! codec.decode(1, &bytes[read..len], &mut frequencies)?;
+//! assert_eq!((ids, frequencies), ([100, 103, 104, 900], [1, 1, 3, 1]));
+//! # Ok::<(), fibcode::Error>(())
+//! ```
+
+// A form stores *numbers* from 0 up: each value less the least that it could be. Streams here are `LsbFirst`.
 
 pub(crate) mod choice;
+mod codec;
 pub(crate) mod forms;
 pub(crate) mod reader;
 pub(crate) mod writer;
 
-pub(crate) const BLOCK_LEN: usize = 128;
+pub use codec::BlockCodec;
+
+/// The most integers in a block.
+pub const BLOCK_LEN: usize = 128;
+/// The most bytes that a block takes. One of n integers takes at most 4n + 1.
+pub const MAX_ENCODED_LEN: usize = 4 * BLOCK_LEN + 1;
+
 /// Up to this many integers, setting up vectors costs more than it saves.
 pub(crate) const FEW: usize = 16;
 

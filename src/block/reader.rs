@@ -1,7 +1,7 @@
 //! The one reader of blocks, and the steps that the forms share. `None` means damage.
 
 use super::forms::{Coder, Coding, Form, with_coder};
-use super::{Buffer, FEW};
+use super::{BLOCK_LEN, Buffer, FEW};
 use crate::Layout;
 use crate::code::layout::field;
 use crate::kernels::memory::store;
@@ -43,13 +43,35 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// The same for up to `FEW` values, into a slice of exactly those.
+    /// The same into a slice of exactly its length.
     #[inline(always)]
-    pub(crate) fn read_few<const SORTED: bool>(
+    pub(crate) fn read_exactly<const SORTED: bool>(
         &self,
         kernel: DetectedKernel,
         output: &mut [u32],
     ) -> Option<u64> {
+        #[inline(never)]
+        fn by_copy<const SORTED: bool>(
+            block: &Block,
+            kernel: DetectedKernel,
+            output: &mut [u32],
+        ) -> Option<u64> {
+            let buffer = &mut [0; BLOCK_LEN];
+            kernel
+                .run(Read::<SORTED> { block, output: buffer })
+                .inspect(|_| output.copy_from_slice(&buffer[..output.len()]))
+        }
+        if let Some(output) = output.first_chunk_mut() {
+            kernel.run(Read::<SORTED> { block: self, output })
+        } else if output.len() <= FEW {
+            self.read_few::<SORTED>(kernel, output)
+        } else {
+            by_copy::<SORTED>(self, kernel, output)
+        }
+    }
+
+    #[inline(always)]
+    fn read_few<const SORTED: bool>(&self, kernel: DetectedKernel, output: &mut [u32]) -> Option<u64> {
         kernel.enable_with(
             self,
             output,
@@ -110,11 +132,18 @@ impl<'a> Block<'a> {
         output: &mut Buffer,
         highs: impl Fn(usize, &Buffer) -> Option<V::Vector>,
     ) -> Option<()> {
+        let mut total = vectors.splat(self.least.wrapping_sub(SORTED.into()));
+        if self.parameter() == 0 {
+            for index in (0..BLOCK_LEN).step_by(V::LANES) {
+                let numbers = highs(index, output).unwrap_or(vectors.splat(0));
+                store(values_of::<V, SORTED>(vectors, numbers, &mut total), &mut output[index..]);
+            }
+            return Some(());
+        }
         self.with_lows(
             #[inline(always)]
             |lows| {
                 let unpacker = vectors.unpacker(lows.phase, lows.width);
-                let mut total = vectors.splat(self.least.wrapping_sub(SORTED.into()));
                 lows.for_each(
                     V::LANES,
                     #[inline(always)]

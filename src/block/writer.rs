@@ -1,7 +1,8 @@
 //! The one writer of blocks, and the steps that the forms share.
 
+use super::choice::Sizes;
 use super::forms::{Coder, Coding, Form, with_coder};
-use super::{BLOCK_LEN, Buffer};
+use super::{BLOCK_LEN, Buffer, FEW};
 use crate::Layout;
 use crate::kernels::portable::pack::Writer;
 use crate::kernels::{DetectedKernel, packed_capacity};
@@ -21,6 +22,33 @@ pub(crate) fn gaps_of<'g>(ids: &[u32], least: u32, buffer: &'g mut Buffer) -> &'
         *gap = id.wrapping_sub(*before).wrapping_sub(1);
     }
     gaps
+}
+
+/// Writes one to 128 `numbers` in their best form, after a byte for its coding. Only gaps can be a bitmap.
+#[inline(never)]
+pub(crate) fn put_block(kernel: DetectedKernel, numbers: &[u32], are_gaps: bool, writer: &mut Writer<'_>) {
+    kernel.enable(
+        #[inline(always)]
+        || {
+            let mut sizes =
+                Sizes::of(numbers.len(), |form| (are_gaps || form != Form::Bitmap).then_some(numbers));
+            if !are_gaps && numbers.len() > FEW {
+                // Frequencies are mostly 1, and as runs would take twice Rice's time to save a few bytes.
+                sizes.handicap(Form::Runs, numbers.len() as u64 / 2);
+            }
+            let start = writer.position();
+            let (packed, packed_bits) = sizes.offer(Form::Packed).expect("any numbers can be packed");
+            // Some sizes are estimates, so the promise to be no larger than bit packing is checked on the result.
+            for coding in [sizes.best(), packed] {
+                writer.rewind(start);
+                writer.put(coding.to_byte().into(), 8);
+                put_numbers(kernel, coding, numbers, writer);
+                if writer.position() - start <= 8 + packed_bits {
+                    break;
+                }
+            }
+        },
+    );
 }
 
 /// Writes one to 128 `numbers` without their coding.

@@ -73,15 +73,6 @@ impl Step {
     }
 }
 
-/// For reading unary codes a byte at a time. Entries are whole words, so that one instruction adds each.
-pub(crate) struct ByteZeros {
-    /// Each byte of an entry counts the zeros before one set bit.
-    pub before: [u64; 256],
-    /// Each byte of an entry counts all the zeros.
-    pub all: [u64; 256],
-    pub ones: [usize; 256],
-}
-
 /// No entry of 16 bytes in it crosses a cache line.
 #[cfg(shuffles)]
 #[repr(align(16))]
@@ -109,11 +100,9 @@ pub(crate) static FIRST_VALUES: [u16; 1 << 12] = table!("first_values");
 /// For a byte of terminators, the place after each.
 #[cfg(target_feature = "sse2")]
 pub(crate) static BYTE_ENDS: [[u16; 4]; 256] = table!("byte_ends");
-/// The places of a byte's set bits, then zeros.
-pub(crate) static BYTE_PLACES: [[u8; 8]; 256] = table!("byte_places");
-pub(crate) static BYTE_ZEROS: ByteZeros = table!("byte_zeros");
+/// The places of a byte's set bits, then zeros. One more entry lets a load of 16 bytes take any.
+pub(crate) static BYTE_PLACES: [[u8; 8]; 257] = table!("byte_places");
 /// Set bits by byte, for CPUs without an instruction for that.
-#[cfg(target_feature = "sse2")]
 pub(crate) static BYTE_COUNTS: [u8; 256] = table!("byte_counts");
 /// For two bytes of terminators, the place after each. Terminators are never neighbours, so a byte of them reads as
 /// digits, with a value below F(8) = 55. The index is the first byte's value plus 55 times the second's.

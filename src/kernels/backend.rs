@@ -1,6 +1,6 @@
 //! What a kernel provides. All but decoding has a portable default.
 
-use super::job::{Job, Reached};
+use super::job::{Filled, Job, Reached};
 use super::portable::pack::{self, Carry};
 use super::portable::{Scalar, reader};
 use crate::Layout;
@@ -46,18 +46,14 @@ pub(crate) trait Backend: Features {
     /// Decodes whole code words into `output`; with `SUM`, their running sum.
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached;
 
-    /// Fills the first `count` of `output`, and returns the bit after the code words. `None` if one is missing or does
-    /// not fit. It may write to all of `output`.
+    /// Fills the first `count` of `output`, and may write to all of it. `None` if a code word is missing or does not fit.
     #[inline(always)]
-    fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<u64> {
+    fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
         let output = &mut output[..count];
         let Reached { bit, written } = self.decode::<u32, false>(job, output);
         // A kernel may stop a few values short.
-        if written == count {
-            Some(bit)
-        } else {
-            self.decode_few(&Job { bit, ..*job }, &mut output[written..])
-        }
+        let end = self.decode_few(&Job { bit, ..*job }, &mut output[written..])?;
+        Some(Filled { end, all_bits: output.iter().fold(0, |bits, value| bits | value) })
     }
 
     /// The features that plain code on machine words gains from.

@@ -22,3 +22,12 @@ pub(crate) struct Reached {
     pub bit: u64,
     pub written: usize,
 }
+
+/// What is known after a given number of code words.
+#[derive(Clone, Copy)]
+pub(crate) struct Filled {
+    /// The bit after them.
+    pub end: u64,
+    /// No value has a bit that this lacks.
+    pub all_bits: u32,
+}

@@ -22,6 +22,6 @@ mod table;
 pub(crate) mod vectors;
 
 pub(crate) use backend::{Backend, Task};
-pub(crate) use job::{Job, Reached};
+pub(crate) use job::{Filled, Job, Reached};
 pub(crate) use portable::pack::{Carry, packed_capacity};
 pub(crate) use table::DetectedKernel;

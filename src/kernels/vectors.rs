@@ -3,7 +3,7 @@
 use bytemuck::Pod;
 
 use crate::code::layout::field;
-use crate::code::tables::{BYTE_PLACES, BYTE_ZEROS};
+use crate::code::tables::{BYTE_COUNTS, BYTE_PLACES};
 use crate::kernels::memory::{cast, load, write};
 
 /// The widest field that [`Vectors::unpack`] reads. With a shift of 7 it fits four bytes.
@@ -69,7 +69,6 @@ pub(crate) trait Vectors: Copy {
     fn splat(self, value: u32) -> Self::Vector;
     /// Wrapping.
     fn add(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    fn sub(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn shift_left(self, values: Self::Vector, places: u32) -> Self::Vector;
     /// The running sums of `steps` from `total`, which is the same in every lane and moves past them.
     fn add_up(self, steps: Self::Vector, total: &mut Self::Vector) -> Self::Vector;
@@ -96,20 +95,16 @@ pub(crate) trait Vectors: Copy {
     /// Whether `values` hold `value`, which is at most their last. `pivots` are every 16th of them.
     fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool;
 
-    /// For each set bit of a little-endian word, counts the zeros before it, on from `zeros`. Counts after one that
-    /// is not 0 to 255 are wrong. Returns how many bits are set.
+    /// Lists the set bits of a little-endian word as their places plus `first`, a multiple of 64. Returns how many.
     #[inline(always)]
-    fn count_zeros(self, word: &[u8; 8], zeros: i64, counts: &mut [u8; WORD_ROOM]) -> usize {
-        let mut zeros = (zeros as u64).wrapping_mul(u64::MAX / 255);
-        let mut listed = 0;
-        for byte in word.iter().copied().map(usize::from) {
-            let found = BYTE_ZEROS.before[byte].wrapping_add(zeros).to_le_bytes();
-            // SAFETY: at most seven bytes have added to `listed`, each at most 8.
-            unsafe { counts.as_mut_ptr().add(listed).cast::<[u8; 8]>().write(found) };
-            zeros = zeros.wrapping_add(BYTE_ZEROS.all[byte]);
-            listed += BYTE_ZEROS.ones[byte];
-        }
-        listed
+    fn list_ones_as_bytes(self, word: &[u8; 8], first: u8, places: &mut [u8; WORD_ROOM]) -> usize {
+        list_by_table(self, word, places, [cast([first; 8]), cast([8u8; 8])], u64::wrapping_add)
+    }
+
+    /// By table, unless the kernel has an instruction for it.
+    #[inline(always)]
+    fn ones_of(self, byte: u8) -> usize {
+        BYTE_COUNTS[usize::from(byte)].into()
     }
 
     /// Lists the set bits of a little-endian word as their places plus `first`, and returns how many.
@@ -122,11 +117,31 @@ pub(crate) trait Vectors: Copy {
             const { assert!(56 + size_of::<Self::Vector>() / 4 <= WORD_ROOM) };
             // SAFETY: at most seven bytes have added to `listed`, each at most 8.
             unsafe { write(found, values.as_mut_ptr().add(listed)) };
-            listed += BYTE_ZEROS.ones[byte];
+            listed += self.ones_of(byte as u8);
             firsts = self.add(firsts, self.splat(8));
         }
         listed
     }
+}
+
+/// [`Vectors::list_ones_as_bytes`] by table. `add` adds the bytes of two registers, of which only the first eight count.
+#[inline(always)]
+pub(super) fn list_by_table<R: Pod>(
+    vectors: impl Vectors,
+    word: &[u8; 8],
+    places: &mut [u8; WORD_ROOM],
+    [mut firsts, eights]: [R; 2],
+    add: impl Fn(R, R) -> R,
+) -> usize {
+    let mut listed = 0;
+    for byte in word {
+        let found = [add(load(&BYTE_PLACES[usize::from(*byte)..]), firsts)];
+        // SAFETY: at most seven bytes have added to `listed`, each at most 8.
+        unsafe { write(load::<u64, _>(&found), places.as_mut_ptr().add(listed)) };
+        firsts = add(firsts, eights);
+        listed += vectors.ones_of(*byte);
+    }
+    listed
 }
 
 /// Eight values at a time in plain Rust.
@@ -146,11 +161,6 @@ impl Vectors for Plain {
     #[inline(always)]
     fn add(self, left: [u32; 8], right: [u32; 8]) -> [u32; 8] {
         core::array::from_fn(|lane| left[lane].wrapping_add(right[lane]))
-    }
-
-    #[inline(always)]
-    fn sub(self, left: [u32; 8], right: [u32; 8]) -> [u32; 8] {
-        core::array::from_fn(|lane| left[lane].wrapping_sub(right[lane]))
     }
 
     #[inline(always)]

@@ -205,8 +205,9 @@ fn put_ids(ids: &[u32], least: u32, has_table: bool, sink: &mut BitSink<'_>) {
                 return sink.put(Coding { form: Form::Rice, parameter: 0 }.to_byte().into(), CODING_BITS);
             }
             let gaps_in = |form| if form == Form::Bitmap { gaps } else { stored };
-            let sizes =
-                Sizes::of(stored.len(), |form| (has_table || form != Form::Bitmap).then(|| gaps_in(form)));
+            let sizes = Sizes::of(stored.len(), |form| {
+                (form != Form::Packed && (has_table || form != Form::Bitmap)).then(|| gaps_in(form))
+            });
             let coding = sizes.best();
             sink.put(coding.to_byte().into(), CODING_BITS);
             sink.put_block(coding, gaps_in(coding.form));

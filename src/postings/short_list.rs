@@ -6,9 +6,9 @@
 use super::format::{CODING_BITS, FULL_TAG, coding_of, read_gamma};
 use super::header::{Body, Header};
 use super::reader::ListReader;
+use crate::block::BLOCK_LEN;
 use crate::block::forms::{Coding, Form};
 use crate::block::reader::Block;
-use crate::block::{BLOCK_LEN, FEW};
 use crate::code::layout::peek;
 use crate::kernels::vectors::MAX_FIELD_BITS;
 
@@ -67,13 +67,7 @@ pub(super) fn read_header(bytes: &[u8], tag: u8) -> Option<Header> {
 pub(super) fn decode(list: ListReader<'_>, coding: Coding, ids: &mut [u32]) -> Option<()> {
     let Header { kernel, body_bit, .. } = *list.header;
     let (first_slot, later) = ids.split_first_mut()?;
-    let block = Block::new(coding, list.bytes, body_bit, later.len(), 0);
-    let end = if later.len() <= FEW {
-        block.read_few::<true>(kernel, later)?
-    } else {
-        let mut buffer = [0; BLOCK_LEN];
-        block.read::<true>(kernel, &mut buffer).inspect(|_| later.copy_from_slice(&buffer[..later.len()]))?
-    };
+    let end = Block::new(coding, list.bytes, body_bit, later.len(), 0).read_exactly::<true>(kernel, later)?;
     let left = (8 * list.bytes.len() as u64).checked_sub(end)?;
     let first = u32::try_from(peek(list.bytes, end)).ok().filter(|_| left < 32 + 8)?;
     later.last()?.checked_add(first)?.checked_add(1)?;
@@ -99,7 +93,7 @@ pub(super) fn write(ids: &[u32], sink: &mut super::bit_sink::BitSink<'_>) {
     }
     let mut buffer = [0; BLOCK_LEN];
     let gaps = gaps_of(&ids[1..], first.wrapping_add(1), &mut buffer);
-    let sizes = Sizes::of(gaps.len(), |form| (form != Form::Bitmap).then_some(gaps));
+    let sizes = Sizes::of(gaps.len(), |form| (!matches!(form, Form::Bitmap | Form::Packed)).then_some(gaps));
     let first_width = width_of(first.into());
     let number = len as u64 - LONGER_COUNT_BIAS;
     let count_width = if TAG_COUNTS.contains(&len) { 0 } else { 2 * number.ilog2() + 1 - LONGER_COUNT_ZEROS };
@@ -111,7 +105,7 @@ pub(super) fn write(ids: &[u32], sink: &mut super::bit_sink::BitSink<'_>) {
             (rice + u64::from(count_width + first_width)).next_multiple_of(8) - u64::from(count_width),
         )
     };
-    let implied = sizes.bits(Form::Rice).and_then(|best| {
+    let implied = sizes.offer(Form::Rice).and_then(|(_, best)| {
         let coding = implied_by(best);
         let bits = rice::size(gaps, coding.parameter.into())?;
         let saved = u64::from(CODING_BITS);

@@ -60,6 +60,7 @@ impl Bits<'_> {
             0..=24 => self.split(count, coding, Self::fibonacci),
             32..=56 => self.split(count, coding - 32, Self::unary),
             63 => self.split(count, 0, Self::unary),
+            128..=160 => self.split(count, coding - 128, |_| 0),
             _ => {
                 let mut gaps = vec![self.fibonacci()];
                 for _ in 64..coding {
@@ -78,6 +79,12 @@ impl Bits<'_> {
             low_bits => self.split(count, low_bits, Self::fibonacci),
         }
     }
+}
+
+/// The numbers of the block that `bytes` start with, from `docs/blocks.md`, and its length.
+pub fn read_block(bytes: &[u8], count: usize) -> (Vec<u64>, usize) {
+    let mut bits = Bits(bytes, 8);
+    (bits.gaps(bytes[0].into(), count), bits.1.div_ceil(8))
 }
 
 fn append_gaps(ids: &mut Vec<u32>, gaps: Vec<u64>) {

@@ -1,5 +1,6 @@
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+pub mod blocks;
 #[cfg(feature = "alloc")]
 pub mod damaged_list;
 pub mod lists;

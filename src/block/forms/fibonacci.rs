@@ -9,9 +9,28 @@ use crate::kernels::memory::load;
 use crate::kernels::portable::pack::Writer;
 use crate::kernels::portable::reader;
 use crate::kernels::vectors::MAX_FIELD_BITS;
-use crate::kernels::{Backend, DetectedKernel};
+use crate::kernels::{Backend, DetectedKernel, Filled};
 
 pub(crate) struct Fibonacci;
+
+/// How many bits numbers of these binary `lengths` have above their `low_bits`.
+#[inline(always)]
+fn high_bits(lengths: &[[u8; 16]], low_bits: u32) -> u64 {
+    let mut sums = [0u16; 16];
+    for sixteen in lengths {
+        for (sum, length) in sums.iter_mut().zip(sixteen) {
+            *sum += u16::from(length.saturating_sub(low_bits as u8));
+        }
+    }
+    sums.iter().sum::<u16>().into()
+}
+
+/// In ninths of a bit. A high part of d bits takes about 2 + d, and 4/9 more for each bit past the first 2.5.
+#[inline(always)]
+fn cost(lengths: &[[u8; 16]], count: u64, low_bits: u32) -> u64 {
+    9 * (count * u64::from(low_bits + 2) + high_bits(lengths, low_bits))
+        + 2 * (high_bits(lengths, low_bits + 2) + high_bits(lengths, low_bits + 3))
+}
 
 impl Coder for Fibonacci {
     #[inline(always)]
@@ -23,22 +42,14 @@ impl Coder for Fibonacci {
                 - 126) as u8;
         }
         let lengths = &lengths.as_chunks::<16>().0[..numbers.len().div_ceil(16)];
-        let high_bits = |low_bits: u32| -> u64 {
-            let above = |sixteen: &[u8; 16]| {
-                sixteen.iter().map(|length| u32::from(length.saturating_sub(low_bits as u8))).sum::<u32>()
-            };
-            lengths.iter().map(above).sum::<u32>().into()
-        };
         let count = numbers.len() as u64;
-        // In ninths of a bit. A high part of d bits takes about 2 + d, and 4/9 more for each bit past the first 2.5.
-        let cost = |low_bits: u32| {
-            9 * (count * u64::from(low_bits + 2) + high_bits(low_bits))
-                + 2 * (high_bits(low_bits + 2) + high_bits(low_bits + 3))
-        };
         // The cost has one minimum, at or below the mean length.
-        let mut low_bits = ((high_bits(0) / count) as u32).min(MAX_FIELD_BITS);
-        let mut least = cost(low_bits);
-        while let Some(lower) = low_bits.checked_sub(1).map(cost).filter(|lower| *lower <= least) {
+        let mut low_bits = ((high_bits(lengths, 0) / count) as u32).min(MAX_FIELD_BITS);
+        let mut least = cost(lengths, count, low_bits);
+        while low_bits > 0
+            && let lower = cost(lengths, count, low_bits - 1)
+            && lower <= least
+        {
             least = lower;
             low_bits -= 1;
         }
@@ -55,16 +66,15 @@ impl Coder for Fibonacci {
 
     #[inline(always)]
     fn read<const SORTED: bool>(backend: impl Backend, block: &Block, output: &mut Buffer) -> Option<u64> {
-        let vectors = backend.vectors();
-        let end = backend.decode_up_to_128(&block.codes_at(block.highs_bit())?, block.count, output)?;
-        let all_highs = output[..block.count].iter().fold(0, |bits, high| bits | high);
+        let Filled { end, all_bits } =
+            backend.decode_up_to_128(&block.codes_at(block.highs_bit())?, block.count, output)?;
         block.join::<_, SORTED>(
-            vectors,
+            backend.vectors(),
             output,
             #[inline(always)]
             |index, output| Some(load(&output[index..])),
         )?;
-        block.check_order::<SORTED>(block.count as u64 * u64::from(all_highs), output).map(|()| end)
+        block.check_order::<SORTED>(block.count as u64 * u64::from(all_bits), output).map(|()| end)
     }
 
     #[inline(always)]

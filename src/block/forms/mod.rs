@@ -2,6 +2,7 @@
 
 pub(crate) mod bitmap;
 pub(crate) mod fibonacci;
+pub(crate) mod packed;
 pub(crate) mod rice;
 pub(crate) mod runs;
 
@@ -72,6 +73,7 @@ macro_rules! forms {
 
 // The fastest first, each with the bytes that name it and its parameter.
 forms! {
+    Packed = 128..=160, crate::block::forms::packed::Packed;
     Bitmap = 63..=63, crate::block::forms::bitmap::Bitmap;
     Rice = 32..=56, crate::block::forms::rice::Rice;
     Fibonacci = 0..=24, crate::block::forms::fibonacci::Fibonacci;
@@ -92,6 +94,8 @@ pub enum Form {
     Runs,
     /// A list's only id, in binary.
     Lone,
+    /// Every gap in the same number of bits. For uniform numbers.
+    Packed,
 }
 
 /// A form and its parameter, with which a block starts.

@@ -3,13 +3,13 @@
 
 use super::Coder;
 use crate::block::FEW;
-use crate::block::reader::Block;
+use crate::block::reader::{Block, values_of};
 use crate::block::writer::put_fields;
 use crate::block::{BLOCK_LEN, Buffer};
 use crate::code::layout::peek;
 use crate::kernels::memory::store;
 use crate::kernels::portable::pack::{MAX_PUT, Writer};
-use crate::kernels::vectors::{Fields, MAX_FIELD_BITS, Vectors, WORD_ROOM};
+use crate::kernels::vectors::{Fields, MAX_FIELD_BITS, REACH, Vectors, WORD_ROOM};
 use crate::kernels::{Backend, DetectedKernel};
 
 /// The most that the high parts add up to, so that their running sums fit bytes.
@@ -32,10 +32,13 @@ impl Coder for Rice {
 
     #[inline(always)]
     fn fit(numbers: &[u32]) -> Option<(u32, u64)> {
-        // With this many low bits the high parts add up to less than twice the count.
+        // With this many low bits the high parts add up to less than twice the count. One more may be smaller still.
         let mean = numbers.iter().copied().map(u64::from).sum::<u64>() / numbers.len() as u64;
         let low_bits = mean.max(1).ilog2().min(MAX_FIELD_BITS);
-        Some((low_bits, size(numbers, low_bits)?))
+        let offer = |low_bits| Some((low_bits, size(numbers, low_bits)?));
+        let (first, second) = (offer(low_bits), offer((low_bits + 1).min(MAX_FIELD_BITS)));
+        // Of equal sizes, the shorter unary part decodes faster.
+        second.filter(|second| first.is_none_or(|first| second.1 <= first.1)).or(first)
     }
 
     #[inline(always)]
@@ -104,56 +107,60 @@ fn read_padded<V: Vectors, const SORTED: bool>(
     least: u32,
     output: &mut Buffer,
 ) -> Option<u64> {
-    // Sum i + 1 is that of the parts up to i.
-    let mut sums = [0; 1 + BLOCK_LEN + WORD_ROOM];
-    let high_sum = add_up_highs(vectors, lows, sums.last_chunk_mut()?)?;
-    if SORTED && vectors.join_narrow(lows, sums[1..].first_chunk()?, least, output) {
-        return Some(high_sum);
+    let phase = ((lows.phase as usize + lows.count * lows.width as usize) % 8) as u8;
+    // The first entry is for a one before the block.
+    let mut places = [phase.wrapping_sub(1); 1 + BLOCK_LEN + WORD_ROOM];
+    let high_sum = find_ones(vectors, lows, places.last_chunk_mut()?)?;
+    let mut highs = [0; BLOCK_LEN];
+    for (index, high) in highs.iter_mut().enumerate() {
+        *high = places[index + 1].wrapping_sub(if SORTED {
+            index as u8 + phase
+        } else {
+            places[index].wrapping_add(1)
+        });
     }
-    let unpacker = vectors.unpacker(lows.phase, lows.width);
     let mut total = vectors.splat(least.wrapping_sub(SORTED.into()));
-    lows.for_each(
-        V::LANES,
-        #[inline(always)]
-        |index, bytes| {
-            let low_parts = vectors.unpack(unpacker, bytes);
-            let mut highs = vectors.widen(&sums[index + 1..]);
-            let rest = if SORTED {
-                vectors.add_up(vectors.add(low_parts, vectors.splat(1)), &mut total)
-            } else {
-                highs = vectors.sub(highs, vectors.widen(&sums[index..]));
-                vectors.add(low_parts, total)
-            };
-            store(vectors.add(rest, vectors.shift_left(highs, lows.width)), &mut output[index..]);
-        },
-    );
+    if !SORTED && lows.width == 0 {
+        for index in (0..BLOCK_LEN).step_by(V::LANES) {
+            store(vectors.add(vectors.widen(&highs[index..]), total), &mut output[index..]);
+        }
+    } else if !SORTED || !vectors.join_narrow(lows, &highs, least, output) {
+        let unpacker = vectors.unpacker(lows.phase, lows.width);
+        lows.for_each(
+            V::LANES,
+            #[inline(always)]
+            |index, bytes| {
+                let of_lows = values_of::<V, SORTED>(vectors, vectors.unpack(unpacker, bytes), &mut total);
+                let of_highs = vectors.shift_left(vectors.widen(&highs[index..]), lows.width);
+                store(vectors.add(of_lows, of_highs), &mut output[index..]);
+            },
+        );
+    }
     Some(high_sum)
 }
 
-/// Lists the running sums of the high parts after `lows`, and returns the last.
+/// Lists the places, modulo 256, of the ones that end the high parts after `lows`. Returns the sum of those parts.
 #[inline(always)]
-fn add_up_highs<V: Vectors>(
+fn find_ones<V: Vectors>(
     vectors: V,
     lows: Fields<'_>,
-    sums: &mut [u8; BLOCK_LEN + WORD_ROOM],
+    places: &mut [u8; BLOCK_LEN + WORD_ROOM],
 ) -> Option<u64> {
     let count = lows.count.min(BLOCK_LEN);
     let start = lows.phase as usize + count * lows.width as usize;
-    let (first_word, rest) = lows.bytes.get(start / 8..)?.split_first_chunk()?;
-    let first_word = (u64::from_le_bytes(*first_word) & u64::MAX << (start % 8)).to_le_bytes();
-    let mut words = rest.as_chunks().0.iter();
+    let words = lows.bytes.get(start / 8..)?.first_chunk::<REACH>()?.as_chunks().0;
+    let first_word = (u64::from_le_bytes(words[0]) & u64::MAX << (start % 8)).to_le_bytes();
     let mut word = &first_word;
     let mut listed = 0;
-    let mut zeros = -((start % 8) as i64);
-    loop {
-        let ones = vectors.count_zeros(word, zeros, sums[listed..].first_chunk_mut()?);
-        listed += ones;
+    for (next, place) in words[1..].iter().zip((0usize..).step_by(64)) {
+        let zeros_before = place.saturating_sub(listed + start % 8);
+        listed += vectors.list_ones_as_bytes(word, place as u8, places[listed..].first_chunk_mut()?);
         if listed >= count {
             // A sum that has wrapped is less than the zeros before its word.
-            let last = sums[count - 1];
-            return (i64::from(last) >= zeros).then_some(last.into());
+            let sum = places[count - 1].wrapping_sub((count - 1 + start % 8) as u8);
+            return (usize::from(sum) >= zeros_before).then_some(sum.into());
         }
-        zeros += 64 - ones as i64;
-        word = words.next().filter(|_| zeros <= MAX_HIGH_SUM as i64)?;
+        word = next;
     }
+    None
 }

@@ -103,7 +103,7 @@ impl Coder for Runs {
         let job = block.codes_at(block.bit)?;
         let end = match stored_count(block) {
             count @ ..=FEW => reader::fill(&job, &mut output[..count])?,
-            count => backend.decode_up_to_128(&job, count, output)?,
+            count => backend.decode_up_to_128(&job, count, output)?.end,
         };
         let sum = scatter(&output[..stored_count(block)], &mut gaps[..block.count])?;
         finish::<_, SORTED>(backend.vectors(), &gaps, block.least, output);

@@ -202,12 +202,42 @@ avx2!(
         _mm256_and_si256(_mm256_andnot_si256(doubled, bits), less_one(pairs))
     }
 
+    /// For each code word, where its first two bytes are in the window of its half, and the factor for its first bit.
+    #[inline]
+    fn places_16(group: Group<'_>) -> (__m256i, __m256i) {
+        let (bytes, factor) = narrow_fields(group.starts(0));
+        (_mm256_sub_epi8(bytes, _mm256_shuffle_epi8(bytes, _mm256_setzero_si256())), factor)
+    }
+
+    /// A bit for each code word that [`cut_16`] gets wrong: it is too long, or long ones push it out of its window.
+    #[inline]
+    fn misfits(group: Group<'_>) -> u32 {
+        let (ends, starts) = group.bounds();
+        let is_long = _mm256_cmpgt_epi16(_mm256_sub_epi16(ends, starts), _mm256_set1_epi16(16));
+        let is_far = _mm256_cmpgt_epi16(places_16(group).0, _mm256_set1_epi16(0x0f0e));
+        let [low, high] = cast(_mm256_or_si256(is_long, is_far));
+        _mm_movemask_epi8(_mm_packs_epi16(low, high)) as u32
+    }
+
+    /// A group's digits in 16-bit lanes, and its [`misfits`].
+    #[inline]
+    pub(super) fn cut_narrow(group: Group<'_>) -> ([u16; GROUP], u32) {
+        (cast(cut_16(group)), misfits(group))
+    }
+
+    #[inline]
+    pub(super) fn convert_narrow(digits: [u16; GROUP], bias: u64) -> [u32; GROUP] {
+        let [low, high] = cast(_mm256_sub_epi16(
+            Pair::of_bytes(cast(digits)).fold_to_16().value,
+            _mm256_set1_epi16(bias as i16),
+        ));
+        cast([_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)])
+    }
+
     /// The digits of all 16 code words, of up to 15 digits. Each half reads its own window.
     #[inline]
     fn cut_16(group: Group<'_>) -> __m256i {
-        let starts: __m256i = group.starts(0);
-        let (bytes, factor) = narrow_fields(starts);
-        let index = _mm256_sub_epi8(bytes, _mm256_shuffle_epi8(bytes, _mm256_setzero_si256()));
+        let (index, factor) = places_16(group);
         let moved = |offset| {
             let window = _mm256_set_m128i(group.window(8, offset), group.window(0, offset));
             _mm256_mullo_epi16(_mm256_shuffle_epi8(window, index), factor)

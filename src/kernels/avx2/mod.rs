@@ -13,7 +13,7 @@ mod vectors;
 use output::Output;
 
 use super::backend::{Backend, Features};
-use super::job::{Job, Reached};
+use super::job::{Filled, Job, Reached};
 use super::portable::pack::Carry;
 use super::portable::stages;
 use super::shuffle128::{ends, find_ends};
@@ -48,6 +48,23 @@ impl Backend for Avx2 {
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached {
         // SAFETY: `self` proves that the CPU has the features.
         unsafe { decode::<L, SUM>(self, job, output) }
+    }
+
+    #[inline(always)]
+    fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
+        stages::decode_up_to_128(
+            job,
+            count,
+            output,
+            #[inline(always)]
+            |input, live, stretch| ends::find::<_, false>(self, job.layout, input, live, stretch),
+            #[inline(always)]
+            // SAFETY: `self` proves that the CPU has the features.
+            |group| unsafe { convert::cut_narrow(group) },
+            #[inline(always)]
+            // SAFETY: as above.
+            |digits| unsafe { convert::convert_narrow(digits, job.bias) },
+        )
     }
 
     #[inline(always)]

@@ -16,11 +16,22 @@ avx2!(
         vector
     }
 
+    /// In assembly, for the same reason: the compiler would pick `vpermq`, which takes twice as long on Zen.
+    #[inline]
+    fn swap_halves(vector: __m256i) -> __m256i {
+        let swapped;
+        // SAFETY: it only writes its output, and AVX2 is enabled.
+        unsafe {
+            core::arch::asm!("vperm2i128 {0}, {1}, {1}, 1", lateout(ymm_reg) swapped, in(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+        };
+        swapped
+    }
+
     /// Takes each half's sum in its 32-bit lanes. Gives what comes before each half, and moves `total` past both.
     #[inline]
     pub(super) fn carry(half_sums: __m256i, total: &mut __m256i) -> __m256i {
         let half_sums = opaque(half_sums);
-        let swapped = opaque(_mm256_permute2x128_si256::<0x03>(half_sums, opaque(half_sums)));
+        let swapped = swap_halves(half_sums);
         let before = _mm256_add_epi32(*total, _mm256_blend_epi32::<0x0f>(swapped, _mm256_setzero_si256()));
         *total = _mm256_add_epi32(*total, opaque(_mm256_add_epi32(half_sums, swapped)));
         before

@@ -4,10 +4,10 @@ use core::arch::x86_64::*;
 
 use super::Avx2;
 use super::nibbles::bytes;
-use super::steps::{add_up_32, add_up_eights, carry, narrow_fields};
+use super::steps::{add_up_32, add_up_eights, carry, narrow_fields, opaque};
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::{cast, load, store};
-use crate::kernels::vectors::{Fields, REACH, Vectors};
+use crate::kernels::vectors::{Fields, REACH, Vectors, WORD_ROOM, list_by_table};
 
 /// Fields up to this wide fit 16 bits at any shift.
 const MAX_NARROW_BITS: u32 = 9;
@@ -31,7 +31,7 @@ avx2!(
 );
 
 avx2!(
-    #[instructions(add = _mm256_add_epi32, sub = _mm256_sub_epi32)]
+    #[instructions(add = _mm256_add_epi32)]
     impl Vectors for Avx2 {
         const LANES: usize = 8;
         type Vector = __m256i;
@@ -42,7 +42,7 @@ avx2!(
         }
 
         fn shift_left(self, values: __m256i, places: u32) -> __m256i {
-            _mm256_sll_epi32(values, _mm_cvtsi32_si128(places as i32))
+            _mm256_sllv_epi32(values, opaque(_mm256_set1_epi32(places as i32)))
         }
 
         fn add_up(self, steps: __m256i, total: &mut __m256i) -> __m256i {
@@ -116,6 +116,18 @@ avx2!(
                 store([first, second, third, fourth], &mut values[index..]);
             });
             true
+        }
+
+        fn list_ones_as_bytes(self, word: &[u8; 8], first: u8, places: &mut [u8; WORD_ROOM]) -> usize {
+            // Hidden, or each of its multiples would take a register.
+            let eights = _mm256_castsi256_si128(opaque(_mm256_set1_epi8(8)));
+            list_by_table(Avx2(()), word, places, [_mm_set1_epi8(first as i8), eights], |left, right| {
+                _mm_add_epi8(left, right)
+            })
+        }
+
+        fn ones_of(self, byte: u8) -> usize {
+            u32::from(byte).count_ones() as usize
         }
 
         fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool {

@@ -16,7 +16,7 @@ use crate::Layout;
 use crate::code::lane::Lane;
 use crate::kernels::avx2::Avx2;
 use crate::kernels::backend::{Backend, Features};
-use crate::kernels::job::{Job, Reached};
+use crate::kernels::job::{Filled, Job, Reached};
 use crate::kernels::memory::cast;
 use crate::kernels::portable::pack::{self as portable, Carry};
 use crate::kernels::portable::stages;
@@ -62,6 +62,12 @@ impl Backend for Avx512 {
     }
 
     #[inline(always)]
+    fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
+        // SAFETY: `self` proves that the CPU has the features.
+        unsafe { decode_up_to_128(job, count, output) }
+    }
+
+    #[inline(always)]
     fn decode_short<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<usize> {
         // SAFETY: `self` proves that the CPU has the features.
         unsafe { short::decode_short(job, output) }.or_else(|| self.avx2().decode_short(job, output))
@@ -104,6 +110,18 @@ avx512!(
                     .run(|group, slots| convert::group(group, &mut sink, slots).into())
                     .filter(|()| !sink.has_wrapped())
             },
+        )
+    }
+
+    #[inline]
+    fn decode_up_to_128(job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
+        stages::decode_up_to_128(
+            job,
+            count,
+            output,
+            |input, live, stretch| ends::find(Reorder::new(job.layout), input, live, stretch),
+            |group| convert::cut_narrow(group),
+            |digits| convert::convert_narrow(digits, job.bias),
         )
     }
 

@@ -15,7 +15,7 @@ pub(crate) struct Unpacker {
 }
 
 avx512!(
-    #[instructions(add = _mm512_add_epi32, sub = _mm512_sub_epi32)]
+    #[instructions(add = _mm512_add_epi32)]
     impl Vectors for Avx512 {
         const LANES: usize = 16;
         type Vector = __m512i;
@@ -65,11 +65,11 @@ avx512!(
             _mm512_cmpeq_epi32_mask(load(&values[16 * group..]), value) != 0
         }
 
-        fn count_zeros(self, word: &[u8; 8], zeros: i64, counts: &mut [u8; WORD_ROOM]) -> usize {
-            let all = lanes!([u8; 64], |i| i);
-            let places = _mm512_mask_compress_epi8(all, u64::from_le_bytes(*word), all);
-            store(_mm512_add_epi8(_mm512_sub_epi8(places, all), _mm512_set1_epi8(zeros as i8)), counts);
-            u64::from_le_bytes(*word).count_ones() as usize
+        fn list_ones_as_bytes(self, word: &[u8; 8], first: u8, places: &mut [u8; WORD_ROOM]) -> usize {
+            let word = u64::from_le_bytes(*word);
+            let all = _mm512_add_epi8(lanes!([u8; 64], |i| i), _mm512_set1_epi8(first as i8));
+            store(_mm512_mask_compress_epi8(all, word, all), places);
+            word.count_ones() as usize
         }
 
         fn list_ones(self, word: &[u8; 8], first: u32, values: &mut [u32; WORD_ROOM]) -> usize {

@@ -53,13 +53,22 @@ pub(super) fn fill<L: Lane, const DIGITS: usize>(
 
 #[inline(always)]
 fn convert_long<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
-    for (at, slot) in slots.iter_mut().enumerate() {
-        let start = group.start(at);
-        let end = group.start(at + 1);
-        let count = usize::from(end - start) - 1;
-        let digits = u128::from_le(group.window(at, 0)) >> (start % 8) & !(u128::MAX << count);
-        let Some(value) = checked_value_of(digits, count, bias) else { return false };
-        *slot = L::truncate(value);
+    slots.iter_mut().enumerate().all(|(at, slot)| one(group, at, bias).map(|value| *slot = value).is_some())
+}
+
+/// One code word of any length less `bias`, if it fits.
+#[inline(always)]
+pub(crate) fn one<L: Lane>(group: Group<'_>, at: usize, bias: u64) -> Option<L> {
+    let start = group.start(at);
+    let count = usize::from(group.start(at + 1) - start) - 1;
+    if count > L::DIGITS {
+        return None;
     }
-    true
+    let value = if L::IS_U64 {
+        let digits = u128::from_le(group.window(at, 0)) >> (start % 8) & !(u128::MAX << count);
+        checked_value_of(digits, count, bias)?
+    } else {
+        value_of::<6>(bits(group, at) & !(u64::MAX << count), 0).wrapping_sub(bias)
+    };
+    (value <= L::MAX).then(|| L::truncate(value))
 }

@@ -61,6 +61,19 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// The bits so far, those of the first carry included.
+    #[inline(always)]
+    pub(crate) fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// Forgets what was written after an earlier `position`.
+    #[inline(always)]
+    pub(crate) fn rewind(&mut self, position: u64) {
+        self.bits = u64::from(self.output[(position / 8) as usize]) % (1 << (position % 8));
+        self.position = position;
+    }
+
     /// Lets a kernel's `pack` append to the whole words so far.
     #[inline(always)]
     pub(crate) fn put_words(&mut self, pack: impl FnOnce(&mut Carry, &mut [u8]) -> usize) {

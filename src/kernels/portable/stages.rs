@@ -8,8 +8,9 @@ use core::mem::MaybeUninit;
 
 use bytemuck::Pod;
 
+use super::lookup;
 use crate::code::lane::Lane;
-use crate::kernels::job::{Job, Reached};
+use crate::kernels::job::{Filled, Job, Reached};
 use crate::kernels::memory::{read, write};
 
 /// The most input in a stretch.
@@ -23,6 +24,9 @@ const MAX_GROUP: usize = 32;
 const WINDOW: usize = 144;
 /// The window of the last padding code word, rounded up.
 const PADDING: usize = 192;
+
+/// Code words of up to 16 bits are below this.
+const NARROW_VALUES: u32 = 1 << 11;
 
 const BITS_CAPACITY: usize = STRETCH_BYTES + MAX_CHUNK + PADDING;
 const ENDS_CAPACITY: usize = 1 + STRETCH_CODES + 4 * MAX_CHUNK + MAX_GROUP;
@@ -149,7 +153,10 @@ impl<'a> Stretch<'a> {
         let end = unsafe {
             let last = self.ends().add(count);
             let end = last.read();
-            let padding = core::array::from_fn(|at| end + 2 + 2 * at as u16);
+            let mut padding = crate::code::tables::const_array!([u16; MAX_GROUP], |at| 2 + 2 * at);
+            for entry in &mut padding {
+                *entry += end;
+            }
             last.add(1).cast::<[u16; MAX_GROUP]>().write(padding);
             end
         };
@@ -321,4 +328,51 @@ pub(crate) fn decode<L: Lane, const GROUP: usize>(
             return reached;
         }
     }
+}
+
+/// `Backend::decode_up_to_128` in one stretch, with no branch on the lengths of its code words.
+///
+/// `cut` puts a group's digits in 16-bit lanes, and marks the code words that do not fit those. They are few, and are
+/// converted one by one after `convert` has done the others. As one loop, the two would fill the CPU's scheduler.
+#[cfg(shuffles)]
+#[inline(always)]
+pub(crate) fn decode_up_to_128<const GROUP: usize>(
+    job: &Job<'_>,
+    count: usize,
+    output: &mut [u32; 128],
+    find_ends: impl FnOnce(&[u8], u64, &mut Stretch<'_>),
+    cut: impl Fn(Group<'_>) -> ([u16; GROUP], u32),
+    convert: impl Fn([u16; GROUP]) -> [u32; GROUP],
+) -> Option<Filled> {
+    let mut scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
+    let origin = job.layout.whole_units((job.bit / 8) as usize);
+    let start = (job.bit - 8 * origin as u64) as u16;
+    let mut stretch = Stretch::new(&mut scratch, start, count);
+    find_ends(job.input.get(origin..)?, u64::MAX << start, &mut stretch);
+    if !(1..=stretch.count.min(output.len())).contains(&count) {
+        return None;
+    }
+    let whole = stretch.seal(count);
+    let from = |first| Group { first, ..whole };
+    // The marks come in from the top, since a shift by a constant is much cheaper at this width.
+    let mut misfits = 0;
+    let mut digits = [0; 128];
+    let digits = &mut digits.as_chunks_mut().0[..count.div_ceil(GROUP)];
+    for (index, digits) in digits.iter_mut().enumerate() {
+        let marks;
+        (*digits, marks) = cut(from(index * GROUP));
+        misfits = misfits >> GROUP | u128::from(marks) << (128 - GROUP);
+    }
+    for (slots, digits) in output.as_chunks_mut().0.iter_mut().zip(digits) {
+        *slots = convert(*digits);
+    }
+    misfits = misfits << (count.next_multiple_of(GROUP) - count) >> (128 - count);
+    let mut all_bits = NARROW_VALUES - 1;
+    while misfits != 0 {
+        let at = misfits.trailing_zeros() as usize % 128;
+        output[at] = lookup::one(from(at), 0, job.bias)?;
+        all_bits |= output[at];
+        misfits &= misfits - 1;
+    }
+    Some(Filled { end: 8 * origin as u64 + u64::from(from(count).start(0)), all_bits })
 }

@@ -74,6 +74,22 @@ fn values_16<V: Vector128>(lanes: V, digits: V::Vector) -> [V::Vector; 2] {
     ]
 }
 
+/// A group's digits in 16-bit lanes, and a bit for each code word that is too long for those, or that long ones push out
+/// of the window.
+#[inline(always)]
+pub(super) fn cut_narrow<V: Vector128>(lanes: V, group: Group<'_>) -> ([u16; GROUP], u32) {
+    let (ends, starts) = group.bounds();
+    let is_long = lanes.over_16(lanes.sub_16(ends, starts), 16);
+    let is_far = lanes.over_16(starts, (group.start(0) & !7) + 15 * 8 - 1);
+    (cast(digits(lanes, cut::<V, 2>(lanes, group, 0), V::add_16)), is_long | is_far)
+}
+
+#[inline(always)]
+pub(super) fn convert_narrow<V: Vector128>(lanes: V, digits: [u16; GROUP], bias: u64) -> [u32; GROUP] {
+    let [values, _] = values_16(lanes, cast(digits));
+    cast(lanes.widen_16(lanes.sub_16(values, lanes.splat_16(bias as u16))))
+}
+
 #[inline(always)]
 fn four_of_31_digits<V: Vector128>(lanes: V, group: Group<'_>, at: usize) -> V::Vector {
     let [values, lowered] = values_16(lanes, digits(lanes, cut::<V, 4>(lanes, group, at), V::add_32));
@@ -143,15 +159,14 @@ pub(super) fn groups<V: Vector128, L: Lane, const SUM: bool>(
     output: &mut Output<SUM>,
 ) -> Option<()> {
     while groups.peek().is_some() {
-        let bias = lanes.splat_16(output.bias as u16);
+        let bias = output.bias;
         groups.run(
             #[inline(always)]
             |group, slots| {
                 if !within(lanes, group, 16) {
                     return Outcome::Declined;
                 }
-                let [values, _] = values_16(lanes, digits(lanes, cut::<V, 2>(lanes, group, 0), V::add_16));
-                output.put(lanes, lanes.widen_16(lanes.sub_16(values, bias)), slots)
+                output.put(lanes, cast(convert_narrow(lanes, cut_narrow(lanes, group).0, bias)), slots)
             },
         )?;
         let less_bias = lanes.splat_32((output.bias as u32).wrapping_neg());

@@ -112,8 +112,9 @@ pub(crate) trait Sparse: Bytes {
 
 impl<V: Vector128> Sparse for V {}
 
+/// Trying the sparse way pays only if the input is `LONG` enough for its branches to be predicted.
 #[inline(always)]
-pub(crate) fn find<B: Sparse>(
+pub(crate) fn find<B: Sparse, const LONG: bool>(
     lanes: B,
     layout: Layout,
     input: &[u8],
@@ -140,7 +141,7 @@ pub(crate) fn find<B: Sparse>(
                 next_found = lanes.terminators(bits, &mut pending);
                 // SAFETY: these are the terminators of the chunk just pushed.
                 unsafe {
-                    if !lanes.push_sparse(found, base, recent, stretch) {
+                    if !LONG || !lanes.push_sparse(found, base, recent, stretch) {
                         push_all(lanes, found, cast([base; 8]), step, stretch);
                     }
                 }

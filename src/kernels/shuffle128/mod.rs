@@ -20,7 +20,7 @@ pub(super) use simd128::Simd128;
 pub(super) use sse41::Sse41;
 
 use super::backend::{Backend, Features};
-use super::job::{Job, Reached};
+use super::job::{Filled, Job, Reached};
 use super::portable::lookup::GROUP;
 use super::portable::stages;
 use crate::Layout;
@@ -68,6 +68,21 @@ impl<V: Features + Vector128> Backend for Shuffle128<V> {
         )
     }
 
+    #[inline(always)]
+    fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
+        stages::decode_up_to_128(
+            job,
+            count,
+            output,
+            #[inline(always)]
+            |input, live, stretch| ends::find::<_, false>(self.0, job.layout, input, live, stretch),
+            #[inline(always)]
+            |group| convert::cut_narrow(self.0, group),
+            #[inline(always)]
+            |digits| convert::convert_narrow(self.0, digits, job.bias),
+        )
+    }
+
     fn count(self, layout: Layout, input: &[u8], pending_one: &mut bool) -> u64 {
         self.enable(
             #[inline(always)]
@@ -96,8 +111,8 @@ pub(super) fn find_ends<B: Features + ends::Sparse>(
         #[inline(always)]
         move || match layout {
             // A copy without the tests of the layout.
-            Layout::MsbFirst => ends::find(lanes, Layout::MsbFirst, input, live, stretch),
-            _ => ends::find(lanes, layout, input, live, stretch),
+            Layout::MsbFirst => ends::find::<_, true>(lanes, Layout::MsbFirst, input, live, stretch),
+            _ => ends::find::<_, true>(lanes, layout, input, live, stretch),
         },
     );
 }

@@ -56,7 +56,7 @@ neon!(
 );
 
 neon!(
-    #[instructions(and_not = vbicq_u8, sub_8 = vsubq_u8, add_16 = vaddq_u16, or = vorrq_u8, xor = veorq_u8, sub_16 = vsubq_u16, add_32 = vaddq_u32, sub_32 = vsubq_u32, add_64 = vaddq_u64, multiply_16 = vmulq_u16, multiply_32 = vmulq_u32, equal_32 = vceqq_u32, equal_64 = vceqq_u64)]
+    #[instructions(and_not = vbicq_u8, sub_8 = vsubq_u8, add_16 = vaddq_u16, or = vorrq_u8, xor = veorq_u8, sub_16 = vsubq_u16, add_32 = vaddq_u32, add_64 = vaddq_u64, multiply_16 = vmulq_u16, multiply_32 = vmulq_u32, equal_32 = vceqq_u32, equal_64 = vceqq_u64)]
     impl Vector128 for Neon {
         fn widen_8(self, bytes: uint8x16_t) -> [uint8x16_t; 2] {
             cast([vmovl_u8(vget_low_u8(bytes)), vmovl_high_u8(bytes)])
@@ -84,6 +84,11 @@ neon!(
 
         fn at_most_16(self, lanes: uint8x16_t, most: u16) -> bool {
             vmaxvq_u16(cast(lanes)) <= most
+        }
+
+        fn over_16(self, lanes: uint8x16_t, most: u16) -> u32 {
+            let over = vcgtq_u16(cast(lanes), vdupq_n_u16(most));
+            vaddvq_u16(vandq_u16(over, cast([1u16, 2, 4, 8, 16, 32, 64, 128]))).into()
         }
 
         fn is_zero(self, vector: uint8x16_t) -> bool {

@@ -82,7 +82,6 @@ pub(crate) trait Vector128: Bytes {
     fn xor(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn sub_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn add_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    fn sub_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn add_64(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn multiply_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn multiply_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
@@ -96,6 +95,8 @@ pub(crate) trait Vector128: Bytes {
     fn straddle(self, earlier: Self::Vector, later: Self::Vector) -> Self::Vector;
     /// Whether no 16-bit lane is greater than `most`.
     fn at_most_16(self, lanes: Self::Vector, most: u16) -> bool;
+    /// A bit for each 16-bit lane that is greater than `most`. All are below 2^15.
+    fn over_16(self, lanes: Self::Vector, most: u16) -> u32;
     fn is_zero(self, vector: Self::Vector) -> bool;
     /// In each 32-bit lane, its low half times `low` plus its high half times `high`. All are below 2^15.
     fn weigh_16(self, lanes: Self::Vector, low: u16, high: u16) -> Self::Vector;

@@ -45,7 +45,7 @@ simd128!(
 );
 
 simd128!(
-    #[instructions(and_not = v128_andnot, sub_8 = u8x16_sub, add_16 = u16x8_add, or = v128_or, xor = v128_xor, sub_16 = u16x8_sub, add_32 = u32x4_add, sub_32 = u32x4_sub, add_64 = u64x2_add, multiply_16 = u16x8_mul, multiply_32 = u32x4_mul, shift_right_16 = u16x8_shr, shift_right_32 = u32x4_shr, shift_right_64 = u64x2_shr, shift_left_32 = u32x4_shl, equal_32 = u32x4_eq, equal_64 = u64x2_eq)]
+    #[instructions(and_not = v128_andnot, sub_8 = u8x16_sub, add_16 = u16x8_add, or = v128_or, xor = v128_xor, sub_16 = u16x8_sub, add_32 = u32x4_add, add_64 = u64x2_add, multiply_16 = u16x8_mul, multiply_32 = u32x4_mul, shift_right_16 = u16x8_shr, shift_right_32 = u32x4_shr, shift_right_64 = u64x2_shr, shift_left_32 = u32x4_shl, equal_32 = u32x4_eq, equal_64 = u64x2_eq)]
     impl Vector128 for Simd128 {
         fn widen_8(self, bytes: v128) -> [v128; 2] {
             [u16x8_extend_low_u8x16(bytes), u16x8_extend_high_u8x16(bytes)]
@@ -57,6 +57,10 @@ simd128!(
 
         fn at_most_16(self, lanes: v128, most: u16) -> bool {
             !v128_any_true(i16x8_gt(lanes, u16x8_splat(most)))
+        }
+
+        fn over_16(self, lanes: v128, most: u16) -> u32 {
+            i16x8_bitmask(i16x8_gt(lanes, u16x8_splat(most))).into()
         }
 
         fn is_zero(self, vector: v128) -> bool {

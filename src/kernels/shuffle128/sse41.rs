@@ -44,7 +44,7 @@ sse41!(
 );
 
 sse41!(
-    #[instructions(sub_8 = _mm_sub_epi8, add_16 = _mm_add_epi16, or = _mm_or_si128, xor = _mm_xor_si128, sub_16 = _mm_sub_epi16, add_32 = _mm_add_epi32, sub_32 = _mm_sub_epi32, add_64 = _mm_add_epi64, multiply_16 = _mm_mullo_epi16, multiply_32 = _mm_mullo_epi32, equal_32 = _mm_cmpeq_epi32, equal_64 = _mm_cmpeq_epi64)]
+    #[instructions(sub_8 = _mm_sub_epi8, add_16 = _mm_add_epi16, or = _mm_or_si128, xor = _mm_xor_si128, sub_16 = _mm_sub_epi16, add_32 = _mm_add_epi32, add_64 = _mm_add_epi64, multiply_16 = _mm_mullo_epi16, multiply_32 = _mm_mullo_epi32, equal_32 = _mm_cmpeq_epi32, equal_64 = _mm_cmpeq_epi64)]
     impl Vector128 for Sse41 {
         fn and_not(self, left: __m128i, right: __m128i) -> __m128i {
             _mm_andnot_si128(right, left)
@@ -76,6 +76,11 @@ sse41!(
 
         fn at_most_16(self, lanes: __m128i, most: u16) -> bool {
             _mm_movemask_epi8(_mm_cmpgt_epi16(lanes, _mm_set1_epi16(most as i16))) == 0
+        }
+
+        fn over_16(self, lanes: __m128i, most: u16) -> u32 {
+            let over = _mm_cmpgt_epi16(lanes, _mm_set1_epi16(most as i16));
+            _mm_movemask_epi8(_mm_packs_epi16(over, _mm_setzero_si128())) as u32
         }
 
         fn is_zero(self, vector: __m128i) -> bool {
