@@ -6,7 +6,7 @@ use std::ops::Range;
 use fibcode::Error;
 use fibcode::postings::{Builder, Contents, Posting, PostingList};
 
-use crate::rank::Bm25;
+use crate::bm25::Bm25;
 
 /// Lower-cased runs of ASCII letters.
 pub fn terms(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
@@ -24,6 +24,11 @@ pub struct Index {
 impl Index {
     /// There are at most 2^32 `documents`, of fewer than 2^32 terms each.
     pub fn build(documents: &[&[u8]]) -> Result<Index, Error> {
+        Index::build_rounding(documents, |length| length)
+    }
+
+    /// Scores each document as if its length were rounded by `round`, as other engines do.
+    pub fn build_rounding(documents: &[&[u8]], round: fn(u32) -> u32) -> Result<Index, Error> {
         let mut occurrences: HashMap<Vec<u8>, Vec<(u32, u32)>> = HashMap::new();
         let mut lengths = vec![0u32; documents.len()];
         for ((document, length), id) in documents.iter().zip(&mut lengths).zip(0..) {
@@ -33,7 +38,7 @@ impl Index {
             }
         }
         let total: u64 = lengths.iter().copied().map(u64::from).sum();
-        let bm25 = Bm25::new(lengths, total as f32 / documents.len() as f32);
+        let bm25 = Bm25::new(lengths.into_iter().map(round), total as f32 / documents.len() as f32);
 
         let mut builder = Builder::new(Contents::Positions).with_bounds();
         let mut index = Index { bytes: Vec::new(), places: HashMap::new(), bm25 };

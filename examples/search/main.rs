@@ -5,8 +5,8 @@
 //! It prints the lines with all the words; with `--top`, the N best by BM25 with any of them, each after its score;
 //! with `--phrase`, those with the words in a row. Terms are lower-cased runs of ASCII letters.
 
+mod bm25;
 mod index;
-mod phrase;
 mod rank;
 #[cfg(test)]
 mod tests;
@@ -16,9 +16,9 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
+use bm25::SCORE_UNIT;
 use fibcode::postings;
 use index::{Index, terms};
-use rank::SCORE_UNIT;
 
 const USAGE: &str = "usage: search [--top N | --phrase] FILE WORD...";
 
@@ -34,11 +34,14 @@ fn search(index: &Index, mode: Mode, query: &[Vec<u8>]) -> Result<Vec<(u32, Opti
     let lists = index.lists(query)?;
     let ids = match mode {
         Mode::Top(count) => {
-            return Ok(index.bm25.top(&lists, count)?.iter().map(|hit| (hit.id, Some(hit.score))).collect());
+            return Ok(rank::top(&index.bm25, &lists, count)?
+                .iter()
+                .map(|hit| (hit.id, Some(hit.score)))
+                .collect());
         }
         _ if lists.len() < query.len() => Vec::new(),
         Mode::All => postings::intersection(&lists)?,
-        Mode::Phrase => phrase::find(&lists)?,
+        Mode::Phrase => postings::phrase(&lists.into_iter().zip(0..).collect::<Vec<_>>())?,
     };
     Ok(ids.into_iter().map(|id| (id, None)).collect())
 }

@@ -1,8 +1,8 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+use crate::bm25::SCORE_UNIT;
 use crate::index::{Index, terms};
-use crate::rank::SCORE_UNIT;
 use crate::{Mode, search, split_lines};
 
 #[test]
@@ -42,7 +42,7 @@ fn ranks_and_phrases_match_a_look_at_every_document() {
     let lines: Vec<Vec<u8>> = documents.iter().map(|document| document.join(&b' ')).collect();
     let index = Index::build(&lines.iter().map(Vec::as_slice).collect::<Vec<_>>()).unwrap();
     for count in [0, 1, 10, 10, 200, 9000].repeat(30) {
-        let query = words(6);
+        let query = words(if count == 10 { 25 } else { 6 });
         let mut scores = std::collections::BTreeMap::<u32, u64>::new();
         for term in &query {
             let frequencies =
@@ -50,8 +50,9 @@ fn ranks_and_phrases_match_a_look_at_every_document() {
             let postings: Vec<(u32, usize)> =
                 (0..).zip(frequencies).filter(|posting| posting.1 > 0).collect();
             for &(id, frequency) in &postings {
-                *scores.entry(id).or_default() +=
-                    index.bm25.score(index.bm25.weight(postings.len()), id, frequency as u32);
+                let score = &mut [0];
+                index.bm25.score(index.bm25.weight(postings.len()), &[id], &[frequency as u32], score);
+                *scores.entry(id).or_default() += u64::from(score[0]);
             }
         }
         let mut expected: Vec<_> = scores.into_iter().map(|(id, score)| (id, Some(score))).collect();

@@ -9,7 +9,6 @@ macro_rules! table {
 }
 
 /// An array computed at compile time from an expression in the index.
-#[allow(unused_macros, reason = "only vector kernels use it")]
 macro_rules! const_array {
     ([$item:ty; $count:expr], |$index:ident| $value:expr) => {
         const {
@@ -23,7 +22,6 @@ macro_rules! const_array {
         }
     };
 }
-#[allow(unused_imports)]
 pub(crate) use const_array;
 
 /// The article's row M1..M8 for one byte, read from its most significant bit.

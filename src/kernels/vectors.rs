@@ -8,6 +8,8 @@ use crate::kernels::memory::{cast, load, write};
 
 /// The widest field that [`Vectors::unpack`] reads. With a shift of 7 it fits four bytes.
 pub(crate) const MAX_FIELD_BITS: u32 = 24;
+/// The most lanes that a vector has.
+pub(crate) const MAX_LANES: usize = 16;
 /// The entries that listing the set bits of one word may write.
 pub(crate) const WORD_ROOM: usize = 80;
 /// The bytes that reading a vector of fields may touch.
@@ -92,8 +94,26 @@ pub(crate) trait Vectors: Copy {
         false
     }
 
-    /// Whether `values` hold `value`, which is at most their last. `pivots` are every 16th of them.
+    /// Whether `values` hold `value`, which is at most their last.
     fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool;
+
+    /// How many of the ascending `values` are less than `value`, which is at most their last.
+    #[inline(always)]
+    fn rank(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> usize {
+        let below =
+            |others: &[u32]| others.iter().map(|other| u32::from(*other < value)).sum::<u32>() as usize;
+        let start = below(pivots) % 8 * 16;
+        start + below(&values[start..][..16])
+    }
+
+    /// A bit for each lane that holds `value`.
+    #[inline(always)]
+    fn equal_mask(self, lanes: Self::Vector, value: u32) -> u32 {
+        bytemuck::cast_slice(&[lanes])
+            .iter()
+            .rev()
+            .fold(0, |mask, lane: &u32| mask << 1 | u32::from(*lane == value))
+    }
 
     /// Lists the set bits of a little-endian word as their places plus `first`, a multiple of 64. Returns how many.
     #[inline(always)]
@@ -122,6 +142,16 @@ pub(crate) trait Vectors: Copy {
         }
         listed
     }
+}
+
+/// Every 16th value, with which a search among 128 takes two steps.
+#[inline(always)]
+pub(crate) fn pivots_of(values: &[u32; 128]) -> [u32; 8] {
+    let mut pivots = [0; 8];
+    for (pivot, group) in pivots.iter_mut().zip(values.as_chunks::<16>().0) {
+        *pivot = group[15];
+    }
+    pivots
 }
 
 /// [`Vectors::list_ones_as_bytes`] by table. `add` adds the bytes of two registers, of which only the first eight count.

@@ -45,7 +45,7 @@ impl<'a> BitSink<'a> {
 
     /// Appends a block's numbers, without its coding.
     #[inline(never)]
-    pub(super) fn put_block(&mut self, coding: Coding, numbers: &[u32]) {
+    pub(super) fn put_numbers(&mut self, coding: Coding, numbers: &[u32]) {
         let kernel = DetectedKernel::best();
         kernel.enable(
             #[inline(always)]

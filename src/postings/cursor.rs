@@ -152,6 +152,17 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
         Ok((self.state.rest(), self.state.decoded_frequencies().unwrap_or_default()))
     }
 
+    /// Seeks each of the ascending `ids`, and writes how often the term occurs there to `frequencies`: 0 if it does not. This
+    /// is how MAXSCORE adds a weak term to a window of candidates.
+    ///
+    /// # Errors
+    ///
+    /// Beside damage, [`Error::Unsorted`], and [`Error::OutputTooSmall`] if `frequencies` are fewer than `ids`. After those two
+    /// the cursor has not moved.
+    pub fn frequencies_of(&mut self, ids: &[u32], frequencies: &mut [u32]) -> Result<(), Error> {
+        self.state.look_up((*self.bytes).as_ref(), ids, frequencies)
+    }
+
     /// Writes the term's positions in the current document to the start of `output`, and returns those. At the
     /// end there are none.
     ///

@@ -2,13 +2,14 @@
 
 use super::format::Contents;
 use super::header::Header;
-use super::positions::FrequenciesAndPositions;
+use super::positions::{PositionReader, frequency_block};
 use super::reader::ListReader;
 use super::skip::BlockBound;
 use super::window::Window;
 use crate::Error;
-use crate::block::BLOCK_LEN;
-use crate::block::Buffer;
+use crate::block::{BLOCK_LEN, Buffer};
+use crate::kernels::vectors::{Vectors, pivots_of};
+use crate::kernels::{Backend, Task};
 
 #[derive(Clone, Debug)]
 pub(super) struct CursorState {
@@ -21,7 +22,12 @@ pub(super) struct CursorState {
     /// Where the last shallow seek ended.
     shallow_block: usize,
     fault: Option<Error>,
-    frequencies_and_positions: FrequenciesAndPositions,
+    frequencies: Buffer,
+    /// Where the frequencies start, until they are decoded.
+    unread_frequencies: Option<u64>,
+    positions: PositionReader,
+    /// A posting of the block, and how many positions come before it.
+    passed_positions: (usize, u64),
 }
 
 /// How many of the ascending `ids` are less than `target`, which the last is not.
@@ -47,7 +53,10 @@ impl CursorState {
             next_block: 0,
             shallow_block: 0,
             fault: None,
-            frequencies_and_positions: FrequenciesAndPositions::new(),
+            frequencies: [0; BLOCK_LEN],
+            unread_frequencies: None,
+            positions: PositionReader::new(),
+            passed_positions: (0, 0),
         }
     }
 
@@ -103,7 +112,7 @@ impl CursorState {
             let len = list.len_of(block);
             let decoded = list.decode(block, &mut self.ids).inspect(|_| list.fill_up(block, &mut self.ids));
             let end_bit = decoded.map_err(|fault| self.fail(fault))?;
-            self.frequencies_and_positions.enter(end_bit);
+            self.unread_frequencies = Some(end_bit);
             self.filled = len;
         }
         Ok(self.value())
@@ -200,19 +209,30 @@ impl CursorState {
     /// The frequencies of [`rest`](Self::rest), if they are decoded.
     #[inline]
     pub(super) fn decoded_frequencies(&self) -> Option<&[u32]> {
-        self.frequencies_and_positions
-            .decoded()
-            .filter(|_| self.filled > 0)
-            .map(|all| &all[self.at..self.filled])
+        (self.unread_frequencies.is_none() && self.filled > 0)
+            .then(|| &self.frequencies[self.at..self.filled])
     }
 
     pub(super) fn frequencies(&mut self, bytes: &[u8]) -> Result<&[u32], Error> {
         if self.filled > 0
-            && self.frequencies_and_positions.decode(bytes, &self.header, self.filled).is_none()
+            && let Some(bit) = self.unread_frequencies.take()
+            && self.decode_frequencies(bytes, bit).is_none()
         {
             self.fail(Error::Malformed);
         }
         self.fault.map_or(Ok(self.decoded_frequencies().unwrap_or_default()), Err)
+    }
+
+    fn decode_frequencies(&mut self, bytes: &[u8], bit: u64) -> Option<()> {
+        let list = ListReader { bytes, header: &self.header };
+        let block = self.next_block - 1;
+        let end =
+            frequency_block(list, block, bit)?.read::<false>(self.header.kernel, &mut self.frequencies)?;
+        if self.header.contents == Contents::Positions {
+            self.passed_positions = (0, 0);
+            self.positions.enter(list, block, end, sum(&self.frequencies[..self.filled]))?;
+        }
+        Some(())
     }
 
     pub(super) fn positions<'o>(&mut self, bytes: &[u8], output: &'o mut [u32]) -> Result<&'o [u32], Error> {
@@ -222,9 +242,77 @@ impl CursorState {
         }
         let too_small = Error::OutputTooSmall { index: output.len() as u64, bit_offset: 0 };
         let output = output.get_mut(..count as usize).ok_or(too_small)?;
-        match self.frequencies_and_positions.positions(bytes, &self.header, self.at, output) {
+        let (posting, passed) = self.passed_positions;
+        let first = passed + sum(&self.frequencies[posting..self.at]);
+        self.passed_positions = (self.at, first);
+        match self.positions.read(ListReader { bytes, header: &self.header }, first, output) {
             Some(()) => Ok(output),
             None => Err(self.fail(Error::Malformed)),
         }
+    }
+
+    pub(super) fn look_up(
+        &mut self,
+        bytes: &[u8],
+        ids: &[u32],
+        frequencies: &mut [u32],
+    ) -> Result<(), Error> {
+        let too_small = Error::OutputTooSmall { index: frequencies.len() as u64, bit_offset: 0 };
+        let frequencies = frequencies.get_mut(..ids.len()).ok_or(too_small)?;
+        if let Some(before) = ids.windows(2).position(|pair| pair[0] > pair[1]) {
+            return Err(Error::Unsorted { index: before as u64 + 1 });
+        }
+        self.header.kernel.run(LookUp { cursor: self, bytes, ids, frequencies })
+    }
+}
+
+#[inline(always)]
+fn sum(frequencies: &[u32]) -> u64 {
+    frequencies.iter().copied().map(u64::from).sum()
+}
+
+struct LookUp<'a> {
+    cursor: &'a mut CursorState,
+    bytes: &'a [u8],
+    ids: &'a [u32],
+    frequencies: &'a mut [u32],
+}
+
+impl Task for LookUp<'_> {
+    type Output = Result<(), Error>;
+
+    #[inline(always)]
+    fn run(self, backend: impl Backend) -> Result<(), Error> {
+        let LookUp { cursor, bytes, ids, frequencies } = self;
+        let mut done = 0;
+        while let Some(&id) = ids.get(done) {
+            if (cursor.filled == 0 || cursor.ids[BLOCK_LEN - 1] < id) && cursor.seek_far(bytes, id)?.is_none()
+            {
+                frequencies[done..].fill(0);
+                break;
+            }
+            // First each id's place in the block plus one, so that a block without a hit needs no frequencies.
+            let start = done;
+            let pivots = pivots_of(&cursor.ids);
+            let (mut place, mut any) = (0, 0);
+            for (&id, slot) in ids[start..].iter().zip(&mut frequencies[start..]) {
+                if id > cursor.ids[BLOCK_LEN - 1] {
+                    break;
+                }
+                place = backend.vectors().rank(&cursor.ids, &pivots, id).max(cursor.at) % BLOCK_LEN;
+                *slot = (place as u32 + 1) * u32::from(cursor.ids[place] == id);
+                any |= *slot;
+                done += 1;
+            }
+            cursor.at = place;
+            if any != 0 {
+                cursor.frequencies(bytes)?;
+                for slot in &mut frequencies[start..done] {
+                    *slot = cursor.frequencies[(*slot as usize).wrapping_sub(1) % BLOCK_LEN]
+                        * u32::from(*slot != 0);
+                }
+            }
+        }
+        cursor.fault.map_or(Ok(()), Err)
     }
 }

@@ -3,18 +3,18 @@
 use crate::block::forms::Coding;
 use crate::code::layout::{field, peek};
 
-/// The first byte's top three bits: the code word of 2, where version 1 has that of 1. Its other bits are a tag.
-pub(super) const VERSION_MARK: u8 = 0b011 << 5;
-/// The first of `FULL_TAGS`. Those below it mark short lists.
+/// A list's first byte is its version as a code word, from the top bit down, and then a tag.
+pub(super) const VERSION_2_MARK: u8 = 0b011 << 5;
+const VERSION_3_MARK: u8 = 0b0011 << 4;
+/// Version 2's tags below this mark short lists.
 pub(super) const FULL_TAG: u8 = 26;
 
 /// The sizes of the fields that give a width.
 pub(super) const ID_WIDTH_BITS: u32 = 6;
 pub(super) const OFFSET_WIDTH_BITS: u32 = 6;
 pub(super) const BOUND_WIDTH_BITS: u32 = 6;
-pub(super) const LOW_BITS_BITS: u32 = 5;
-/// In place of the frequencies' number of low bits: all are 1, and nothing is stored.
-pub(super) const ALL_ONES: u32 = 31;
+/// In place of a position block's length: that follows in two bytes.
+pub(super) const LONG_BLOCK: u8 = u8::MAX;
 
 /// What a list holds for each posting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -29,24 +29,38 @@ pub enum Contents {
     Positions,
 }
 
-/// The contents, and whether there are bounds, for each tag from `FULL_TAG` on.
-pub(super) const FULL_TAGS: [(Contents, bool); 6] = [
-    (Contents::Ids, false),
-    (Contents::Ids, true),
-    (Contents::Frequencies, false),
-    (Contents::Frequencies, true),
-    (Contents::Positions, false),
-    (Contents::Positions, true),
-];
-
-/// A block starts with its coding in this many bits.
-pub(super) const CODING_BITS: u32 = 7;
-
-/// The coding that `bits` start with.
-#[inline(always)]
-pub(super) fn coding_of(bits: u64) -> Option<Coding> {
-    Coding::from_byte(bits as u8 % (1 << CODING_BITS))
+/// The versions with blocks. A list of ids alone is still written in the older.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Version {
+    Two,
+    Three,
 }
+
+impl Version {
+    /// A block starts with its coding in this many bits. Seven leave out the packed form.
+    #[inline(always)]
+    pub(super) const fn coding_bits(self) -> u32 {
+        match self {
+            Version::Two => 7,
+            Version::Three => 8,
+        }
+    }
+
+    /// The coding that `bits` start with.
+    #[inline(always)]
+    pub(super) fn coding_of(self, bits: u64) -> Option<Coding> {
+        Coding::from_byte((bits % (1 << self.coding_bits())) as u8)
+    }
+}
+
+/// The first bytes of lists that are not short, which are even. One more means that the list has bounds.
+pub(super) const FULL_LISTS: [(u8, Version, Contents); 5] = [
+    (VERSION_3_MARK, Version::Three, Contents::Frequencies),
+    (VERSION_3_MARK + 2, Version::Three, Contents::Positions),
+    (VERSION_2_MARK + FULL_TAG, Version::Two, Contents::Ids),
+    (VERSION_2_MARK + FULL_TAG + 2, Version::Two, Contents::Frequencies),
+    (VERSION_2_MARK + FULL_TAG + 4, Version::Two, Contents::Positions),
+];
 
 /// The number in the gamma code after the first byte, less its first `zeros`, and the bit after it.
 #[inline(always)]

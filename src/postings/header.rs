@@ -26,6 +26,8 @@ pub(super) enum Body {
 pub(super) struct Header {
     pub kernel: DetectedKernel,
     pub body: Body,
+    /// Of a list whose body is `Blocks`.
+    pub version: Version,
     pub contents: Contents,
     pub has_bounds: bool,
     /// The greatest bound, or `u32::MAX` if there are none.
@@ -33,6 +35,8 @@ pub(super) struct Header {
     pub len: usize,
     /// Where the first block starts.
     pub body_bit: u64,
+    /// The byte where the positions start, if the skip table has offsets for them.
+    pub positions_start: usize,
     pub table: SkipTable,
 }
 
@@ -42,27 +46,33 @@ impl Header {
         Header {
             kernel: DetectedKernel::best(),
             body,
+            version: Version::Two,
             contents: Contents::Ids,
             has_bounds: false,
             bound: u32::MAX,
             len,
             body_bit,
+            positions_start: 0,
             table: SkipTable::default(),
         }
     }
 
     #[inline(always)]
     pub(super) fn read(bytes: &[u8]) -> Result<Header, Error> {
-        const TAGS: u8 = 32;
-        match bytes.first().ok_or(Error::Malformed)? ^ VERSION_MARK {
-            tag @ ..FULL_TAG => short_list::read_header(bytes, tag).ok_or(Error::Malformed),
-            tag @ FULL_TAG..TAGS => Header::read_full(bytes, tag).ok_or(Error::Malformed),
-            TAGS.. => version_1::read_header(bytes),
+        let first = *bytes.first().ok_or(Error::Malformed)?;
+        if let tag @ ..FULL_TAG = first ^ VERSION_2_MARK {
+            return short_list::read_header(bytes, tag).ok_or(Error::Malformed);
+        }
+        match FULL_LISTS.into_iter().find(|(byte, ..)| *byte == first & !1) {
+            Some((_, version, contents)) => {
+                Header::read_full(bytes, version, contents, first % 2 == 1).ok_or(Error::Malformed)
+            }
+            None => version_1::read_header(bytes),
         }
     }
 
     #[inline]
-    fn read_full(bytes: &[u8], tag: u8) -> Option<Header> {
+    fn read_full(bytes: &[u8], version: Version, contents: Contents, has_bounds: bool) -> Option<Header> {
         let (number, mut bit) = read_gamma(bytes, 0)?;
         let mut take = |width: u32, widest: u32| {
             let value = (width <= widest).then(|| field(bytes, bit, width))?;
@@ -70,8 +80,7 @@ impl Header {
             Some(value)
         };
         let len = usize::try_from(number - 1).ok()?;
-        let mut header = Header::of_ids(Body::Blocks, len, 0);
-        (header.contents, header.has_bounds) = FULL_TAGS[usize::from(tag - FULL_TAG)];
+        let mut header = Header { version, contents, has_bounds, ..Header::of_ids(Body::Blocks, len, 0) };
         let table = &mut header.table;
         if header.has_bounds {
             table.bound_width = take(BOUND_WIDTH_BITS, 32)? as u8;
@@ -82,15 +91,21 @@ impl Header {
             return (bit <= 8 * bytes.len() as u64).then_some(header);
         }
         table.id_width = take(ID_WIDTH_BITS, 32).filter(|width| *width <= 32)? as u8;
-        table.offset_width =
-            take(OFFSET_WIDTH_BITS, 32).filter(|width| *width <= MAX_OFFSET_WIDTH.into())? as u8;
-        table.entry_width = table.id_width + table.offset_width + table.bound_width;
+        let mut take_offset_width =
+            || take(OFFSET_WIDTH_BITS, 32).filter(|width| *width <= MAX_OFFSET_WIDTH.into());
+        table.offset_width = take_offset_width()? as u8;
+        if (version, contents) == (Version::Three, Contents::Positions) {
+            table.positions_width = take_offset_width()? as u8;
+        }
+        table.entry_width = table.id_width + table.offset_width + table.bound_width + table.positions_width;
         table.entries = len.div_ceil(BLOCK_LEN);
         table.bit = bit;
         header.body_bit = (bit + table.entries as u64 * u64::from(table.entry_width)).next_multiple_of(8);
+        let blocks_len = table.end_offset(bytes, table.entries - 1);
+        let positions_start = header.body_bit / 8 + blocks_len;
+        header.positions_start = positions_start as usize;
         // This finds a cut. A block takes a byte or more, which keeps the count in proportion to the size.
-        let body_len = (bytes.len() as u64).checked_sub(header.body_bit / 8)?;
-        (table.end_offset(bytes, table.entries - 1) == body_len && table.entries as u64 <= body_len)
-            .then_some(header)
+        let end = positions_start + table.positions_end(bytes, table.entries - 1);
+        (end == bytes.len() as u64 && table.entries as u64 <= blocks_len).then_some(header)
     }
 }

@@ -9,6 +9,8 @@ use super::format::Contents;
 use super::header::Body;
 use super::header::Header;
 use super::reader::ListReader;
+#[cfg(feature = "alloc")]
+use super::skip::BlockBound;
 use crate::block::BLOCK_LEN;
 #[cfg(feature = "alloc")]
 use crate::block::FEW;
@@ -69,6 +71,22 @@ impl<'a> PostingList<'a> {
         self.header.bound
     }
 
+    /// The last id and the bound of each block, from the skip table. A block that it lacks, such as a list's only one, is decoded.
+    #[cfg(feature = "alloc")]
+    pub fn block_bounds(&self) -> Result<Vec<BlockBound>, Error> {
+        let list = self.reader();
+        let mut bounds = crate::allocation::room(list.block_count())?;
+        let table = &self.header.table;
+        bounds.extend(
+            (0..table.entries)
+                .map(|block| BlockBound { last: table.last_id(self.bytes, block), bound: list.bound(block) }),
+        );
+        for block in table.entries..list.block_count() {
+            bounds.push(BlockBound { last: list.find_last_id(block)?, bound: list.bound(block) });
+        }
+        Ok(bounds)
+    }
+
     /// The form of each block, and how many ids it has.
     pub fn forms(&self) -> impl Iterator<Item = Result<(Form, usize), Error>> {
         let list = self.reader();
@@ -118,15 +136,19 @@ impl<'a> PostingList<'a> {
             return Ok(few[..self.len()].to_vec());
         }
         // Zeroed memory would take the allocator's slow path, and be out of the cache by the time that it is filled.
-        let mut ids = crate::allocation::room(self.len())?;
-        if self.header.body != Body::Blocks {
+        let is_blocks = self.header.body == Body::Blocks;
+        // With room for whole blocks, the last is decoded in place too.
+        let mut ids =
+            crate::allocation::room(if is_blocks { BLOCK_LEN * list.block_count() } else { self.len() })?;
+        if !is_blocks {
             ids.resize(self.len(), 0);
             return list.decode_from(0, &mut ids).map(|()| ids);
         }
         list.decode_blocks(0..list.block_count(), &mut ids, |ids, range| {
-            ids.resize(range.end, 0);
-            &mut ids[range]
+            ids.extend_from_slice(&[0; BLOCK_LEN]);
+            &mut ids[range.start..]
         })?;
+        ids.truncate(self.len());
         Ok(ids)
     }
 }

@@ -7,9 +7,10 @@
 //! | read all of a list, or one id | [`PostingList`] |
 //! | seek, read a block at a time, or prune by bounds | [`Cursor`], [`OwnedCursor`] |
 //! | AND, OR and AND NOT | `intersection`, `union`, `difference`, each also as `_into` and `_count` |
+//! | phrases | `phrase`, `phrase_count` |
 //!
-//! Writing, OR and the functions that return a `Vec` need the feature `alloc`. Lists are written in version 2 of
-//! the format, and both versions are read; `docs/posting-lists.md` has them. A list has no checksum: damaged bytes
+//! Writing, OR, phrases and the functions that return a `Vec` need the feature `alloc`. All three versions of the
+//! format are read, also mixed in one query; `docs/posting-lists.md` has them. A list has no checksum: damaged bytes
 //! give an error or wrong ids, never a panic, a hang, or more than 128 ids a byte.
 //!
 //! ```
@@ -33,6 +34,8 @@ mod cursor_state;
 mod format;
 mod header;
 mod list;
+#[cfg(feature = "alloc")]
+mod phrase;
 mod positions;
 mod reader;
 mod sets;
@@ -40,12 +43,16 @@ mod short_list;
 mod skip;
 mod version_1;
 mod window;
+#[cfg(feature = "alloc")]
+mod writer;
 
 #[cfg(feature = "alloc")]
 pub use builder::{Builder, Posting, encode};
 pub use cursor::{Cursor, Iter, OwnedCursor};
 pub use format::Contents;
 pub use list::PostingList;
+#[cfg(feature = "alloc")]
+pub use phrase::{phrase, phrase_count};
 #[cfg(feature = "alloc")]
 pub use sets::{difference, intersection, union, union_count, union_into};
 pub use sets::{difference_count, difference_into, intersection_count, intersection_into};

@@ -1,137 +1,162 @@
-//! The frequencies and positions of one block, decoded when they are first asked for.
+//! The frequencies and positions of a block of postings. `None` means damage.
+//!
+//! A position is stored as its *step* from the one before in its document. The steps of all the block's postings are cut
+//! into blocks of 128 of their own.
 
-use super::format::{ALL_ONES, Contents, LOW_BITS_BITS};
-use super::header::Header;
+use super::format::{Contents, LONG_BLOCK, Version};
+use super::reader::ListReader;
 use crate::Layout;
 use crate::block::BLOCK_LEN;
 use crate::block::forms::{Coding, Form};
 use crate::block::reader::Block;
-use crate::code::layout::field;
-use crate::kernels::vectors::MAX_FIELD_BITS;
+use crate::code::layout::{field, peek_inside};
+use crate::kernels::vectors::{MAX_FIELD_BITS, MAX_LANES};
 use crate::raw::boundaries;
 
-/// How far the block's positions have been passed.
-#[derive(Clone, Copy, Debug, Default)]
-struct Positions {
-    low_bits: u32,
-    /// The next posting, and where the two parts of its positions start.
-    posting: usize,
-    lows_bit: u64,
-    highs_bit: u64,
+/// A block of zeros, which takes no bits.
+const ZEROS: Coding = Coding { form: Form::Packed, parameter: 0 };
+
+/// Version 2 has the Fibonacci form's parameter in five bits, or 31 for zeros. Gives the bit after those too.
+fn version_2_coding(bytes: &[u8], bit: u64) -> Option<(Coding, u64)> {
+    match field(bytes, bit, 5) as u32 {
+        31 => Some((ZEROS, bit + 5)),
+        low_bits @ ..=MAX_FIELD_BITS => {
+            Some((Coding { form: Form::Fibonacci, parameter: low_bits as u8 }, bit + 5))
+        }
+        _ => None,
+    }
 }
 
-/// `None` from a method means damage.
+#[inline(always)]
+fn version_3_coding(bytes: &[u8], bit: u64) -> Option<(Coding, u64)> {
+    Some((Version::Three.coding_of(peek_inside(bytes, bit))?, bit + 8))
+}
+
+/// The frequencies of a block whose ids end at `bit`. Read as sorted, they give their running sums.
+#[inline(always)]
+pub(super) fn frequency_block(list: ListReader<'_>, block: usize, bit: u64) -> Option<Block<'_>> {
+    let (coding, bit) = match list.header.version {
+        Version::Three => version_3_coding(list.bytes, bit)?,
+        Version::Two if list.header.contents == Contents::Ids => (ZEROS, 0),
+        Version::Two => version_2_coding(list.bytes, bit)?,
+    };
+    Some(Block::new(coding, list.bytes, bit, list.len_of(block), 1))
+}
+
+/// Decodes the steps that are asked for, a block at a time. It is fastest from front to back.
 #[derive(Clone, Debug)]
-pub(super) struct FrequenciesAndPositions {
-    frequencies: [u32; BLOCK_LEN],
-    /// Where the frequencies start, until they are decoded.
-    unread_bit: Option<u64>,
-    first_positions: Positions,
-    positions: Positions,
+pub(super) struct PositionReader {
+    /// One block of steps, and room to load a vector from the last.
+    steps: [u32; BLOCK_LEN + MAX_LANES],
+    /// Which block that is.
+    decoded: Option<u64>,
+    count: u64,
+    first_bit: u64,
+    /// A block and where it starts. In version 2, where its high parts do.
+    known: Option<(u64, u64)>,
 }
 
-impl FrequenciesAndPositions {
+impl PositionReader {
     #[inline]
-    pub(super) fn new() -> FrequenciesAndPositions {
-        let positions = Positions::default();
-        FrequenciesAndPositions {
-            frequencies: [0; BLOCK_LEN],
-            unread_bit: None,
-            first_positions: positions,
-            positions,
-        }
+    pub(super) fn new() -> PositionReader {
+        PositionReader { steps: [0; _], decoded: None, count: 0, first_bit: 0, known: None }
     }
 
-    /// Moves to the block whose ids end at `bit`.
-    #[inline]
-    pub(super) fn enter(&mut self, bit: u64) {
-        self.unread_bit = Some(bit);
-    }
-
-    #[inline]
-    pub(super) fn decoded(&self) -> Option<&[u32; BLOCK_LEN]> {
-        self.unread_bit.is_none().then_some(&self.frequencies)
-    }
-
-    /// Decodes the `count` frequencies, unless that is done.
-    pub(super) fn decode(&mut self, bytes: &[u8], header: &Header, count: usize) -> Option<()> {
-        let Some(mut bit) = self.unread_bit else { return Some(()) };
-        let frequencies = &mut self.frequencies[..count];
-        let low_bits =
-            if header.contents == Contents::Ids { ALL_ONES } else { take_low_bits(bytes, &mut bit)? };
-        if low_bits == ALL_ONES {
-            frequencies.fill(1);
-        } else {
-            let highs_bit = bit + count as u64 * u64::from(low_bits);
-            bit = read_numbers(bytes, header, low_bits, bit, highs_bit, frequencies)?;
-            frequencies.iter_mut().for_each(|frequency| *frequency = frequency.saturating_add(1));
-        }
-        if header.contents == Contents::Positions {
-            let low_bits = take_low_bits(bytes, &mut bit).filter(|bits| *bits != ALL_ONES)?;
-            let total: u64 = frequencies.iter().map(|frequency| u64::from(*frequency)).sum();
-            let highs_bit = bit + total * u64::from(low_bits);
-            // Callers size buffers by the frequencies, so those must be in proportion to the bytes.
-            if highs_bit + 2 * total > 8 * bytes.len() as u64 {
-                return None;
+    /// Moves to the `count` positions of a block of postings, whose frequencies end at `bit`.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, list: ListReader<'_>, block: usize, bit: u64, count: u64) -> Option<()> {
+        let header = list.header;
+        self.first_bit = match header.version {
+            Version::Two => bit,
+            Version::Three if header.table.entries == 0 => bit.next_multiple_of(8),
+            Version::Three => {
+                let offset =
+                    block.checked_sub(1).map_or(0, |before| header.table.positions_end(list.bytes, before));
+                8 * (header.positions_start as u64 + offset)
             }
-            self.first_positions = Positions { low_bits, posting: 0, lows_bit: bit, highs_bit };
-            self.positions = self.first_positions;
-        }
-        self.unread_bit = None;
-        Some(())
+        };
+        self.decoded = None;
+        self.known = None;
+        self.count = count;
+        // Callers size buffers by the frequencies, so those must be in proportion to the bytes.
+        (count <= BLOCK_LEN as u64 * (list.bytes.len() as u64).checked_sub(self.first_bit / 8)?).then_some(())
     }
 
-    /// Fills `output` with all the positions of the block's `posting`. The frequencies are decoded.
-    pub(super) fn positions(
-        &mut self,
-        bytes: &[u8],
-        header: &Header,
-        posting: usize,
-        output: &mut [u32],
-    ) -> Option<()> {
-        let from = if posting < self.positions.posting { self.first_positions } else { self.positions };
-        let low_bits = from.low_bits;
-        let passed: u64 = self.frequencies[from.posting..posting].iter().map(|count| u64::from(*count)).sum();
-        let bit = from.lows_bit + passed * u64::from(low_bits);
-        let highs_bit =
-            boundaries::skip(header.kernel, Layout::LsbFirst, bytes, from.highs_bit, passed).ok()?;
-        let count = output.len();
-        let highs_bit = read_numbers(bytes, header, low_bits, bit, highs_bit, output)?;
-        let lows_bit = bit + count as u64 * u64::from(low_bits);
-        self.positions = Positions { low_bits, posting: posting + 1, lows_bit, highs_bit };
+    /// The steps from number `first` to the end of their block, and then `MAX_LANES` entries of no meaning.
+    #[inline(always)]
+    pub(super) fn steps_from(&mut self, list: ListReader<'_>, first: u64) -> Option<&[u32]> {
+        let wanted = first / BLOCK_LEN as u64;
+        if self.decoded != Some(wanted) {
+            self.decode(list, wanted)?;
+        }
+        Some(&self.steps[first as usize % BLOCK_LEN..])
+    }
+
+    /// Fills `output` with the positions of the document whose steps start with number `first`.
+    pub(super) fn read(&mut self, list: ListReader<'_>, first: u64, output: &mut [u32]) -> Option<()> {
         let mut position = 0u32;
-        for slot in output {
-            position = position.checked_add(*slot)?;
+        for (slot, index) in output.iter_mut().zip(first..) {
+            position = position.checked_add(self.steps_from(list, index)?[0])?;
             *slot = position;
         }
         Some(())
     }
-}
 
-fn take_low_bits(bytes: &[u8], bit: &mut u64) -> Option<u32> {
-    let low_bits = field(bytes, *bit, LOW_BITS_BITS) as u32;
-    *bit += u64::from(LOW_BITS_BITS);
-    (*bit <= 8 * bytes.len() as u64 && (low_bits <= MAX_FIELD_BITS || low_bits == ALL_ONES))
-        .then_some(low_bits)
-}
-
-/// Fills `output` from a Fibonacci block of any length, and returns the bit after the numbers.
-fn read_numbers(
-    bytes: &[u8],
-    header: &Header,
-    low_bits: u32,
-    mut bit: u64,
-    mut highs_bit: u64,
-    output: &mut [u32],
-) -> Option<u64> {
-    let coding = Coding { form: Form::Fibonacci, parameter: low_bits as u8 };
-    let mut buffer = [0; BLOCK_LEN];
-    for piece in output.chunks_mut(BLOCK_LEN) {
-        let block = Block::new(coding, bytes, bit, piece.len(), 0);
-        bit = block.highs_bit();
-        highs_bit =
-            Block { between_parts: highs_bit - bit, ..block }.read::<false>(header.kernel, &mut buffer)?;
-        piece.copy_from_slice(&buffer[..piece.len()]);
+    #[inline(never)]
+    fn decode(&mut self, list: ListReader<'_>, wanted: u64) -> Option<()> {
+        self.decoded = None;
+        let known = self.known.filter(|(block, _)| *block <= wanted);
+        let (bit, block) = match list.header.version {
+            Version::Three => self.find(list.bytes, known, wanted)?,
+            Version::Two => self.find_in_version_2(list, known, wanted)?,
+        };
+        self.known = Some((wanted, bit));
+        block.read::<false>(list.header.kernel, self.steps.first_chunk_mut()?)?;
+        self.decoded = Some(wanted);
+        Some(())
     }
-    Some(highs_bit)
+
+    fn len_of(&self, block: u64) -> Option<usize> {
+        let left = self.count.saturating_sub(block * BLOCK_LEN as u64);
+        (left > 0).then_some(left.min(BLOCK_LEN as u64) as usize)
+    }
+
+    /// Each block but the last follows its length in bytes.
+    #[inline(always)]
+    fn find<'a>(&self, bytes: &'a [u8], known: Option<(u64, u64)>, wanted: u64) -> Option<(u64, Block<'a>)> {
+        let around = |bit: u64| match peek_inside(bytes, bit) {
+            word if word as u8 == LONG_BLOCK => (bit + 24, u64::from((word >> 8) as u16)),
+            word => (bit + 8, u64::from(word as u8)),
+        };
+        let (block, mut bit) = known.unwrap_or((0, self.first_bit));
+        for _ in block..wanted {
+            let (start, len) = around(bit);
+            bit = start + 8 * len;
+        }
+        let is_last = self.len_of(wanted + 1).is_none();
+        let (coding, start) = version_3_coding(bytes, if is_last { bit } else { around(bit).0 })?;
+        Some((bit, Block::new(coding, bytes, start, self.len_of(wanted)?, 0)))
+    }
+
+    /// All the steps are one long block in the Fibonacci form.
+    fn find_in_version_2<'a>(
+        &self,
+        list: ListReader<'a>,
+        known: Option<(u64, u64)>,
+        wanted: u64,
+    ) -> Option<(u64, Block<'a>)> {
+        let (coding, lows_bit) =
+            version_2_coding(list.bytes, self.first_bit).filter(|(coding, _)| *coding != ZEROS)?;
+        let after_lows = |count: u64| lows_bit + count * u64::from(coding.parameter);
+        let (block, bit) = known.unwrap_or((0, after_lows(self.count)));
+        let passed = (wanted - block) * BLOCK_LEN as u64;
+        if bit > 8 * list.bytes.len() as u64 {
+            return None;
+        }
+        let highs_bit =
+            boundaries::skip(list.header.kernel, Layout::LsbFirst, list.bytes, bit, passed).ok()?;
+        let piece =
+            Block::new(coding, list.bytes, after_lows(wanted * BLOCK_LEN as u64), self.len_of(wanted)?, 0);
+        Some((highs_bit, Block { between_parts: highs_bit - piece.highs_bit(), ..piece }))
+    }
 }

@@ -2,7 +2,6 @@
 
 use core::ops::Range;
 
-use super::format::{CODING_BITS, coding_of};
 use super::header::{Body, Header};
 use super::{short_list, version_1};
 use crate::Error;
@@ -92,7 +91,7 @@ impl<'a> ListReader<'a> {
     /// A block of a list whose body is `Blocks`, if its start is sound.
     #[inline(always)]
     pub(super) fn open(self, block: usize) -> Option<IdBlock<'a>> {
-        let Header { table, body, body_bit: mut bit, .. } = *self.header;
+        let Header { table, body, version, body_bit: mut bit, .. } = *self.header;
         let mut least = 0;
         if let Some(before) = block.checked_sub(1) {
             least = table.last_id(self.bytes, before).checked_add(1)?;
@@ -101,10 +100,11 @@ impl<'a> ListReader<'a> {
         let byte = self.bytes.get(usize::try_from(bit / 8).ok()?).filter(|_| body == Body::Blocks)?;
         let last = self.last_id(block);
         // Beside a skip table, blocks start at whole bytes.
-        let coding = coding_of(if last.is_some() { (*byte).into() } else { peek(self.bytes, bit) })?;
+        let coding =
+            version.coding_of(if last.is_some() { (*byte).into() } else { peek(self.bytes, bit) })?;
         let count = self.len_of(block) - usize::from(last.is_some() && coding.form != Form::Bitmap);
         Some(IdBlock {
-            stored: Block::new(coding, self.bytes, bit + u64::from(CODING_BITS), count, least),
+            stored: Block::new(coding, self.bytes, bit + u64::from(version.coding_bits()), count, least),
             last,
         })
     }

@@ -3,7 +3,7 @@
 //! A singleton is its id in binary. Another short list is one block of the gaps after its first id, and then that id in
 //! all the bits that are left.
 
-use super::format::{CODING_BITS, FULL_TAG, coding_of, read_gamma};
+use super::format::{FULL_TAG, Version, read_gamma};
 use super::header::{Body, Header};
 use super::reader::ListReader;
 use crate::block::BLOCK_LEN;
@@ -11,6 +11,8 @@ use crate::block::forms::{Coding, Form};
 use crate::block::reader::Block;
 use crate::code::layout::peek;
 use crate::kernels::vectors::MAX_FIELD_BITS;
+
+const CODING_BITS: u32 = Version::Two.coding_bits();
 
 /// The eight tags from each of these mark a singleton, whose low bits the tag holds; 2 to 9 ids in Rice with an implied
 /// parameter; and the same with a coding.
@@ -55,7 +57,7 @@ pub(super) fn read_header(bytes: &[u8], tag: u8) -> Option<Header> {
     };
     let (coding, bit) = match tag {
         CODED_TAG.. if tag != LONGER_IMPLIED_TAG => {
-            (coding_of(peek(bytes, bit)), bit + u64::from(CODING_BITS))
+            (Version::Two.coding_of(peek(bytes, bit)), bit + u64::from(CODING_BITS))
         }
         _ => (Some(implied_coding(len, (8 * bytes.len() as u64).saturating_sub(bit))), bit),
     };
@@ -80,7 +82,7 @@ pub(super) fn decode(list: ListReader<'_>, coding: Coding, ids: &mut [u32]) -> O
 #[cfg(feature = "alloc")]
 #[inline(always)]
 pub(super) fn write(ids: &[u32], sink: &mut super::bit_sink::BitSink<'_>) {
-    use super::format::VERSION_MARK;
+    use super::format::VERSION_2_MARK;
     use crate::block::choice::Sizes;
     use crate::block::forms::rice;
     use crate::block::writer::{gaps_of, width_of};
@@ -88,7 +90,7 @@ pub(super) fn write(ids: &[u32], sink: &mut super::bit_sink::BitSink<'_>) {
     let first = ids[0];
     let len = ids.len();
     if len == 1 {
-        sink.put((VERSION_MARK | SINGLETON_TAG | (first % 8) as u8).into(), 8);
+        sink.put((VERSION_2_MARK | SINGLETON_TAG | (first % 8) as u8).into(), 8);
         return sink.put((first / 8).into(), width_of((first / 8).into()));
     }
     let mut buffer = [0; BLOCK_LEN];
@@ -118,7 +120,7 @@ pub(super) fn write(ids: &[u32], sink: &mut super::bit_sink::BitSink<'_>) {
         (_, Some(_)) => LONGER_IMPLIED_TAG,
         (_, None) => LONGER_CODED_TAG,
     };
-    sink.put((VERSION_MARK | tag).into(), 8);
+    sink.put((VERSION_2_MARK | tag).into(), 8);
     if count_width > 0 {
         sink.put_gamma(number, LONGER_COUNT_ZEROS);
     }
@@ -126,6 +128,6 @@ pub(super) fn write(ids: &[u32], sink: &mut super::bit_sink::BitSink<'_>) {
     if implied.is_none() {
         sink.put(coding.to_byte().into(), CODING_BITS);
     }
-    sink.put_block(coding, gaps);
+    sink.put_numbers(coding, gaps);
     sink.put(first.into(), first_width);
 }

@@ -1,4 +1,4 @@
-//! The skip table. Entry i has the last id of block i, where that block ends, and its bound.
+//! The skip table. Entry i has the last id of block i, where that block ends, its bound, and where its positions end.
 
 use core::hint::select_unpredictable;
 
@@ -22,6 +22,7 @@ pub(super) struct SkipTable {
     pub id_width: u8,
     pub offset_width: u8,
     pub bound_width: u8,
+    pub positions_width: u8,
     pub entry_width: u8,
 }
 
@@ -46,6 +47,12 @@ impl SkipTable {
     #[inline(always)]
     pub(super) fn bound(&self, bytes: &[u8], block: usize) -> u32 {
         self.field(bytes, block, self.id_width + self.offset_width, self.bound_width) as u32
+    }
+
+    /// In bytes from the start of all positions.
+    #[inline(always)]
+    pub(super) fn positions_end(&self, bytes: &[u8], block: usize) -> u64 {
+        self.field(bytes, block, self.entry_width - self.positions_width, self.positions_width)
     }
 
     /// The first block from `first` on that is not known to end before `target`. It may be one past the last.

@@ -16,13 +16,17 @@ pub fn check(bytes: &[u8], sound: PostingList<'_>, codecs: impl Iterator<Item = 
         _ = (postings::intersection(&both), postings::union(&both), postings::union_count(&both));
         _ = (postings::difference(&list, &both), postings::difference_count(&sound, &[list]));
         _ = (list.get(list.len() / 2), list.forms().count(), list.iter().count());
+        _ = (postings::phrase(&[(list, 0), (list, 1), (list, 3)]), list.block_bounds());
+        _ = list
+            .cursor()
+            .and_then(|mut cursor| cursor.frequencies_of(&[0, 9, 700, 701, 5000, u32::MAX], &mut [0; 6]));
         let Ok(mut cursor) = list.cursor() else { continue };
         let mut walk = || {
             let mut positions = Vec::new();
             while let Some(id) = cursor.value() {
                 let frequency = cursor.frequency()?;
                 if list.contents() == postings::Contents::Positions {
-                    assert!(frequency as usize <= 4 * bytes.len());
+                    assert!(frequency as usize <= 128 * bytes.len());
                     positions.resize(frequency as usize, 0);
                     assert!(cursor.positions(&mut positions)?.is_sorted());
                 }

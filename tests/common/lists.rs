@@ -73,11 +73,33 @@ impl Bits<'_> {
         }
     }
 
-    fn numbers(&mut self, count: usize) -> Vec<u64> {
-        match self.take(5) {
-            31 => vec![0; count],
-            low_bits => self.split(count, low_bits, Self::fibonacci),
+    fn block(&mut self, count: usize) -> Vec<u64> {
+        let coding = self.take(8);
+        self.gaps(coding, count)
+    }
+
+    fn align(&mut self) {
+        self.1 = self.1.next_multiple_of(8);
+    }
+
+    fn positions(&mut self, frequencies: &[u32]) -> Vec<Vec<u32>> {
+        let count = frequencies.iter().sum::<u32>() as usize;
+        let mut steps = vec![];
+        while steps.len() < count {
+            let left = count - steps.len();
+            let len = (left > 128)
+                .then(|| Some(self.take(8)).filter(|len| *len < 255).unwrap_or_else(|| self.take(16)));
+            let start = self.1;
+            steps.extend(self.block(left.min(128)));
+            self.align();
+            assert!(len.is_none_or(|len| 8 * len as usize == self.1 - start));
         }
+        let mut steps = steps.into_iter();
+        let add = |sum: &mut u32, step: u64| {
+            *sum += step as u32;
+            Some(*sum)
+        };
+        frequencies.iter().map(|count| steps.by_ref().take(*count as usize).scan(0, add).collect()).collect()
     }
 }
 
@@ -93,11 +115,14 @@ fn append_gaps(ids: &mut Vec<u32>, gaps: Vec<u64>) {
     }
 }
 
-/// Reads a sound list of version 2, and notes each block's coding.
+/// Reads a sound list as it is written today, and notes each block's coding.
 pub fn read(bytes: &[u8], codings: &mut std::collections::BTreeSet<u64>) -> Postings {
     let mut bits = Bits(bytes, 0);
-    let (tag, version) = (bits.take(5), bits.take(3));
-    assert_eq!(version, 0b011);
+    let first = bits.take(8);
+    assert!(matches!(first, 0x30..=0x33 | 0x60..=0x7b));
+    let is_version_3 = first >> 4 == 3;
+    // So that the contents and the bounds follow from it alike.
+    let tag = if is_version_3 { 28 + first % 16 } else { first % 32 };
     let mut list = Postings::default();
     if tag < 8 {
         list.ids.push((bits.take(bits.left()) << 3 | tag) as u32);
@@ -118,7 +143,7 @@ pub fn read(bytes: &[u8], codings: &mut std::collections::BTreeSet<u64>) -> Post
     let bound = bits.take(bound_width);
     let mut table = vec![];
     if count > 128 {
-        let widths = [bits.take(6), bits.take(6), bound_width];
+        let widths = [bits.take(6), bits.take(6), bound_width, if contents == 2 { bits.take(6) } else { 0 }];
         table = (0..count.div_ceil(128)).map(|_| widths.map(|width| bits.take(width))).collect();
         assert_eq!(table.iter().map(|entry| entry[2]).max(), Some(bound));
         bits.1 = bits.1.next_multiple_of(8);
@@ -126,26 +151,21 @@ pub fn read(bytes: &[u8], codings: &mut std::collections::BTreeSet<u64>) -> Post
     let body = bits.1 / 8;
     for block in 0..count.div_ceil(128) {
         let (len, entry) = ((count - 128 * block).min(128), table.get(block));
-        let coding = bits.take(7);
+        let coding = bits.take(7 + u64::from(is_version_3));
         codings.insert(coding);
         let omitted = entry.filter(|_| coding != 63).map(|entry| entry[0] as u32);
         append_gaps(&mut list.ids, bits.gaps(coding, len - omitted.iter().len()));
         list.ids.extend(omitted);
-        let frequencies = if contents > 0 { bits.numbers(len) } else { vec![] };
+        let frequencies = if contents > 0 { bits.block(len) } else { vec![] };
         list.frequencies.extend(frequencies.iter().map(|less_one| *less_one as u32 + 1));
-        if contents == 2 {
-            let mut steps = bits.numbers(frequencies.iter().sum::<u64>() as usize + len).into_iter();
-            for less_one in frequencies {
-                let sums = steps.by_ref().take(less_one as usize + 1).scan(0, |sum, step| {
-                    *sum += step as u32;
-                    Some(*sum)
-                });
-                list.positions.push(sums.collect());
-            }
-        }
         list.bounds.extend(has_bounds.then(|| entry.map_or(bound, |entry| entry[2]) as u32));
         bits.1 = bits.1.next_multiple_of(8);
         assert!(entry.is_none_or(|entry| entry[1] as usize == bits.1 / 8 - body));
+    }
+    let start = bits.1 / 8;
+    for (block, frequencies) in list.frequencies.chunks(128).enumerate().filter(|_| contents == 2) {
+        list.positions.extend(bits.positions(frequencies));
+        assert!(table.get(block).is_none_or(|entry| entry[3] as usize == bits.1 / 8 - start));
     }
     assert!(bits.left() < 8);
     list
@@ -173,6 +193,50 @@ pub fn write_version_1(ids: &[u32]) -> Vec<u8> {
         bytes.extend(&field.to_le_bytes()[..width]);
     }
     bytes
+}
+
+/// A list with frequencies, and with positions if it has any, in version 2. All is in the Fibonacci form.
+pub fn write_version_2(list: &Postings, low_bits: u64) -> Vec<u8> {
+    let field = |value: u64, width: u64| (0..width).map(move |place| value >> place & 1 == 1);
+    let split = |numbers: Vec<u64>, width: u64| -> Vec<bool> {
+        let highs: Vec<u128> = numbers.iter().map(|number| u128::from(number >> low_bits) + 1).collect();
+        let lows = numbers.iter().flat_map(|number| field(*number, low_bits));
+        field(low_bits, width).chain(lows).chain(reference::code_words(&highs)).collect()
+    };
+    let count = list.ids.len();
+    let (mut body, mut table) = (vec![], vec![]);
+    for start in (0..count).step_by(128) {
+        let end = count.min(start + 128);
+        let gap =
+            |at: usize| u64::from(list.ids[at] - at.checked_sub(1).map_or(0, |before| list.ids[before] + 1));
+        body.extend(split((start..end - usize::from(count > 128)).map(gap).collect(), 7));
+        let less_one: Vec<u64> =
+            list.frequencies[start..end].iter().map(|count| u64::from(count - 1)).collect();
+        body.extend(if less_one.iter().all(|number| *number == 0) {
+            vec![true; 5]
+        } else {
+            split(less_one, 5)
+        });
+        if let Some(positions) = list.positions.get(start..end) {
+            let steps = |all: &Vec<u32>| {
+                all.iter()
+                    .zip([0].iter().chain(all))
+                    .map(|(at, before)| u64::from(at - before))
+                    .collect::<Vec<_>>()
+            };
+            body.extend(split(positions.iter().flat_map(steps).collect(), 5));
+        }
+        body.resize(body.len().next_multiple_of(8), false);
+        table.extend(field(list.ids[end - 1].into(), 32).chain(field(body.len() as u64 / 8, 30)));
+    }
+    let width = u64::from((count + 1).ilog2());
+    let mut bits: Vec<bool> = field(if list.positions.is_empty() { 0x7c } else { 0x7e }, 8).collect();
+    bits.extend(field(1 << width, width + 1).chain(field(count as u64 + 1, width)));
+    if count > 128 {
+        bits.extend(field(32, 6).chain(field(30, 6)).chain(table));
+        bits.resize(bits.len().next_multiple_of(8), false);
+    }
+    reference::to_bytes(&[bits, body].concat(), Layout::LsbFirst)
 }
 
 /// Up to `count` ids in stretches that suit each form, with mean gaps of up to `2^most_bits`.

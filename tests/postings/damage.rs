@@ -25,6 +25,10 @@ fn damage_never_panics_or_hangs() {
         samples.push(postings::encode(part).unwrap());
     }
     samples.push(build(rng, &ids[..20], Contents::Positions, true).0);
+    let positions: Vec<Vec<u32>> = (0..131).map(|n| (n % 3..4).collect()).collect();
+    let frequencies = positions.iter().map(|all| all.len() as u32).collect();
+    let list = lists::Postings { ids: ids[256..387].to_vec(), frequencies, positions, bounds: Vec::new() };
+    samples.extend([lists::write_version_2(&list, 1), crate::phrases::in_version_3(&list)]);
     for bytes in samples {
         for at in 0..bytes.len() {
             damaged_list::check(&bytes[..at], sound, common::kernels());
@@ -39,6 +43,10 @@ fn damage_never_panics_or_hangs() {
 
 #[test]
 fn a_cut_list_of_several_blocks_does_not_open() {
-    let bytes = postings::encode(&lists::ids(&mut common::rng(4), 700, 9)).unwrap();
-    assert!((0..bytes.len()).all(|len| PostingList::new(&bytes[..len]).is_err()));
+    let rng = &mut common::rng(4);
+    let ids = lists::ids(rng, 700, 9);
+    for contents in [Contents::Ids, Contents::Frequencies, Contents::Positions] {
+        let (bytes, _) = build(rng, &ids, contents, false);
+        assert!((0..bytes.len()).all(|len| PostingList::new(&bytes[..len]).is_err()));
+    }
 }

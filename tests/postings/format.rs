@@ -64,7 +64,7 @@ fn bad_postings_are_left_out_and_bad_headers_refused() {
 
     let open = |fields: &[u64]| PostingList::new(&fibcode::encode(fields).unwrap()).err();
     assert_eq!(open(&[]), Some(Error::Malformed));
-    assert_eq!(open(&[3, 1]), Some(Error::UnknownVersion { version: 3 }));
+    assert_eq!(open(&[4, 1]), Some(Error::UnknownVersion { version: 4 }));
     assert_eq!(open(&[1, 1 << 40, 1, 1]), Some(Error::Malformed));
 }
 
@@ -77,58 +77,68 @@ fn version_1() {
     assert_eq!(PostingList::new(&[0b1110_1111, 0b0111_1000]).unwrap().to_vec(), Ok(vec![0, 2, 3]));
 }
 
-/// The golden file is lists, each after its length. A later writer may choose other forms, and must read these.
 #[test]
 fn version_2() {
+    check_golden(include_bytes!("../golden/postings-v2.bin"), Form::Rice);
+}
+
+#[test]
+fn version_3() {
+    let mut written = Vec::new();
+    for (index, ids) in golden_ids().iter().enumerate() {
+        let contents =
+            [Contents::Frequencies, Contents::Positions][usize::from(index % 2 == 0 || index >= 7)];
+        let mut builder =
+            if index < 4 { Builder::new(contents) } else { Builder::new(contents).with_bounds() };
+        for id in ids {
+            builder
+                .push(Posting::new(*id).with_positions(&golden_positions(*id)).with_bound(id % 200))
+                .unwrap();
+        }
+        let mut bytes = Vec::new();
+        written.extend((builder.finish(&mut bytes) as u16).to_le_bytes().iter().chain(&bytes));
+    }
+    check_golden(&common::golden("postings-v3.bin", &written), Form::Packed);
+    assert_eq!(postings::encode(&[1000]).unwrap(), [0x60, 0x7d]);
+}
+
+fn golden_positions(id: u32) -> Vec<u32> {
+    [id % 5, 9, 9 + id % 70][..1 + id as usize % 3].to_vec()
+}
+
+fn golden_ids() -> [Vec<u32>; 9] {
     let gap = |n: u32| {
         [1 + (1 << (n % 13)) / 8, 20 + n * 7 % 40, 1 + n % 3, 1 + 900 * u32::from(n.is_multiple_of(50))]
             [n as usize / 128]
     };
     let all: Vec<u32> = (0..500).map(|len| (0..=len).map(gap).sum()).collect();
-    let ids = [
-        &all[..],
-        &all[499..],
-        &all[130..134],
-        &all[..9],
-        &all[130..170],
-        &all[390..],
-        &[],
-        &all[..200],
-        &all[..3],
-    ];
-    let positions = |id: u32| [id % 5, 9, 9 + id % 70][..1 + id as usize % 3].to_vec();
-    let mut written = Vec::new();
-    for (index, ids) in ids.iter().enumerate() {
-        let mut builder = if index < 7 {
-            Builder::new(Contents::Ids)
-        } else {
-            Builder::new(Contents::Positions).with_bounds()
-        };
-        ids.iter().for_each(|id| {
-            builder.push(Posting::new(*id).with_positions(&positions(*id)).with_bound(id % 200)).unwrap()
-        });
-        let mut bytes = Vec::new();
-        written.extend((builder.finish(&mut bytes) as u16).to_le_bytes().iter().chain(&bytes));
-    }
-    let stored = common::golden("postings-v2.bin", &written);
-    let mut rest = &stored[..];
-    for (index, ids) in ids.into_iter().enumerate() {
-        let (len, after) = rest.split_first_chunk().unwrap();
-        let bytes;
-        (bytes, rest) = after.split_at(u16::from_le_bytes(*len).into());
-        let list = PostingList::new(bytes).unwrap();
+    [0..500, 499..500, 130..134, 0..9, 130..170, 390..500, 0..0, 0..200, 0..3].map(|part| all[part].to_vec())
+}
+
+/// A golden file is lists, each after its length. A later writer may choose other forms, and must read these.
+fn check_golden(mut rest: &[u8], second_form: Form) {
+    for (index, ids) in golden_ids().into_iter().enumerate() {
+        let len = u16::from_le_bytes(rest.split_off(..2).unwrap().try_into().unwrap());
+        let list = PostingList::new(rest.split_off(..len.into()).unwrap()).unwrap();
         assert_eq!(list.to_vec().unwrap(), ids);
         if index == 0 {
             let forms: Vec<Form> = list.forms().map(|block| block.unwrap().0).collect();
-            assert_eq!(forms, [Form::Fibonacci, Form::Rice, Form::Bitmap, Form::Runs]);
+            assert_eq!(forms, [Form::Fibonacci, second_form, Form::Bitmap, Form::Runs]);
         } else if index >= 7 {
-            let (mut cursor, last) = (list.cursor().unwrap(), ids[ids.len() - 1]);
-            cursor.seek(last).unwrap();
-            assert_eq!(cursor.positions(&mut [0; 3]).unwrap(), positions(last));
-            assert_eq!(Some(list.bound()), ids.iter().map(|id| id % 200).max());
+            assert_eq!(
+                (list.contents(), Some(list.bound())),
+                (Contents::Positions, ids.iter().map(|id| id % 200).max())
+            );
+        }
+        let mut cursor = list.cursor().unwrap();
+        for id in ids.into_iter().filter(|_| list.contents() != Contents::Ids) {
+            assert_eq!((cursor.seek(id), cursor.frequency()), (Ok(Some(id)), Ok(1 + id % 3)));
+            if list.contents() == Contents::Positions {
+                assert_eq!(cursor.positions(&mut [0; 3]).unwrap(), golden_positions(id));
+            }
         }
     }
-    assert_eq!(postings::encode(&[1000]).unwrap(), [0x60, 0x7d]);
+    assert!(rest.is_empty());
 }
 
 #[test]

@@ -1,10 +1,11 @@
-//! Posting lists of both versions, on every kernel, against sorted vectors and a bit-by-bit reader.
+//! Posting lists of every version, on every kernel, against sorted vectors and a bit-by-bit reader.
 #![cfg(feature = "alloc")]
 
 #[path = "../common/mod.rs"]
 mod common;
 mod damage;
 mod format;
+mod phrases;
 mod reading;
 mod sets;
 
@@ -59,11 +60,16 @@ fn build(rng: &mut Rng, ids: &[u32], contents: Contents, has_bounds: bool) -> (V
     (bytes, list)
 }
 
-/// The list in version 1, or in version 2 with any contents.
+/// The list in any version, with any contents.
 fn store(rng: &mut Rng, ids: &[u32]) -> (Vec<u8>, Postings) {
     let plain = Postings { ids: ids.to_vec(), ..Postings::default() };
     match rng.random_range(0..10) {
         0 => (lists::write_version_1(ids), plain),
+        1 if !ids.is_empty() => {
+            let contents = if rng.random() { Contents::Frequencies } else { Contents::Positions };
+            let list = build(rng, ids, contents, false).1;
+            (lists::write_version_2(&list, rng.random_range(0..6)), list)
+        }
         1..5 => (fibcode::postings::encode(ids).unwrap(), plain),
         kind => build(
             rng,

@@ -131,3 +131,33 @@ fn nothing_is_touched_beside_the_slices() {
         }
     }
 }
+
+#[test]
+fn block_bounds_and_frequencies_of_many_ids() {
+    let rng = &mut common::rng(7);
+    for ids in samples(rng, 200) {
+        let (bytes, expected) = store(rng, &ids);
+        for codec in common::kernels() {
+            let list = PostingList::new(&bytes).unwrap().with_kernel_of(codec);
+            let bounds = expected.bounds.iter().copied().chain([u32::MAX; 99]);
+            let blocks = ids.chunks(128).map(|block| block[block.len() - 1]).zip(bounds);
+            assert!(list.block_bounds().unwrap().iter().map(|block| (block.last, block.bound)).eq(blocks));
+
+            let chance = rng.random_range(0.0..1f64).powi(3);
+            let near = ids.iter().flat_map(|id| [id.saturating_sub(1), *id, id.saturating_add(1)]);
+            let mut wanted: Vec<u32> = near.chain([u32::MAX]).filter(|_| rng.random_bool(chance)).collect();
+            wanted.sort_unstable();
+            let mut cursor = list.cursor().unwrap();
+            assert_eq!(cursor.frequencies_of(&[2, 1], &mut [0; 2]), Err(Error::Unsorted { index: 1 }));
+            assert!(matches!(cursor.frequencies_of(&[1, 2], &mut [0]), Err(Error::OutputTooSmall { .. })));
+            for piece in wanted.chunks(rng.random_range(1..300)) {
+                let mut found = vec![7; piece.len()];
+                cursor.frequencies_of(piece, &mut found).unwrap();
+                let frequency =
+                    |id| ids.binary_search(id).map_or(0, |at| *expected.frequencies.get(at).unwrap_or(&1));
+                assert_eq!(found, piece.iter().map(frequency).collect::<Vec<_>>());
+                assert_eq!(cursor.index(), ids.partition_point(|id| id < piece.last().unwrap()));
+            }
+        }
+    }
+}

@@ -16,13 +16,11 @@ pub(crate) struct Fibonacci;
 /// How many bits numbers of these binary `lengths` have above their `low_bits`.
 #[inline(always)]
 fn high_bits(lengths: &[[u8; 16]], low_bits: u32) -> u64 {
-    let mut sums = [0u16; 16];
+    let mut sum = 0;
     for sixteen in lengths {
-        for (sum, length) in sums.iter_mut().zip(sixteen) {
-            *sum += u16::from(length.saturating_sub(low_bits as u8));
-        }
+        sum += sixteen.iter().map(|length| u32::from(length.saturating_sub(low_bits as u8))).sum::<u32>();
     }
-    sums.iter().sum::<u16>().into()
+    sum.into()
 }
 
 /// In ninths of a bit. A high part of d bits takes about 2 + d, and 4/9 more for each bit past the first 2.5.

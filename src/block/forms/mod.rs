@@ -73,8 +73,8 @@ macro_rules! forms {
 
 // The fastest first, each with the bytes that name it and its parameter.
 forms! {
-    Packed = 128..=160, crate::block::forms::packed::Packed;
     Bitmap = 63..=63, crate::block::forms::bitmap::Bitmap;
+    Packed = 128..=160, crate::block::forms::packed::Packed;
     Rice = 32..=56, crate::block::forms::rice::Rice;
     Fibonacci = 0..=24, crate::block::forms::fibonacci::Fibonacci;
     Runs = 64..=127, crate::block::forms::runs::Runs;

@@ -20,7 +20,8 @@ pub(crate) struct Rice;
 /// The bits that `numbers` take, if their high parts are small enough.
 #[inline(always)]
 pub(crate) fn size(numbers: &[u32], low_bits: u32) -> Option<u64> {
-    let high_sum: u64 = numbers.iter().map(|number| u64::from(number >> low_bits)).sum();
+    let high = |number: &u32| (number >> low_bits).min(MAX_HIGH_SUM as u32 + 1);
+    let high_sum = u64::from(numbers.iter().map(high).sum::<u32>());
     (high_sum <= MAX_HIGH_SUM).then_some(numbers.len() as u64 * u64::from(low_bits + 1) + high_sum)
 }
 

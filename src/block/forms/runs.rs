@@ -8,6 +8,7 @@ use crate::block::FEW;
 use crate::block::reader::Block;
 use crate::block::writer::put_codes;
 use crate::block::{BLOCK_LEN, Buffer};
+use crate::code::tables::const_array;
 use crate::code::word::bit_len;
 use crate::kernels::memory::{load, store};
 use crate::kernels::portable::pack::Writer;
@@ -22,10 +23,17 @@ pub(crate) struct Runs;
 fn for_each_stored(gaps: &[u32], mut visit: impl FnMut(u32)) {
     visit(gaps[0]);
     let mut start = 0;
-    for (index, &gap) in gaps.iter().enumerate().skip(1).filter(|(_, gap)| **gap != 0) {
-        visit((index - start - 1) as u32);
-        visit(gap);
-        start = index;
+    // Marks for 32 gaps at a time, so that the long runs cost no branch for each id.
+    for (piece, first) in gaps[1..].chunks(32).zip((1..).step_by(32)) {
+        let mut marks =
+            piece.iter().zip(0..).fold(0u32, |marks, (gap, at)| marks | u32::from(*gap != 0) << at);
+        while marks != 0 {
+            let index = first + marks.trailing_zeros() as usize;
+            visit((index - start - 1) as u32);
+            visit(gaps[index]);
+            start = index;
+            marks &= marks - 1;
+        }
     }
 }
 
@@ -55,22 +63,60 @@ pub(crate) fn for_each(
     kernel: DetectedKernel,
     block: &Block,
     scratch: &mut Buffer,
-    mut visit: impl FnMut(u32, usize),
+    visit: impl FnMut(u32, usize),
 ) -> Option<()> {
     let coding = Coding { form: Form::Fibonacci, parameter: 0 };
     Block::new(coding, block.bytes, block.bit, stored_count(block), 0).read::<false>(kernel, scratch)?;
+    visit_runs(block, &scratch[..stored_count(block)], visit)
+}
+
+#[inline(always)]
+fn visit_runs(block: &Block, stored: &[u32], mut visit: impl FnMut(u32, usize)) -> Option<()> {
+    let (runs, &[last_gap]) = stored.as_chunks() else { return None };
     let mut next = u64::from(block.least);
-    let mut left = block.count;
-    for run in scratch[..stored_count(block)].chunks(2) {
-        let start = next + u64::from(run[0]);
-        let len = run.get(1).map_or(Some(left), |less_one| (*less_one as usize).checked_add(1))?;
-        left = left.checked_sub(len)?;
-        next = start + len as u64;
-        if len == 0 || next > 1 << 32 {
+    let mut left = block.count as u64;
+    for &[gap, len_less_one] in runs {
+        let start = next + u64::from(gap);
+        let len = u64::from(len_less_one) + 1;
+        next = start + len;
+        if len >= left || next > 1 << 32 {
             return None;
         }
-        visit(start as u32, len);
+        left -= len;
+        visit(start as u32, len as usize);
     }
+    let start = next + u64::from(last_gap);
+    (start + left <= 1 << 32).then(|| visit(start as u32, left as usize))
+}
+
+/// Writes a few long runs as they are, which is quicker than adding up all their gaps.
+#[inline(always)]
+fn fill_runs<V: Vectors>(vectors: V, block: &Block, stored: &[u32], output: &mut Buffer) -> Option<()> {
+    /// Ids stored at once. A loop of finer steps would mispredict on most runs.
+    const STEP: usize = 32;
+    const STEPS: [u32; STEP] = const_array!([u32; STEP], |step| step);
+    let mut ids = [0; BLOCK_LEN + STEP];
+    let mut listed = 0;
+    visit_runs(
+        block,
+        stored,
+        #[inline(always)]
+        |start, len| {
+            let mut done = 0;
+            while done < len {
+                let first = vectors.splat(start.wrapping_add(done as u32));
+                for lane in (0..STEP).step_by(V::LANES) {
+                    store(
+                        vectors.add(first, load(&STEPS[lane..])),
+                        &mut ids[(listed + done) % BLOCK_LEN + lane..],
+                    );
+                }
+                done += STEP;
+            }
+            listed += len;
+        },
+    )?;
+    *output = *ids.first_chunk()?;
     Some(())
 }
 
@@ -99,8 +145,13 @@ impl Coder for Runs {
 
     #[inline(always)]
     fn read<const SORTED: bool>(backend: impl Backend, block: &Block, output: &mut Buffer) -> Option<u64> {
-        let mut gaps = [0; BLOCK_LEN];
         let job = block.codes_at(block.bit)?;
+        if SORTED && stored_count(block) <= FEW {
+            let stored = &mut [0; FEW][..stored_count(block)];
+            let end = reader::fill(&job, stored)?;
+            return fill_runs(backend.vectors(), block, stored, output).map(|()| end);
+        }
+        let mut gaps = [0; BLOCK_LEN];
         let end = match stored_count(block) {
             count @ ..=FEW => reader::fill(&job, &mut output[..count])?,
             count => backend.decode_up_to_128(&job, count, output)?.end,

@@ -130,6 +130,20 @@ avx2!(
             u32::from(byte).count_ones() as usize
         }
 
+        fn rank(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> usize {
+            let value = _mm256_set1_epi32(value as i32);
+            let reached = |others| _mm256_cmpeq_epi32(_mm256_min_epu32(others, value), value);
+            let start = _mm256_movemask_ps(cast(reached(load(pivots)))).trailing_zeros() as usize % 8 * 16;
+            // Packing mixes the lanes up, which a count does not mind.
+            let both =
+                _mm256_packs_epi32(reached(load(&values[start..])), reached(load(&values[start + 8..])));
+            start + _mm256_movemask_epi8(both).count_zeros() as usize / 2
+        }
+
+        fn equal_mask(self, lanes: __m256i, value: u32) -> u32 {
+            _mm256_movemask_ps(cast(_mm256_cmpeq_epi32(lanes, _mm256_set1_epi32(value as i32)))) as u32
+        }
+
         fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool {
             let value = _mm256_set1_epi32(value as i32);
             let reached = _mm256_cmpeq_epi32(_mm256_min_epu32(load(pivots), value), value);

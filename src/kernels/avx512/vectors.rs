@@ -65,6 +65,16 @@ avx512!(
             _mm512_cmpeq_epi32_mask(load(&values[16 * group..]), value) != 0
         }
 
+        fn rank(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> usize {
+            let value = _mm512_set1_epi32(value as i32);
+            let start = _mm512_cmpge_epu32_mask(cast([*pivots; 2]), value).trailing_zeros() as usize % 8 * 16;
+            start + _mm512_cmplt_epu32_mask(load(&values[start..]), value).count_ones() as usize
+        }
+
+        fn equal_mask(self, lanes: __m512i, value: u32) -> u32 {
+            _mm512_cmpeq_epi32_mask(lanes, _mm512_set1_epi32(value as i32)).into()
+        }
+
         fn list_ones_as_bytes(self, word: &[u8; 8], first: u8, places: &mut [u8; WORD_ROOM]) -> usize {
             let word = u64::from_le_bytes(*word);
             let all = _mm512_add_epi8(lanes!([u8; 64], |i| i), _mm512_set1_epi8(first as i8));

@@ -1,7 +1,7 @@
 //! Testing candidate ids against a posting list's blocks.
 
 use crate::block::{BLOCK_LEN, Buffer};
-use crate::kernels::vectors::Vectors;
+use crate::kernels::vectors::{Vectors, pivots_of};
 use crate::kernels::{Backend, Task};
 
 /// Candidates part of the way through being tested against a list.
@@ -70,7 +70,7 @@ impl Task for FilterByBlock<'_, '_> {
 
     #[inline(always)]
     fn run(self, backend: impl Backend) {
-        let pivots = core::array::from_fn(|group| self.block[16 * group + 15]);
+        let pivots = pivots_of(self.block);
         self.candidates.filter(
             self.block[BLOCK_LEN - 1],
             #[inline(always)]

@@ -10,10 +10,12 @@ use crate::block::BLOCK_LEN;
 use crate::postings::PostingList;
 use crate::postings::window::Window;
 
-/// Up to this mean gap over all lists, a bitmap of the result is faster than merging.
+/// Up to this mean gap over all lists, a bitmap of the result is faster than one round of merging.
 const WINDOW_GAP: u64 = 200;
 /// Each list is filtered through all longer ones, so counting by differences suits only a few.
 const MAX_DIFFERENCES: usize = 4;
+/// More lists meet in a window that fits L2, so that few of their blocks are decoded twice.
+const WIDE_WINDOW_WORDS: usize = 1 << 14;
 
 pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Result<(), Error> {
     let mut last = 0;
@@ -22,15 +24,28 @@ pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Re
         last = last.max(list.reader().find_last_id(list.reader().block_count() - 1)?);
         total += list.len() as u64;
     }
+    let range_words = last as usize / 64 + 1;
+    let window_words =
+        range_words.min(if lists.len() <= MAX_DIFFERENCES { WINDOW_WORDS } else { WIDE_WINDOW_WORDS });
     // Every window decodes a block of every list again, however short that is.
-    let windows = u64::from(last) / (64 * WINDOW_WORDS as u64) + 1;
-    if lists.len() < 2 || u64::from(last) >= WINDOW_GAP * total || windows * lists.len() as u64 * 16 > total {
+    let reopened = range_words.div_ceil(window_words) as u64 * lists.len() as u64;
+    if lists.len() < 2
+        || u64::from(last) >= WINDOW_GAP * total * u64::from(lists.len().ilog2())
+        || range_words > window_words && reopened * 16 > total
+    {
         return output.take_ids(&merged(lists)?);
     }
     let mut scratch = [0; BLOCK_LEN];
-    let mut buffer = [0; WINDOW_WORDS];
-    for first in (0..=last).step_by(64 * WINDOW_WORDS) {
-        let words = &mut buffer[..WINDOW_WORDS.min((last - first) as usize / 64 + 1)];
+    let (mut on_stack, mut on_heap);
+    let buffer: &mut [u64] = if window_words <= WINDOW_WORDS {
+        on_stack = [0; WINDOW_WORDS];
+        &mut on_stack
+    } else {
+        on_heap = crate::allocation::zeros(window_words as u64)?;
+        &mut on_heap
+    };
+    for first in (0..=last).step_by(64 * window_words) {
+        let words = &mut buffer[..window_words.min((last - first) as usize / 64 + 1)];
         for list in lists {
             Window { first, words }.set_list(list.reader(), &mut scratch)?;
         }

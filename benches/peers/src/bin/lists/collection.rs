@@ -9,7 +9,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 
-const SEED: u64 = 2007;
+pub const SEED: u64 = 2007;
 /// Too many for a branch predictor to learn.
 const QUERIES: usize = 2000;
 /// tantivy has to index every document, even an empty one.
@@ -20,8 +20,8 @@ pub struct Collection {
     pub name: String,
     pub documents: Vec<Vec<u32>>,
     pub lists: Vec<Vec<u32>>,
-    /// Whether the documents' terms are in their true order, with repeats.
-    pub is_text: bool,
+    /// The terms of a text, whose documents have them in their true order, with repeats. Else none.
+    pub words: Vec<String>,
 }
 
 impl Collection {
@@ -63,19 +63,20 @@ impl Collection {
         for (list, term) in lists.iter().zip(0..) {
             list.iter().for_each(|id| documents[*id as usize].push(term));
         }
-        Collection { name, documents, lists, is_text: false }
+        Collection { name, documents, lists, words: Vec::new() }
     }
 
     /// Terms are lower-cased runs of ASCII letters. Lines without any are left out.
     fn of_text(name: String, text: &[u8]) -> Collection {
         let text = text.to_ascii_lowercase();
         let mut numbers = HashMap::new();
-        let mut collection = Collection { name, documents: Vec::new(), lists: Vec::new(), is_text: true };
+        let mut collection = Collection { name, documents: Vec::new(), lists: Vec::new(), words: Vec::new() };
         for line in text.split(|byte| *byte == b'\n') {
             let id = collection.documents.len() as u32;
             let mut document = Vec::new();
             for word in line.split(|byte| !byte.is_ascii_lowercase()).filter(|word| !word.is_empty()) {
                 let term = *numbers.entry(word).or_insert_with(|| {
+                    collection.words.push(String::from_utf8_lossy(word).into_owned());
                     collection.lists.push(Vec::new());
                     collection.lists.len() - 1
                 });
@@ -99,6 +100,15 @@ impl Collection {
             list
         };
         Collection::of_lists("sparse".to_owned(), DOCUMENTS, (1..=50_000).map(draw).collect())
+    }
+
+    /// A document's terms with spaces between them: its words, or else their numbers.
+    pub fn text_of(&self, document: &[u32]) -> String {
+        document.iter().map(|term| self.name_of(*term as usize) + " ").collect()
+    }
+
+    pub fn name_of(&self, term: usize) -> String {
+        self.words.get(term).cloned().unwrap_or_else(|| term.to_string())
     }
 
     pub fn postings(&self) -> usize {

@@ -11,9 +11,8 @@ use tantivy::{Index, InvertedIndexReader, Searcher, SegmentReader, TantivyDocume
 use crate::collection::Collection;
 
 pub struct Engine {
-    searcher: Searcher,
+    pub searcher: Searcher,
     pub field: Field,
-    option: IndexRecordOption,
     pub inverted: Arc<InvertedIndexReader>,
     pub terms: Vec<Term>,
     pub infos: Vec<TermInfo>,
@@ -31,7 +30,7 @@ impl Engine {
         for batch in collection.documents.chunks(10_000) {
             let add = |terms: &Vec<u32>| {
                 let mut document = TantivyDocument::new();
-                document.add_text(field, terms.iter().map(|term| format!("{term} ")).collect::<String>());
+                document.add_text(field, collection.text_of(terms));
                 tantivy::indexer::UserOperation::Add(document)
             };
             writer.run(batch.iter().map(add))?;
@@ -40,13 +39,14 @@ impl Engine {
         let searcher = index.reader()?.searcher();
         ensure!(searcher.segment_readers().len() == 1, "the collection does not fit one segment");
         let inverted = searcher.segment_reader(0).inverted_index(field)?;
-        let terms: Vec<Term> =
-            (0..collection.lists.len()).map(|term| Term::from_field_text(field, &term.to_string())).collect();
+        let terms: Vec<Term> = (0..collection.lists.len())
+            .map(|term| Term::from_field_text(field, &collection.name_of(term)))
+            .collect();
         let infos = terms
             .iter()
             .map(|term| Ok(inverted.get_term_info(term)?.unwrap_or_default()))
             .collect::<Result<_>>()?;
-        Ok(Engine { searcher, field, option, inverted, terms, infos })
+        Ok(Engine { searcher, field, inverted, terms, infos })
     }
 
     pub fn segment(&self) -> &SegmentReader {
@@ -58,14 +58,15 @@ impl Engine {
         self.infos.iter().map(|info| info.postings_range.len() + info.positions_range.len()).sum()
     }
 
-    /// Each query, ready to run. It scores if the index has frequencies.
+    /// Each query, ready to run. It does not score.
     pub fn weights(&self, queries: &[Vec<usize>], occur: Occur) -> Result<Vec<Box<dyn Weight>>> {
-        let (option, scoring) = match self.option {
-            IndexRecordOption::Basic => (self.option, EnableScoring::disabled_from_searcher(&self.searcher)),
-            _ => (IndexRecordOption::WithFreqs, EnableScoring::enabled_from_searcher(&self.searcher)),
-        };
+        let scoring = EnableScoring::disabled_from_searcher(&self.searcher);
         let clause = |term: &usize| {
-            (occur, Box::new(TermQuery::new(self.terms[*term].clone(), option)) as Box<dyn Query>)
+            (
+                occur,
+                Box::new(TermQuery::new(self.terms[*term].clone(), IndexRecordOption::Basic))
+                    as Box<dyn Query>,
+            )
         };
         queries
             .iter()

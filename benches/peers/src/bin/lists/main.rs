@@ -1,21 +1,29 @@
-//! Measures fibcode's posting lists beside tantivy's, Roaring and Elias-Fano: one process, interleaved, every
+//! Measures fibcode's posting lists beside tantivy's, Roaring and CRoaring: one process, interleaved, every
 //! answer checked.
 
+#[path = "../../../../../examples/search/bm25.rs"]
+mod bm25;
 mod collection;
 mod engine;
+#[allow(dead_code)]
+#[path = "../../../../../examples/search/index.rs"]
+mod index;
 mod ours;
+mod queries;
 #[path = "../../../../../examples/search/rank.rs"]
 mod rank;
 mod report;
 mod sizes;
 mod tasks;
+mod timing;
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use collection::Collection;
 use fibcode_measure::record::Run;
+use timing::Bench;
 
 #[derive(Parser)]
 struct Arguments {
@@ -27,7 +35,7 @@ struct Arguments {
     /// Interleaved rounds, of which the best counts
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
-    /// Only the tasks whose name has this in it
+    /// Only the tasks whose name has this in it, such as "query"
     #[arg(long, default_value = "")]
     only: String,
     /// Save the run as JSON
@@ -56,7 +64,15 @@ fn main() -> Result<()> {
             collection.lists.len(),
             collection.postings()
         );
-        tasks::measure(&collection, arguments.rounds.into(), &arguments.only, &mut run)?;
+        ensure!(collection.postings() > 0, "{} has no terms", collection.name);
+        let bench = &mut Bench {
+            collection: &collection,
+            rounds: arguments.rounds.into(),
+            only: &arguments.only,
+            run: &mut run,
+        };
+        tasks::measure(bench)?;
+        queries::measure(bench)?;
     }
     report::print(&run);
     if let Some(path) = arguments.save {

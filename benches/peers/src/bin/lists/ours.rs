@@ -1,11 +1,10 @@
-//! A collection in fibcode: all lists in one buffer.
+//! A collection in fibcode: the ids of all lists in one buffer.
 
 use anyhow::Result;
 use fibcode::Codec;
-use fibcode::postings::{Builder, Contents, Posting, PostingList};
+use fibcode::postings::{Builder, Contents, PostingList};
 
 use crate::collection::Collection;
-use crate::rank::Bm25;
 
 pub struct Store {
     pub bytes: Vec<u8>,
@@ -18,25 +17,6 @@ impl Store {
         let mut builder = Builder::new(Contents::Ids);
         for list in &collection.lists {
             list.iter().try_for_each(|id| builder.push(*id))?;
-            store.close(&mut builder);
-        }
-        Ok(store)
-    }
-
-    /// With frequencies, positions and bounds.
-    pub fn of_text(collection: &Collection, bm25: &Bm25) -> Result<Store> {
-        let mut store = Store { bytes: Vec::new(), starts: vec![0] };
-        let mut builder = Builder::new(Contents::Positions).with_bounds();
-        for (list, term) in collection.lists.iter().zip(0..) {
-            for &id in list {
-                let words = (0..).zip(&collection.documents[id as usize]);
-                let positions: Vec<u32> = words.filter(|word| *word.1 == term).map(|word| word.0).collect();
-                builder.push(
-                    Posting::new(id)
-                        .with_positions(&positions)
-                        .with_bound(bm25.bound(id, positions.len() as u32)),
-                )?;
-            }
             store.close(&mut builder);
         }
         Ok(store)

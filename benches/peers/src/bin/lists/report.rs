@@ -3,7 +3,9 @@
 use fibcode_measure::record::Run;
 use fibcode_measure::timer::geometric_mean;
 
-use crate::tasks::{FULL_SIZE, SIZE, TANTIVY};
+use crate::queries::FULL_SIZE;
+use crate::tasks::SIZE;
+use crate::timing::TANTIVY;
 
 /// Each figure has its ratio to tantivy's in brackets: of size, or of speed.
 pub fn print(run: &Run) {
@@ -16,7 +18,8 @@ pub fn print(run: &Run) {
         let is_size = [SIZE, FULL_SIZE].contains(&task);
         let unit = match task {
             _ if is_size => "bits a posting",
-            "AND" | "count of OR" | "top 10 by BM25" => "ns a query",
+            "AND" | "count of OR" => "ns a query",
+            _ if task.starts_with("query") => "ns a query",
             _ => "ns an id",
         };
         let sets = run.sets(task);

@@ -13,3 +13,9 @@ pub fn interpolative(ids: &[u32], least: u64, greatest: u64) -> u64 {
         + interpolative(left, least, middle.saturating_sub(1))
         + interpolative(right, middle + 1, greatest)
 }
+
+/// Bits of the Elias-Fano code itself for `count` of `documents`, without the count or an index to seek with.
+pub fn elias_fano(count: u64, documents: u64) -> u64 {
+    let low_bits = (documents / count).ilog2();
+    count * u64::from(low_bits + 1) + (documents >> low_bits)
+}

@@ -1,0 +1,92 @@
+//! Phrases, against a look at every position.
+
+use fibcode::Error;
+use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
+use rand::RngExt;
+
+use crate::common::lists::{self, Postings};
+use crate::common::{self, Rng};
+
+pub fn in_version_3(list: &Postings) -> Vec<u8> {
+    let mut builder = Builder::new(Contents::Positions);
+    for (id, positions) in list.ids.iter().zip(&list.positions) {
+        builder.push(Posting::new(*id).with_positions(positions)).unwrap();
+    }
+    let mut bytes = Vec::new();
+    builder.finish(&mut bytes);
+    bytes
+}
+
+/// A term in some of the `documents`, at positions from `first` up.
+fn term(rng: &mut Rng, documents: &[u32], first: u32) -> Postings {
+    let chance = [0.01, 0.2, 0.7, 1.0][rng.random_range(0..4)];
+    let mut list = Postings {
+        ids: documents.iter().copied().filter(|_| rng.random_bool(chance)).collect(),
+        ..Postings::default()
+    };
+    for _ in &list.ids {
+        let most = if rng.random_bool(0.02) { 300 } else { [1, 3, 20][rng.random_range(0..3)] };
+        let mut positions: Vec<u32> =
+            (0..rng.random_range(1..=most)).map(|_| first + rng.random_range(0..8 + most)).collect();
+        positions.sort_unstable();
+        list.frequencies.push(positions.len() as u32);
+        list.positions.push(positions);
+    }
+    list
+}
+
+#[test]
+fn phrases_with_repeats_and_gaps_in_both_versions() {
+    let rng = &mut common::rng(1);
+    let mut hits = 0;
+    for round in 0..60 {
+        let mut documents = lists::ids(rng, [40, 2000][round % 2], 6);
+        documents.extend((round % 3 == 0).then_some(u32::MAX));
+        let firsts = [0, 0, 0, 0, if round % 4 == 0 { u32::MAX - 307 } else { 0 }];
+        let terms = firsts.map(|first| term(rng, &documents, first));
+        let stored = terms.each_ref().map(|list| match rng.random_bool(0.3) && !list.ids.is_empty() {
+            true => lists::write_version_2(list, rng.random_range(0..4)),
+            false => in_version_3(list),
+        });
+        for _ in 0..12 {
+            let mut place =
+                |term: usize| rng.random_range(0..5) + if round % 8 == 0 { firsts[term] } else { 0 };
+            let query: Vec<(usize, u32)> = [0, 1, 2, 3, 4, 0, 1, 4].map(|term| (term, place(term))).into();
+            let query: Vec<_> = (0..rng.random_range(1..5)).map(|_| query[rng.random_range(0..8)]).collect();
+            let positions = |term: usize, id: &u32| {
+                terms[term].ids.binary_search(id).map_or(&[][..], |at| &terms[term].positions[at])
+            };
+            let has_phrase = |id: &u32| {
+                positions(query[0].0, id).iter().any(|first| {
+                    let start = i64::from(*first) - i64::from(query[0].1);
+                    query.iter().all(|&(term, place)| {
+                        positions(term, id).iter().any(|at| i64::from(*at) == start + i64::from(place))
+                    })
+                })
+            };
+            let expected: Vec<u32> = documents.iter().copied().filter(has_phrase).collect();
+            hits += expected.len() * (query.len() - 1);
+            for codec in common::kernels() {
+                let open = |&(term, place): &(usize, u32)| {
+                    (PostingList::new(&stored[term]).unwrap().with_kernel_of(codec), place)
+                };
+                let lists: Vec<_> = query.iter().map(open).collect();
+                assert!(postings::phrase(&lists).unwrap() == expected, "{round} {query:?} {codec:?}");
+                assert_eq!(postings::phrase_count(&lists), Ok(expected.len()));
+            }
+        }
+    }
+    assert!(hits > 10_000, "{hits}");
+}
+
+#[test]
+fn a_phrase_needs_positions_and_does_not_wrap() {
+    assert_eq!(postings::phrase(&[]), Ok(vec![]));
+    let ids = postings::encode(&[1]).unwrap();
+    assert_eq!(postings::phrase_count(&[(PostingList::new(&ids).unwrap(), 0)]), Err(Error::InvalidParameter));
+    let ends =
+        in_version_3(&Postings { ids: vec![1], positions: vec![vec![0, u32::MAX]], ..Postings::default() });
+    let list = PostingList::new(&ends).unwrap();
+    let count = |places: [u32; 2]| postings::phrase_count(&places.map(|place| (list, place))).unwrap();
+    assert_eq!([[0, 1], [1, 0], [0, u32::MAX]].map(count), [0, 0, 1]);
+}
