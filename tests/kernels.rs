@@ -5,7 +5,7 @@ mod common;
 
 use common::reference::{self, F, LAYOUTS};
 use common::{Number, codecs, kernels};
-use fibcode::{Codec, Error, Kernel, Positive, Transform};
+use fibcode::{Codec, Error, Gaps, Kernel, Positive, Transform};
 use rand::RngExt;
 
 macro_rules! on_every_type {
@@ -18,7 +18,14 @@ macro_rules! on_every_type {
         }
     )*};
 }
-on_every_type!(round_trips, arbitrary_bytes, around_every_weight, small_outputs, a_few_at_a_time);
+on_every_type!(
+    round_trips,
+    arbitrary_bytes,
+    around_every_weight,
+    small_outputs,
+    a_few_at_a_time,
+    mixed_lengths
+);
 
 fn assert_round_trip<T: Number>(numbers: &[u128])
 where
@@ -67,6 +74,36 @@ where
     for number in edges {
         assert_round_trip::<T>(&[number]);
         assert_round_trip::<T>(&[number; 77]);
+    }
+}
+
+/// Long enough for a decoder to pass to the byte machine and back, and for an encoder to change lanes.
+fn mixed_lengths<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    let mut rng = common::rng(6);
+    let mut numbers = Vec::new();
+    for (short, bits, rarity) in
+        [(1, 12, 8), (300, 11, 8), (1, 40, 30), (3, 12, 50), (1, 64, 2), (9, 23, 200)]
+    {
+        let long = (1 << bits).min(T::GREATEST as u128);
+        for _ in 0..3500 {
+            let most = if rng.random_range(0..rarity) == 0 { long } else { long.min(short) };
+            numbers.push(rng.random_range(1..=most));
+        }
+    }
+    assert_round_trip::<T>(&numbers);
+
+    // As gaps, which add up until they overflow.
+    let bytes = reference::encode(&numbers, LAYOUTS[0]);
+    let mut sum = 0;
+    let expected = reference::decode(&bytes, LAYOUTS[0], numbers.len(), |gap| {
+        sum += gap;
+        (sum - 1 <= T::GREATEST as u128).then(|| T::of(sum as i128 - 1))
+    });
+    for codec in kernels().map(|codec| codec.with_layout(LAYOUTS[0]).with_transform(Gaps::strict())) {
+        assert!(common::decode::<T, _>(codec, &bytes, numbers.len()) == expected, "{codec:?}");
     }
 }
 
@@ -179,14 +216,15 @@ fn every_16_bit_value() {
     assert_round_trip::<u16>(&(1..=65535).collect::<Vec<_>>());
 }
 
-/// The AVX2 encoder splits these with floats, which leave little to spare.
+/// The vector encoders split these in fixed point, which leaves little to spare.
 #[test]
 fn every_value_of_up_to_31_digits() {
     let values: Vec<u32> = (1..F[31] as u32).collect();
     let expected = Codec::new().with_kernel(Kernel::Scalar).unwrap().encode(&values).unwrap();
-    assert!(
-        fibcode::encode(&values).unwrap() == expected && fibcode::decode::<u32>(&expected).unwrap() == values
-    );
+    for codec in Kernel::available().map(|kernel| Codec::new().with_kernel(kernel).unwrap()) {
+        assert!(codec.encode(&values).unwrap() == expected, "{codec:?}");
+        assert!(codec.decode::<u32>(&expected).unwrap() == values, "{codec:?}");
+    }
 }
 
 #[test]

@@ -46,7 +46,7 @@ pub(crate) const fn digit_count(value: u128) -> usize {
 }
 
 /// The digits, lowest in bit 0, of a value that has at most 64.
-#[allow(dead_code, reason = "beside `build.rs`, only the x86 kernels use it")]
+#[allow(dead_code, reason = "beside `build.rs`, only vector kernels use it")]
 pub(crate) const fn zeckendorf(value: u128) -> u64 {
     let mut rest = value;
     let mut digits: u64 = 0;

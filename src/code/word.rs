@@ -49,14 +49,20 @@ fn split<const LEVEL: usize>(number: u64) -> (u64, u64) {
     let scale = const { inverse_phi_power(16 * LEVEL as i32, 48) };
     let guess = (((number * scale + (1 << 47)) >> 48) as usize).min(SHORT);
     let upper = guess - usize::from(number < SHIFTED[LEVEL - 1][guess]);
-    (u64::from(SHORT_DIGITS[upper]) << (16 * LEVEL), number - SHIFTED[LEVEL - 1][upper])
+    (digits_16(upper as u64) << (16 * LEVEL), number - SHIFTED[LEVEL - 1][upper])
+}
+
+/// The digits of a number below F(16). A greater one, which only a race can bring here, has none.
+#[inline(always)]
+fn digits_16(number: u64) -> u64 {
+    SHORT_DIGITS.get(number as usize).map_or(0, |digits| u64::from(*digits))
 }
 
 /// The digits of a number below F(32).
 #[inline(always)]
 pub(crate) fn digits_32(number: u64) -> u64 {
     let (upper, lower) = split::<1>(number);
-    upper | u64::from(SHORT_DIGITS[lower as usize])
+    upper | digits_16(lower)
 }
 
 /// The digits of a number below F(48).
@@ -69,6 +75,13 @@ pub(crate) fn digits_48(number: u64) -> u64 {
 /// The first 48 digits of `code_less_one + 1`, and the others.
 #[inline(always)]
 pub(crate) fn digits_96(code_less_one: u64) -> (u64, u64) {
+    let [lower, upper] = split_96(code_less_one);
+    (digits_48(lower), digits_48(upper))
+}
+
+/// What those two parts are worth on their own.
+#[inline(always)]
+pub(crate) fn split_96(code_less_one: u64) -> [u64; 2] {
     let high_product = |left, right| ((u128::from(left) * u128::from(right)) >> 64) as u64;
     // What is left when upper digits worth V are taken away. V' is (V + 1) / φ, rounded down.
     let lower = |upper: u64| {
@@ -82,5 +95,5 @@ pub(crate) fn digits_96(code_less_one: u64) -> (u64, u64) {
     let scale = const { inverse_phi_power(24, 64) };
     let guess = (high_product(code_less_one, high_product(scale << 10, scale << 10)) + (1 << 19)) >> 20;
     let upper = select_unpredictable((lower(guess) as i64) < 0, guess.wrapping_sub(1), guess);
-    (digits_48(lower(upper)), digits_48(upper))
+    [lower(upper), upper]
 }

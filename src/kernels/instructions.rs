@@ -3,7 +3,8 @@
 //! - `avx2!(proof NAME)` defines a type whose values prove that this CPU has them.
 //! - `avx2!(FUNCTIONS)` compiles functions with them.
 //! - `avx2!(impl TRAIT for NAME { .. })` does the same to methods of the proof, which stay safe to call.
-//!   Before it, `#[instructions(METHOD = INTRINSIC, ..)]` gives those that are one instruction on two vectors.
+//!   Before it, `#[instructions(METHOD = INTRINSIC, ..)]` gives those that are one instruction on two vectors. Give it even if
+//!   it is empty: without an attribute, rustfmt takes `impl TRAIT` for a type and leaves it all alone.
 
 macro_rules! with_features {
     ([$($feature:tt),*] proof $name:ident) => {

@@ -52,10 +52,3 @@ pub(crate) fn store<V: Pod, T: Pod>(vector: V, values: &mut [T]) {
     // SAFETY: they are enough, and take any bits.
     unsafe { write(vector, values.as_mut_ptr()) }
 }
-
-/// Copies numbers that a foreign thread may be changing. The compiler cannot read them again in the copy's place.
-#[inline(always)]
-pub(crate) fn read_once<T: Pod, const N: usize>(values: &[T; N]) -> [T; N] {
-    // SAFETY: a reference is valid and aligned.
-    core::array::from_fn(|index| unsafe { core::ptr::read_volatile(&values[index]) })
-}

@@ -95,6 +95,12 @@ fn fill_runs<V: Vectors>(vectors: V, block: &Block, stored: &[u32], output: &mut
     /// Ids stored at once. A loop of finer steps would mispredict on most runs.
     const STEP: usize = 32;
     const STEPS: [u32; STEP] = const_array!([u32; STEP], |step| step);
+    if let [_] = stored {
+        // One run spills nowhere, and needs no copy.
+        return visit_runs(block, stored, |start, _| {
+            output.iter_mut().zip(0..).for_each(|(id, step)| *id = start.wrapping_add(step))
+        });
+    }
     let mut ids = [0; BLOCK_LEN + STEP];
     let mut listed = 0;
     visit_runs(

@@ -12,7 +12,9 @@ use super::nibbles::{Nibbles, bytes};
 use super::output::Output;
 use super::steps::narrow_fields;
 use crate::code::lane::Lane;
+use crate::code::tables::const_array;
 use crate::code::weights::{weigh, weight};
+use crate::kernels::portable::lookup;
 use crate::kernels::portable::stages::{Group, Groups, Outcome};
 
 pub(super) const GROUP: usize = 16;
@@ -37,11 +39,21 @@ avx2!(
         while let Some(next) = groups.peek() {
             if within(next, 15) {
                 in_16_bits(&mut groups, output)?;
+            } else if let Some(values) = patched(next, output.bias()) {
+                let mut values = Some(values);
+                groups.run(|_, slots| {
+                    values.take().map_or(Outcome::Declined, |values| {
+                        Outcome::of(output.put_32(values, slots), if L::IS_U64 { 80 } else { 64 })
+                    })
+                })?;
             } else if within(next, 32) {
                 in_32_bits(&mut groups, output)?;
             } else {
                 groups.run(|group, slots| {
-                    if within(group, 32) { Outcome::Declined } else { wide(group, output, slots).into() }
+                    if within(group, 32) {
+                        return Outcome::Declined;
+                    }
+                    Outcome::of(wide(group, output, slots), if L::IS_U64 { 240 } else { 128 })
                 })?;
             }
         }
@@ -59,10 +71,28 @@ avx2!(
             if !within(group, 15) {
                 return Outcome::Declined;
             }
-            copy.put_16(Pair::of_bytes(cut_16(group)).fold_to_16().value, slots).into()
+            Outcome::of(copy.put_16(Pair::of_bytes(cut_16(group)).fold_to_16().value, slots), 20)
         })?;
         *output = copy;
         Some(())
+    }
+
+    /// The values less `bias` of a group with one misfit, which is converted by tables.
+    #[inline]
+    fn patched(group: Group<'_>, bias: u32) -> Option<[__m256i; 2]> {
+        let misfits = misfits(group);
+        if !misfits.is_power_of_two() {
+            return None;
+        }
+        let at = misfits.trailing_zeros() as usize % GROUP;
+        let value = _mm256_set1_epi32(lookup::one::<u32>(group, at, bias.into())? as i32);
+        let [low, high] = cast(convert_narrow(cast(cut_16(group)), bias.into()));
+        let [low_places, high_places] = cast(const_array!([u32; GROUP], |place| place));
+        let blend = |values, places| {
+            let is_misfit = _mm256_cmpeq_epi32(places, _mm256_set1_epi32(at as i32));
+            _mm256_blendv_epi8(values, value, is_misfit)
+        };
+        Some([blend(low, low_places), blend(high, high_places)])
     }
 
     #[inline(never)]
@@ -79,7 +109,8 @@ avx2!(
             }
             calm = (calm + 1) * u32::from(within(group, 15));
             let low = _mm256_sub_epi32(value_of_32(cut_32(group, 0)), bias);
-            copy.put_32([low, _mm256_sub_epi32(value_of_32(cut_32(group, 8)), bias)], slots).into()
+            let high = _mm256_sub_epi32(value_of_32(cut_32(group, 8)), bias);
+            Outcome::of(copy.put_32([low, high], slots), 48)
         })?;
         *output = copy;
         Some(())

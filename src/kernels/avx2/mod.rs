@@ -81,8 +81,7 @@ impl Backend for Avx2 {
     }
 
     fn pack<L: Lane>(self, numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
-        // SAFETY: `self` proves that the CPU has the features.
-        unsafe { pack::pack(numbers, bias, carry, output) }
+        super::shuffle128::pack::pack(self, numbers, bias, carry, output)
     }
 
     fn arrange(self, layout: Layout, words: &mut [u8]) {
@@ -95,12 +94,14 @@ impl Backend for Avx2 {
 
 avx2!(
     fn decode<L: Lane, const SUM: bool>(lanes: Avx2, job: &Job<'_>, output: &mut [L]) -> Reached {
-        let mut sink = Output::<L, SUM>::new(job);
-        stages::decode::<L, { convert::GROUP }>(
+        stages::decode::<L, SUM, { convert::GROUP }>(
             job,
             output,
             |input, live, stretch| find_ends(lanes, job.layout, input, live, stretch),
-            |groups| convert::groups(groups, &mut sink).filter(|()| !sink.has_wrapped()),
+            |job, groups| {
+                let mut sink = Output::<L, SUM>::new(job);
+                convert::groups(groups, &mut sink).filter(|()| !sink.has_wrapped())
+            },
         )
     }
 );

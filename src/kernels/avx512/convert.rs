@@ -10,7 +10,7 @@ use super::lanes;
 use super::output::Output;
 use crate::code::lane::Lane;
 use crate::code::weights::{weigh, weight};
-use crate::kernels::portable::stages::Group;
+use crate::kernels::portable::stages::{Group, Outcome};
 
 pub(super) const GROUP: usize = 32;
 const PART: i32 = 23;
@@ -21,28 +21,29 @@ avx512!(
         group: Group<'_>,
         output: &mut Output<L, SUM>,
         slots: &mut [L; GROUP],
-    ) -> bool {
+    ) -> Outcome {
         let (ends, starts): (__m512i, __m512i) = group.bounds();
         let lengths = _mm512_sub_epi16(ends, starts);
         let within = |digits| _mm512_cmpgt_epu16_mask(lengths, _mm512_set1_epi16(digits as i16 + 1)) == 0;
         let bias = output.bias();
         if within(15) {
-            output.put_16(up_to_15_digits(cut_16(group)), slots)
+            Outcome::of(output.put_16(up_to_15_digits(cut_16(group)), slots), 24)
         } else if within(PART) {
             let low = up_to_23_digits(cut_32(group, 0));
             let high = up_to_23_digits(cut_32(group, 16));
-            output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots)
+            Outcome::of(output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots), 48)
         } else if within(32) {
             let low = up_to_32_digits(cut_32(group, 0));
             let high = up_to_32_digits(cut_32(group, 16));
-            output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots)
+            Outcome::of(output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots), 48)
         } else if !L::IS_U64 {
             let mut wrapped: u16 = 0;
-            within(2 * PART) && {
+            let fits = within(2 * PART) && {
                 let values =
                     [two_parts(group, 0, bias, &mut wrapped), two_parts(group, 16, bias, &mut wrapped)];
                 wrapped == 0 && output.put_32(values, slots)
-            }
+            };
+            Outcome::of(fits, 96)
         } else {
             let four_parts = !within(2 * PART);
             let mut sound = within(4 * PART);
@@ -51,7 +52,7 @@ avx512!(
                     up_to_four_parts(group, 8 * index, four_parts, _mm512_srli_epi64::<32>(bias), &mut sound);
                 sound &= output.put_64(values, slots);
             }
-            sound
+            Outcome::of(sound, 200)
         }
     }
 

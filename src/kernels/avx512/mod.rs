@@ -100,14 +100,14 @@ impl Backend for Avx512 {
 avx512!(
     fn decode<L: Lane, const SUM: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
         let reorder = Reorder::new(job.layout);
-        let mut sink: Output<L, SUM> = Output::new(job);
-        stages::decode::<L, { convert::GROUP }>(
+        stages::decode::<L, SUM, { convert::GROUP }>(
             job,
             output,
             |input, live, stretch| ends::find(reorder, input, live, stretch),
-            |mut groups| {
+            |job, mut groups| {
+                let mut sink: Output<L, SUM> = Output::new(job);
                 groups
-                    .run(|group, slots| convert::group(group, &mut sink, slots).into())
+                    .run(|group, slots| convert::group(group, &mut sink, slots))
                     .filter(|()| !sink.has_wrapped())
             },
         )

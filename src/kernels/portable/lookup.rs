@@ -1,6 +1,6 @@
 //! Stage 2 by table lookups, a code word at a time.
 
-use super::stages::Group;
+use super::stages::{Group, Outcome};
 use crate::code::lane::Lane;
 use crate::code::word::{checked_value_of, value_of};
 
@@ -27,11 +27,11 @@ pub(crate) fn convert_wide<L: Lane>(
     within: impl Fn(u16) -> bool,
     bias: u64,
     slots: &mut [L; GROUP],
-) -> bool {
+) -> Outcome {
     if within(49) {
-        fill::<L, 48>(bias, slots, |at| value_of::<6>(digits(group, at), 0))
+        Outcome::of(fill::<L, 48>(bias, slots, |at| value_of::<6>(digits(group, at), 0)), 136)
     } else {
-        L::IS_U64 && within(L::DIGITS as u16 + 1) && convert_long(group, bias, slots)
+        Outcome::of(L::IS_U64 && convert_long(group, bias, slots), 280)
     }
 }
 
@@ -53,7 +53,11 @@ pub(super) fn fill<L: Lane, const DIGITS: usize>(
 
 #[inline(always)]
 fn convert_long<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
-    slots.iter_mut().enumerate().all(|(at, slot)| one(group, at, bias).map(|value| *slot = value).is_some())
+    for (at, slot) in slots.iter_mut().enumerate() {
+        let Some(value) = one(group, at, bias) else { return false };
+        *slot = value;
+    }
+    true
 }
 
 /// One code word of any length less `bias`, if it fits.

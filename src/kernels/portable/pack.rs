@@ -8,6 +8,8 @@ use crate::code::word::{digits_32, digits_48, digits_96};
 
 /// Numbers that take the same path, chosen by the largest.
 const GROUP: usize = 8;
+/// Numbers below this take one lookup.
+pub(crate) const SHORT_LIMIT: u32 = 1 << 11;
 /// The most bits that [`Writer::put`] takes.
 pub(crate) const MAX_PUT: u64 = 56;
 
@@ -101,7 +103,7 @@ fn join(first: (u64, u64), second: (u64, u64)) -> (u64, u64) {
 
 /// The code word with these digits, and its length.
 #[inline(always)]
-fn terminated(digits: u64) -> (u64, u64) {
+pub(crate) fn terminated(digits: u64) -> (u64, u64) {
     let top = (digits | 1).ilog2();
     (digits | 2 << top, u64::from(top) + 2)
 }
@@ -109,15 +111,15 @@ fn terminated(digits: u64) -> (u64, u64) {
 /// Packs one group, or one number. False if it holds a 0 that `bias` does not lift.
 #[inline(always)]
 fn put_group<L: Lane, const N: usize>(writer: &mut Writer<'_>, group: &[L; N], bias: u64) -> bool {
-    // A copy, so that the numbers that are checked are those that are packed.
-    let group = &crate::kernels::memory::read_once(group);
+    // A foreign thread may be changing the numbers. That may give wrong bytes, but no index rests on these checks.
     let all_bits = group.iter().fold(0, |bits, number| bits | number.widen());
     if group.iter().fold(false, |zero, number| zero | (number.widen() == 0)) & (bias == 0) {
         return false;
     }
-    if N == GROUP && all_bits < 1 << 11 {
+    if N == GROUP && all_bits < SHORT_LIMIT.into() {
         let word = |index: usize| {
-            let entry: u64 = SHORT_CODES[(group[index].widen() % (1 << 11) + bias % 2) as usize].into();
+            let entry: u64 =
+                SHORT_CODES[(group[index].widen() % u64::from(SHORT_LIMIT) + bias % 2) as usize].into();
             (entry % (1 << 24), entry >> 24)
         };
         writer.put_both(join(word(0), word(1)), join(word(2), word(3)));

@@ -229,3 +229,28 @@ pub(crate) fn with_sum<L: Lane, const SUM: bool>(
         written += reached.written;
     }
 }
+
+/// Goes on from `reached` for as long as the mean length stays near that of `count` code words in `bits`.
+#[cfg(any(target_feature = "sse2", shuffles))]
+#[inline(never)]
+pub(crate) fn while_alike<L: Lane, const SUM: bool>(
+    job: &Job<'_>,
+    output: &mut [L],
+    mut reached: Reached,
+    (bits, count): (u64, usize),
+) -> Reached {
+    const PIECE: usize = 2048;
+    /// Lengths can change while their mean stays, so the vectors get another try after this many pieces.
+    const MOST_PIECES: usize = 32;
+    let expected_bits = bits * PIECE as u64 / count as u64;
+    for _ in 0..MOST_PIECES {
+        let job = Job { bit: reached.bit, previous: output[reached.written - 1].widen(), ..*job };
+        let end = output.len().min(reached.written + PIECE);
+        let piece = Scalar.decode::<L, SUM>(&job, &mut output[reached.written..end]);
+        reached = Reached { bit: piece.bit, written: reached.written + piece.written };
+        if (piece.bit - job.bit).abs_diff(expected_bits) > expected_bits / 4 {
+            break;
+        }
+    }
+    reached
+}

@@ -8,7 +8,7 @@ use wide::{u16x8, u32x4, u64x2};
 
 use super::lookup::{GROUP, bits, convert_wide, digits, fill};
 use super::scalar;
-use super::stages::{self, Group, Stretch};
+use super::stages::{self, Group, Outcome, Stretch};
 use crate::Layout;
 use crate::code::lane::Lane;
 use crate::code::layout::stored_word;
@@ -22,7 +22,7 @@ use crate::kernels::memory::{cast, store};
 /// Values between two looks at the data: enough that a look costs nothing.
 const PIECE: usize = 4096;
 /// How many of the last values a look takes in.
-const SAMPLE: usize = 64;
+const SAMPLE: usize = 128;
 /// Below this mean length, the machine ends two values a byte and beats any lookup.
 const DENSE_BITS: u64 = 4;
 /// Up to this length, a code word takes one lookup.
@@ -103,11 +103,11 @@ fn store_row<L: Lane>(step: &Step, bias: u64, slots: &mut [L; 4]) {
 }
 
 fn in_stages<L: Lane, const SPARSE: bool>(job: &Job<'_>, output: &mut [L]) -> Reached {
-    stages::decode::<L, GROUP>(
+    stages::decode::<L, false, GROUP>(
         job,
         output,
         |input, live, stretch| find_ends::<SPARSE>(job.layout, input, live, stretch),
-        |mut groups| groups.run(|group, slots| convert(group, job.bias, slots).into()),
+        |job, mut groups| groups.run(|group, slots| convert(group, job.bias, slots)),
     )
 }
 
@@ -185,7 +185,7 @@ unsafe fn push_few(mut found: u64, base: u16, stretch: &mut Stretch<'_>) {
 }
 
 #[inline(always)]
-fn convert<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool {
+fn convert<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> Outcome {
     let (ends, starts): (u16x8, u16x8) = group.bounds();
     let lengths = ends - starts;
     let within = |bits| cast::<u16x8, u128>(lengths.saturating_sub(u16x8::splat(bits))) == 0;
@@ -193,15 +193,18 @@ fn convert<L: Lane>(group: Group<'_>, bias: u64, slots: &mut [L; GROUP]) -> bool
     if within(13) && group.start(GROUP) - group.start(0) <= 56 {
         // One window holds all eight. Rotated so, each code word is one rotation by its start away.
         let window = u64::from_le(group.window(0, 0)).rotate_left((group.start(0) & !7).into());
-        fill::<L, 12>(bias, slots, |at| first_value(window.rotate_right(group.start(at).into())))
+        Outcome::of(
+            fill::<L, 12>(bias, slots, |at| first_value(window.rotate_right(group.start(at).into()))),
+            24,
+        )
     } else if within(13) {
-        fill::<L, 12>(bias, slots, |at| first_value(bits(group, at)))
+        Outcome::of(fill::<L, 12>(bias, slots, |at| first_value(bits(group, at))), 30)
     } else if within(17) {
-        fill::<L, 16>(bias, slots, |at| value_of::<2>(digits(group, at), 0))
+        Outcome::of(fill::<L, 16>(bias, slots, |at| value_of::<2>(digits(group, at), 0)), 60)
     } else if within(25) {
-        fill::<L, 24>(bias, slots, |at| value_of::<3>(digits(group, at), 0))
+        Outcome::of(fill::<L, 24>(bias, slots, |at| value_of::<3>(digits(group, at), 0)), 76)
     } else if within(33) {
-        fill::<L, 32>(bias, slots, |at| value_of::<4>(digits(group, at), 0))
+        Outcome::of(fill::<L, 32>(bias, slots, |at| value_of::<4>(digits(group, at), 0)), 92)
     } else {
         convert_wide(group, within, bias, slots)
     }

@@ -8,7 +8,7 @@ use core::mem::MaybeUninit;
 
 use bytemuck::Pod;
 
-use super::lookup;
+use super::{lookup, scalar};
 use crate::code::lane::Lane;
 use crate::kernels::job::{Filled, Job, Reached};
 use crate::kernels::memory::{read, write};
@@ -24,6 +24,9 @@ const MAX_GROUP: usize = 32;
 const WINDOW: usize = 144;
 /// The window of the last padding code word, rounded up.
 const PADDING: usize = 192;
+
+/// The bits that the byte machine decodes in the time of a change of lane width, which is often mispredicted.
+const SWITCH_PRICE: usize = 8;
 
 /// Code words of up to 16 bits are below this.
 const NARROW_VALUES: u32 = 1 << 11;
@@ -228,7 +231,8 @@ impl Group<'_> {
 /// What stage 2 did with one group.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Outcome {
-    Converted,
+    /// In the time that the byte machine takes for so many bits.
+    Converted(usize),
     /// It is left for lanes of another width.
     #[cfg_attr(not(shuffles), allow(dead_code))]
     Declined,
@@ -236,10 +240,10 @@ pub(crate) enum Outcome {
     Failed,
 }
 
-impl From<bool> for Outcome {
+impl Outcome {
     #[inline(always)]
-    fn from(fits: bool) -> Outcome {
-        if fits { Outcome::Converted } else { Outcome::Failed }
+    pub(crate) fn of(fits: bool, price: usize) -> Outcome {
+        if fits { Outcome::Converted(price) } else { Outcome::Failed }
     }
 }
 
@@ -247,6 +251,8 @@ impl From<bool> for Outcome {
 pub(crate) struct Groups<'a, L, const GROUP: usize> {
     next: Group<'a>,
     slots: &'a mut [[L; GROUP]],
+    /// The bits that the byte machine would have decoded in the time spent so far.
+    cost: &'a mut usize,
 }
 
 impl<'a, L, const GROUP: usize> Groups<'a, L, GROUP> {
@@ -265,15 +271,18 @@ impl<'a, L, const GROUP: usize> Groups<'a, L, GROUP> {
         mut convert: impl FnMut(Group<'_>, &mut [L; GROUP]) -> Outcome,
     ) -> Option<()> {
         let mut group = self.next;
+        let mut cost = SWITCH_PRICE;
         let mut rest = core::mem::take(&mut self.slots);
         while let Some(slots) = rest.first_mut() {
             match convert(group, slots) {
-                Outcome::Converted => group.first += GROUP,
+                Outcome::Converted(price) => cost += price,
                 Outcome::Declined => break,
                 Outcome::Failed => return None,
             }
+            group.first += GROUP;
             rest = &mut rest[1..];
         }
+        *self.cost += cost;
         self.next = group;
         self.slots = rest;
         Some(())
@@ -283,13 +292,16 @@ impl<'a, L, const GROUP: usize> Groups<'a, L, GROUP> {
 /// Decodes stretch after stretch.
 ///
 /// `find_ends` is stage 1. It gets the input from a 64-bit boundary, and a mask of the bits that count in the
-/// first word. `convert` is stage 2, and gives `None` if a value may not fit.
+/// first word. `convert` is stage 2, with the sum so far in its job, and gives `None` if a value may not fit.
+///
+/// The byte machine pays for each bit, and a group for its longest code word. So the machine is faster on ones that
+/// long values break up, and takes over after a stretch that it would have won.
 #[inline(always)]
-pub(crate) fn decode<L: Lane, const GROUP: usize>(
+pub(crate) fn decode<L: Lane, const SUM: bool, const GROUP: usize>(
     job: &Job<'_>,
     output: &mut [L],
     mut find_ends: impl FnMut(&[u8], u64, &mut Stretch<'_>),
-    mut convert: impl FnMut(Groups<'_, L, GROUP>) -> Option<()>,
+    mut convert: impl FnMut(&Job<'_>, Groups<'_, L, GROUP>) -> Option<()>,
 ) -> Reached {
     let mut scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
     let mut spare = [[L::zeroed(); GROUP]];
@@ -297,7 +309,8 @@ pub(crate) fn decode<L: Lane, const GROUP: usize>(
     loop {
         let origin = reached.bit & !63;
         let input = &job.input[(origin / 8) as usize..];
-        let room = &mut output[reached.written..];
+        let (done, room) = output.split_at_mut(reached.written);
+        let mut previous = done.last().map_or(job.previous, |sum| sum.widen());
         let mut stretch = Stretch::new(&mut scratch, (reached.bit % 64) as u16, room.len());
         find_ends(input, u64::MAX << (reached.bit % 64), &mut stretch);
 
@@ -308,24 +321,32 @@ pub(crate) fn decode<L: Lane, const GROUP: usize>(
             return reached;
         }
         let mut group = stretch.seal(count);
+        let mut cost = 0;
         // A last group that does not fit the output goes by way of `spare`.
         let (whole, rest) = room.as_chunks_mut();
         let direct = whole.len().min(count.div_ceil(GROUP));
         let left = count.saturating_sub(direct * GROUP);
         for slots in [&mut whole[..direct], &mut spare[..left.min(1)]] {
-            let len = slots.len();
-            if len > 0 && convert(Groups { next: group, slots }).is_none() {
-                return reached;
+            if let Some(last) = slots.len().checked_sub(1) {
+                let groups = Groups { next: group, slots, cost: &mut cost };
+                if convert(&Job { previous, ..*job }, groups).is_none() {
+                    return reached;
+                }
+                previous = slots[last][GROUP - 1].widen();
+                group.first += slots.len() * GROUP;
             }
-            group.first += len * GROUP;
         }
         if left > 0 {
             rest[..left].copy_from_slice(&spare[0][..left]);
         }
         group.first = count;
-        reached = Reached { bit: origin + u64::from(group.start(0)), written: reached.written + count };
+        let bits = origin + u64::from(group.start(0)) - reached.bit;
+        reached = Reached { bit: reached.bit + bits, written: reached.written + count };
         if is_last {
             return reached;
+        }
+        if cost as u64 > bits {
+            reached = scalar::while_alike::<L, SUM>(job, output, reached, (bits, count));
         }
     }
 }

@@ -118,7 +118,7 @@ impl<const SUM: bool> Output<SUM> {
         lanes: V,
         [mut low, mut high]: [V::Vector; 2],
         slots: &mut [L; GROUP],
-    ) -> Outcome {
+    ) -> bool {
         let before = if SUM { self.total } else { 0 };
         let mut fits = size_of::<L>() >= 4
             || lanes.is_zero(lanes.and(lanes.or(low, high), lanes.splat_32(!L::MAX as u32)));
@@ -133,7 +133,7 @@ impl<const SUM: bool> Output<SUM> {
         for (slot, value) in slots.iter_mut().zip(cast::<_, [u32; GROUP]>([low, high])) {
             *slot = L::truncate(before.wrapping_add(value.into()));
         }
-        fits.into()
+        fits
     }
 
     #[inline(always)]
@@ -166,7 +166,8 @@ pub(super) fn groups<V: Vector128, L: Lane, const SUM: bool>(
                 if !within(lanes, group, 16) {
                     return Outcome::Declined;
                 }
-                output.put(lanes, cast(convert_narrow(lanes, cut_narrow(lanes, group).0, bias)), slots)
+                let values = convert_narrow(lanes, cut_narrow(lanes, group).0, bias);
+                Outcome::of(output.put(lanes, cast(values), slots), 22)
             },
         )?;
         let less_bias = lanes.splat_32((output.bias as u32).wrapping_neg());
@@ -179,7 +180,8 @@ pub(super) fn groups<V: Vector128, L: Lane, const SUM: bool>(
                 }
                 calm = (calm + 1) * u32::from(within(lanes, group, 16));
                 let low = lanes.add_32(four_of_31_digits(lanes, group, 0), less_bias);
-                output.put(lanes, [low, lanes.add_32(four_of_31_digits(lanes, group, 4), less_bias)], slots)
+                let high = lanes.add_32(four_of_31_digits(lanes, group, 4), less_bias);
+                Outcome::of(output.put(lanes, [low, high], slots), 54)
             },
         )?;
         groups.run(
@@ -188,14 +190,14 @@ pub(super) fn groups<V: Vector128, L: Lane, const SUM: bool>(
                 if within(lanes, group, 32) {
                     return Outcome::Declined;
                 }
-                let fits = convert_wide(
+                let outcome = convert_wide(
                     group,
                     #[inline(always)]
                     |bits| within(lanes, group, bits),
                     output.bias,
                     slots,
                 );
-                (fits && output.add_up(slots).is_some()).into()
+                output.add_up(slots).map_or(Outcome::Failed, |()| outcome)
             },
         )?;
     }

@@ -1,10 +1,12 @@
 //! The kernel on 128-bit byte shuffles, written once. Each instruction set has a thin file.
 
 mod convert;
+mod digits;
 pub(super) mod ends;
 #[cfg(neon)]
 mod neon;
 pub(super) mod operations;
+pub(super) mod pack;
 #[cfg(simd128)]
 mod simd128;
 #[cfg(x86_vectors)]
@@ -22,6 +24,7 @@ pub(super) use sse41::Sse41;
 use super::backend::{Backend, Features};
 use super::job::{Filled, Job, Reached};
 use super::portable::lookup::GROUP;
+use super::portable::pack::Carry;
 use super::portable::stages;
 use crate::Layout;
 use crate::code::lane::Lane;
@@ -54,15 +57,14 @@ impl<V: Features + Vector128> Backend for Shuffle128<V> {
     }
 
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached {
-        let mut sink = convert::Output::<SUM>::new(job);
-        stages::decode::<L, GROUP>(
+        stages::decode::<L, SUM, GROUP>(
             job,
             output,
             |input, live, stretch| find_ends(self.0, job.layout, input, live, stretch),
-            |groups| {
+            |job, groups| {
                 self.enable(
                     #[inline(always)]
-                    || convert::groups(self.0, groups, &mut sink),
+                    || convert::groups(self.0, groups, &mut convert::Output::<SUM>::new(job)),
                 )
             },
         )
@@ -88,6 +90,10 @@ impl<V: Features + Vector128> Backend for Shuffle128<V> {
             #[inline(always)]
             || ends::count(self.0, layout, input, pending_one),
         )
+    }
+
+    fn pack<L: Lane>(self, numbers: &[L], bias: u64, carry: &mut Carry, output: &mut [u8]) -> Option<usize> {
+        pack::pack(self.0, numbers, bias, carry, output)
     }
 
     fn arrange(self, layout: Layout, words: &mut [u8]) {

@@ -3,7 +3,7 @@
 use core::arch::aarch64::*;
 
 use super::ends::terminators;
-use super::operations::{Bytes, Vector128};
+use super::operations::{Arithmetic, Bytes, Table64, Vector128};
 use crate::kernels::instructions::neon;
 use crate::kernels::memory::cast;
 
@@ -56,7 +56,51 @@ neon!(
 );
 
 neon!(
-    #[instructions(and_not = vbicq_u8, sub_8 = vsubq_u8, add_16 = vaddq_u16, or = vorrq_u8, xor = veorq_u8, sub_16 = vsubq_u16, add_32 = vaddq_u32, add_64 = vaddq_u64, multiply_16 = vmulq_u16, multiply_32 = vmulq_u32, equal_32 = vceqq_u32, equal_64 = vceqq_u64)]
+    #[instructions(and_not = vbicq_u8, sub_8 = vsubq_u8, or = vorrq_u8, xor = veorq_u8, add_32 = vaddq_u32, multiply_32 = vmulq_u32, sub_32 = vsubq_u32, scale_16 = vqrdmulhq_s16, narrow_16 = vuzp1q_u8, narrow_32 = vuzp1q_u16)]
+    impl Arithmetic for Neon {
+        fn shift_right_32(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
+            cast(vshlq_u32(cast(lanes), vdupq_n_s32(-(places as i32))))
+        }
+
+        fn shift_left_32(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
+            cast(vshlq_u32(cast(lanes), vdupq_n_s32(places as i32)))
+        }
+
+        fn weigh_16(self, lanes: uint8x16_t, low: u16, high: u16) -> uint8x16_t {
+            // A lane is its low half plus 2^16 times its high one.
+            let high = u32::from(high).wrapping_sub(u32::from(low) << 16);
+            cast(vmlaq_n_u32(vmulq_n_u32(cast(lanes), low.into()), vshrq_n_u32::<16>(cast(lanes)), high))
+        }
+
+        fn zip_8(self, low: uint8x16_t, high: uint8x16_t) -> [uint8x16_t; 2] {
+            [vzip1q_u8(low, high), vzip2q_u8(low, high)]
+        }
+
+        fn negative_8(self, lanes: uint8x16_t) -> uint8x16_t {
+            vcltzq_s8(cast(lanes))
+        }
+
+        fn negative_32(self, lanes: uint8x16_t) -> uint8x16_t {
+            cast(vcltzq_s32(cast(lanes)))
+        }
+
+        fn look_up_64(self, table: &Table64, indices: uint8x16_t) -> uint8x16_t {
+            let [a, b, c, d] = cast(table.0);
+            vqtbl4q_u8(uint8x16x4_t(a, b, c, d), indices)
+        }
+
+        fn top_32(self, digits: uint8x16_t) -> uint8x16_t {
+            cast(vsubq_u32(vdupq_n_u32(31), vclzq_u32(cast(digits))))
+        }
+
+        fn shift_left_each(self, lanes: uint8x16_t, counts: uint8x16_t) -> uint8x16_t {
+            cast(vshlq_u32(cast(lanes), cast(counts)))
+        }
+    }
+);
+
+neon!(
+    #[instructions(add_16 = vaddq_u16, sub_16 = vsubq_u16, add_64 = vaddq_u64, multiply_16 = vmulq_u16, equal_32 = vceqq_u32, equal_64 = vceqq_u64)]
     impl Vector128 for Neon {
         fn widen_8(self, bytes: uint8x16_t) -> [uint8x16_t; 2] {
             cast([vmovl_u8(vget_low_u8(bytes)), vmovl_high_u8(bytes)])
@@ -66,16 +110,8 @@ neon!(
             cast(vshlq_u16(cast(lanes), vdupq_n_s16(-(places as i16))))
         }
 
-        fn shift_right_32(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
-            cast(vshlq_u32(cast(lanes), vdupq_n_s32(-(places as i32))))
-        }
-
         fn shift_right_64(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
             cast(vshlq_u64(cast(lanes), vdupq_n_s64(-i64::from(places))))
-        }
-
-        fn shift_left_32(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
-            cast(vshlq_u32(cast(lanes), vdupq_n_s32(places as i32)))
         }
 
         fn straddle(self, earlier: uint8x16_t, later: uint8x16_t) -> uint8x16_t {
@@ -93,12 +129,6 @@ neon!(
 
         fn is_zero(self, vector: uint8x16_t) -> bool {
             vmaxvq_u32(cast(vector)) == 0
-        }
-
-        fn weigh_16(self, lanes: uint8x16_t, low: u16, high: u16) -> uint8x16_t {
-            // A lane is its low half plus 2^16 times its high one.
-            let high = u32::from(high).wrapping_sub(u32::from(low) << 16);
-            cast(vmlaq_n_u32(vmulq_n_u32(cast(lanes), low.into()), vshrq_n_u32::<16>(cast(lanes)), high))
         }
 
         fn funnel_16(self, pairs: uint8x16_t, next_pairs: uint8x16_t, shifts: uint8x16_t) -> uint8x16_t {

@@ -70,46 +70,38 @@ pub(crate) trait Bytes: Copy {
     }
 }
 
-/// What the rest of the kernel needs, on a single half.
-pub(crate) trait Vector128: Bytes {
+/// What the encoder needs, also on one or two halves.
+pub(crate) trait Arithmetic: Bytes {
     /// `left & !right`.
     fn and_not(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn sub_8(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    fn add_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    /// The first eight bytes of each half in 16-bit lanes, and the last eight.
-    fn widen_8(self, bytes: Self::Vector) -> [Self::Vector; 2];
     fn or(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn xor(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    fn sub_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn add_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    fn add_64(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    fn multiply_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn multiply_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    fn shift_right_16(self, lanes: Self::Vector, places: u32) -> Self::Vector;
     fn shift_right_32(self, lanes: Self::Vector, places: u32) -> Self::Vector;
-    fn shift_right_64(self, lanes: Self::Vector, places: u32) -> Self::Vector;
     fn shift_left_32(self, lanes: Self::Vector, places: u32) -> Self::Vector;
-    fn equal_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    fn equal_64(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    /// The second word of `earlier`, then the first of `later`.
-    fn straddle(self, earlier: Self::Vector, later: Self::Vector) -> Self::Vector;
-    /// Whether no 16-bit lane is greater than `most`.
-    fn at_most_16(self, lanes: Self::Vector, most: u16) -> bool;
-    /// A bit for each 16-bit lane that is greater than `most`. All are below 2^15.
-    fn over_16(self, lanes: Self::Vector, most: u16) -> u32;
-    fn is_zero(self, vector: Self::Vector) -> bool;
     /// In each 32-bit lane, its low half times `low` plus its high half times `high`. All are below 2^15.
     fn weigh_16(self, lanes: Self::Vector, low: u16, high: u16) -> Self::Vector;
-
-    /// For each 16-bit lane of `pairs`, its 16 bits from bit `shifts`, which is 0 to 7. `next_pairs` are the two
-    /// bytes from one further.
-    #[inline(always)]
-    fn funnel_16(self, pairs: Self::Vector, next_pairs: Self::Vector, shifts: Self::Vector) -> Self::Vector {
-        // Without a shift by lane, multiply by 2^(7 - shift).
-        let factors = self.shuffle(table!(self, |i| 128 >> (i % 8)), self.or(shifts, self.splat_16(0x8000)));
-        let next = self.multiply_16(next_pairs, factors);
-        self.or(self.shift_right_16(self.multiply_16(pairs, factors), 7), self.add_16(next, next))
-    }
+    fn sub_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    /// Unsigned.
+    /// Multiplies 16-bit lanes and divides them by 2^15, rounding to the nearest. All are below 2^15.
+    fn scale_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    /// 16-bit lanes below 2^8 as bytes: in each half those of `left`, then those of `right`.
+    fn narrow_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    /// 32-bit lanes below 2^15 as 16-bit ones: all those of `left`, then all those of `right`.
+    fn narrow_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    /// Bytes of `low` and `high` in turns. It undoes the order of [`narrow_16`](Self::narrow_16).
+    fn zip_8(self, low: Self::Vector, high: Self::Vector) -> [Self::Vector; 2];
+    /// All ones in each lane whose top bit is set.
+    fn negative_8(self, lanes: Self::Vector) -> Self::Vector;
+    fn negative_32(self, lanes: Self::Vector) -> Self::Vector;
+    /// Looks each byte below 64 up.
+    fn look_up_64(self, table: &Table64, indices: Self::Vector) -> Self::Vector;
+    /// The place of each 32-bit lane's top digit, which is below 31. No ones are neighbours.
+    fn top_32(self, digits: Self::Vector) -> Self::Vector;
+    /// Shifts each 32-bit lane by its own count, below 31.
+    fn shift_left_each(self, lanes: Self::Vector, counts: Self::Vector) -> Self::Vector;
 
     #[inline(always)]
     fn splat_16(self, value: u16) -> Self::Vector {
@@ -124,6 +116,64 @@ pub(crate) trait Vector128: Bytes {
     #[inline(always)]
     fn splat_64(self, value: u64) -> Self::Vector {
         self.repeat(cast([value; 2]))
+    }
+}
+
+/// A table for [`Arithmetic::look_up_64`], in the form that this architecture's shuffles want.
+pub(crate) struct Table64(pub [[u8; 16]; 4]);
+
+impl Table64 {
+    pub(crate) const fn new(mut entries: [u8; 64]) -> Table64 {
+        // On x86 a shuffle gives 0 only for a negative index, so each 16 entries hold what changes from those before.
+        let mut index = 63;
+        while cfg!(x86_vectors) && index >= 16 {
+            entries[index] ^= entries[index - 16];
+            index -= 1;
+        }
+        Table64(cast(entries))
+    }
+
+    /// The lookup by shuffles of 16 entries.
+    #[cfg(not(neon))]
+    #[inline(always)]
+    pub(crate) fn by_shuffles<A: Arithmetic>(&self, lanes: A, indices: A::Vector) -> A::Vector {
+        let mut found = lanes.shuffle(lanes.repeat(self.0[0]), indices);
+        for part in 1..4 {
+            let indices = lanes.sub_8(indices, lanes.repeat([16 * part as u8; 16]));
+            found = lanes.xor(found, lanes.shuffle(lanes.repeat(self.0[part]), indices));
+        }
+        found
+    }
+}
+
+/// What stage 2 needs, on a single half.
+pub(crate) trait Vector128: Arithmetic {
+    fn add_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    /// The first eight bytes of each half in 16-bit lanes, and the last eight.
+    fn widen_8(self, bytes: Self::Vector) -> [Self::Vector; 2];
+    fn sub_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn add_64(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn multiply_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn shift_right_16(self, lanes: Self::Vector, places: u32) -> Self::Vector;
+    fn shift_right_64(self, lanes: Self::Vector, places: u32) -> Self::Vector;
+    fn equal_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn equal_64(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    /// The second word of `earlier`, then the first of `later`.
+    fn straddle(self, earlier: Self::Vector, later: Self::Vector) -> Self::Vector;
+    /// Whether no 16-bit lane is greater than `most`.
+    fn at_most_16(self, lanes: Self::Vector, most: u16) -> bool;
+    /// A bit for each 16-bit lane that is greater than `most`. All are below 2^15.
+    fn over_16(self, lanes: Self::Vector, most: u16) -> u32;
+    fn is_zero(self, vector: Self::Vector) -> bool;
+
+    /// For each 16-bit lane of `pairs`, its 16 bits from bit `shifts`, which is 0 to 7. `next_pairs` are the two
+    /// bytes from one further.
+    #[inline(always)]
+    fn funnel_16(self, pairs: Self::Vector, next_pairs: Self::Vector, shifts: Self::Vector) -> Self::Vector {
+        // Without a shift by lane, multiply by 2^(7 - shift).
+        let factors = self.shuffle(table!(self, |i| 128 >> (i % 8)), self.or(shifts, self.splat_16(0x8000)));
+        let next = self.multiply_16(next_pairs, factors);
+        self.or(self.shift_right_16(self.multiply_16(pairs, factors), 7), self.add_16(next, next))
     }
 }
 

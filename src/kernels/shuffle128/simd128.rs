@@ -3,7 +3,7 @@
 use core::arch::wasm32::*;
 
 use super::ends::terminators;
-use super::operations::{Bytes, Vector128};
+use super::operations::{Arithmetic, Bytes, Table64, Vector128};
 use crate::kernels::instructions::simd128;
 use crate::kernels::memory::cast;
 
@@ -45,7 +45,44 @@ simd128!(
 );
 
 simd128!(
-    #[instructions(and_not = v128_andnot, sub_8 = u8x16_sub, add_16 = u16x8_add, or = v128_or, xor = v128_xor, sub_16 = u16x8_sub, add_32 = u32x4_add, add_64 = u64x2_add, multiply_16 = u16x8_mul, multiply_32 = u32x4_mul, shift_right_16 = u16x8_shr, shift_right_32 = u32x4_shr, shift_right_64 = u64x2_shr, shift_left_32 = u32x4_shl, equal_32 = u32x4_eq, equal_64 = u64x2_eq)]
+    #[instructions(and_not = v128_andnot, sub_8 = u8x16_sub, or = v128_or, xor = v128_xor, add_32 = u32x4_add, multiply_32 = u32x4_mul, shift_right_32 = u32x4_shr, shift_left_32 = u32x4_shl, sub_32 = u32x4_sub, scale_16 = i16x8_q15mulr_sat, narrow_16 = u8x16_narrow_i16x8, narrow_32 = u16x8_narrow_i32x4)]
+    impl Arithmetic for Simd128 {
+        fn weigh_16(self, lanes: v128, low: u16, high: u16) -> v128 {
+            i32x4_dot_i16x8(lanes, cast([[low, high]; 4]))
+        }
+
+        fn zip_8(self, low: v128, high: v128) -> [v128; 2] {
+            [
+                u8x16_shuffle::<0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23>(low, high),
+                u8x16_shuffle::<8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31>(low, high),
+            ]
+        }
+
+        fn negative_8(self, lanes: v128) -> v128 {
+            i8x16_lt(lanes, u8x16_splat(0))
+        }
+
+        fn negative_32(self, lanes: v128) -> v128 {
+            i32x4_shr(lanes, 31)
+        }
+
+        fn look_up_64(self, table: &Table64, indices: v128) -> v128 {
+            table.by_shuffles(Simd128(()), indices)
+        }
+
+        fn top_32(self, digits: v128) -> v128 {
+            // A float's exponent. Without neighbouring ones, rounding cannot reach it.
+            u32x4_sub(u32x4_shr(f32x4_convert_i32x4(digits), 23), u32x4_splat(127))
+        }
+
+        fn shift_left_each(self, lanes: v128, counts: v128) -> v128 {
+            u32x4_mul(lanes, i32x4_trunc_sat_f32x4(u32x4_shl(u32x4_add(counts, u32x4_splat(127)), 23)))
+        }
+    }
+);
+
+simd128!(
+    #[instructions(add_16 = u16x8_add, sub_16 = u16x8_sub, add_64 = u64x2_add, multiply_16 = u16x8_mul, shift_right_16 = u16x8_shr, shift_right_64 = u64x2_shr, equal_32 = u32x4_eq, equal_64 = u64x2_eq)]
     impl Vector128 for Simd128 {
         fn widen_8(self, bytes: v128) -> [v128; 2] {
             [u16x8_extend_low_u8x16(bytes), u16x8_extend_high_u8x16(bytes)]
@@ -65,10 +102,6 @@ simd128!(
 
         fn is_zero(self, vector: v128) -> bool {
             !v128_any_true(vector)
-        }
-
-        fn weigh_16(self, lanes: v128, low: u16, high: u16) -> v128 {
-            i32x4_dot_i16x8(lanes, cast([[low, high]; 4]))
         }
     }
 );

@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::ends::terminators;
-use super::operations::{Bytes, Vector128};
+use super::operations::{Arithmetic, Bytes, Table64, Vector128};
 use crate::kernels::instructions::sse41;
 use crate::kernels::memory::cast;
 
@@ -44,12 +44,55 @@ sse41!(
 );
 
 sse41!(
-    #[instructions(sub_8 = _mm_sub_epi8, add_16 = _mm_add_epi16, or = _mm_or_si128, xor = _mm_xor_si128, sub_16 = _mm_sub_epi16, add_32 = _mm_add_epi32, add_64 = _mm_add_epi64, multiply_16 = _mm_mullo_epi16, multiply_32 = _mm_mullo_epi32, equal_32 = _mm_cmpeq_epi32, equal_64 = _mm_cmpeq_epi64)]
-    impl Vector128 for Sse41 {
+    #[instructions(sub_8 = _mm_sub_epi8, or = _mm_or_si128, xor = _mm_xor_si128, add_32 = _mm_add_epi32, multiply_32 = _mm_mullo_epi32, sub_32 = _mm_sub_epi32, scale_16 = _mm_mulhrs_epi16, narrow_16 = _mm_packus_epi16, narrow_32 = _mm_packus_epi32)]
+    impl Arithmetic for Sse41 {
         fn and_not(self, left: __m128i, right: __m128i) -> __m128i {
             _mm_andnot_si128(right, left)
         }
 
+        fn shift_right_32(self, lanes: __m128i, places: u32) -> __m128i {
+            _mm_srl_epi32(lanes, _mm_cvtsi32_si128(places as i32))
+        }
+
+        fn shift_left_32(self, lanes: __m128i, places: u32) -> __m128i {
+            _mm_sll_epi32(lanes, _mm_cvtsi32_si128(places as i32))
+        }
+
+        fn weigh_16(self, lanes: __m128i, low: u16, high: u16) -> __m128i {
+            _mm_madd_epi16(lanes, cast([[low, high]; 4]))
+        }
+
+        fn zip_8(self, low: __m128i, high: __m128i) -> [__m128i; 2] {
+            [_mm_unpacklo_epi8(low, high), _mm_unpackhi_epi8(low, high)]
+        }
+
+        fn negative_8(self, lanes: __m128i) -> __m128i {
+            _mm_cmpgt_epi8(_mm_setzero_si128(), lanes)
+        }
+
+        fn negative_32(self, lanes: __m128i) -> __m128i {
+            _mm_srai_epi32::<31>(lanes)
+        }
+
+        fn look_up_64(self, table: &Table64, indices: __m128i) -> __m128i {
+            table.by_shuffles(Sse41(()), indices)
+        }
+
+        fn top_32(self, digits: __m128i) -> __m128i {
+            // A float's exponent. Without neighbouring ones, rounding cannot reach it.
+            _mm_sub_epi32(_mm_srli_epi32::<23>(cast(_mm_cvtepi32_ps(digits))), _mm_set1_epi32(127))
+        }
+
+        fn shift_left_each(self, lanes: __m128i, counts: __m128i) -> __m128i {
+            let powers = _mm_slli_epi32::<23>(_mm_add_epi32(counts, _mm_set1_epi32(127)));
+            _mm_mullo_epi32(lanes, _mm_cvttps_epi32(cast(powers)))
+        }
+    }
+);
+
+sse41!(
+    #[instructions(add_16 = _mm_add_epi16, sub_16 = _mm_sub_epi16, add_64 = _mm_add_epi64, multiply_16 = _mm_mullo_epi16, equal_32 = _mm_cmpeq_epi32, equal_64 = _mm_cmpeq_epi64)]
+    impl Vector128 for Sse41 {
         fn widen_8(self, bytes: __m128i) -> [__m128i; 2] {
             [_mm_unpacklo_epi8(bytes, _mm_setzero_si128()), _mm_unpackhi_epi8(bytes, _mm_setzero_si128())]
         }
@@ -58,16 +101,8 @@ sse41!(
             _mm_srl_epi16(lanes, _mm_cvtsi32_si128(places as i32))
         }
 
-        fn shift_right_32(self, lanes: __m128i, places: u32) -> __m128i {
-            _mm_srl_epi32(lanes, _mm_cvtsi32_si128(places as i32))
-        }
-
         fn shift_right_64(self, lanes: __m128i, places: u32) -> __m128i {
             _mm_srl_epi64(lanes, _mm_cvtsi32_si128(places as i32))
-        }
-
-        fn shift_left_32(self, lanes: __m128i, places: u32) -> __m128i {
-            _mm_sll_epi32(lanes, _mm_cvtsi32_si128(places as i32))
         }
 
         fn straddle(self, earlier: __m128i, later: __m128i) -> __m128i {
@@ -85,10 +120,6 @@ sse41!(
 
         fn is_zero(self, vector: __m128i) -> bool {
             _mm_testz_si128(vector, vector) == 1
-        }
-
-        fn weigh_16(self, lanes: __m128i, low: u16, high: u16) -> __m128i {
-            _mm_madd_epi16(lanes, cast([[low, high]; 4]))
         }
     }
 );

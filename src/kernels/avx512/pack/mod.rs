@@ -80,14 +80,19 @@ avx512!(
                 Codes::of_16(_mm512_add_epi16(narrow, _mm512_set1_epi16(bias as i16))).join_16().join_32(),
             );
         }
-        let added = _mm512_set1_epi32(bias as i32);
         for numbers in pair {
-            if within::<31>(numbers) {
-                packer.queue(Codes::of_32(digits_32(_mm512_add_epi32(numbers, added))).join_32());
-            } else {
-                for digits in digits_48(_mm512_add_epi32(numbers, added), _mm512_cvtepu32_ps(numbers)) {
-                    packer.queue(Codes::of_64(digits));
-                }
+            queue_16(numbers, bias, packer);
+        }
+    }
+
+    #[inline]
+    fn queue_16(numbers: __m512i, bias: u64, packer: &mut Packer<'_>) {
+        let lifted = _mm512_add_epi32(numbers, _mm512_set1_epi32(bias as i32));
+        if within::<31>(numbers) {
+            packer.queue(Codes::of_32(digits_32(lifted)).join_32());
+        } else {
+            for digits in digits_48(lifted, _mm512_cvtepu32_ps(numbers)) {
+                packer.queue(Codes::of_64(digits));
             }
         }
     }
@@ -104,9 +109,13 @@ avx512!(
             if bias == 0 && _mm512_testn_epi64_mask(low, low) | _mm512_testn_epi64_mask(high, high) != 0 {
                 return None;
             }
+            packer.make_room();
+            if _mm512_test_epi64_mask(_mm512_or_si512(low, high), _mm512_set1_epi64(-1 << 32)) == 0 {
+                queue_16(_mm512_permutex2var_epi32(low, lanes!([u32; 16], |i| 2 * i), high), bias, packer);
+                continue;
+            }
             let low = split_48(low, bias);
             let high = split_48(high, bias);
-            packer.make_room();
             for (lower, upper) in digits(low.1, high.1).into_iter().zip(digits(low.0, high.0)) {
                 for codes in Codes::of_96(lower, upper) {
                     packer.queue(codes);
