@@ -2,7 +2,7 @@
 //
 // You own every buffer. An array must hold as many elements as the length beside it, and may be null if that
 // is 0. An output must not overlap anything else in the call. `error` may be null, and is only written on
-// failure. Every function may be called from any thread, but a cursor from one at a time.
+// failure. Every function may be called from any thread, but a cursor or a builder from one at a time.
 
 #ifndef FIBCODE_H
 #define FIBCODE_H
@@ -12,6 +12,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The most integers in a block.
+#define FIBCODE_BLOCK_LEN 128
+
+// The most bytes that a block takes. One of n integers takes at most 4n + 1.
+#define FIBCODE_BLOCK_MAX_ENCODED_LEN 513
+
 // Stands for an id after a list's last, and for an index or an offset that an error does not have.
 #define FIBCODE_NONE UINT64_MAX
 
@@ -20,7 +26,7 @@ typedef enum fibcode_status {
   FIBCODE_STATUS_OK = 0,
   // A pointer is null or misaligned, buffers overlap, or an option is unknown.
   FIBCODE_STATUS_INVALID_ARGUMENT = 1,
-  // The value 0 has no code word.
+  // A value or a frequency is 0.
   FIBCODE_STATUS_ZERO_VALUE = 2,
   // A value is out of order.
   FIBCODE_STATUS_UNSORTED = 3,
@@ -29,13 +35,23 @@ typedef enum fibcode_status {
   // The input ends too early.
   FIBCODE_STATUS_TRUNCATED = 5,
   FIBCODE_STATUS_OUTPUT_TOO_SMALL = 6,
-  // The bytes are no posting list, or of a later version.
+  // The bytes are no posting list or block, or of a later version.
   FIBCODE_STATUS_MALFORMED = 7,
   // The input is too long, or memory ran out.
   FIBCODE_STATUS_LIMIT_EXCEEDED = 8,
   // A fault in the library.
   FIBCODE_STATUS_INTERNAL = 9,
+  // A value is less than the `least` of its block.
+  FIBCODE_STATUS_BELOW_LEAST = 10,
 } fibcode_status;
+
+// What a list stores with each id.
+typedef enum fibcode_contents {
+  FIBCODE_CONTENTS_IDS = 0,
+  FIBCODE_CONTENTS_FREQUENCIES = 1,
+  // With frequencies.
+  FIBCODE_CONTENTS_POSITIONS = 2,
+} fibcode_contents;
 
 // The order of a stream's bits.
 typedef enum fibcode_layout {
@@ -62,6 +78,9 @@ typedef enum fibcode_transform {
   // Ascending values that may repeat.
   FIBCODE_TRANSFORM_NON_STRICT_GAPS = 4,
 } fibcode_transform;
+
+// Builds one posting list after another.
+typedef struct fibcode_builder fibcode_builder;
 
 // A place in a posting list, which only moves forward.
 typedef struct fibcode_cursor fibcode_cursor;
@@ -98,6 +117,104 @@ typedef struct fibcode_format {
 extern "C" {
 #endif // __cplusplus
 
+// Encodes 1 to 128 strictly ascending ids as a block, and gives its bytes. The first is at least `least`: in a
+// list, one more than the last id of the block before.
+enum fibcode_status fibcode_block_encode_sorted(uint32_t least,
+                                                const uint32_t *ids,
+                                                size_t count,
+                                                uint8_t *bytes,
+                                                size_t capacity,
+                                                size_t *written,
+                                                struct fibcode_error *error);
+
+// Encodes 1 to 128 numbers in any order as a block, and gives its bytes. Each is at least `least`: 1 for
+// frequencies, and 0 if nothing is known.
+enum fibcode_status fibcode_block_encode(uint32_t least,
+                                         const uint32_t *numbers,
+                                         size_t count,
+                                         uint8_t *bytes,
+                                         size_t capacity,
+                                         size_t *written,
+                                         struct fibcode_error *error);
+
+// Decodes the block of `count` ids that `bytes` start with, and gives the bytes read. `least` and `count` are
+// those that it was encoded with.
+enum fibcode_status fibcode_block_decode_sorted(uint32_t least,
+                                                const uint8_t *bytes,
+                                                size_t len,
+                                                uint32_t *ids,
+                                                size_t count,
+                                                size_t *read,
+                                                struct fibcode_error *error);
+
+// Decodes the block of `count` numbers that `bytes` start with, and gives the bytes read. `least` and `count` are
+// those that it was encoded with.
+enum fibcode_status fibcode_block_decode(uint32_t least,
+                                         const uint8_t *bytes,
+                                         size_t len,
+                                         uint32_t *numbers,
+                                         size_t count,
+                                         size_t *read,
+                                         struct fibcode_error *error);
+
+// Gives a builder of lists that store `contents`, a `fibcode_contents`.
+enum fibcode_status fibcode_builder_new(uint32_t contents,
+                                        struct fibcode_builder **builder,
+                                        struct fibcode_error *error);
+
+// Frees a builder, or does nothing with null.
+void fibcode_builder_free(struct fibcode_builder *builder);
+
+// Adds an id that is greater than the last, with a frequency from 1 up and that many ascending `positions`. What
+// the list does not store is not read. After a failure the posting is left out, and the builder can go on.
+enum fibcode_status fibcode_builder_push(struct fibcode_builder *builder,
+                                         uint32_t id,
+                                         uint32_t frequency,
+                                         const uint32_t *positions,
+                                         struct fibcode_error *error);
+
+// Ends the list and gives it. Its bytes are the builder's, and last until the next `fibcode_builder_finish` or
+// `fibcode_builder_free`. The builder is then ready for the next list.
+enum fibcode_status fibcode_builder_finish(struct fibcode_builder *builder,
+                                           struct fibcode_list *list,
+                                           struct fibcode_error *error);
+
+// Gives a cursor at a list's first id. The list's bytes must stay as they are until `fibcode_cursor_free`.
+enum fibcode_status fibcode_cursor_new(struct fibcode_list list,
+                                       struct fibcode_cursor **cursor,
+                                       struct fibcode_error *error);
+
+// Frees a cursor, or does nothing with null.
+void fibcode_cursor_free(struct fibcode_cursor *cursor);
+
+// Gives the id that a cursor is at, or `FIBCODE_NONE` at the end.
+enum fibcode_status fibcode_cursor_value(struct fibcode_cursor *cursor,
+                                         uint64_t *id,
+                                         struct fibcode_error *error);
+
+// Moves to the next id, and gives it or `FIBCODE_NONE`.
+enum fibcode_status fibcode_cursor_advance(struct fibcode_cursor *cursor,
+                                           uint64_t *id,
+                                           struct fibcode_error *error);
+
+// Moves on to the first id that is `target` or more, and gives it or `FIBCODE_NONE`.
+enum fibcode_status fibcode_cursor_seek(struct fibcode_cursor *cursor,
+                                        uint32_t target,
+                                        uint64_t *id,
+                                        struct fibcode_error *error);
+
+// Gives how often the term occurs in the current document: 1 in a list of ids alone, and 0 at the end.
+enum fibcode_status fibcode_cursor_frequency(struct fibcode_cursor *cursor,
+                                             uint32_t *frequency,
+                                             struct fibcode_error *error);
+
+// Writes where the term occurs in the current document, and gives how many places that is: the frequency.
+enum fibcode_status fibcode_cursor_positions(struct fibcode_cursor *cursor,
+                                             uint32_t *positions,
+                                             size_t capacity,
+                                             size_t *written,
+                                             struct fibcode_error *error);
+
 // Encodes strictly ascending ids as a posting list, and gives its bytes. With `bytes` null and `capacity` 0 it
 // only gives how many they would be.
 enum fibcode_status fibcode_postings_encode(const uint32_t *ids,
@@ -127,29 +244,23 @@ enum fibcode_status fibcode_postings_intersect(const struct fibcode_list *lists,
                                                size_t *written,
                                                struct fibcode_error *error);
 
-// Gives a cursor at a list's first id. The list's bytes must stay as they are until `fibcode_cursor_free`.
-enum fibcode_status fibcode_cursor_new(struct fibcode_list list,
-                                       struct fibcode_cursor **cursor,
-                                       struct fibcode_error *error);
-
-// Frees a cursor, or does nothing with null.
-void fibcode_cursor_free(struct fibcode_cursor *cursor);
-
-// Gives the id that a cursor is at, or `FIBCODE_NONE` at the end.
-enum fibcode_status fibcode_cursor_value(struct fibcode_cursor *cursor,
-                                         uint64_t *id,
-                                         struct fibcode_error *error);
-
-// Moves to the next id, and gives it or `FIBCODE_NONE`.
-enum fibcode_status fibcode_cursor_advance(struct fibcode_cursor *cursor,
-                                           uint64_t *id,
+// OR: writes the ids that are in any of `count` lists, and gives how many. Room for all the lists is enough.
+enum fibcode_status fibcode_postings_union(const struct fibcode_list *lists,
+                                           size_t count,
+                                           uint32_t *ids,
+                                           size_t capacity,
+                                           size_t *written,
                                            struct fibcode_error *error);
 
-// Moves on to the first id that is `target` or more, and gives it or `FIBCODE_NONE`.
-enum fibcode_status fibcode_cursor_seek(struct fibcode_cursor *cursor,
-                                        uint32_t target,
-                                        uint64_t *id,
-                                        struct fibcode_error *error);
+// AND NOT: writes the ids of `list` that are in none of `count` excluded lists, and gives how many. Room for `list`
+// is enough.
+enum fibcode_status fibcode_postings_difference(struct fibcode_list list,
+                                                const struct fibcode_list *excluded,
+                                                size_t count,
+                                                uint32_t *ids,
+                                                size_t capacity,
+                                                size_t *written,
+                                                struct fibcode_error *error);
 
 // Encodes `count` values, and gives the bytes written.
 enum fibcode_status fibcode_encode32(struct fibcode_format format,

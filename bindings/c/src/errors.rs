@@ -13,7 +13,7 @@ pub enum Status {
     Ok = 0,
     /// A pointer is null or misaligned, buffers overlap, or an option is unknown.
     InvalidArgument = 1,
-    /// The value 0 has no code word.
+    /// A value or a frequency is 0.
     ZeroValue = 2,
     /// A value is out of order.
     Unsorted = 3,
@@ -22,12 +22,14 @@ pub enum Status {
     /// The input ends too early.
     Truncated = 5,
     OutputTooSmall = 6,
-    /// The bytes are no posting list, or of a later version.
+    /// The bytes are no posting list or block, or of a later version.
     Malformed = 7,
     /// The input is too long, or memory ran out.
     LimitExceeded = 8,
     /// A fault in the library.
     Internal = 9,
+    /// A value is less than the `least` of its block.
+    BelowLeast = 10,
 }
 
 /// The details of a failure.
@@ -76,6 +78,7 @@ impl From<Fault> for Error {
             codec::Error::OutputTooSmall { .. } => Status::OutputTooSmall,
             codec::Error::Malformed | codec::Error::UnknownVersion { .. } => Status::Malformed,
             codec::Error::LimitExceeded { .. } => Status::LimitExceeded,
+            codec::Error::BelowLeast { .. } => Status::BelowLeast,
             _ => Status::InvalidArgument,
         };
         Error {

@@ -1,10 +1,16 @@
 //! The C interface. `include/fibcode.h` is generated from it, and states what callers promise about pointers.
 
+mod blocks;
+mod builder;
+mod cursor;
 mod errors;
 mod pointers;
 mod postings;
 mod streams;
 
+pub use blocks::*;
+pub use builder::*;
+pub use cursor::*;
 pub use errors::*;
 pub use postings::*;
 pub use streams::*;

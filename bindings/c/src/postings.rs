@@ -2,7 +2,7 @@
 
 use codec::postings::{self, PostingList};
 
-use crate::errors::{Error, FIBCODE_NONE, Fault, Status, call};
+use crate::errors::{Error, Fault, Status, call};
 use crate::pointers::{input, output};
 
 /// The bytes of an encoded posting list: exactly those that were written.
@@ -17,14 +17,11 @@ impl List {
     /// # Safety
     ///
     /// As for [`input`].
-    unsafe fn bytes<'a>(self) -> Result<&'a [u8], Fault> {
+    pub(crate) unsafe fn bytes<'a>(self) -> Result<&'a [u8], Fault> {
         // SAFETY: the caller's promise.
         unsafe { input(self.bytes, self.len) }
     }
 }
-
-/// A place in a posting list, which only moves forward.
-pub struct Cursor(postings::Cursor<'static>);
 
 /// Encodes strictly ascending ids as a posting list, and gives its bytes. With `bytes` null and `capacity` 0 it
 /// only gives how many they would be.
@@ -90,85 +87,60 @@ pub unsafe extern "C" fn fibcode_postings_intersect(
     // SAFETY: the header's rules.
     unsafe {
         call(written, error, || {
-            let all = input(lists, count)?.iter().map(|list| list.bytes()).collect::<Result<Vec<_>, _>>()?;
-            let lists = all.iter().copied().map(PostingList::new).collect::<Result<Vec<_>, _>>()?;
-            Ok(postings::intersection_into(&lists, output(ids, capacity, &all)?)?)
+            combine(None, input(lists, count)?, ids, capacity, postings::intersection_into)
         })
     }
 }
 
-/// Gives a cursor at a list's first id. The list's bytes must stay as they are until `fibcode_cursor_free`.
+/// OR: writes the ids that are in any of `count` lists, and gives how many. Room for all the lists is enough.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn fibcode_cursor_new(
-    list: List,
-    cursor: *mut *mut Cursor,
+pub unsafe extern "C" fn fibcode_postings_union(
+    lists: *const List,
+    count: usize,
+    ids: *mut u32,
+    capacity: usize,
+    written: *mut usize,
     error: *mut Error,
 ) -> Status {
-    // SAFETY: the header's rules, and the bytes outlive the cursor.
+    // SAFETY: the header's rules.
     unsafe {
-        call(cursor, error, || {
-            Ok(Box::into_raw(Box::new(Cursor(PostingList::new(list.bytes()?)?.cursor()?))))
-        })
+        call(written, error, || combine(None, input(lists, count)?, ids, capacity, postings::union_into))
     }
 }
 
-/// Frees a cursor, or does nothing with null.
+/// AND NOT: writes the ids of `list` that are in none of `count` excluded lists, and gives how many. Room for `list`
+/// is enough.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn fibcode_cursor_free(cursor: *mut Cursor) {
-    if !cursor.is_null() {
-        // SAFETY: `fibcode_cursor_new` made it from a box.
-        drop(unsafe { Box::from_raw(cursor) });
-    }
+pub unsafe extern "C" fn fibcode_postings_difference(
+    list: List,
+    excluded: *const List,
+    count: usize,
+    ids: *mut u32,
+    capacity: usize,
+    written: *mut usize,
+    error: *mut Error,
+) -> Status {
+    let subtract =
+        |all: &[PostingList<'_>], ids: &mut [u32]| postings::difference_into(&all[0], &all[1..], ids);
+    // SAFETY: the header's rules.
+    unsafe { call(written, error, || combine(Some(list), input(excluded, count)?, ids, capacity, subtract)) }
 }
 
+/// Runs `work` on `first`, if there is one, and `lists`.
+///
 /// # Safety
 ///
 /// The header's rules.
-unsafe fn step(
-    cursor: *mut Cursor,
-    id: *mut u64,
-    error: *mut Error,
-    work: impl FnOnce(&mut postings::Cursor<'static>) -> Result<Option<u32>, codec::Error>,
-) -> Status {
+unsafe fn combine(
+    first: Option<List>,
+    lists: &[List],
+    ids: *mut u32,
+    capacity: usize,
+    work: impl FnOnce(&[PostingList<'_>], &mut [u32]) -> Result<usize, codec::Error>,
+) -> Result<usize, Fault> {
     // SAFETY: the caller's promise.
-    unsafe {
-        call(id, error, || {
-            let cursor = cursor.as_mut().ok_or(Fault::Argument("the cursor is null"))?;
-            Ok(work(&mut cursor.0)?.map_or(FIBCODE_NONE, u64::from))
-        })
-    }
-}
-
-/// Gives the id that a cursor is at, or `FIBCODE_NONE` at the end.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fibcode_cursor_value(
-    cursor: *mut Cursor,
-    id: *mut u64,
-    error: *mut Error,
-) -> Status {
-    // SAFETY: the header's rules.
-    unsafe { step(cursor, id, error, |cursor| Ok(cursor.value())) }
-}
-
-/// Moves to the next id, and gives it or `FIBCODE_NONE`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fibcode_cursor_advance(
-    cursor: *mut Cursor,
-    id: *mut u64,
-    error: *mut Error,
-) -> Status {
-    // SAFETY: the header's rules.
-    unsafe { step(cursor, id, error, postings::Cursor::advance) }
-}
-
-/// Moves on to the first id that is `target` or more, and gives it or `FIBCODE_NONE`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn fibcode_cursor_seek(
-    cursor: *mut Cursor,
-    target: u32,
-    id: *mut u64,
-    error: *mut Error,
-) -> Status {
-    // SAFETY: the header's rules.
-    unsafe { step(cursor, id, error, |cursor| cursor.seek(target)) }
+    let all = first.iter().chain(lists).map(|list| unsafe { list.bytes() }).collect::<Result<Vec<_>, _>>()?;
+    let lists = all.iter().copied().map(PostingList::new).collect::<Result<Vec<_>, _>>()?;
+    // SAFETY: as above.
+    Ok(work(&lists, unsafe { output(ids, capacity, &all) }?)?)
 }

@@ -116,6 +116,88 @@ static void postings(void) {
   free((void *)lists[1].bytes);
 }
 
+static void sets(void) {
+  uint8_t bytes[2][32];
+  fibcode_list lists[2] = {{bytes[0], 0}, {bytes[1], 0}};
+  OK(fibcode_postings_encode((uint32_t[]){2, 3, 4, 17}, 4, bytes[0], 32, &lists[0].len, NULL));
+  OK(fibcode_postings_encode((uint32_t[]){1, 3, 4}, 3, bytes[1], 32, &lists[1].len, NULL));
+  uint32_t ids[5];
+  size_t count;
+  OK(fibcode_postings_union(lists, 2, ids, 5, &count, NULL));
+  CHECK(count == 5 && !memcmp(ids, ((uint32_t[]){1, 2, 3, 4, 17}), sizeof ids));
+  CHECK(fibcode_postings_union(lists, 2, ids, 4, &count, NULL) == FIBCODE_STATUS_OUTPUT_TOO_SMALL);
+  OK(fibcode_postings_difference(lists[0], lists + 1, 1, ids, 4, &count, NULL));
+  CHECK(count == 2 && ids[0] == 2 && ids[1] == 17);
+  OK(fibcode_postings_difference(lists[1], NULL, 0, ids, 3, &count, NULL));
+  CHECK(count == 3);
+  REFUSED(fibcode_postings_difference(lists[0], NULL, 1, ids, 4, &count, NULL));
+}
+
+static void built(fibcode_contents contents) {
+  fibcode_builder *builder;
+  fibcode_list list;
+  OK(fibcode_builder_new(contents, &builder, NULL));
+  // A builder can be used again.
+  OK(fibcode_builder_push(builder, 9000, 1, (uint32_t[]){0}, NULL));
+  OK(fibcode_builder_finish(builder, &list, NULL));
+  for (uint32_t at = 0; at < COUNT; at++)
+    OK(fibcode_builder_push(builder, 3 * at, 1 + at % 3, ((uint32_t[]){at, at + 5, 9000}), NULL));
+  fibcode_error error;
+  CHECK(fibcode_builder_push(builder, 0, 1, (uint32_t[]){0}, &error) == FIBCODE_STATUS_UNSORTED);
+  CHECK(error.index == COUNT);
+  if (contents != FIBCODE_CONTENTS_IDS)
+    CHECK(fibcode_builder_push(builder, 9000, 0, NULL, NULL) == FIBCODE_STATUS_ZERO_VALUE);
+  if (contents == FIBCODE_CONTENTS_POSITIONS) REFUSED(fibcode_builder_push(builder, 9000, 2, NULL, NULL));
+  OK(fibcode_builder_finish(builder, &list, NULL));
+
+  fibcode_cursor *cursor;
+  uint64_t id;
+  uint32_t frequency, positions[3];
+  size_t count;
+  OK(fibcode_cursor_new(list, &cursor, NULL));
+  OK(fibcode_cursor_seek(cursor, 3 * 401, &id, NULL));
+  OK(fibcode_cursor_frequency(cursor, &frequency, NULL));
+  CHECK(id == 3 * 401 && frequency == (contents == FIBCODE_CONTENTS_IDS ? 1 : 3));
+  if (contents == FIBCODE_CONTENTS_POSITIONS) {
+    CHECK(fibcode_cursor_positions(cursor, positions, 2, &count, NULL) == FIBCODE_STATUS_OUTPUT_TOO_SMALL);
+    OK(fibcode_cursor_positions(cursor, positions, 3, &count, NULL));
+    CHECK(count == 3 && positions[0] == 401 && positions[1] == 406 && positions[2] == 9000);
+  } else {
+    REFUSED(fibcode_cursor_positions(cursor, positions, 3, &count, &error));
+    CHECK(strstr(error.message, "no positions"));
+  }
+  fibcode_cursor_free(cursor);
+  fibcode_builder_free(builder);
+  fibcode_builder_free(NULL);
+  REFUSED(fibcode_builder_new(3, &builder, NULL));
+  REFUSED(fibcode_builder_finish(NULL, &list, NULL));
+  REFUSED(fibcode_cursor_frequency(NULL, &frequency, NULL));
+}
+
+static void blocks(void) {
+  uint32_t ids[FIBCODE_BLOCK_LEN + 1];
+  for (uint32_t at = 0; at <= FIBCODE_BLOCK_LEN; at++) ids[at] = 100 + at * at;
+  uint8_t room[FIBCODE_BLOCK_MAX_ENCODED_LEN];
+  size_t len, read;
+  for (size_t count = 1; count <= FIBCODE_BLOCK_LEN; count++) {
+    for (int sorted = 0; sorted < 2; sorted++) {
+      OK((sorted ? fibcode_block_encode_sorted : fibcode_block_encode)(90, ids, count, room, sizeof room, &len, NULL));
+      uint8_t *bytes = memcpy(malloc(len), room, len);
+      uint32_t *decoded = malloc(4 * count);
+      OK((sorted ? fibcode_block_decode_sorted : fibcode_block_decode)(90, bytes, len, decoded, count, &read, NULL));
+      CHECK(read == len && !memcmp(ids, decoded, 4 * count));
+      CHECK(fibcode_block_decode(90, bytes, 0, decoded, count, &read, NULL) == FIBCODE_STATUS_MALFORMED);
+      free(bytes);
+      free(decoded);
+    }
+  }
+  CHECK(fibcode_block_encode(101, ids, 4, room, sizeof room, &len, NULL) == FIBCODE_STATUS_BELOW_LEAST);
+  CHECK(fibcode_block_encode(0, ids, 129, room, sizeof room, &len, NULL) == FIBCODE_STATUS_LIMIT_EXCEEDED);
+  CHECK(fibcode_block_encode_sorted(0, ids, 128, room, 9, &len, NULL) == FIBCODE_STATUS_OUTPUT_TOO_SMALL);
+  REFUSED(fibcode_block_encode(0, ids, 0, room, sizeof room, &len, NULL));
+  REFUSED(fibcode_block_decode(0, (uint8_t *)ids, 16, ids, 4, &read, NULL));
+}
+
 int main(void) {
   for (uint32_t layout = 0; layout <= FIBCODE_LAYOUT_MSB_FIRST_LE32; layout++) {
     for (uint32_t transform = 0; transform <= FIBCODE_TRANSFORM_NON_STRICT_GAPS; transform++) {
@@ -126,5 +208,10 @@ int main(void) {
   known_bytes();
   errors();
   postings();
+  sets();
+  built(FIBCODE_CONTENTS_IDS);
+  built(FIBCODE_CONTENTS_FREQUENCIES);
+  built(FIBCODE_CONTENTS_POSITIONS);
+  blocks();
   return 0;
 }
