@@ -1,20 +1,25 @@
-"""Times the module beside the same Rust code called through C, and beside pcodec and Blosc.
+"""Times the module beside the same Rust code called through C, and beside pcodec, Blosc and pyroaring.
 
-    python benchmark.py NUMBERS.txt ../c/target/release/libfibcode.so
+    python benchmark.py NUMBERS.txt ../c/target/release/libfibcode.so [TEXT.txt]
 
-The numbers are positive, below 2**32, and one a line.
+The numbers are positive, below 2**32, and one a line. The text has one document a line.
 """
 
 import ctypes
+import random
+import re
 import statistics
 import sys
 import timeit
+from collections import defaultdict
 from collections.abc import Callable
 
 import fibcode
 import numcodecs
 import numpy as np
+from fibcode import postings
 from numpy.typing import NDArray
+from pyroaring import BitMap
 
 ROUNDS = 31
 
@@ -80,12 +85,49 @@ def beside_others(values: NDArray[np.uint32]) -> None:
         print(f"{name:22}" + "".join(f"{figure / len(values):12.2f}" for figure in figures))
 
 
-def main(path: str, library: str) -> None:
+def beside_roaring(path: str) -> None:
+    index = defaultdict(list)
+    with open(path, errors="replace") as text:
+        for document, line in enumerate(text):
+            for word in set(re.findall(r"\w+", line.lower())):
+                index[word].append(document)
+    columns = [index[word] for word in sorted(index)]
+    stored = [postings.encode(ids) for ids in columns]
+    bitmaps = [BitMap(ids, optimize=True) for ids in columns]
+    lengths = [len(ids) for ids in columns]
+    sizes = [8 * sum(map(len, lists)) / sum(lengths) for lists in (stored, map(BitMap.serialize, bitmaps))]
+    print(f"\nBits an id: fibcode {sizes[0]:.2f}, pyroaring {sizes[1]:.2f}")
+
+    # Pairs of words, each drawn as often as it occurs.
+    draw = random.Random(1).choices
+    pairs = [draw(range(len(columns)), lengths, k=2) for _ in range(200)]
+    ours = [[postings.PostingList(stored[word]) for word in pair] for pair in pairs]
+    theirs = [[bitmaps[word] for word in pair] for pair in pairs]
+    queries = {
+        "AND, as an array": (postings.intersection, lambda pair: (pair[0] & pair[1]).to_array()),
+        "AND, counted": (postings.intersection_count, lambda pair: pair[0].intersection_cardinality(pair[1])),
+        "OR, as an array": (postings.union, lambda pair: (pair[0] | pair[1]).to_array()),
+        "OR, counted": (postings.union_count, lambda pair: pair[0].union_cardinality(pair[1])),
+    }
+    for name, (our_way, their_way) in queries.items():
+        assert all(map(np.array_equal, map(our_way, ours), map(their_way, theirs)))
+        ways = {"fibcode": (our_way, ours), "pyroaring": (their_way, theirs)}
+        times = race(
+            {who: lambda way=way: all(x is not None for x in map(*way)) for who, way in ways.items()}
+        )
+        print(
+            f"{name}: " + ", ".join(f"{who} {1e6 * time / len(pairs):.1f} µs" for who, time in times.items())
+        )
+
+
+def main(path: str, library: str, text: str | None = None) -> None:
     numbers = np.loadtxt(path, np.uint32)
     print(f"Kernel: {fibcode.kernel()}")
     beside_rust(numbers, library)
     small_calls(numbers[:10])
     beside_others(numbers)
+    if text is not None:
+        beside_roaring(text)
 
 
 if __name__ == "__main__":

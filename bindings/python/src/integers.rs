@@ -1,6 +1,9 @@
 //! Arrays and other iterables as slices of integers, with nothing cast in silence.
 
-use numpy::{PyArray1, PyArrayDescr, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods};
+use numpy::{
+    PyArray1, PyArrayDescr, PyArrayDescrMethods, PyArrayMethods, PyReadonlyArray1, PyUntypedArray,
+    PyUntypedArrayMethods,
+};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyList};
@@ -63,6 +66,18 @@ pub fn array_of<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntype
         }
         _ => of_items(&flat),
     }
+}
+
+/// The values as `uint32`, if all fit that.
+pub fn array_of_u32<'py>(values: &Bound<'py, PyAny>) -> PyResult<PyReadonlyArray1<'py, u32>> {
+    let array = array_of(values)?;
+    if let Ok(array) = array.cast::<PyArray1<u32>>() {
+        return Ok(array.try_readonly()?);
+    }
+    let narrowed = with_type!(&array.dtype(), |T, U| converted(
+        array.cast::<PyArray1<T>>()?.try_readonly()?.as_slice()?
+    ))?;
+    Ok(PyArray1::from_vec(values.py(), narrowed).try_readonly()?)
 }
 
 pub fn native<'py>(dtype: &Bound<'py, PyArrayDescr>) -> PyResult<Bound<'py, PyAny>> {

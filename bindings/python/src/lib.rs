@@ -25,7 +25,10 @@ mod _native {
     #[pymodule_export]
     use crate::file::{pack_file, unpack_file};
     #[pymodule_export]
-    use crate::postings::{Cursor, PostingList, encode_postings, intersection, union};
+    use crate::postings::{
+        Cursor, PostingList, difference, difference_count, encode_postings, intersection, intersection_count,
+        phrase, phrase_count, union, union_count,
+    };
     #[pymodule_export]
     use crate::raw::{decode, encode, kernel};
 }

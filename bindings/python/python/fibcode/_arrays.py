@@ -1,5 +1,6 @@
 """Other libraries' arrays as NumPy's, with no value lost or made up on the way."""
 
+import mmap
 from typing import Any
 
 import numpy as np
@@ -56,3 +57,15 @@ def refuse_widened_bytes(view: memoryview) -> None:
                 f"each {items.dtype} item of the data fits one byte; give data.astype('u1') if the items are "
                 "the stream's bytes, or data.view('u1') if they are its words"
             )
+
+
+def unchanging_view(data: Any) -> NDArray[np.uint8] | None:  # noqa: ANN401
+    """An array over a buffer, if that is contiguous and belongs to `bytes` or to a read-only map."""
+    owner = data
+    while isinstance(owner, memoryview | np.ndarray):
+        owner = owner.obj if isinstance(owner, memoryview) else owner.base
+    if not isinstance(owner, bytes | mmap.mmap) or not memoryview(owner).readonly:
+        return None
+    # A view of its own, which the caller cannot release.
+    view = memoryview(data)
+    return np.frombuffer(view, np.uint8) if view.c_contiguous and view.nbytes else None

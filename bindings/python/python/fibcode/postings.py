@@ -1,6 +1,29 @@
-"""Posting lists: strictly ascending 32-bit ids, with seek, AND and OR."""
+"""Posting lists: strictly ascending 32-bit ids, with frequencies, positions and bounds if you give them."""
 
-from ._native import Cursor, PostingList, intersection, union
+from ._native import (
+    Cursor,
+    PostingList,
+    difference,
+    difference_count,
+    intersection,
+    intersection_count,
+    phrase,
+    phrase_count,
+    union,
+    union_count,
+)
 from ._native import encode_postings as encode
 
-__all__ = ["Cursor", "PostingList", "encode", "intersection", "union"]
+__all__ = [
+    "Cursor",
+    "PostingList",
+    "difference",
+    "difference_count",
+    "encode",
+    "intersection",
+    "intersection_count",
+    "phrase",
+    "phrase_count",
+    "union",
+    "union_count",
+]

@@ -1,0 +1,262 @@
+//! Reading one list.
+
+use std::sync::Arc;
+
+use fibcode::Error;
+use fibcode::block::BLOCK_LEN;
+use fibcode::postings::{self, Contents, OwnedCursor};
+use numpy::PyArray1;
+use pyo3::exceptions::{PyIndexError, PyOverflowError, PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PySlice;
+
+use super::Array;
+use super::stored::Stored;
+use crate::buffers::holds_bytes;
+use crate::integers::array_of_u32;
+use crate::{errors, run};
+
+/// An encoded posting list. `bytes`, a read-only `mmap` and views of them are read in place. Other buffers are copied.
+#[pyclass(frozen, sequence, module = "fibcode.postings")]
+pub struct PostingList(pub(super) Arc<Stored>);
+
+/// Any integer, as the nearest one from -1 to 2^32.
+fn clamped(value: &Bound<'_, PyAny>) -> PyResult<i64> {
+    match value.extract::<i64>() {
+        Err(error) if error.is_instance_of::<PyOverflowError>(value.py()) => {
+            Ok(if value.lt(0)? { -1 } else { 1 << 32 })
+        }
+        number => Ok(number?.clamp(-1, 1 << 32)),
+    }
+}
+
+/// Appends `count` zeros, and lends them.
+fn grow(values: &mut Vec<u32>, count: usize) -> Result<&mut [u32], Error> {
+    let len = values.len();
+    values.try_reserve(count).map_err(|_| Error::LimitExceeded { index: len as u64 })?;
+    values.resize(len + count, 0);
+    Ok(&mut values[len..])
+}
+
+/// The ids at the indices from `first` to `last`, in steps.
+fn ids_between(
+    list: postings::PostingList<'_>,
+    first: usize,
+    last: usize,
+    step: usize,
+) -> Result<Vec<u32>, Error> {
+    let mut cursor = list.cursor()?;
+    cursor.seek(list.get(first)?.ok_or(Error::Malformed)?)?;
+    let mut ids = Vec::new();
+    if cursor.fill(grow(&mut ids, last - first + 1)?)? < ids.len() {
+        return Err(Error::Malformed);
+    }
+    Ok(if step == 1 { ids } else { ids.into_iter().step_by(step).collect() })
+}
+
+impl PostingList {
+    fn with<R>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(postings::PostingList<'_>) -> Result<R, Error>,
+    ) -> PyResult<R> {
+        postings::PostingList::new(self.bytes())
+            .and_then(work)
+            .map_err(|error| errors::of_decoding(py, error))
+    }
+
+    fn bytes(&self) -> &[u8] {
+        Stored::as_ref(&self.0)
+    }
+
+    /// An array that `work` fills while other threads run.
+    fn array<'py>(
+        &self,
+        py: Python<'py>,
+        work: impl FnOnce(postings::PostingList<'_>) -> Result<Vec<u32>, Error> + Send,
+    ) -> PyResult<Array<'py>> {
+        Ok(PyArray1::from_vec(py, self.with(py, |list| run(py, self.bytes().len(), || work(list)))?))
+    }
+
+    fn slice<'py>(&self, slice: &Bound<'py, PySlice>) -> PyResult<Array<'py>> {
+        let py = slice.py();
+        let range = slice.indices(self.__len__(py)?.try_into()?)?;
+        self.array(py, |list| {
+            let Some(steps) = range.slicelength.checked_sub(1) else { return Ok(Vec::new()) };
+            let (start, end) = (range.start as usize, (range.start + steps as isize * range.step) as usize);
+            let mut ids = ids_between(list, start.min(end), start.max(end), range.step.unsigned_abs())?;
+            if range.step < 0 {
+                ids.reverse();
+            }
+            Ok(ids)
+        })
+    }
+}
+
+#[pymethods]
+impl PostingList {
+    #[new]
+    pub(super) fn new(data: &Bound<'_, PyAny>) -> PyResult<PostingList> {
+        if !holds_bytes(data) {
+            return Err(PyTypeError::new_err(
+                "a PostingList reads bytes; encode ids first, with postings.encode",
+            ));
+        }
+        let list = PostingList(Arc::new(Stored::new(data)?));
+        list.with(data.py(), |_| Ok(())).map(|()| list)
+    }
+
+    fn __len__(&self, py: Python<'_>) -> PyResult<usize> {
+        self.with(py, |list| Ok(list.len()))
+    }
+
+    fn __getitem__<'py>(&self, index: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        if let Ok(slice) = index.cast::<PySlice>() {
+            return self.slice(slice).map(Bound::into_any);
+        }
+        let (py, index): (Python<'_>, isize) = (index.py(), index.extract()?);
+        let id = self.with(py, |list| {
+            let start = if index < 0 { list.len() } else { 0 };
+            start.checked_add_signed(index).map_or(Ok(None), |index| list.get(index))
+        })?;
+        let id = id.ok_or_else(|| PyIndexError::new_err(format!("the list has no index {index}")))?;
+        Ok(id.into_pyobject(py)?.into_any())
+    }
+
+    fn __contains__(&self, id: &Bound<'_, PyAny>) -> PyResult<bool> {
+        Ok(self.seek(id)?.map(i64::from) == Some(clamped(id)?))
+    }
+
+    fn __iter__(&self, py: Python<'_>) -> PyResult<Cursor> {
+        self.cursor(py)
+    }
+
+    fn __getnewargs__(&self) -> (&[u8],) {
+        (self.bytes(),)
+    }
+
+    /// The first id that is `target` or more, or None. For many seeks, a cursor is quicker.
+    fn seek(&self, target: &Bound<'_, PyAny>) -> PyResult<Option<u32>> {
+        let Ok(least) = clamped(target)?.max(0).try_into() else { return Ok(None) };
+        self.with(target.py(), |list| list.cursor()?.seek(least))
+    }
+
+    /// A cursor at the first id.
+    fn cursor(&self, py: Python<'_>) -> PyResult<Cursor> {
+        OwnedCursor::new(self.0.clone())
+            .map(|cursor| Cursor(Box::new(cursor)))
+            .map_err(|error| errors::of_decoding(py, error))
+    }
+
+    /// All ids, as an array of uint32.
+    fn to_numpy<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
+        self.array(py, |list| list.to_vec())
+    }
+
+    /// What is stored with each id: "ids", "frequencies", or "positions", which includes frequencies.
+    #[getter]
+    fn contents(&self, py: Python<'_>) -> PyResult<&'static str> {
+        Ok(match self.with(py, |list| Ok(list.contents()))? {
+            Contents::Positions => "positions",
+            Contents::Frequencies => "frequencies",
+            _ => "ids",
+        })
+    }
+
+    /// The greatest bound of any id, or 2**32 - 1 in a list without bounds.
+    #[getter]
+    fn bound(&self, py: Python<'_>) -> PyResult<u32> {
+        self.with(py, |list| Ok(list.bound()))
+    }
+
+    /// Two arrays: the last id of each block, and the greatest bound in it.
+    fn block_bounds<'py>(&self, py: Python<'py>) -> PyResult<(Array<'py>, Array<'py>)> {
+        let blocks = self.with(py, |list| list.block_bounds())?;
+        let (last_ids, bounds) = blocks.iter().map(|block| (block.last, block.bound)).unzip();
+        Ok((PyArray1::from_vec(py, last_ids), PyArray1::from_vec(py, bounds)))
+    }
+
+    /// The frequency of each id. In a list of ids alone, all are 1.
+    fn frequencies<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
+        self.array(py, |list| {
+            let (mut all, mut cursor) = (Vec::new(), list.cursor()?);
+            while cursor.value().is_some() {
+                let frequencies = cursor.block_with_frequencies()?.1;
+                grow(&mut all, frequencies.len())?.copy_from_slice(frequencies);
+                cursor.advance_block()?;
+            }
+            Ok(all)
+        })
+    }
+
+    /// The frequency of each of the strictly ascending `ids`, or 0 for one that the list lacks. Only their blocks are read.
+    fn frequencies_of<'py>(&self, ids: &Bound<'py, PyAny>) -> PyResult<Array<'py>> {
+        let (py, ids) = (ids.py(), array_of_u32(ids)?);
+        let ids = ids.as_slice()?;
+        if let Some(before) = ids.windows(2).position(|pair| pair[0] >= pair[1]) {
+            return Err(errors::of_encoding(Error::Unsorted { index: before as u64 + 1 }));
+        }
+        self.array(py, |list| {
+            let mut frequencies = Vec::new();
+            list.cursor()?.frequencies_of(ids, grow(&mut frequencies, ids.len())?)?;
+            Ok(frequencies)
+        })
+    }
+
+    /// The positions of the first id, then those of the second, and so on: as many as each one's frequency.
+    fn positions<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
+        if self.with(py, |list| Ok(list.contents()))? != Contents::Positions {
+            return Err(PyValueError::new_err("the list has no positions"));
+        }
+        // A block takes at least a byte, so a damaged frequency cannot fill the memory.
+        let most = self.bytes().len().saturating_mul(BLOCK_LEN);
+        self.array(py, |list| {
+            let (mut all, mut cursor) = (Vec::new(), list.cursor()?);
+            while cursor.value().is_some() {
+                let count = cursor.frequency()? as usize;
+                if count > most - all.len() {
+                    return Err(Error::Malformed);
+                }
+                cursor.positions(grow(&mut all, count)?)?;
+                cursor.advance()?;
+            }
+            Ok(all)
+        })
+    }
+}
+
+/// A place in a posting list, which only moves forward. Iterating gives the ids from there on.
+#[pyclass(module = "fibcode.postings")]
+pub struct Cursor(Box<OwnedCursor<Arc<Stored>>>);
+
+#[pymethods]
+impl Cursor {
+    /// The id that the cursor is at, or None at the end.
+    #[getter]
+    fn value(&self) -> Option<u32> {
+        self.0.value()
+    }
+
+    /// Move to the next id and return it, or None at the end.
+    fn advance(&mut self, py: Python<'_>) -> PyResult<Option<u32>> {
+        self.0.advance().map_err(|error| errors::of_decoding(py, error))
+    }
+
+    /// Move on to the first id that is `target` or more and return it, or None at the end.
+    fn seek(&mut self, target: &Bound<'_, PyAny>) -> PyResult<Option<u32>> {
+        let found = match clamped(target)?.max(0).try_into() {
+            Ok(least) => self.0.seek(least),
+            Err(_) => self.0.seek(u32::MAX).and_then(|_| self.0.advance()),
+        };
+        found.map_err(|error| errors::of_decoding(target.py(), error))
+    }
+
+    fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
+        this
+    }
+
+    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<u32>> {
+        let id = self.0.value();
+        self.advance(py).map(|_| id)
+    }
+}
