@@ -1,7 +1,6 @@
 //! The kernel on 128-bit byte shuffles, written once. Each instruction set has a thin file.
 
 mod convert;
-mod digits;
 pub(super) mod ends;
 #[cfg(neon)]
 mod neon;

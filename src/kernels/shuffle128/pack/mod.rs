@@ -3,18 +3,23 @@
 //! A group of numbers takes the narrowest lanes that hold nearly all of them, and the few others are packed by tables in
 //! between. Each step is a loop of its own: as one loop, the steps would wait for each other and fill the scheduler.
 
-use core::hint::select_unpredictable;
-use core::ops::Range;
+mod codes;
+mod digits;
+mod output;
 
-use super::digits::{self, coarse_shift};
+use core::hint::select_unpredictable;
+
+pub(crate) use codes::Codes;
+use codes::{up_to_15_digits, up_to_31_digits, up_to_48_digits};
+use digits::coarse_shift;
+use output::{Output, by_tables, put_around, put_codes};
+
 use super::operations::{Arithmetic, Vector128};
 use crate::code::lane::Lane;
 use crate::code::weights::weight;
 use crate::code::word::split_96;
-use crate::kernels::backend::{Backend, Features};
-use crate::kernels::memory::{load, store};
-use crate::kernels::portable::Scalar;
-use crate::kernels::portable::pack::{self as portable, Carry, SHORT_LIMIT, terminated};
+use crate::kernels::backend::Features;
+use crate::kernels::portable::pack::{Carry, SHORT_LIMIT, terminated};
 
 const GROUP: usize = 128;
 /// After a group that tables pack faster, they get the rest of a piece.
@@ -25,13 +30,6 @@ const STEP: usize = 32;
 const NUMBERS_A_MISFIT: usize = 16;
 /// The same for 16-bit lanes, since the next wider ones cost little more.
 const NARROW_NUMBERS_A_MISFIT: usize = 64;
-
-/// In each lane, one or more code words and their length.
-#[derive(Clone, Copy)]
-pub(crate) struct Codes<V> {
-    pub bits: V,
-    pub lengths: V,
-}
 
 /// Where the widths of vectors differ.
 pub(crate) trait Packing: Arithmetic + Features {
@@ -50,13 +48,6 @@ pub(crate) trait Packing: Arithmetic + Features {
 }
 
 impl<V: Vector128 + Features> Packing for V {}
-
-/// Where a group's code words go.
-struct Output<'a> {
-    bytes: &'a mut [u8],
-    len: usize,
-    carry: Carry,
-}
 
 /// `Backend::pack`.
 #[inline(always)]
@@ -96,20 +87,6 @@ pub(crate) fn pack<P: Packing, L: Lane>(
     }
     *carry = output.carry;
     Some(output.len)
-}
-
-#[inline(never)]
-fn by_tables<P: Packing, L: Lane>(lanes: P, numbers: &[L], bias: u64, output: &mut Output<'_>) -> Option<()> {
-    let (carry, bytes) = (&mut output.carry, &mut output.bytes[output.len..]);
-    output.len += if P::SPEEDS_UP_TABLES {
-        lanes.enable(
-            #[inline(always)]
-            || portable::pack(numbers, bias, carry, bytes),
-        )
-    } else {
-        Scalar.pack(numbers, bias, carry, bytes)
-    }?;
-    Some(())
 }
 
 /// Packs a group, or gives false if tables are faster. `None` if a number is a 0 that `bias` does not lift.
@@ -201,118 +178,6 @@ fn few_misfits(less_one: &[u32], most: u32, limit: u32, numbers_a_misfit: usize)
     Some(misfits)
 }
 
-/// The 32-bit lanes of a vector.
-const fn width<P: Packing>() -> usize {
-    size_of::<P::Vector>() / 4
-}
-
-/// Turns 16-bit lanes into their digits.
-#[inline(always)]
-fn to_digits<P: Packing>(lanes: P, values: &mut [u32]) {
-    for pair in values.chunks_exact_mut(2 * width::<P>()) {
-        store(digits::of_16(lanes, load(pair)), pair);
-    }
-}
-
-/// The code words of 1 to 31 digits in 32-bit lanes.
-#[inline(always)]
-fn codes_of<P: Packing>(lanes: P, digits: P::Vector) -> Codes<P::Vector> {
-    let top = lanes.top_32(digits);
-    let two = lanes.splat_32(2);
-    Codes { bits: lanes.or(digits, lanes.shift_left_each(two, top)), lengths: lanes.add_32(top, two) }
-}
-
-/// Replaces each vector of `values` by the bits that `codes` makes of it, and writes their `lengths`.
-#[inline(always)]
-fn to_codes<P: Packing>(
-    lanes: P,
-    values: &mut [u32],
-    lengths: &mut [u32],
-    codes: impl Fn(P::Vector) -> Codes<P::Vector>,
-) {
-    for (values, lengths) in values.chunks_exact_mut(width::<P>()).zip(lengths.chunks_exact_mut(width::<P>()))
-    {
-        let joined = lanes.join_pairs(codes(load(values)));
-        store(joined.bits, values);
-        store(joined.lengths, lengths);
-    }
-}
-
-/// Turns numbers less one into code words, two in each 32-bit lane. Returns how many lanes that is.
-#[inline(always)]
-fn up_to_15_digits<P: Packing>(lanes: P, values: &mut [u32], lengths: &mut [u32]) -> usize {
-    let count = values.len() / 2;
-    for at in (0..count).step_by(2 * width::<P>()) {
-        let [a, b, c, d] = load(&values[2 * at..]);
-        // A misfit must not spoil its neighbour by a carry.
-        let (low_bits, one) = (lanes.splat_16(0x7fff), lanes.splat_16(1));
-        let first = lanes.add_32(lanes.and(lanes.narrow_32(a, b), low_bits), one);
-        let second = lanes.add_32(lanes.and(lanes.narrow_32(c, d), low_bits), one);
-        store(digits::of_16(lanes, [first, second]), &mut values[at..]);
-    }
-    to_codes(
-        lanes,
-        &mut values[..count],
-        lengths,
-        #[inline(always)]
-        |digits| {
-            let first = codes_of(lanes, lanes.and(digits, lanes.splat_32(0xffff)));
-            let second = codes_of(lanes, lanes.shift_right_32(digits, 16));
-            let bits = lanes.or(first.bits, lanes.shift_left_each(second.bits, first.lengths));
-            Codes { bits, lengths: lanes.add_32(first.lengths, second.lengths) }
-        },
-    );
-    count
-}
-
-/// Turns numbers less one into code words.
-#[inline(always)]
-fn up_to_31_digits<P: Packing>(lanes: P, values: &mut [u32], lengths: &mut [u32]) {
-    for vector in values.chunks_exact_mut(width::<P>()) {
-        store(digits::halves(lanes, lanes.add_32(load(vector), lanes.splat_32(1))), vector);
-    }
-    to_digits(lanes, values);
-    to_codes(
-        lanes,
-        values,
-        lengths,
-        #[inline(always)]
-        |digits| codes_of(lanes, digits),
-    );
-}
-
-/// Turns numbers below F(48), modulo 2^32, into their first 32 digits, and the same numbers shifted down into the other digits.
-#[inline(always)]
-fn up_to_48_digits<P: Packing>(lanes: P, values: &mut [u32], coarse: &mut [u32]) {
-    for (values, coarse) in values.chunks_exact_mut(width::<P>()).zip(coarse.chunks_exact_mut(width::<P>())) {
-        let [lower, upper] = digits::split::<P, 32>(lanes, load(values), load(coarse));
-        store(lower, values);
-        store(upper, coarse);
-    }
-    for vector in values.chunks_exact_mut(width::<P>()) {
-        store(digits::halves(lanes, load(vector)), vector);
-    }
-    to_digits(lanes, values);
-    // Two vectors of those share one, in the two halves of each lane.
-    for four in coarse.chunks_exact_mut(4 * width::<P>()) {
-        let [a, b, c, d] = load(four);
-        let [first, second] = digits::of_16(
-            lanes,
-            [lanes.or(a, lanes.shift_left_32(b, 16)), lanes.or(c, lanes.shift_left_32(d, 16))],
-        );
-        let low = lanes.splat_32(0xffff);
-        store(
-            [
-                lanes.and(first, low),
-                lanes.shift_right_32(first, 16),
-                lanes.and(second, low),
-                lanes.shift_right_32(second, 16),
-            ],
-            four,
-        );
-    }
-}
-
 #[inline(always)]
 fn joined(lower: &[u32], upper: &[u32]) -> impl Iterator<Item = u64> {
     lower.iter().zip(upper).map(|(lower, upper)| u64::from(*lower) | u64::from(*upper) << 32)
@@ -346,79 +211,4 @@ fn up_to_92_digits<P: Packing, L: Lane>(
     }
     output.put(codes[..values.len()].iter().copied());
     Some(())
-}
-
-/// Appends 64-bit lanes of `N` code words each.
-#[inline(always)]
-fn put_codes<P: Packing, L: Lane, const N: usize>(
-    lanes: P,
-    codes: Codes<&[u32]>,
-    misfits: u128,
-    numbers: &[L],
-    bias: u64,
-    output: &mut Output<'_>,
-) -> Option<()> {
-    let code = |(bits, lengths): (&[u32; 2], &[u32; 2])| {
-        if P::JOINS_PAIRS {
-            (load(bits), load(lengths))
-        } else {
-            (
-                u64::from(bits[0]) | u64::from(bits[1]).wrapping_shl(lengths[0]),
-                lengths[0].wrapping_add(lengths[1]).into(),
-            )
-        }
-    };
-    let (bits, lengths) = (codes.bits.as_chunks().0, codes.lengths.as_chunks().0);
-    put_around::<L, N>(
-        lanes,
-        misfits,
-        numbers,
-        bias,
-        output,
-        #[inline(always)]
-        |output, range| output.put(bits[range.clone()].iter().zip(&lengths[range]).map(code)),
-    )
-}
-
-/// Lets `put` append ranges of lanes of `N` numbers each, and packs the lanes with a misfit by tables.
-#[inline(always)]
-fn put_around<L: Lane, const N: usize>(
-    lanes: impl Packing,
-    mut misfits: u128,
-    numbers: &[L],
-    bias: u64,
-    output: &mut Output<'_>,
-    put: impl Fn(&mut Output<'_>, Range<usize>),
-) -> Option<()> {
-    let mut start = 0;
-    loop {
-        let end = (misfits.trailing_zeros() as usize).min(numbers.len()) / N;
-        put(output, start..end);
-        if misfits == 0 {
-            return Some(());
-        }
-        by_tables(lanes, &numbers[N * end..][..N], bias, output)?;
-        start = end + 1;
-        misfits &= u128::MAX.unbounded_shl((N * start) as u32);
-    }
-}
-
-impl Output<'_> {
-    /// Appends code words, each given as up to 64 bits and their length.
-    #[inline(always)]
-    fn put(&mut self, codes: impl Iterator<Item = (u64, u64)>) {
-        let words = self.bytes[self.len..].as_chunks_mut::<8>().0;
-        let Carry { bits: mut held, len: mut place } = self.carry;
-        for (bits, length) in codes {
-            let placed = bits << (place % 64);
-            let word = held | placed;
-            words[(place / 64) as usize] = word.to_le_bytes();
-            let spilt = bits.rotate_left(place as u32) ^ placed;
-            let next = place + length;
-            held = select_unpredictable(next ^ place >= 64, spilt, word);
-            place = next;
-        }
-        self.carry = Carry { bits: held, len: place % 64 };
-        self.len += (place / 64) as usize * 8;
-    }
 }

@@ -3,10 +3,10 @@
 //! A number is split into upper and lower digits by multiplying with a power of 1/φ, until the pieces index a table in
 //! registers. The upper digits, read on their own, are worth that product rounded, or one less.
 
-use super::operations::{Arithmetic, Table64};
 use crate::code::tables::const_array;
 use crate::code::weights::{weigh, weight, zeckendorf};
 use crate::code::word::inverse_phi_power;
+use crate::kernels::shuffle128::operations::{Arithmetic, Table64};
 
 const DIGITS: Table64 = Table64::new(const_array!([u8; 64], |value| zeckendorf(value as u128)));
 /// The low byte of what a value's digits are worth eight places up.
