@@ -144,8 +144,9 @@ impl Term<'_> {
     }
 }
 
-/// The first ids that the `wanted` blocks with the greatest bounds can have, ascending.
-fn best_blocks(blocks: &[BlockBound], wanted: usize) -> Vec<u32> {
+/// The first ids, ascending, that the blocks with the greatest bounds can have: enough blocks to start a search for `count` hits.
+fn best_blocks(blocks: &[BlockBound], count: usize) -> Vec<u32> {
+    let wanted = count.min(10).max(count / 32).min(blocks.len().max(1));
     let mut best: Vec<(Reverse<u32>, u32)> = Vec::with_capacity(2 * wanted);
     let keep_wanted = |best: &mut Vec<(Reverse<u32>, u32)>| {
         let (_, &mut (Reverse(worst), _), _) = best.select_nth_unstable(wanted - 1);
@@ -182,13 +183,9 @@ fn first_threshold(
 ) -> Result<u64, Error> {
     let long_enough = (0..lists.len()).filter(|term| lists[*term].len() >= count);
     let Some(rarest) = long_enough.min_by_key(|term| lists[*term].len()) else { return Ok(0) };
-    let wanted = count.min(10).max(count / 32);
-    if lists.len() == 1 && bounds[0].len() < 4 * wanted {
-        return Ok(0);
-    }
     let mut cursor = lists[rarest].cursor()?;
     let mut scores = Vec::new();
-    for first in best_blocks(&bounds[rarest], wanted) {
+    for first in best_blocks(&bounds[rarest], count) {
         cursor.seek(first)?;
         let (ids, frequencies) = cursor.block_with_frequencies()?;
         let start = scores.len();
@@ -290,10 +287,55 @@ impl Search<'_> {
     }
 }
 
+/// One term needs no windows. Its best blocks are scored first, and then the others that could still have a hit.
+fn top_of_one(bm25: &Bm25, list: &PostingList<'_>, count: usize) -> Result<Vec<Hit>, Error> {
+    let (blocks, weight) = (list.block_bounds()?, bm25.weight(list.len()));
+    let mut hits = Vec::with_capacity(2 * BLOCK_LEN);
+    let mut score_block = |cursor: &mut Cursor<'_>, first: u32, least: &mut u32| -> Result<(), Error> {
+        cursor.seek(first)?;
+        let (ids, frequencies) = cursor.block_with_frequencies()?;
+        let scores = &mut [0; BLOCK_LEN][..ids.len()];
+        bm25.score(weight, ids, frequencies, scores);
+        for (ids, scores) in ids.chunks(16).zip(scores.chunks(16)) {
+            if scores.iter().fold(false, |any, score| any | (score >= least)) {
+                let found = ids.iter().zip(scores).filter(|(_, score)| **score >= *least);
+                hits.extend(found.map(|(&id, &score)| Hit { id, score: score.into() }));
+                if hits.len() / 2 >= count {
+                    *least = hits.select_nth_unstable_by_key(count - 1, Best::rank).1.score as u32;
+                    hits.truncate(count);
+                }
+            }
+        }
+        Ok(())
+    };
+    let mut least = 0;
+    let best_firsts = best_blocks(&blocks, count.div_ceil(2));
+    let mut cursor = list.cursor()?;
+    for first in &best_firsts {
+        score_block(&mut cursor, *first, &mut least)?;
+    }
+    if best_firsts.len() < blocks.len() {
+        cursor = list.cursor()?;
+        let mut first = 0;
+        for block in &blocks {
+            if most_for(weight, block.bound) >= least && best_firsts.binary_search(&first).is_err() {
+                score_block(&mut cursor, first, &mut least)?;
+            }
+            first = block.last.wrapping_add(1);
+        }
+    }
+    hits.sort_unstable_by_key(Best::rank);
+    hits.truncate(count);
+    Ok(hits)
+}
+
 /// The `count` best documents with any of the terms, the best first.
 pub fn top(bm25: &Bm25, lists: &[PostingList<'_>], count: usize) -> Result<Vec<Hit>, Error> {
     if count == 0 {
         return Ok(Vec::new());
+    }
+    if let [list] = lists {
+        return top_of_one(bm25, list, count);
     }
     let bounds: Vec<Vec<BlockBound>> =
         lists.iter().map(PostingList::block_bounds).collect::<Result<_, _>>()?;
