@@ -22,7 +22,7 @@ type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64
 fn colour(codec: &str) -> RGBColor {
     match codec {
         "avx512" | "fibcode" => RGBColor(40, 130, 225),
-        "avx2" | "roaring" => RGBColor(20, 165, 130),
+        "avx2" | "CRoaring" => RGBColor(20, 165, 130),
         "sse41" | "neon" => RGBColor(220, 95, 60),
         "sse2" | "tantivy" => RGBColor(215, 145, 20),
         "scalar" => RGBColor(200, 100, 170),
@@ -169,13 +169,15 @@ fn sweep(run: &Run, task: &str, title: &str, step: usize, path: &Path) -> Result
     Ok(canvas.present()?)
 }
 
-/// Size against the time for an AND, on each collection. Elias-Fano would be far off the chart.
+/// Size against the time for an AND, on each collection.
 fn size_and_time(run: &Run, path: &Path) -> Result<()> {
-    let codecs = ["fibcode", "tantivy", "roaring"];
+    let codecs = ["fibcode", "tantivy", "CRoaring"];
     let point = |set, codec| {
+        // AVX2 if the CPU has it, since most servers have no better.
+        let kernel = if run.find("AND", set, "avx2").is_some() { "avx2" } else { &run.kernel };
         Some((
             run.find("size of ids", set, codec)?.bits_per_value,
-            (run.find("AND", set, if codec == "fibcode" { &run.kernel } else { codec })?.ns_per_value / 1e3)
+            (run.find("AND", set, if codec == "fibcode" { kernel } else { codec })?.ns_per_value / 1e3)
                 .log10(),
         ))
     };
