@@ -45,8 +45,16 @@ simd128!(
 );
 
 simd128!(
-    #[instructions(and_not = v128_andnot, sub_8 = u8x16_sub, or = v128_or, xor = v128_xor, add_32 = u32x4_add, multiply_32 = u32x4_mul, shift_right_32 = u32x4_shr, shift_left_32 = u32x4_shl, sub_32 = u32x4_sub, scale_16 = i16x8_q15mulr_sat, narrow_16 = u8x16_narrow_i16x8, narrow_32 = u16x8_narrow_i32x4)]
+    #[instructions(and_not = v128_andnot, sub_8 = u8x16_sub, or = v128_or, xor = v128_xor, add_32 = u32x4_add, multiply_32 = u32x4_mul, sub_32 = u32x4_sub, scale_16 = i16x8_q15mulr_sat, narrow_16 = u8x16_narrow_i16x8, narrow_32 = u16x8_narrow_i32x4)]
     impl Arithmetic for Simd128 {
+        fn shift_right_32(self, lanes: v128, places: u32) -> v128 {
+            u32x4_shr(lanes, places)
+        }
+
+        fn shift_left_32(self, lanes: v128, places: u32) -> v128 {
+            u32x4_shl(lanes, places)
+        }
+
         fn weigh_16(self, lanes: v128, low: u16, high: u16) -> v128 {
             i32x4_dot_i16x8(lanes, cast([[low, high]; 4]))
         }
@@ -82,8 +90,16 @@ simd128!(
 );
 
 simd128!(
-    #[instructions(add_16 = u16x8_add, sub_16 = u16x8_sub, add_64 = u64x2_add, multiply_16 = u16x8_mul, shift_right_16 = u16x8_shr, shift_right_64 = u64x2_shr, equal_32 = u32x4_eq, equal_64 = u64x2_eq)]
+    #[instructions(add_16 = u16x8_add, sub_16 = u16x8_sub, add_64 = u64x2_add, multiply_16 = u16x8_mul, equal_32 = u32x4_eq, equal_64 = u64x2_eq)]
     impl Vector128 for Simd128 {
+        fn shift_right_16(self, lanes: v128, places: u32) -> v128 {
+            u16x8_shr(lanes, places)
+        }
+
+        fn shift_right_64(self, lanes: v128, places: u32) -> v128 {
+            u64x2_shr(lanes, places)
+        }
+
         fn widen_8(self, bytes: v128) -> [v128; 2] {
             [u16x8_extend_low_u8x16(bytes), u16x8_extend_high_u8x16(bytes)]
         }
