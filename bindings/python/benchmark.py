@@ -3,6 +3,7 @@
     python benchmark.py NUMBERS.txt ../c/target/release/libfibcode.so [TEXT.txt]
 
 The numbers are positive, below 2**32, and one a line. The text has one document a line.
+The other libraries come with the extra `dev`.
 """
 
 import ctypes
