@@ -107,6 +107,7 @@ pub(crate) trait Vectors: Copy {
     }
 
     /// A bit for each lane that holds `value`.
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
     #[inline(always)]
     fn equal_mask(self, lanes: Self::Vector, value: u32) -> u32 {
         bytemuck::cast_slice(&[lanes])

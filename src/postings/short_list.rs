@@ -21,6 +21,7 @@ const IMPLIED_TAG: u8 = 8;
 const CODED_TAG: u8 = 16;
 /// The last two kinds with more ids, whose count follows.
 const LONGER_IMPLIED_TAG: u8 = 24;
+#[cfg(feature = "alloc")]
 const LONGER_CODED_TAG: u8 = 25;
 /// The counts that a tag can hold.
 const TAG_COUNTS: core::ops::Range<usize> = 2..10;
