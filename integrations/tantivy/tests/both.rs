@@ -33,9 +33,9 @@ const QUERIES: &[&str] = &[
 fn documents() -> Vec<String> {
     let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
     let mut document = |line: u32| {
-        let len = if line % 997 == 0 { 3000 } else { rng.random_range(1..12) };
+        let len = if line.is_multiple_of(997) { 3000 } else { rng.random_range(1..12) };
         // Some stretches have few words, so that ids cluster.
-        let most = if line / 300 % 3 == 0 { 3.0 } else { 10.0 };
+        let most = if (line / 300).is_multiple_of(3) { 3.0 } else { 10.0 };
         let words: String =
             (0..len).map(|_| format!("w{} ", 2f32.powf(rng.random_range(0.0..most)) as u32)).collect();
         // Wide steps make blocks that are longer than a size byte can say exactly.
