@@ -18,7 +18,7 @@ use crate::kernels::{Backend, Task};
 /// The ids of the documents that have the phrase, ascending; none if it has no terms.
 ///
 /// Each term is its list and its place in the phrase. Only the distances between places count. A term may be given twice, and
-/// a place may be left out, for a stop word.
+/// a place may be left out, for a stop word. Any empty list can stand for a term that no document has.
 ///
 /// ```
 /// use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
@@ -40,7 +40,7 @@ use crate::kernels::{Backend, Task};
 ///
 /// # Errors
 ///
-/// Beside damage, [`Error::InvalidParameter`] if a list has no positions, and [`Error::LimitExceeded`] if the memory is full.
+/// Beside damage, [`Error::InvalidParameter`] if a list has ids but no positions, and [`Error::LimitExceeded`] if the memory is full.
 /// A block of 128 postings with 2^32 positions or more counts as damage here.
 pub fn phrase(terms: &[(PostingList<'_>, u32)]) -> Result<Vec<u32>, Error> {
     let mut ids = Vec::new();
@@ -65,12 +65,14 @@ pub fn phrase_count(terms: &[(PostingList<'_>, u32)]) -> Result<usize, Error> {
 type Collect<'a> = &'a mut dyn FnMut(&[u32]) -> Result<(), Error>;
 
 fn search(terms: &[(PostingList<'_>, u32)], collect: Collect<'_>) -> Result<(), Error> {
-    if terms.iter().any(|(list, _)| list.contents() != Contents::Positions) {
+    if terms.iter().any(|(list, _)| list.contents() != Contents::Positions && !list.is_empty()) {
         return Err(Error::InvalidParameter);
     }
     let mut ordered: Vec<_> = terms.iter().collect();
     ordered.sort_by_key(|(list, _)| list.len());
-    let Some(&(lead, lead_place)) = ordered.first() else { return Ok(()) };
+    let Some(&(lead, lead_place)) = ordered.first().filter(|(list, _)| !list.is_empty()) else {
+        return Ok(());
+    };
     if ordered.len() == 1 {
         return collect(&lead.to_vec()?);
     }

@@ -84,9 +84,14 @@ fn a_phrase_needs_positions_and_does_not_wrap() {
     assert_eq!(postings::phrase(&[]), Ok(vec![]));
     let ids = postings::encode(&[1]).unwrap();
     assert_eq!(postings::phrase_count(&[(PostingList::new(&ids).unwrap(), 0)]), Err(Error::InvalidParameter));
+    let absent = postings::encode(&[]).unwrap();
+    let (absent, ids) = (PostingList::new(&absent).unwrap(), PostingList::new(&ids).unwrap());
+    assert_eq!(postings::phrase(&[(absent, 0), (ids, 1)]), Err(Error::InvalidParameter));
     let ends =
         in_version_3(&Postings { ids: vec![1], positions: vec![vec![0, u32::MAX]], ..Postings::default() });
     let list = PostingList::new(&ends).unwrap();
+    assert_eq!(postings::phrase(&[(list, 0), (absent, 1)]), Ok(vec![]));
+    assert_eq!(postings::phrase_count(&[(absent, 0)]), Ok(0));
     let count = |places: [u32; 2]| postings::phrase_count(&places.map(|place| (list, place))).unwrap();
     assert_eq!([[0, 1], [1, 0], [0, u32::MAX]].map(count), [0, 0, 1]);
 }

@@ -27,7 +27,7 @@ pub unsafe extern "C" fn fibcode_cursor_new(
         call(cursor, error, || {
             let bytes = list.bytes()?;
             let list = PostingList::new(bytes)?;
-            let has_positions = list.contents() == Contents::Positions;
+            let has_positions = list.contents() == Contents::Positions || list.is_empty();
             Ok(Box::into_raw(Box::new(Cursor { place: list.cursor()?, bytes, has_positions })))
         })
     }

@@ -198,7 +198,19 @@ static void blocks(void) {
   REFUSED(fibcode_block_decode(0, (uint8_t *)ids, 16, ids, 4, &read, NULL));
 }
 
+static void an_empty_list_has_no_positions_to_lack(void) {
+  uint8_t bytes[16];
+  size_t len, count = 1;
+  fibcode_cursor *cursor;
+  OK(fibcode_postings_encode(NULL, 0, bytes, sizeof bytes, &len, NULL));
+  OK(fibcode_cursor_new((fibcode_list){bytes, len}, &cursor, NULL));
+  OK(fibcode_cursor_positions(cursor, NULL, 0, &count, NULL));
+  CHECK(count == 0);
+  fibcode_cursor_free(cursor);
+}
+
 int main(void) {
+  an_empty_list_has_no_positions_to_lack();
   for (uint32_t layout = 0; layout <= FIBCODE_LAYOUT_MSB_FIRST_LE32; layout++) {
     for (uint32_t transform = 0; transform <= FIBCODE_TRANSFORM_NON_STRICT_GAPS; transform++) {
       round_trip32((fibcode_format){layout, transform, 0, 0});
