@@ -26,10 +26,13 @@ pub fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBy
     })
 }
 
-/// Whether `data` is a buffer whose items are single bytes.
+/// Whether `data` is a buffer whose items are single bytes, and not truth values.
 pub fn holds_bytes(data: &Bound<'_, PyAny>) -> bool {
-    let item_size = || PyMemoryView::from(data)?.getattr("itemsize")?.extract::<usize>();
-    data.is_instance_of::<PyBytes>() || item_size().is_ok_and(|size| size == 1)
+    let has_byte_items = || -> PyResult<bool> {
+        let view = PyMemoryView::from(data)?;
+        Ok(view.getattr("itemsize")?.eq(1)? && !view.getattr("format")?.contains("?")?)
+    };
+    data.is_instance_of::<PyBytes>() || has_byte_items().unwrap_or(false)
 }
 
 impl<'py> Data<'py> {

@@ -1,6 +1,7 @@
 //! The compiled part of the Python module. `python/fibcode` has the rest, and the type stubs.
 
 mod buffers;
+mod chunk;
 mod errors;
 mod file;
 mod integers;
@@ -20,6 +21,8 @@ fn run<R: Ungil>(py: Python<'_>, bytes: usize, work: impl FnOnce() -> R + Ungil)
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::chunk::{pack_chunk, unpack_chunk};
     #[pymodule_export]
     use crate::errors::DecodeError;
     #[pymodule_export]

@@ -142,6 +142,43 @@ def test_memory_that_can_change_is_copied():
     assert [list(found) for found in lists] == [[3, 9]] * 2
 
 
+@pytest.mark.parametrize("protocol", [2, 4, 5])
+def test_an_unpickled_array_is_copied(protocol):
+    # NumPy keeps a large one in the pickle's own `bytes`.
+    data = pickle.loads(pickle.dumps(np.frombuffer(stored(1), "u1").copy(), protocol))
+    locked = data[:]
+    locked.flags.writeable = False
+    lists = [PostingList(data), PostingList(locked), PostingList(memoryview(data).toreadonly())]
+    data[:] = 0
+    assert lists == [PostingList(stored(1))] * 3
+
+
+def test_lists_of_the_same_bytes_are_equal():
+    one, same, other = PostingList(stored(1)), PostingList(bytearray(stored(1))), PostingList(stored(2))
+    assert one == same and not one != same and hash(one) == hash(same)
+    assert one != other and one != stored(1) and len({one, same, other}) == 2
+
+
+def test_a_cursor_reads_frequencies_and_positions():
+    cursor = PostingList(stored(2)).cursor()
+    for target in [0, 5, 700, 2990]:
+        expected = np.flatnonzero(TEXT[cursor.seek(target)] == 2)
+        assert cursor.frequency() == len(expected) and np.array_equal(cursor.positions(), expected)
+    cursor.seek(3000)
+    assert (cursor.frequency(), cursor.positions().tolist()) == (0, [])
+    plain = PostingList(postings.encode([3])).cursor()
+    with pytest.raises(ValueError, match="has no positions"):
+        plain.positions()
+    assert (plain.value, plain.frequency()) == (3, 1)
+
+
+def test_an_absent_term():
+    for absent in [postings.encode([]), postings.encode([], frequencies=[]), stored(99)]:
+        assert postings.phrase([stored(1), absent]).tolist() == []
+        assert postings.phrase_count([absent, stored(1)]) == 0
+        assert PostingList(absent).positions().size == PostingList(absent).cursor().positions().size == 0
+
+
 def test_damage_is_a_decode_error_or_other_numbers():
     sound = stored(9)
     refused = 0

@@ -89,26 +89,17 @@ def test_zarr_on_disk_read_by_another_process(tmp_path, dtype, order):
     assert printed.strip() == str(values.tolist())
 
 
-def test_every_bit_of_a_chunk_is_checked():
+def test_bare_bytes_take_the_codecs_dtype():
     codec = numcodecs.get_codec({"id": "fibcode", "dtype": "<i2"})
-    chunk = bytearray(codec.encode(np.array([-3, 0, 900], "<i2").tobytes()))
+    chunk = codec.encode(np.array([-3, 0, 900], "<i2").tobytes())
     assert codec.decode(chunk, np.zeros(3, "<i2")).tolist() == [-3, 0, 900]
-    for bit in range(8 * len(chunk)):
-        chunk[bit // 8] ^= 1 << bit % 8
-        with pytest.raises(fibcode.DecodeError):
-            codec.decode(chunk)
-        chunk[bit // 8] ^= 1 << bit % 8
     with pytest.raises(TypeError):
         numcodecs.get_codec({"id": "fibcode"}).encode(np.zeros(3))
 
 
-def test_version_1_of_the_chunk_opens():
-    values = numcodecs.get_codec({"id": "fibcode"}).decode((HERE / "chunk-v1.bin").read_bytes())
-    assert values.dtype == "<i4" and values.tolist() == [n * n - 500 for n in range(100)]
-
-
-def test_the_manual(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["python.md", "zarr.md"])
+def test_the_manual(tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path)
-    examples = re.findall(r"```python\n(.*?)```", (HERE.parents[2] / "docs/python.md").read_text(), re.S)
+    examples = re.findall(r"```python\n(.*?)```", (HERE.parents[2] / "docs" / page).read_text(), re.S)
     assert examples
     exec("\n".join(examples), {})

@@ -35,12 +35,39 @@ def test_every_type_and_shape(tmp_path, dtype, shape, options):
         assert np.array_equal(zarr.open_array(tmp_path)[...], values)
 
 
-@pytest.mark.parametrize("dtype", ["f4", "bool", "M8[s]", "c8"])
+@pytest.mark.parametrize("dtype", ["f4", "c8"])
 @pytest.mark.parametrize("shards", [None, (8,)])
-def test_other_types_are_refused_when_the_array_is_made(tmp_path, dtype, shards):
+def test_other_types_are_refused_before_a_chunk_is_written(tmp_path, dtype, shards):
     with pytest.raises(TypeError, match="stores integers"):
-        zarr.create_array(tmp_path, shape=(8,), chunks=(4,), shards=shards, dtype=dtype, **FIBCODE)
-    assert not (tmp_path / "zarr.json").exists()
+        zarr.create_array(tmp_path, shape=(8,), chunks=(4,), shards=shards, dtype=dtype, **FIBCODE)[:] = 1
+    assert not (tmp_path / "c").exists()
+
+
+@pytest.mark.parametrize("dtype", ["bool", "M8[ns]", ">M8[D]", "m8[s]"])
+@pytest.mark.parametrize(
+    "options", [FIBCODE, {**FIBCODE, "shards": (8, 4)}, {"zarr_format": 2, "compressors": {"id": "fibcode"}}]
+)
+def test_booleans_dates_and_durations(tmp_path, dtype, options):
+    values = np.resize([0, 1, -(2**63), 19_000, 0, 0, -5], (9, 5)).astype(dtype)
+    zarr.create_array(tmp_path, shape=values.shape, chunks=(4, 2), dtype=dtype, **options)[:] = values
+    found = zarr.open_array(tmp_path)[:]
+    assert found.dtype.name == values.dtype.name and found.tolist() == values.tolist()
+
+
+@pytest.mark.filterwarnings("ignore:Numcodecs codecs")
+@pytest.mark.parametrize("shards", [None, (8,)])
+def test_the_dtype_after_the_filters_counts(tmp_path, shards):
+    def stored(values, name, **configuration):
+        filters = [{"name": f"numcodecs.{name}", "configuration": configuration}]
+        options = {"chunks": (4,), "shards": shards, "filters": filters, "overwrite": True}
+        zarr.create_array(tmp_path, data=values, **options, **FIBCODE)
+        return zarr.open_array(tmp_path)[:].tolist()
+
+    values = np.arange(10) / 4
+    assert stored(values, "fixedscaleoffset", offset=1, scale=4, dtype="f8", astype="i2") == values.tolist()
+    assert stored(4 * values, "astype", encode_dtype="u1", decode_dtype="f8") == list(range(10))
+    with pytest.raises(TypeError, match="stores integers"):
+        stored(np.arange(10), "astype", encode_dtype="f4", decode_dtype="i8")
 
 
 def test_a_configuration_is_refused():
@@ -64,12 +91,17 @@ def test_a_damaged_or_foreign_chunk_is_an_error(tmp_path):
             zarr.open_array(tmp_path / "10i4")[:]
 
 
-def test_version_1_opens_and_is_what_is_written(tmp_path):
+def test_version_1_opens_and_can_be_changed(tmp_path):
     values = (np.arange(100) ** 2 - 500).reshape(10, 10)
     assert np.array_equal(zarr.open_array(GOLDEN, mode="r")[:], values)
-    shutil.copy(GOLDEN / "zarr.json", tmp_path)
-    zarr.open_array(tmp_path)[:] = values
-    assert (tmp_path / "c/0/0").read_bytes() == (GOLDEN / "c/0/0").read_bytes()
+    shutil.copytree(GOLDEN, tmp_path, dirs_exist_ok=True)
+    zarr.open_array(tmp_path)[3] = values[3] = 7
+    assert np.array_equal(zarr.open_array(tmp_path)[:], values)
+
+
+def test_version_2_opens():
+    values = (np.arange(100) ** 2 - 500).reshape(10, 10).astype("M8[s]")
+    assert np.array_equal(zarr.open_array(GOLDEN.with_name("array-v2.zarr"), mode="r")[:], values)
 
 
 def test_the_workers_of_dask_find_the_codec(tmp_path):

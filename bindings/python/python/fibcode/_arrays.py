@@ -1,6 +1,5 @@
 """Other libraries' arrays as NumPy's, with no value lost or made up on the way."""
 
-import mmap
 from typing import Any
 
 import numpy as np
@@ -44,6 +43,8 @@ def refuse_widened_bytes(view: memoryview) -> None:
     items = np.asarray(view).ravel()
     if items.dtype.kind == "O":
         raise TypeError("the data holds Python objects, not bytes; give bytes(list(data))")
+    if items.dtype.kind == "b":
+        raise TypeError("the data holds truth values, not bytes; give np.packbits(data) if they are its bits")
     if items.dtype.kind not in "iuf":
         return
 
@@ -57,15 +58,3 @@ def refuse_widened_bytes(view: memoryview) -> None:
                 f"each {items.dtype} item of the data fits one byte; give data.astype('u1') if the items are "
                 "the stream's bytes, or data.view('u1') if they are its words"
             )
-
-
-def unchanging_view(data: Any) -> NDArray[np.uint8] | None:  # noqa: ANN401
-    """An array over a buffer, if that is contiguous and belongs to `bytes` or to a read-only map."""
-    owner = data
-    while isinstance(owner, memoryview | np.ndarray):
-        owner = owner.obj if isinstance(owner, memoryview) else owner.base
-    if not isinstance(owner, bytes | mmap.mmap) or not memoryview(owner).readonly:
-        return None
-    # A view of its own, which the caller cannot release.
-    view = memoryview(data)
-    return np.frombuffer(view, np.uint8) if view.c_contiguous and view.nbytes else None

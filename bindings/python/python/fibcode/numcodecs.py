@@ -14,7 +14,7 @@ __all__ = ["Fibcode"]
 
 
 class Fibcode(Codec):  # type: ignore[misc]
-    """Stores any integers, with checksums.
+    """Stores integers, booleans, dates and durations, with checksums.
 
     Give `dtype` where chunks arrive as bare bytes; otherwise each chunk's own is used.
     """
@@ -30,7 +30,7 @@ class Fibcode(Codec):  # type: ignore[misc]
         values = ensure_contiguous_ndarray(buf)
         if self.dtype is not None:
             values = values.view(self.dtype)
-        return _chunk.pack(values)
+        return _chunk.pack(_chunk.as_integers(values))
 
     def decode(self, buf: object, out: object = None) -> NDArray[Any]:
         values: NDArray[Any] = ndarray_copy(_chunk.unpack(ensure_contiguous_ndarray(buf).view("u1")), out)

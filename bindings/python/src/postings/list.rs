@@ -1,27 +1,30 @@
 //! Reading one list.
 
+use std::hash::{DefaultHasher, Hasher};
+use std::ops::Deref;
 use std::sync::Arc;
 
 use fibcode::Error;
 use fibcode::block::BLOCK_LEN;
-use fibcode::postings::{self, Contents, OwnedCursor};
+use fibcode::postings::{self, Contents};
 use numpy::PyArray1;
 use pyo3::exceptions::{PyIndexError, PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PySlice;
 
-use super::Array;
-use super::stored::Stored;
-use crate::buffers::holds_bytes;
+use super::stored::{Stored, holds_list};
+use super::{Array, Cursor, lacks_positions};
 use crate::integers::array_of_u32;
 use crate::{errors, run};
 
 /// An encoded posting list. `bytes`, a read-only `mmap` and views of them are read in place. Other buffers are copied.
+///
+/// Two lists are equal if their bytes are.
 #[pyclass(frozen, sequence, module = "fibcode.postings")]
 pub struct PostingList(pub(super) Arc<Stored>);
 
 /// Any integer, as the nearest one from -1 to 2^32.
-fn clamped(value: &Bound<'_, PyAny>) -> PyResult<i64> {
+pub(super) fn clamped(value: &Bound<'_, PyAny>) -> PyResult<i64> {
     match value.extract::<i64>() {
         Err(error) if error.is_instance_of::<PyOverflowError>(value.py()) => {
             Ok(if value.lt(0)? { -1 } else { 1 << 32 })
@@ -36,6 +39,19 @@ fn grow(values: &mut Vec<u32>, count: usize) -> Result<&mut [u32], Error> {
     values.try_reserve(count).map_err(|_| Error::LimitExceeded { index: len as u64 })?;
     values.resize(len + count, 0);
     Ok(&mut values[len..])
+}
+
+/// Appends the positions in the cursor's document. More than `limit` in all are damage.
+pub(super) fn append_positions<B: Deref<Target: AsRef<[u8]>>>(
+    cursor: &mut postings::Cursor<'_, B>,
+    limit: usize,
+    positions: &mut Vec<u32>,
+) -> Result<(), Error> {
+    let count = cursor.frequency()? as usize;
+    if count > limit - positions.len() {
+        return Err(Error::Malformed);
+    }
+    cursor.positions(grow(positions, count)?).map(|_| ())
 }
 
 /// The ids at the indices from `first` to `last`, in steps.
@@ -55,6 +71,21 @@ fn ids_between(
 }
 
 impl PostingList {
+    /// Opens a buffer that is known to be a list's bytes.
+    pub(super) fn open(data: &Bound<'_, PyAny>) -> PyResult<PostingList> {
+        let list = PostingList(Arc::new(Stored::new(data)?));
+        list.with(data.py(), |_| Ok(())).map(|()| list)
+    }
+
+    /// How many positions the list can hold, so that a damaged frequency cannot fill the memory. It must have positions.
+    pub(super) fn position_limit(&self, py: Python<'_>) -> PyResult<usize> {
+        if self.with(py, |list| Ok(lacks_positions(&list)))? {
+            return Err(PyValueError::new_err("the list has no positions"));
+        }
+        // A block takes at least a byte.
+        Ok(self.bytes().len().saturating_mul(BLOCK_LEN))
+    }
+
     fn with<R>(
         &self,
         py: Python<'_>,
@@ -96,14 +127,23 @@ impl PostingList {
 #[pymethods]
 impl PostingList {
     #[new]
-    pub(super) fn new(data: &Bound<'_, PyAny>) -> PyResult<PostingList> {
-        if !holds_bytes(data) {
+    fn new(data: &Bound<'_, PyAny>) -> PyResult<PostingList> {
+        if !holds_list(data)? {
             return Err(PyTypeError::new_err(
                 "a PostingList reads bytes; encode ids first, with postings.encode",
             ));
         }
-        let list = PostingList(Arc::new(Stored::new(data)?));
-        list.with(data.py(), |_| Ok(())).map(|()| list)
+        PostingList::open(data)
+    }
+
+    fn __eq__(&self, other: &PostingList) -> bool {
+        self.bytes() == other.bytes()
+    }
+
+    fn __hash__(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        hasher.write(self.bytes());
+        hasher.finish()
     }
 
     fn __len__(&self, py: Python<'_>) -> PyResult<usize> {
@@ -143,9 +183,7 @@ impl PostingList {
 
     /// A cursor at the first id.
     fn cursor(&self, py: Python<'_>) -> PyResult<Cursor> {
-        OwnedCursor::new(self.0.clone())
-            .map(|cursor| Cursor(Box::new(cursor)))
-            .map_err(|error| errors::of_decoding(py, error))
+        Cursor::new(self).map_err(|error| errors::of_decoding(py, error))
     }
 
     /// All ids, as an array of uint32.
@@ -205,58 +243,14 @@ impl PostingList {
 
     /// The positions of the first id, then those of the second, and so on: as many as each one's frequency.
     fn positions<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
-        if self.with(py, |list| Ok(list.contents()))? != Contents::Positions {
-            return Err(PyValueError::new_err("the list has no positions"));
-        }
-        // A block takes at least a byte, so a damaged frequency cannot fill the memory.
-        let most = self.bytes().len().saturating_mul(BLOCK_LEN);
+        let limit = self.position_limit(py)?;
         self.array(py, |list| {
             let (mut all, mut cursor) = (Vec::new(), list.cursor()?);
             while cursor.value().is_some() {
-                let count = cursor.frequency()? as usize;
-                if count > most - all.len() {
-                    return Err(Error::Malformed);
-                }
-                cursor.positions(grow(&mut all, count)?)?;
+                append_positions(&mut cursor, limit, &mut all)?;
                 cursor.advance()?;
             }
             Ok(all)
         })
-    }
-}
-
-/// A place in a posting list, which only moves forward. Iterating gives the ids from there on.
-#[pyclass(module = "fibcode.postings")]
-pub struct Cursor(Box<OwnedCursor<Arc<Stored>>>);
-
-#[pymethods]
-impl Cursor {
-    /// The id that the cursor is at, or None at the end.
-    #[getter]
-    fn value(&self) -> Option<u32> {
-        self.0.value()
-    }
-
-    /// Move to the next id and return it, or None at the end.
-    fn advance(&mut self, py: Python<'_>) -> PyResult<Option<u32>> {
-        self.0.advance().map_err(|error| errors::of_decoding(py, error))
-    }
-
-    /// Move on to the first id that is `target` or more and return it, or None at the end.
-    fn seek(&mut self, target: &Bound<'_, PyAny>) -> PyResult<Option<u32>> {
-        let found = match clamped(target)?.max(0).try_into() {
-            Ok(least) => self.0.seek(least),
-            Err(_) => self.0.seek(u32::MAX).and_then(|_| self.0.advance()),
-        };
-        found.map_err(|error| errors::of_decoding(target.py(), error))
-    }
-
-    fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
-        this
-    }
-
-    fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<u32>> {
-        let id = self.0.value();
-        self.advance(py).map(|_| id)
     }
 }

@@ -1,14 +1,22 @@
 //! Posting lists.
 
+mod cursor;
 mod encode;
 mod list;
 mod queries;
 mod stored;
 
+pub use cursor::Cursor;
 pub use encode::encode_postings;
-pub use list::{Cursor, PostingList};
+use fibcode::postings::Contents;
+pub use list::PostingList;
 pub use queries::{
     difference, difference_count, intersection, intersection_count, phrase, phrase_count, union, union_count,
 };
 
 type Array<'py> = pyo3::Bound<'py, numpy::PyArray1<u32>>;
+
+/// An empty list, as for a term that no document has, lacks nothing.
+fn lacks_positions(list: &fibcode::postings::PostingList<'_>) -> bool {
+    list.contents() != Contents::Positions && !list.is_empty()
+}

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use fibcode::Error;
-use fibcode::postings::{self, Contents};
+use fibcode::postings;
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
-use super::stored::Stored;
-use super::{Array, PostingList, encode_postings};
-use crate::buffers::holds_bytes;
+use super::stored::{Stored, holds_list};
+use super::{Array, PostingList, encode_postings, lacks_positions};
 use crate::integers::array_of_u32;
 use crate::{errors, run};
 
@@ -19,8 +19,13 @@ type Lists<'a> = &'a [postings::PostingList<'a>];
 fn stored(list: &Bound<'_, PyAny>) -> PyResult<Arc<Stored>> {
     match list.cast::<PostingList>() {
         Ok(list) => Ok(list.get().0.clone()),
-        Err(_) if holds_bytes(list) => Ok(PostingList::new(list)?.0),
-        Err(_) => Ok(PostingList::new(encode_postings(list, None, None, None)?.as_any())?.0),
+        Err(_) if holds_list(list)? => {
+            if !list.is_instance_of::<PyBytes>() {
+                list.py().import("fibcode._lists")?.call_method1("warn_if_like_ids", (list,))?;
+            }
+            Ok(PostingList::open(list)?.0)
+        }
+        Err(_) => Ok(PostingList::open(encode_postings(list, None, None, None)?.as_any())?.0),
     }
 }
 
@@ -92,7 +97,7 @@ fn on_terms<R: Send>(
         if let Some(places) = places.filter(|places| places.len() != lists.len()) {
             return Ok(Err(format!("there are {} places for {} lists", places.len(), lists.len())));
         }
-        if let Some(index) = lists.iter().position(|list| list.contents() != Contents::Positions) {
+        if let Some(index) = lists.iter().position(lacks_positions) {
             return Ok(Err(format!("the list at index {index} has no positions")));
         }
         let place = |index: usize| places.map_or(index as u32, |places| places[index]);
@@ -101,7 +106,8 @@ fn on_terms<R: Send>(
     outcome?.map_err(PyValueError::new_err)
 }
 
-/// The ids of the documents that have the lists' terms one after the other. The lists need positions.
+/// The ids of the documents that have the lists' terms one after the other. The lists need positions,
+/// unless they are empty.
 ///
 /// `places` gives each term's place in the phrase instead, so that a stop word can be left out.
 #[pyfunction]

@@ -5,7 +5,16 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
-use crate::buffers::to_bytes;
+use crate::buffers::{holds_bytes, to_bytes};
+
+/// Whether `data` is a list's bytes, rather than its ids.
+pub fn holds_list(data: &Bound<'_, PyAny>) -> PyResult<bool> {
+    if data.is_instance_of::<PyBytes>() {
+        return Ok(true);
+    }
+    Ok(holds_bytes(data)
+        && data.py().import("fibcode._lists")?.call_method1("holds_list", (data,))?.is_truthy()?)
+}
 
 pub struct Stored(Source);
 
@@ -23,7 +32,7 @@ impl Stored {
         let view: Option<Bound<'_, PyArray1<u8>>> = if data.is_instance_of::<PyBytes>() {
             None
         } else {
-            data.py().import("fibcode._arrays")?.call_method1("unchanging_view", (data,))?.extract()?
+            data.py().import("fibcode._lists")?.call_method1("unchanging_view", (data,))?.extract()?
         };
         let Some(array) = view else { return Ok(Stored(Source::Bytes(to_bytes(data)?.into()))) };
         let bytes: *const [u8] = array.try_readonly()?.as_slice()?;
