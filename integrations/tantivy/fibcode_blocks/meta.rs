@@ -1,19 +1,75 @@
-//! Puts `meta.json` inside another object, so that neither tantivy opens the other's index, even only to add to it.
+//! Puts `meta.json` inside another object, so that stock tantivy does not open our index, even only to add to it.
 
-use crate::TantivyError;
+use serde::ser::SerializeStruct;
+use serde::{Serialize, Serializer};
+use serde_json::Value;
 
-const START: &str = "{\"only_for_tantivy_with_fibcode_blocks\": 1, \"index\":\n";
+use crate::core::META_FILEPATH;
+use crate::directory::error::OpenReadError;
+use crate::error::DataCorruption;
+use crate::index::{IndexMeta, SegmentComponent, SegmentMetaInventory};
+use crate::{Directory, TantivyError};
 
-pub(crate) fn wrap(json: &mut Vec<u8>) {
-    *json = [START.as_bytes(), json, b"}"].concat();
+/// The key of the wrapper's version.
+const MARK: &str = "only_for_tantivy_with_fibcode_blocks";
+const VERSION: u32 = 1;
+const INDEX: &str = "index";
+
+/// What stock tantivy writes.
+struct Unwrapped<'a>(&'a IndexMeta);
+
+impl Serialize for Unwrapped<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        // This is the function that `remote = "Self"` derives, not the trait's.
+        IndexMeta::serialize(self.0, serializer)
+    }
 }
 
-pub(crate) fn unwrap(file: &str) -> crate::Result<String> {
-    let inner = file.strip_prefix(START).and_then(|rest| rest.trim_end().strip_suffix('}'));
-    inner.map(str::to_owned).ok_or_else(|| {
-        TantivyError::InvalidArgument(
-            "this tantivy stores fibcode's blocks, and another wrote this index; index the documents again"
-                .to_owned(),
-        )
-    })
+/// Some engines write `meta.json` themselves, so the wrapper is part of the type's JSON.
+impl Serialize for IndexMeta {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut wrapper = serializer.serialize_struct("IndexMeta", 2)?;
+        wrapper.serialize_field(MARK, &VERSION)?;
+        wrapper.serialize_field(INDEX, &Unwrapped(self))?;
+        wrapper.end()
+    }
+}
+
+/// The same JSON with the first line that release 0.1.1 looks for, so that an engine can go back to that.
+pub(crate) fn to_file(metas: &IndexMeta) -> serde_json::Result<Vec<u8>> {
+    let index = serde_json::to_string_pretty(&Unwrapped(metas))?;
+    Ok(format!("{{\"{MARK}\": {VERSION}, \"{INDEX}\":\n{index}}}").into_bytes())
+}
+
+/// The JSON inside the wrapper, if the index is ours.
+pub(crate) fn unwrap(file: &str, directory: &dyn Directory) -> crate::Result<String> {
+    let json: Value = serde_json::from_str(file.trim_start_matches('\u{feff}')).map_err(damage)?;
+    match json.get(MARK) {
+        Some(version) if *version == VERSION => Ok(json[INDEX].to_string()),
+        Some(_) => Err(refusal("a later release of fibcode wrote this index")),
+        None if has_our_segments(&json.to_string(), directory)? => Ok(json.to_string()),
+        None => Err(refusal("another tantivy wrote this index; index the documents again")),
+    }
+}
+
+/// An engine that wrote `meta.json` itself with release 0.1.1 got no wrapper. The files' footers still tell.
+fn has_our_segments(json: &str, directory: &dyn Directory) -> crate::Result<bool> {
+    let metas = IndexMeta::deserialize(json, &SegmentMetaInventory::default()).map_err(damage)?;
+    for segment in &metas.segments {
+        match directory.open_read(&segment.relative_path(SegmentComponent::Postings)) {
+            Ok(_) => {}
+            Err(OpenReadError::IncompatibleIndex(_)) => return Ok(false),
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(!metas.segments.is_empty())
+}
+
+fn damage(error: serde_json::Error) -> TantivyError {
+    DataCorruption::new(META_FILEPATH.to_path_buf(), format!("the file is damaged or cut short: {error}"))
+        .into()
+}
+
+fn refusal(reason: &str) -> TantivyError {
+    TantivyError::InvalidArgument(format!("this tantivy stores fibcode's blocks, and {reason}"))
 }

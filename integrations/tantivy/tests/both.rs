@@ -146,21 +146,75 @@ fn the_same_hits_through_an_indexs_life_and_no_misreading() {
     }
 }
 
-/// An index that an earlier release wrote must open.
-#[test]
-fn format_1_opens() {
-    use patched::collector::Count;
-    use patched::query::QueryParser;
-
+/// A copy of an index that an earlier release wrote.
+fn golden() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     for file in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/index-v1").read_dir().unwrap() {
         let file = file.unwrap();
         std::fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
     }
+    folder
+}
+
+fn assert_golden_hits(folder: &Path) {
+    use patched::collector::Count;
+    use patched::query::QueryParser;
+
     // Document n of 400 is n % 5 times "a", then "b", then "c" if n is a multiple of 3.
-    let index = patched::Index::open_in_dir(&folder).unwrap();
+    let index = patched::Index::open_in_dir(folder).unwrap();
     let parser = QueryParser::for_index(&index, vec![index.schema().get_field("body").unwrap()]);
     let searcher = index.reader().unwrap().searcher();
     let count = |query| searcher.search(&parser.parse_query(query).unwrap(), &Count).unwrap();
     assert_eq!(["+a +b", "\"a a a b\"", "\"b c\"", "+c -a"].map(count), [320, 160, 134, 27]);
+}
+
+#[test]
+fn format_1_opens() {
+    assert_golden_hits(golden().path());
+}
+
+#[test]
+fn meta_json_opens_however_it_was_written() {
+    let folder = golden();
+    let path = folder.path().join("meta.json");
+    let original = std::fs::read_to_string(&path).unwrap();
+    let metas = patched::Index::open_in_dir(&folder).unwrap().load_metas().unwrap();
+    let sorted = serde_json::to_value(&metas).unwrap();
+    for text in [
+        serde_json::to_string(&metas).unwrap(),
+        serde_json::to_string_pretty(&sorted).unwrap(),
+        original.replace('\n', "\r\n"),
+        format!("\u{feff}{original}"),
+    ] {
+        std::fs::write(&path, &text).unwrap();
+        assert_golden_hits(folder.path());
+        assert!(stock::Index::open_in_dir(&folder).is_err(), "{text}");
+    }
+    // With release 0.1.1, an engine that wrote the file itself got no wrapper.
+    std::fs::write(&path, sorted["index"].to_string()).unwrap();
+    assert_golden_hits(folder.path());
+    assert!(theirs::refusal(folder.path()).contains("1000007"));
+
+    std::fs::write(&path, original.replacen(": 1,", ": 2,", 1)).unwrap();
+    assert!(ours::refusal(folder.path()).contains("later release"));
+}
+
+#[test]
+fn a_cut_meta_json_is_damage() {
+    let folder = golden();
+    let path = folder.path().join("meta.json");
+    let original = std::fs::read_to_string(&path).unwrap();
+    let cut = (0..original.trim_end().len()).map(|len| &original[..len]);
+    for text in cut.chain(["{}", "[]", r#"{"only_for_tantivy_with_fibcode_blocks": 1}"#]) {
+        std::fs::write(&path, text).unwrap();
+        let error = patched::Index::open_in_dir(&folder).unwrap_err();
+        assert!(matches!(error, patched::TantivyError::DataCorruption(_)), "{text}: {error}");
+    }
+}
+
+#[test]
+fn an_empty_index_of_stock_tantivy_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    stock::Index::create_in_dir(&folder, stock::schema::Schema::builder().build()).unwrap();
+    assert!(ours::refusal(folder.path()).contains("index the documents again"));
 }
