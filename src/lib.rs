@@ -84,6 +84,11 @@ pub mod internals {
         crate::block::BlockCodec { kernel: codec.kernel }
     }
 
+    /// The form of the block that `bytes` start with.
+    pub fn block_form(bytes: &[u8]) -> Option<crate::postings::Form> {
+        Some(crate::block::forms::Coding::from_byte(*bytes.first()?)?.form)
+    }
+
     /// The AVX-512 kernel on plain-Rust models of its instructions. It needs AVX2.
     #[cfg(feature = "models")]
     pub fn modelled_avx512() -> Option<crate::Codec> {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use fibcode_measure::figure::Figure;
+
 const MAX_WIDTH: usize = 100;
 
 /// The first column is aligned left, the others right.
@@ -59,6 +61,13 @@ impl Table {
 /// A figure to so many decimals, or nothing.
 pub fn figure(value: Option<f64>, decimals: usize, unit: &str) -> String {
     value.map_or_else(String::new, |value| format!("{value:.decimals$}{unit}"))
+}
+
+/// A measured figure with its error, or nothing. A space stands for a missing mark, so that the errors line up.
+pub fn measured(figure: Option<Figure>, unit: &str) -> String {
+    figure.map_or_else(String::new, |figure| {
+        figure.with_unit(unit) + if figure.mark.is_none() { " " } else { "" }
+    })
 }
 
 /// A count with its thousands apart, and its noun.

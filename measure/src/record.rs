@@ -2,10 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::timer::Timing;
+use crate::cpu;
+use crate::figure::{Figure, Mark};
+use crate::timer::{self, Effort, Race, Timing};
 
 /// The version of the JSON that this release writes.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
+
+const CROWDED: &str = "other programs kept the cores busy, so figures that are bound by memory or use threads may be too \
+                       high; stop them and run again";
 
 /// One run on one machine.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -22,12 +27,18 @@ pub struct Run {
     pub rustc: String,
     /// The commit that was built.
     pub commit: String,
+    /// The median of the rows' clock rates.
+    #[serde(default)]
+    pub estimated_ghz: Option<f64>,
+    /// Why figures may be wrong, and what to do.
+    #[serde(default)]
+    pub notices: Vec<String>,
     /// The measurements.
     pub rows: Vec<Row>,
 }
 
 /// One measurement.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Row {
     /// What was done, such as `decode`.
     pub task: String,
@@ -39,12 +50,93 @@ pub struct Row {
     pub count: usize,
     /// The encoded size.
     pub bits_per_value: f64,
-    /// The best round.
+    /// The time, or 0 in a row that only has a size.
     pub ns_per_value: f64,
-    /// Decoded bytes a second in that round, in units of 10^9.
+    /// Decoded bytes a second at that speed, in units of 10^9.
     pub gb_per_second: f64,
-    /// How much slower the median round was, as a fraction.
+    /// How much slower the median sample was, as a fraction.
     pub spread: f64,
+    /// The time's error, as a fraction. Version 1 has none.
+    #[serde(default)]
+    pub error: Option<f64>,
+    /// Why the time should not be trusted.
+    #[serde(default)]
+    pub mark: Option<Mark>,
+    /// The time in cycles of the estimated clock.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cycles_per_value: Option<f64>,
+    /// The same for an encoded byte.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cycles_per_byte: Option<f64>,
+    /// In a task that times short calls, how many values one call takes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub values_per_call: Option<usize>,
+}
+
+/// What a pass of a race does.
+#[derive(Clone, Debug, Default)]
+pub struct Subject {
+    /// As in [`Row`].
+    pub task: String,
+    /// As in [`Row`].
+    pub set: String,
+    /// The values or the queries; at least one.
+    pub count: usize,
+    /// Their encoded size, or 0.
+    pub encoded_bytes: usize,
+    /// Their decoded size, or 0.
+    pub decoded_bytes: usize,
+    /// As in [`Row`].
+    pub values_per_call: Option<usize>,
+    /// A mark that all its figures get, whatever their samples are.
+    pub mark: Option<Mark>,
+}
+
+impl Subject {
+    /// A pass over so many values or queries, whose sizes play no part.
+    pub fn of_count(task: &str, set: &str, count: usize) -> Subject {
+        Subject { task: task.to_owned(), set: set.to_owned(), count, ..Subject::default() }
+    }
+
+    /// A pass over `values`. Its figures are marked if they are few.
+    pub fn new<T>(task: &str, set: &str, values: &[T], encoded_bytes: usize) -> Subject {
+        let subject = Subject::of_count(task, set, values.len());
+        Subject { encoded_bytes, decoded_bytes: size_of_val(values), ..subject }.marked_if_few()
+    }
+
+    /// The same, with a mark if a branch predictor can learn so few values.
+    #[must_use]
+    pub fn marked_if_few(self) -> Subject {
+        /// [`Mark::notice`] names this number.
+        const ENOUGH_VALUES: usize = 20_000;
+        Subject { mark: (self.count < ENOUGH_VALUES).then_some(Mark::FewValues), ..self }
+    }
+
+    /// A row with the size alone.
+    pub fn row(&self, codec: &str) -> Row {
+        Row {
+            task: self.task.clone(),
+            set: self.set.clone(),
+            codec: codec.to_owned(),
+            count: self.count,
+            bits_per_value: rounded(8.0 * self.encoded_bytes as f64 / self.count as f64),
+            values_per_call: self.values_per_call,
+            ..Row::default()
+        }
+    }
+}
+
+impl Row {
+    /// Nanoseconds a value, if the row has a time. In version 1, the spread stands in for the error.
+    pub fn time(&self) -> Option<Figure> {
+        let error = self.error.unwrap_or(self.spread).abs();
+        (self.ns_per_value > 0.0).then_some(Figure { value: self.ns_per_value, error, mark: self.mark })
+    }
+
+    /// A figure that is in proportion to the time or to the speed, and so has the same error.
+    pub fn derived(&self, value: Option<f64>) -> Option<Figure> {
+        Some(Figure { value: value?, ..self.time()? })
+    }
 }
 
 impl Run {
@@ -52,27 +144,80 @@ impl Run {
     pub fn here(kernel: impl ToString) -> Run {
         Run {
             version: VERSION,
-            cpu: cpu_name().unwrap_or_else(|| format!("unknown {} CPU", std::env::consts::ARCH)),
-            features: features(),
+            cpu: cpu::name().unwrap_or_else(|| format!("unknown {} CPU", std::env::consts::ARCH)),
+            features: cpu::features(),
             kernel: kernel.to_string(),
             rustc: env!("FIBCODE_RUSTC").to_owned(),
             commit: env!("FIBCODE_COMMIT").to_owned(),
+            estimated_ghz: None,
+            notices: Vec::new(),
             rows: Vec::new(),
         }
     }
 
-    /// Adds a timing of `values`, which encode to `bytes`.
-    pub fn add<T>(&mut self, task: &str, set: &str, values: &[T], bytes: usize, timing: &Timing) {
+    /// Adds a row for a timing, and the notice for its mark.
+    pub fn add(&mut self, subject: &Subject, timing: &Timing) {
+        let seconds = timing.seconds.value;
+        let cycles_per =
+            |count: usize| Some(rounded(seconds * timing.hertz.filter(|_| count > 0)? / count as f64));
+        let mark = timing.seconds.mark.max(subject.mark);
         self.rows.push(Row {
-            task: task.to_owned(),
-            set: set.to_owned(),
-            codec: timing.name.clone(),
-            count: values.len(),
-            bits_per_value: rounded(8.0 * bytes as f64 / values.len() as f64),
-            ns_per_value: rounded(timing.seconds * 1e9 / values.len() as f64),
-            gb_per_second: rounded(size_of_val(values) as f64 / timing.seconds / 1e9),
+            ns_per_value: rounded(seconds * 1e9 / subject.count as f64),
+            gb_per_second: rounded(subject.decoded_bytes as f64 / seconds / 1e9),
             spread: rounded(timing.spread),
+            error: Some(rounded(timing.seconds.error)),
+            mark,
+            cycles_per_value: cycles_per(subject.count),
+            cycles_per_byte: cycles_per(subject.encoded_bytes),
+            ..subject.row(&timing.name)
         });
+        if let Some(mark) = mark {
+            self.notice(&mark.notice());
+        }
+        let mut rates: Vec<f64> =
+            self.rows.iter().filter_map(|row| Some(row.cycles_per_value? / row.time()?.value)).collect();
+        rates.sort_by(f64::total_cmp);
+        self.estimated_ghz = rates.get(rates.len() / 2).map(|ghz| (ghz * 100.0).round() / 100.0);
+    }
+
+    /// Times races in turns, and adds a row for each contender.
+    pub fn time(&mut self, races: Vec<(Subject, Race<'_>)>, effort: Effort) -> Result<(), timer::Error> {
+        let (subjects, races): (Vec<Subject>, Vec<Race<'_>>) = races.into_iter().unzip();
+        for (subject, timings) in subjects.iter().zip(self.timings_of(races, effort)?) {
+            timings.iter().for_each(|timing| self.add(subject, timing));
+        }
+        Ok(())
+    }
+
+    /// Times races in turns, and leaves it to the caller to add the rows. On a crowded machine the run gets a notice.
+    pub fn timings_of(
+        &mut self,
+        races: Vec<Race<'_>>,
+        effort: Effort,
+    ) -> Result<Vec<Vec<Timing>>, timer::Error> {
+        let outcome = timer::time(races, effort)?;
+        if outcome.was_crowded {
+            self.notice(CROWDED);
+        }
+        Ok(outcome.timings)
+    }
+
+    /// Adds a notice, unless the run has it.
+    pub fn notice(&mut self, text: &str) {
+        if !self.notices.iter().any(|notice| notice == text) {
+            self.notices.push(text.to_owned());
+        }
+    }
+
+    /// What the symbols of its marks mean, or `None` if it has none.
+    pub fn legend(&self) -> Option<String> {
+        Mark::legend(self.rows.iter().filter_map(|row| row.mark))
+    }
+
+    /// The legend and the notices, as paragraphs to follow a table.
+    pub fn footnotes(&self) -> String {
+        let notices = self.notices.iter().map(|notice| format!("Note: {notice}"));
+        self.legend().into_iter().chain(notices).map(|text| format!("\n{text}.\n")).collect()
     }
 
     /// The row for one task, set and codec.
@@ -80,91 +225,37 @@ impl Run {
         self.rows.iter().find(|row| row.task == task && row.set == set && row.codec == codec)
     }
 
-    /// The different values of `field` among a task's rows, in order.
-    pub fn names(&self, task: &str, field: fn(&Row) -> &str) -> Vec<&str> {
-        let mut names = Vec::new();
-        for name in self.rows.iter().filter(|row| row.task == task).map(field) {
-            if !names.contains(&name) {
-                names.push(name);
-            }
-        }
-        names
+    /// The tasks, in order.
+    pub fn tasks(&self) -> Vec<&str> {
+        distinct(self.rows.iter().map(|row| &*row.task))
+    }
+
+    /// The rows of a task.
+    pub fn rows_of(&self, task: &str) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(move |row| row.task == task)
     }
 
     /// The sets of a task, in order.
     pub fn sets(&self, task: &str) -> Vec<&str> {
-        self.names(task, |row| &row.set)
+        distinct(self.rows_of(task).map(|row| &*row.set))
     }
 
     /// The codecs of a task, in order.
     pub fn codecs(&self, task: &str) -> Vec<&str> {
-        self.names(task, |row| &row.codec)
+        distinct(self.rows_of(task).map(|row| &*row.codec))
     }
 
-    /// How many times faster `codec` was than `baseline`.
-    pub fn speed_up(&self, task: &str, set: &str, codec: &str, baseline: &str) -> Option<f64> {
-        Some(self.find(task, set, baseline)?.ns_per_value / self.find(task, set, codec)?.ns_per_value)
+    /// How many times as fast `codec` was as `baseline`.
+    pub fn speed_up(&self, task: &str, set: &str, codec: &str, baseline: &str) -> Option<Figure> {
+        self.find(task, set, baseline)?.time()?.over(self.find(task, set, codec)?.time()?)
     }
+}
+
+fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let mut seen = std::collections::HashSet::new();
+    names.filter(|name| seen.insert(*name)).collect()
 }
 
 fn rounded(figure: f64) -> f64 {
     (figure * 1e4).round() / 1e4
-}
-
-#[cfg(target_arch = "x86_64")]
-fn cpu_name() -> Option<String> {
-    let cpuid = raw_cpuid::CpuId::new();
-    let info = cpuid.get_feature_info()?;
-    // Virtual machines often blur the brand, but keep the family and model.
-    let brand = cpuid.get_processor_brand_string()?;
-    Some(format!("{} (family {}, model {})", brand.as_str().trim(), info.family_id(), info.model_id()))
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn cpu_name() -> Option<String> {
-    if cfg!(target_os = "macos") {
-        let name = std::process::Command::new("sysctl")
-            .args(["-n", "machdep.cpu.brand_string"])
-            .output()
-            .ok()?
-            .stdout;
-        return Some(String::from_utf8(name).ok()?.trim().to_owned());
-    }
-    let info = std::fs::read_to_string("/proc/cpuinfo").ok()?;
-    let field = |name| info.lines().find(|line| line.starts_with(name))?.split(": ").nth(1);
-    field("model name")
-        .map(str::to_owned)
-        .or_else(|| Some(format!("implementer {}, part {}", field("CPU implementer")?, field("CPU part")?)))
-}
-
-fn features() -> Vec<String> {
-    #[cfg(target_arch = "x86_64")]
-    macro_rules! detected {
-        ($($name:tt),*) => { &[$(($name, std::is_x86_feature_detected!($name))),*] };
-    }
-    #[cfg(target_arch = "x86_64")]
-    let features = detected!(
-        "sse2",
-        "ssse3",
-        "sse4.1",
-        "popcnt",
-        "lzcnt",
-        "bmi1",
-        "bmi2",
-        "avx2",
-        "gfni",
-        "avx512f",
-        "avx512bw",
-        "avx512cd",
-        "avx512dq",
-        "avx512vl",
-        "avx512vbmi",
-        "avx512vbmi2",
-        "avx512vnni",
-        "avx512bitalg",
-        "avx512vpopcntdq"
-    );
-    #[cfg(not(target_arch = "x86_64"))]
-    let features = &[("neon", cfg!(target_feature = "neon"))];
-    features.iter().filter(|feature| feature.1).map(|feature| feature.0.to_owned()).collect()
 }

@@ -53,6 +53,12 @@ pub enum Set {
     Zipf,
     /// Ones, with one value in 200 uniform in 2^16..2^32.
     Runs,
+    /// Geometric from 1, p = 0.5: the gaps of a term that is in every other document.
+    DenseGaps,
+    /// Geometric from 1, p = 0.01.
+    WideGaps,
+    /// Ones, with one value in 16 uniform in 2..2^10.
+    ShortRuns,
     /// Uniform over the values whose code word has this many bits, 2 to 93.
     CodeLength(usize),
 }
@@ -76,6 +82,9 @@ impl Set {
             Set::Gaps => "gaps",
             Set::Zipf => "zipf",
             Set::Runs => "runs",
+            Set::DenseGaps => "dense gaps",
+            Set::WideGaps => "wide gaps",
+            Set::ShortRuns => "short runs",
             Set::CodeLength(bits) => return format!("{bits} bits"),
         }
         .to_owned()
@@ -97,7 +106,8 @@ impl Set {
     /// The set's first `count` values, the same in every run.
     pub fn generate(self, count: usize) -> Values {
         let mut rng = Rng::seed_from_u64(SEED);
-        let gaps = Geometric::new(0.2).expect("0.2 is a probability");
+        let [gaps, dense_gaps, wide_gaps] =
+            [0.2, 0.5, 0.01].map(|p| Geometric::new(p).expect("it is a probability"));
         let zipf = Zipf::new(1e6, 1.0).expect("the parameters are positive");
         let draw = |_| match self {
             Set::Bits8 => rng.random_range(1..1 << 8),
@@ -109,7 +119,10 @@ impl Set {
             Set::Gaps => 1 + rng.sample(gaps),
             Set::Zipf => rng.sample(zipf) as u64,
             Set::Runs if rng.random_ratio(1, 200) => rng.random_range(1 << 16..1 << 32),
-            Set::Runs => 1,
+            Set::ShortRuns if rng.random_ratio(1, 16) => rng.random_range(2..1 << 10),
+            Set::Runs | Set::ShortRuns => 1,
+            Set::DenseGaps => 1 + rng.sample(dense_gaps),
+            Set::WideGaps => 1 + rng.sample(wide_gaps),
             Set::CodeLength(bits) => {
                 rng.random_range(WEIGHTS[bits - 2]..=WEIGHTS.get(bits - 1).map_or(u64::MAX, |next| next - 1))
             }

@@ -1,21 +1,25 @@
-//! `fibcode bench`: what to measure, and on which numbers.
+//! `fibcode bench`: its arguments, and where a run goes.
 
+mod calls;
+mod chart;
+mod comparison;
+mod pieces;
+mod plan;
 mod report;
+mod streams;
 mod tasks;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use clap::{Args, ValueEnum, value_parser};
+use anyhow::{Result, ensure};
+use clap::{ArgGroup, Args, ValueEnum, value_parser};
 use fibcode::Codec;
-use fibcode_measure::record::{self, Run};
-use fibcode_measure::sets::{Set, Values};
-use indicatif::ProgressDrawTarget;
-use tasks::Task;
+use fibcode_measure::record::Run;
+use plan::OwnNumbers;
 
 use crate::input::{Input, shown_path};
-use crate::messages::progress_bar;
+use crate::messages::notice;
 use crate::numbers::Reading;
 use crate::options::Destination;
 use crate::output::{Content, Output, json, print};
@@ -23,10 +27,7 @@ use crate::text::Wanted;
 
 /// The 64-bit set takes about 30 bytes a value.
 const MAX_COUNT: u32 = 200_000_000;
-/// Values at each code length: few enough to stay in the cache.
-const LENGTH_SWEEP_COUNT: usize = 100_000;
-/// Output sizes of the size sweep, as powers of two: from within L1 to far past L3.
-const SIZE_SWEEP: std::ops::RangeInclusive<u32> = 12..=28;
+const DEBUG_BUILD: &str = "this is a debug build, so the times mean little; build with --release";
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Sweep {
@@ -37,6 +38,7 @@ enum Sweep {
 }
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("files").args(["save", "chart"]).multiple(true))]
 pub struct Arguments {
     /// Values in each data set, or the most to take from --input [default: 10 million, or all]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_COUNT)))]
@@ -46,13 +48,22 @@ pub struct Arguments {
     input: Option<PathBuf>,
     #[command(flatten)]
     reading: Reading,
+    /// In place of the table, time encoding
+    #[arg(long)]
+    encode: bool,
+    /// In place of the table, time each form of block
+    #[arg(long)]
+    blocks: bool,
+    /// In place of the table, time calls on 1 to 128 values
+    #[arg(long)]
+    calls: bool,
     /// In place of the table, time N threads against one [default: all cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<Option<u16>>,
     /// In place of the table, sweep code length or working-set size; may be repeated
     #[arg(long, value_enum)]
     sweep: Vec<Sweep>,
-    /// Run the table, both sweeps and the threads
+    /// Run the table and all of the above
     #[arg(long)]
     all: bool,
     /// Print JSON
@@ -61,64 +72,18 @@ pub struct Arguments {
     /// Also save the run as JSON
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
-    /// Replace the file of --save if it exists
-    #[arg(short, long, requires = "save")]
+    /// Also draw the run as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    chart: Option<PathBuf>,
+    /// Replace the files of --save and --chart if they exist
+    #[arg(short, long, requires = "files")]
     force: bool,
-    /// Set two saved runs side by side, and measure nothing
+    /// Set two saved runs side by side and tell differences from noise; measure nothing
     #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], exclusive = true)]
     compare: Vec<PathBuf>,
 }
 
-/// Where a measurement's numbers come from.
-enum Data<'a> {
-    Generated(Set, usize),
-    Read(&'a Values),
-}
-
-struct Job<'a> {
-    task: Task,
-    name: String,
-    data: Data<'a>,
-}
-
-fn plan<'a>(arguments: &Arguments, own: Option<&'a (String, Values)>) -> Vec<Job<'a>> {
-    let count = arguments.count.map(|count| count as usize);
-    let generated = |task, name, set, count| Job { task, name, data: Data::Generated(set, count) };
-    let on_sets = |task| match own {
-        Some((name, values)) => vec![Job { task, name: name.clone(), data: Data::Read(values) }],
-        None => Set::SEVEN.map(|set| generated(task, set.name(), set, count.unwrap_or(10_000_000))).into(),
-    };
-    let mut jobs = Vec::new();
-    if arguments.all || arguments.threads.is_none() && arguments.sweep.is_empty() {
-        jobs.extend(on_sets(Task::Table));
-    }
-    if arguments.all || arguments.threads.is_some() {
-        jobs.extend(on_sets(Task::Threads(
-            arguments.threads.flatten().map_or_else(rayon::current_num_threads, usize::from),
-        )));
-    }
-    if arguments.all || arguments.sweep.contains(&Sweep::Length) {
-        let count = count.unwrap_or(usize::MAX).min(LENGTH_SWEEP_COUNT);
-        jobs.extend(
-            (2..=93).map(Set::CodeLength).map(|set| generated(Task::LengthSweep, set.name(), set, count)),
-        );
-    }
-    if arguments.all || arguments.sweep.contains(&Sweep::Size) {
-        for power in SIZE_SWEEP
-            .filter(|power| power == SIZE_SWEEP.start() || 1 << (power - 2) <= count.unwrap_or(usize::MAX))
-        {
-            let name = if power < 20 {
-                format!("{} KiB", 1 << (power - 10))
-            } else {
-                format!("{} MiB", 1 << (power - 20))
-            };
-            jobs.push(generated(Task::SizeSweep, name, Set::Bits16, 1 << (power - 2)));
-        }
-    }
-    jobs
-}
-
-fn read_own(arguments: &Arguments, path: &Path) -> Result<(String, Values)> {
+fn read_own(arguments: &Arguments, path: &Path) -> Result<OwnNumbers> {
     let most = arguments.count.unwrap_or(MAX_COUNT + 1) as usize;
     let input = Input::open(Some(path))?;
     let name = input.name.clone();
@@ -136,59 +101,56 @@ fn read_own(arguments: &Arguments, path: &Path) -> Result<(String, Values)> {
         },
     )?;
     ensure!(!values.is_empty(), "{name}: there are no numbers to time");
-    let short_name: String =
-        shown_path(Path::new(path.file_name().unwrap_or_default())).chars().take(20).collect();
-    Ok((short_name, values.into()))
+    let name = shown_path(Path::new(path.file_name().unwrap_or_default())).chars().take(20).collect();
+    Ok(OwnNumbers { name, values: values.into() })
 }
 
-fn load(path: &Path) -> Result<Run> {
-    /// Far more than a run of everything takes.
-    const MAX_BYTES: u64 = 8 << 20;
-    let name = shown_path(path);
-    let text = std::io::read_to_string(std::io::Read::take(Input::open(Some(path))?, MAX_BYTES))
-        .with_context(|| format!("{name} is not a saved run"))?;
-    let run: Run = serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
-        anyhow::anyhow!("{name} is not a saved run (line {}); make one with --save", error.line())
-    })?;
-    ensure!(run.version <= record::VERSION, "{name} was saved by a newer fibcode");
-    Ok(run)
+fn check_chart_name(arguments: &Arguments, chart: &Path) -> Result<()> {
+    let name = shown_path(chart);
+    let is_svg = chart.extension().is_none_or(|extension| extension.eq_ignore_ascii_case("svg"));
+    ensure!(is_svg, "--chart draws SVG, so {name} should end in .svg");
+    ensure!(chart != Path::new("-"), "--chart needs a file, since the report goes to standard output");
+    let saved = arguments.save.as_ref().and_then(|path| std::path::absolute(path).ok());
+    ensure!(saved != Some(std::path::absolute(chart)?), "--save and --chart both name {name}");
+    Ok(())
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     if let [old, new] = &arguments.compare[..] {
-        return print(&report::side_by_side(&load(old)?, &load(new)?)?);
+        return print(&comparison::side_by_side(&comparison::load(old)?, &comparison::load(new)?)?);
     }
-    let open = |path: &PathBuf| {
+    arguments.chart.as_deref().map(|chart| check_chart_name(arguments, chart)).transpose()?;
+    // Before the run, so that none is lost to a wrong name.
+    let create = |path: &PathBuf| {
         Output::create(
             &Destination { output: Some(path.clone()), force: arguments.force },
             Content::Text,
             None,
         )
     };
-    let saved = arguments.save.as_ref().map(open).transpose()?;
+    let saved = arguments.save.as_ref().map(create).transpose()?;
+    let drawn = arguments.chart.as_ref().map(create).transpose()?;
     let own = arguments.input.as_deref().map(|path| read_own(arguments, path)).transpose()?;
-    if cfg!(debug_assertions) {
-        crate::messages::notice("this is a debug build, so the times mean little; build with --release");
+    if let Some(threads) = arguments.threads.flatten() {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
     }
 
     let mut run = Run::here(Codec::new().kernel());
-    let jobs = plan(arguments, own.as_ref());
-    let bar =
-        progress_bar(Some(jobs.len() as u64), "{bar:40} {pos}/{len} {msg}", ProgressDrawTarget::stderr());
-    for Job { task, name, data } in jobs {
-        bar.set_message(format!("timing {name}"));
-        match data {
-            Data::Generated(set, count) => task.measure(&name, &set.generate(count), &mut run),
-            Data::Read(values) => task.measure(&name, values, &mut run),
-        }
-        .with_context(|| format!("on {name}"))?;
-        bar.inc(1);
+    if cfg!(debug_assertions) {
+        notice(DEBUG_BUILD);
+        run.notice(DEBUG_BUILD);
     }
-    bar.finish_and_clear();
+    let told = run.notices.len();
+    plan::measure(&plan::tables(arguments, own.as_ref()), &mut run)?;
+    ensure!(!run.rows.is_empty(), "nothing was timed: {}", run.notices[told..].join("; "));
 
-    if let Some(mut output) = saved {
-        output.write_all(json(&run)?.as_bytes())?;
-        output.commit()?;
-    }
-    print(&if arguments.json { json(&run)? } else { report::tables(&run) })
+    let write = |mut output: Output, text: String| {
+        output.write_all(text.as_bytes())?;
+        output.commit()
+    };
+    saved.map(|output| write(output, json(&run)?)).transpose()?;
+    drawn.map(|output| write(output, chart::svg(&run)?)).transpose()?;
+    let printed = print(&if arguments.json { json(&run)? } else { report::tables(&run) });
+    run.notices[told..].iter().for_each(|text| notice(text));
+    printed
 }

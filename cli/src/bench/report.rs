@@ -1,184 +1,220 @@
 //! A run as text, within 100 columns.
 
-use anyhow::{Result, ensure};
+use fibcode_measure::figure::Figure;
 use fibcode_measure::record::{Row, Run};
 use fibcode_measure::sets::Set;
-use fibcode_measure::timer::geometric_mean;
 
-use super::tasks::{BIT_BY_BIT, COPY, DECODE, LENGTH_SWEEP, ONE_THREAD, SIZE_SWEEP, THREADS};
-use crate::table::{Table, counted, figure};
+use super::tasks::{self, BIT_BY_BIT, COPY, DECODE, ONE_THREAD, Shape, Task};
+use crate::table::{Table, counted, figure, measured};
 
-fn times(ratio: Option<f64>) -> String {
-    figure(ratio, if ratio < Some(9.995) { 2 } else { 1 }, "x")
+const WALDER_CREDIT: &str = "Walder (2007) used a 1.8 GHz Opteron, where a copy took 41 ns. His times are those of bit by bit and\n\
+                             of his fast decoder. The sets' parameters are ours.\n";
+
+/// A figure for one value as one for a call, if the row is of short calls.
+pub fn for_a_call(row: &Row, figure: Option<Figure>) -> Option<Figure> {
+    Some(figure?.times(row.values_per_call.unwrap_or(1) as f64))
 }
 
-fn nanoseconds(row: Option<&Row>) -> String {
-    figure(row.map(|row| row.ns_per_value), 2, "")
-}
-
-/// Three digits in four columns.
-fn brief(value: f64) -> String {
-    format!("{value:4.*}", usize::from(value < 99.95) + usize::from(value < 9.995))
+/// Two figures that share their error with the time, in the digits that this allows.
+fn pair(row: &Row, figures: [Option<f64>; 2]) -> String {
+    let [first, second] = figures.map(|value| row.derived(value));
+    let digits = |figure: Option<Figure>| figure.map(|figure| figure.digits()).unwrap_or_default();
+    format!(
+        "{} {:>5}{:1}",
+        digits(first),
+        digits(second),
+        first.map(|figure| figure.symbol()).unwrap_or_default()
+    )
 }
 
 fn walder(set: &str) -> Option<(f64, f64)> {
     Set::SEVEN.iter().find(|known| known.name() == set)?.walder_seconds()
 }
 
-/// The times, then the speed-ups, each beside Walder's.
-fn timing_table(run: &Run) -> Option<String> {
-    let sets = run.sets(DECODE);
-    let codecs = run.codecs(DECODE);
-    let kernels: Vec<&str> =
-        codecs.iter().copied().filter(|codec| ![COPY, BIT_BY_BIT].contains(codec)).collect();
-    let has_walder = sets.iter().any(|set| walder(set).is_some());
-    let if_walder = |columns| -> &[&str] { if has_walder { columns } else { &[] } };
-    let (mut time_table, mut speed_table): (Table, Table) = Default::default();
-    time_table.row("set", [&["bits"], &codecs[..], if_walder(&["Walder: bit by bit", "fast"])].concat());
-    speed_table.row("set", [&kernels[..], if_walder(&["Walder"])].concat());
-    for set in &sets {
-        let bits = figure(Some(run.find(DECODE, set, COPY)?.bits_per_value), 2, "");
-        // His seconds for ten million values, as nanoseconds for one.
-        let published = walder(set).map_or(Vec::new(), |(slow, fast)| {
-            vec![format!("{:.0}", 100.0 * slow), format!("{:.0}", 100.0 * fast)]
-        });
-        time_table.row(
-            set,
-            [bits]
-                .into_iter()
-                .chain(codecs.iter().map(|codec| nanoseconds(run.find(DECODE, set, codec))))
-                .chain(published),
-        );
-        let ratios = kernels.iter().map(|kernel| run.speed_up(DECODE, set, kernel, BIT_BY_BIT));
-        speed_table.row(set, ratios.chain([walder(set).map(|(slow, fast)| slow / fast)]).map(times));
-    }
-    if sets.len() > 1 {
-        let mean = |kernel: &&str| -> f64 {
-            geometric_mean(sets.iter().filter_map(|set: &&str| run.speed_up(DECODE, set, kernel, BIT_BY_BIT)))
-        };
-        speed_table.row("geometric mean", kernels.iter().map(mean).map(Some).map(times));
-    }
-    let count = counted(run.find(DECODE, sets.first()?, COPY)?.count as u64, "value");
-    let credit =
-        "\nWalder (2007) used a 1.8 GHz Opteron, where a copy took 41 ns. The sets' parameters are ours.\n";
-    Some(format!(
-        "Decoding {count}, ns a value\n{}\nSpeed-up over bit by bit\n{}{}",
-        time_table.render(),
-        speed_table.render(),
-        if has_walder { credit } else { "" }
-    ))
+/// A table with a line for each set of a task.
+struct Grid<'a> {
+    run: &'a Run,
+    task: Task,
+    columns: Vec<(&'a str, Vec<String>)>,
 }
 
-fn sweep_table(run: &Run, task: &str, title: &str, first_column: &str) -> Option<String> {
-    let sets = run.sets(task);
-    let codecs: Vec<&str> = run.codecs(task);
-    let mut table = Table::default();
-    table.row(first_column, &codecs);
-    for set in &sets {
-        let cell = |codec: &&str| -> Option<String> {
-            run.find(task, set, codec).map(|row: &Row| {
-                format!(
-                    "{} {} {:2.0}%",
-                    brief(row.ns_per_value),
-                    brief(row.gb_per_second),
-                    (100.0 * row.spread).min(99.0)
-                )
-            })
-        };
-        table.row(set, codecs.iter().filter_map(cell));
+impl<'a> Grid<'a> {
+    fn new(run: &'a Run, task: Task) -> Grid<'a> {
+        Grid { run, task, columns: Vec::new() }
     }
-    (!sets.is_empty()).then(|| {
-        format!("{title}: ns a value, GB/s of output, and the median round over the best\n{}", table.render())
-    })
-}
 
-fn threads_table(run: &Run, task: &str) -> Option<String> {
-    let sets = run.sets(task);
-    let codecs: Vec<&str> = run.codecs(task);
-    let mut table = Table::default();
-    table.row("set", &codecs);
-    for set in &sets {
-        let cell = |codec: &&str| -> String {
-            let time: String = nanoseconds(run.find(task, set, codec));
-            if *codec == ONE_THREAD {
-                time
-            } else {
-                format!("{time}  {}", times(run.speed_up(task, set, codec, ONE_THREAD)))
-            }
-        };
-        table.row(set, codecs.iter().map(cell));
+    /// Adds a column, unless it would be empty.
+    fn column(mut self, heading: &'a str, cell: impl Fn(&str) -> Option<String>) -> Grid<'a> {
+        let cells: Vec<String> =
+            self.run.sets(self.task.name).iter().map(|set| cell(set).unwrap_or_default()).collect();
+        if cells.iter().any(|cell| !cell.trim().is_empty()) {
+            self.columns.push((heading, cells));
+        }
+        self
     }
-    (!sets.is_empty()).then(|| format!("Time to {task}: ns a value, and the gain\n{}", table.render()))
+
+    fn codecs(self, cell: impl Fn(&Row) -> String) -> Grid<'a> {
+        let (run, task) = (self.run, self.task.name);
+        run.codecs(task)
+            .into_iter()
+            .fold(self, |grid, codec| grid.column(codec, |set| run.find(task, set, codec).map(&cell)))
+    }
+
+    fn table(&self) -> Table {
+        let mut table = Table::default();
+        table.row(self.task.axis, self.columns.iter().map(|(heading, _)| format!("{heading} ")));
+        for (index, set) in self.run.sets(self.task.name).iter().enumerate() {
+            table.row(set, self.columns.iter().map(|(_, cells)| &cells[index]));
+        }
+        table
+    }
+
+    fn titled(&self, title: &str) -> Option<String> {
+        (!self.columns.is_empty()).then(|| format!("{title}\n{}", self.table().render()))
+    }
 }
 
-pub fn tables(run: &Run) -> String {
-    let parts = [
-        Some(format!(
-            "CPU:    {}\nKernel: {}\nEvery output is checked against the input. Times are the best of interleaved rounds.\n",
-            run.cpu, run.kernel
-        )),
-        timing_table(run),
-        threads_table(run, THREADS[0]),
-        threads_table(run, THREADS[1]),
-        sweep_table(run, LENGTH_SWEEP, "Decoding by code length", "length"),
-        sweep_table(run, SIZE_SWEEP, "Decoding by working set", "output"),
-    ];
-    parts.into_iter().flatten().collect::<Vec<String>>().join("\n")
-}
-
-pub fn side_by_side(old: &Run, new: &Run) -> Result<String> {
-    // Saved runs are other people's text.
-    let safe = |text: &str, most| text.escape_debug().take(most).collect();
-    let origin = |run: &Run| {
-        format!("{}, commit {}\n     {}", safe(&run.cpu, 70), safe(&run.commit, 12), safe(&run.rustc, 80))
+fn times(run: &Run, task: Task) -> Option<String> {
+    let first = run.rows_of(task.name).next()?;
+    let bits = |set: &str| {
+        Some(figure(Some(run.rows_of(task.name).find(|row| row.set == set)?.bits_per_value), 2, " "))
     };
-    let mut table = Table::default();
-    table.row("task", ["set", "codec", "old ns", "new ns", "speed-up", "spread"]);
-    let mut shared = 0;
-    for row in &new.rows {
-        let Some(before) = old.find(&row.task, &row.set, &row.codec) else { continue };
-        let ratio = before.ns_per_value / row.ns_per_value;
-        let spread = 100.0 * before.spread.max(row.spread);
-        table.row(
-            safe(&row.task, 20),
-            [
-                safe(&row.set, 20),
-                safe(&row.codec, 16),
-                nanoseconds(Some(before)),
-                nanoseconds(Some(row)),
-                times(Some(ratio)),
-                format!("{spread:.0}%"),
-            ],
-        );
-        shared += 1;
+    let mut grid = Grid::new(run, task);
+    if matches!(task.shape, Shape::Streams | Shape::Calls) {
+        grid = grid.column("bits", bits);
     }
-    ensure!(shared > 0, "the two runs have no measurement in common");
-    let apart = (old.rows.len() + new.rows.len()).saturating_sub(2 * shared);
-    let note = if apart > 0 {
-        format!("\nLeft out: {} that only one run has.\n", counted(apart as u64, "measurement"))
+    grid = grid.codecs(|row| measured(for_a_call(row, row.time()), ""));
+    if task.name == DECODE.name {
+        // His seconds for ten million values, as nanoseconds for one.
+        grid = grid.column("Walder", |set| {
+            walder(set).map(|(slow, fast)| format!("{:.0} {:3.0} ", 100.0 * slow, 100.0 * fast))
+        });
+    }
+    let count = if task.shape == Shape::Streams {
+        format!(" {}", counted(first.count as u64, "value"))
     } else {
         String::new()
     };
-    Ok(format!("Old: {}\nNew: {}\n\n{}{note}", origin(old), origin(new), table.render()))
+    grid.titled(&format!("{}{count}, ns a {}", task.title, task.unit()))
 }
 
-#[test]
-fn reports_fit_100_columns_with_every_kernel_on_any_cpu() {
-    let kernels: Vec<&str> = fibcode::internals::kernels().map(|(_, name)| name).collect();
-    for count in 1..=kernels.len() {
-        let mut run = Run::here(fibcode::Kernel::Scalar);
-        for task in [DECODE, LENGTH_SWEEP, SIZE_SWEEP, THREADS[0], THREADS[1]] {
-            for (set, seconds) in Set::SEVEN.into_iter().zip([1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-9, 1e-9]) {
-                for name in [COPY, BIT_BY_BIT, ONE_THREAD].iter().chain(&kernels[..count]) {
-                    let timing =
-                        fibcode_measure::timer::Timing { name: name.to_string(), seconds, spread: 30.0 };
-                    run.add(task, &set.name(), &[1u32], 1, &timing);
+fn cycles(run: &Run, task: Task) -> Option<String> {
+    let grid = Grid::new(run, task).codecs(|row| pair(row, [row.cycles_per_value, row.cycles_per_byte]));
+    grid.titled("The same in cycles a value, and cycles an encoded byte")
+}
+
+fn throughput(run: &Run, task: Task) -> Option<String> {
+    let grid = Grid::new(run, task).codecs(|row| measured(row.derived(Some(row.gb_per_second)), ""));
+    grid.titled("The same in GB/s of output")
+}
+
+fn speed_ups(run: &Run, task: Task, baseline: &str) -> Option<String> {
+    let sets = run.sets(task.name);
+    let codecs: Vec<&str> =
+        run.codecs(task.name).into_iter().filter(|codec| ![COPY, baseline].contains(codec)).collect();
+    let ratio = |set: &str, codec: &str| run.speed_up(task.name, set, codec, baseline);
+    let mut grid = Grid::new(run, task);
+    for codec in &codecs {
+        grid = grid.column(codec, |set| Some(measured(ratio(set, codec), "x")));
+    }
+    let has_walder = task.name == DECODE.name && sets.iter().any(|set| walder(set).is_some());
+    if has_walder {
+        grid =
+            grid.column("Walder", |set| walder(set).map(|(slow, fast)| figure(Some(slow / fast), 2, "x ")));
+    }
+    let mut table = grid.table();
+    if sets.len() > 1 {
+        let mean = |codec: &&str| Figure::geometric_mean(sets.iter().filter_map(|set| ratio(set, codec)));
+        table.row("geometric mean", codecs.iter().map(|codec| measured(mean(codec), "x")));
+    }
+    let credit = if has_walder { format!("\n{WALDER_CREDIT}") } else { String::new() };
+    (!grid.columns.is_empty()).then(|| format!("Speed-up over {baseline}\n{}{credit}", table.render()))
+}
+
+fn heading(run: &Run) -> String {
+    let clock = run
+        .estimated_ghz
+        .map(|ghz| format!("Clock:  {ghz:.2} GHz, an estimate from a chain of dependent instructions\n"));
+    format!(
+        "CPU:    {}\n{}Kernel: {}\nEach kernel's output is checked. Times come from the undisturbed of many short samples.\n",
+        run.cpu,
+        clock.unwrap_or_default(),
+        run.kernel
+    )
+}
+
+pub fn tables(run: &Run) -> String {
+    let mut parts = vec![Some(heading(run))];
+    for task in tasks::ALL {
+        parts.push(times(run, task));
+        parts.push((task.shape != Shape::Threads).then(|| cycles(run, task)).flatten());
+        parts.push(match task.shape {
+            Shape::Streams if task.name == DECODE.name => speed_ups(run, task, BIT_BY_BIT),
+            Shape::Threads => speed_ups(run, task, ONE_THREAD),
+            Shape::Sweep => throughput(run, task),
+            _ => None,
+        });
+    }
+    parts.push(run.legend().map(|legend| legend + "\n"));
+    parts.into_iter().flatten().collect::<Vec<String>>().join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use fibcode_measure::figure::Mark;
+    use fibcode_measure::record::Subject;
+    use fibcode_measure::timer::Timing;
+
+    use super::*;
+
+    fn timing(name: &str, value: f64, error: f64, mark: Option<Mark>, hertz: Option<f64>) -> Timing {
+        Timing { name: name.to_owned(), seconds: Figure { value, error, mark }, spread: 0.1, hertz }
+    }
+
+    #[test]
+    fn reports_fit_100_columns_with_every_kernel_on_any_cpu() {
+        let kernels: Vec<&str> = fibcode::internals::kernels().map(|(_, name)| name).collect();
+        for count in 1..=kernels.len() {
+            let mut run = Run::here(fibcode::Kernel::Scalar);
+            for task in tasks::ALL {
+                for (set, seconds) in Set::SEVEN.into_iter().zip([1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-9, 1e-9]) {
+                    for name in [COPY, BIT_BY_BIT, ONE_THREAD].iter().chain(&kernels[..count]) {
+                        let timing = timing(name, seconds, 30.0, Some(Mark::Unsteady), Some(3e9));
+                        run.add(&Subject::new(task.name, &set.name(), &[1u32], 1), &timing);
+                    }
                 }
             }
+            let text = tables(&run);
+            assert!(kernels[..count].iter().all(|kernel| text.matches(kernel).count() >= 20), "{text}");
+            let compared = super::super::comparison::side_by_side(&run, &run).unwrap();
+            assert!(
+                text.lines().chain(compared.lines()).all(|line| line.chars().count() <= 100),
+                "{text}{compared}"
+            );
         }
-        let text = tables(&run);
-        assert!(kernels[..count].iter().all(|kernel| text.matches(kernel).count() >= 6), "{text}");
-        let compared = side_by_side(&run, &run).unwrap();
-        assert!(text.lines().chain(compared.lines()).all(|line| line.chars().count() <= 100), "{text}");
+    }
+
+    #[test]
+    fn figures_have_errors_marks_and_cycles() {
+        let report = |hertz| {
+            let mut run = Run::here("avx2");
+            let subject = Subject::new(DECODE.name, "mine", &vec![1u32; 100_000], 50_000);
+            run.add(&subject, &timing(BIT_BY_BIT, 4.0e-3, 0.005, None, hertz));
+            run.add(&subject, &timing("avx2", 1.234e-4, 0.09, Some(Mark::SharedCore), hertz));
+            (tables(&run).split_whitespace().collect::<Vec<_>>().join(" "), run.notices)
+        };
+        let (text, notices) = report(Some(3e9));
+        for part in [
+            "3.00 GHz, an estimate",
+            "4.00 40.0 ±1% 1.2 ±9%*",
+            "120 240 3.7 7.4*",
+            "32x ±10%*",
+            "* (shared core)",
+        ] {
+            assert!(text.contains(part), "{part} in {text}");
+        }
+        assert!(notices.len() == 1 && notices[0].contains("run again"));
+        let (text, _) = report(None);
+        assert!(!text.contains("cycles") && !text.contains("GHz"), "{text}");
     }
 }

@@ -1,6 +1,7 @@
 //! Tests that drive the built binary.
 
 mod arrays;
+mod bench;
 mod classic;
 mod files;
 mod habits;
@@ -75,6 +76,10 @@ fn run_in(directory: &tempfile::TempDir, arguments: &str, input: impl AsRef<[u8]
 #[track_caller]
 fn values(options: &str, input: impl AsRef<[u8]>) -> String {
     run("decode", run(&format!("encode {options}"), input).bytes()).text()
+}
+
+fn squeezed(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 fn lines<T: ToString>(numbers: impl IntoIterator<Item = T>) -> String {

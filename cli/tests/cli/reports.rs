@@ -1,12 +1,8 @@
-//! `explain`, `bench` and `compare`.
+//! `explain` and `compare`.
 
 use serde_json::Value;
 
-use crate::{kjv_gaps, lines, run, run_in};
-
-fn squeezed(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
+use crate::{kjv_gaps, lines, run, squeezed};
 
 #[test]
 fn explain_walks_the_articles_example() {
@@ -19,44 +15,6 @@ fn explain_walks_the_articles_example() {
         assert!(text.contains(part), "{text}");
     }
     run("explain 0", []).fails_with(&["'0'"]);
-}
-
-#[test]
-fn bench_prints_and_saves_everything_within_100_columns() {
-    let directory = tempfile::tempdir().unwrap();
-    let text = run_in(&directory, "bench --all --count 1100 --save run.json", []).text();
-    for part in [
-        "Walder",
-        "4.15x",
-        "exponential",
-        "93 bits",
-        "4 KiB",
-        "separate streams",
-        &fibcode::Codec::new().kernel().to_string(),
-    ] {
-        assert!(text.contains(part), "{part}");
-    }
-    let saved: Value =
-        serde_json::from_slice(&std::fs::read(directory.path().join("run.json")).unwrap()).unwrap();
-    assert!(
-        saved["rustc"].as_str().unwrap().starts_with("rustc")
-            && saved["features"].is_array()
-            && saved["commit"].is_string()
-    );
-    let compared = run_in(&directory, "bench --compare run.json run.json", []).text();
-    assert_eq!(compared.matches("1.00x").count(), saved["rows"].as_array().unwrap().len());
-    assert!(text.lines().chain(compared.lines()).all(|line| line.chars().count() <= 100));
-    run_in(&directory, "bench --compare run.json -", "{}").fails_with(&["not a saved run"]);
-}
-
-#[test]
-fn bench_takes_the_users_numbers() {
-    let rows = run("bench --input - --column n --json", "n,m\n1,5\n1,6\n1,7\n1,8").json()["rows"].take();
-    assert_eq!(rows.as_array().unwrap().len(), 2 + fibcode::Kernel::available().count());
-    assert_eq!((&rows[0]["count"], &rows[0]["bits_per_value"]), (&4.into(), &2.0.into()));
-    run("bench --input -", "1\n0\n").fails_with(&["line 2"]);
-    run("bench --input -", "").fails_with(&["no numbers"]);
-    run("bench --count 99999999999", "").fails_with(&["--count"]);
 }
 
 fn bits(report: &Value, code: &str) -> Option<f64> {
@@ -122,13 +80,4 @@ fn compare_on_the_kjv_gaps() {
     ] {
         assert!(text.contains(part), "{text}");
     }
-}
-
-#[test]
-fn a_saved_run_of_version_1_opens() {
-    let saved = include_bytes!("run-v1.json");
-    let directory = tempfile::tempdir().unwrap();
-    std::fs::write(directory.path().join("old.json"), saved).unwrap();
-    let text = squeezed(&run_in(&directory, "bench --compare old.json -", saved).text());
-    assert!(text.contains("decode numbers.txt scalar") && text.contains("1.00x"), "{text}");
 }

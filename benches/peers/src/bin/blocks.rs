@@ -5,16 +5,20 @@
 mod collection;
 
 use std::hint::black_box;
+use std::ops::Range;
 use std::path::PathBuf;
 
-use anyhow::{Context, Error, Result};
+use anyhow::{Context, Result};
 use bitpacking::{BitPacker, BitPacker4x};
 use collection::Collection;
 use fibcode::Kernel;
 use fibcode::block::{BLOCK_LEN, BlockCodec, MAX_ENCODED_LEN};
-use fibcode_measure::timer::{Contender, race};
+use fibcode_measure::record::{Run, Subject};
+use fibcode_measure::timer::{Contender, Effort, Pieces, Race, check};
 
-const ROUNDS: usize = 25;
+const EFFORT: Effort = Effort { seconds: 4.0, rounds: 10 };
+const TASK: &str = "decode blocks";
+const BIT_PACKING: &str = "bit packing";
 
 /// Aligned, as an engine's buffer is.
 #[repr(align(64))]
@@ -52,77 +56,104 @@ fn blocks_of(collection: &Collection) -> [Vec<Block>; 3] {
     all
 }
 
-/// Prints a row of the table.
-fn measure(name: &str, blocks: &[Block], is_sorted: bool, codecs: &[BlockCodec]) -> Result<()> {
-    let packer = BitPacker4x::new();
-    let (mut packed, mut encoded) = (Vec::new(), Vec::new());
-    let room = &mut [0; MAX_ENCODED_LEN];
-    for Block { least, values } in blocks {
-        let encode = if is_sorted { BlockCodec::encode_sorted } else { BlockCodec::encode };
-        let len = encode(&codecs[0], *least, values, room)?;
-        encoded.extend(&room[..len]);
-        let (width, len) = if is_sorted {
-            let width = packer.num_bits_strictly_sorted(least.checked_sub(1), values);
-            (width, packer.compress_strictly_sorted(least.checked_sub(1), values, room, width))
-        } else {
-            let numbers = values.map(|value| value - least);
-            (packer.num_bits(&numbers), packer.compress(&numbers, room, packer.num_bits(&numbers)))
-        };
-        packed.extend([width].iter().chain(&room[..len]));
+/// Blocks one after the other, as one codec stores them.
+#[derive(Default)]
+struct Stored {
+    bytes: Vec<u8>,
+    starts: Vec<usize>,
+}
+
+impl Stored {
+    fn push(&mut self, parts: &[&[u8]]) {
+        self.starts.push(self.bytes.len());
+        self.bytes.extend(parts.concat());
     }
-    let leasts: Vec<u32> = blocks.iter().map(|block| block.least).collect();
-    // The first round of each also checks every block. Bit packing is spared adding the least back.
+}
+
+/// One kind of block, in both codecs.
+struct Kind {
+    name: &'static str,
+    is_sorted: bool,
+    blocks: Vec<Block>,
+    /// Apart from the blocks, which only the check reads.
+    leasts: Vec<u32>,
+    packed: Stored,
+    encoded: Stored,
+}
+
+/// During the check, whether all blocks have been right.
+type Verdict = Option<bool>;
+
+impl Kind {
+    fn new(name: &'static str, blocks: Vec<Block>) -> Result<Kind> {
+        let (packer, is_sorted) = (BitPacker4x::new(), name == "ids");
+        let (mut packed, mut encoded) = (Stored::default(), Stored::default());
+        let room = &mut [0; MAX_ENCODED_LEN];
+        for Block { least, values } in &blocks {
+            let encode = if is_sorted { BlockCodec::encode_sorted } else { BlockCodec::encode };
+            let len = encode(&BlockCodec::new(), *least, values, room)?;
+            encoded.push(&[&room[..len]]);
+            let (width, len) = if is_sorted {
+                let width = packer.num_bits_strictly_sorted(least.checked_sub(1), values);
+                (width, packer.compress_strictly_sorted(least.checked_sub(1), values, room, width))
+            } else {
+                let numbers = values.map(|value| value - least);
+                (packer.num_bits(&numbers), packer.compress(&numbers, room, packer.num_bits(&numbers)))
+            };
+            packed.push(&[&[width], &room[..len]]);
+        }
+        let leasts = blocks.iter().map(|block| block.least).collect();
+        Ok(Kind { name, is_sorted, blocks, leasts, packed, encoded })
+    }
+
+    /// `decode` gives values that are `lacking` too small, and returns the bytes that it read.
     fn contender<'a>(
+        &'a self,
         name: impl ToString,
-        (blocks, leasts, bytes): (&'a [Block], &'a [u32], &'a [u8]),
+        stored: &'a Stored,
         lacking: u32,
         decode: impl Fn(u32, &[u8], &mut [u32]) -> usize + 'a,
-    ) -> Contender<'a, bool> {
-        let mut is_checked = false;
-        Contender::new(name, move |is_right: &mut bool| {
+    ) -> Contender<'a, Verdict> {
+        Contender::new(name, move |verdict: &mut Verdict, blocks: Range<usize>| {
             let mut output = Output([0; BLOCK_LEN]);
-            let mut at = 0;
-            for (least, block) in leasts.iter().zip(blocks) {
-                at += decode(*least, &bytes[at..], &mut output.0);
+            let mut at = stored.starts[blocks.start];
+            for (least, block) in self.leasts[blocks.clone()].iter().zip(&self.blocks[blocks]) {
+                at += decode(*least, &stored.bytes[at..], &mut output.0);
                 black_box(&output);
-                *is_right &= is_checked || output.0.map(|value| value + lacking) == block.values;
+                if let Some(is_right) = verdict {
+                    *is_right &= output.0.map(|value| value + lacking) == block.values;
+                }
             }
-            is_checked = true;
         })
     }
-    let lacking = if is_sorted { 0 } else { blocks[0].least };
-    let mut contenders =
-        vec![contender("bit packing", (blocks, &leasts, &packed), lacking, |least, bytes, output| {
-            1 + match is_sorted {
-                true => {
+
+    fn race(&self, codecs: &[BlockCodec]) -> Result<(Subject, Race<'_>)> {
+        let (packer, is_sorted) = (BitPacker4x::new(), self.is_sorted);
+        // Bit packing is spared adding the least back.
+        let lacking = if is_sorted { 0 } else { self.leasts[0] };
+        let mut contenders =
+            vec![self.contender(BIT_PACKING, &self.packed, lacking, move |least, bytes, output| {
+                1 + if is_sorted {
                     packer.decompress_strictly_sorted(least.checked_sub(1), &bytes[1..], output, bytes[0])
+                } else {
+                    packer.decompress(&bytes[1..], output, bytes[0])
                 }
-                false => packer.decompress(&bytes[1..], output, bytes[0]),
-            }
-        })];
-    for codec in codecs {
-        contenders.push(contender(
-            codec.kernel(),
-            (blocks, &leasts, &encoded),
-            0,
-            move |least, bytes, output| {
-                if is_sorted {
+            })];
+        contenders.extend(codecs.iter().copied().map(|codec| {
+            self.contender(codec.kernel(), &self.encoded, 0, move |least, bytes, output| {
+                let read = if is_sorted {
                     codec.decode_sorted(least, bytes, output)
                 } else {
                     codec.decode(least, bytes, output)
-                }
-                .unwrap()
-            },
-        ));
+                };
+                read.unwrap()
+            })
+        }));
+        let pieces = Pieces::Unlike(self.blocks.len());
+        check(&mut Some(true), &mut contenders, pieces, |_, verdict, _| *verdict == Some(true))?;
+        let subject = Subject::of_count(TASK, self.name, BLOCK_LEN * self.blocks.len());
+        Ok((subject.marked_if_few(), Race::new(None, contenders, pieces)))
     }
-    let timings = race(&mut true, contenders, ROUNDS, |_, is_right| *is_right).map_err(Error::msg)?;
-    let bits = |bytes: &[u8]| 8.0 * bytes.len() as f64 / (BLOCK_LEN * blocks.len()) as f64;
-    let times: String = timings
-        .iter()
-        .map(|timing| format!(" {:.0} |", timing.seconds * 1e9 / blocks.len() as f64))
-        .collect();
-    println!("| {name} | {:.2} | {:.2} |{times}", bits(&packed), bits(&encoded));
-    Ok(())
 }
 
 fn main() -> Result<()> {
@@ -132,16 +163,28 @@ fn main() -> Result<()> {
         Kernel::available().filter(|kernel| [Kernel::Avx2, BlockCodec::new().kernel()].contains(kernel));
     let codecs: Vec<BlockCodec> =
         kernels.map(|kernel| BlockCodec::new().with_kernel(kernel)).collect::<Result<_, _>>()?;
-    let names: String = codecs.iter().map(|codec| format!(" {} |", codec.kernel())).collect();
+    let named = ["ids", "frequencies", "positions"].into_iter().zip(blocks_of(&collection));
+    let kinds: Vec<Kind> = named
+        .filter(|(_, blocks)| !blocks.is_empty())
+        .map(|(name, blocks)| Kind::new(name, blocks))
+        .collect::<Result<_>>()?;
+    anyhow::ensure!(!kinds.is_empty(), "{} is too short to fill a block", path.display());
+    let mut run = Run::here(BlockCodec::new().kernel());
+    run.time(kinds.iter().map(|kind| kind.race(&codecs)).collect::<Result<_>>()?, EFFORT)?;
+
+    let names = run.codecs(TASK);
     println!(
-        "| {} | Bits a value: bit packing | fibcode | ns a block: bit packing |{names}",
-        collection.name
+        "| {} | Bits a value: bit packing | fibcode | ns a block: {} |",
+        collection.name,
+        names.join(" | ")
     );
-    println!("| --- |{}", " ---: |".repeat(3 + codecs.len()));
-    for (name, blocks) in ["ids", "frequencies", "positions"].into_iter().zip(blocks_of(&collection)) {
-        if !blocks.is_empty() {
-            measure(name, &blocks, name == "ids", &codecs)?;
-        }
+    println!("| --- |{}", " ---: |".repeat(2 + names.len()));
+    for kind in &kinds {
+        let bits = |stored: &Stored| 8.0 * stored.bytes.len() as f64 / (BLOCK_LEN * kind.blocks.len()) as f64;
+        let times = run.rows.iter().filter(|row| row.set == kind.name).filter_map(|row| row.time());
+        let times: String = times.map(|time| format!(" {} |", time.times(BLOCK_LEN as f64))).collect();
+        println!("| {} | {:.2} | {:.2} |{times}", kind.name, bits(&kind.packed), bits(&kind.encoded));
     }
+    print!("{}", run.footnotes());
     Ok(())
 }

@@ -1,11 +1,12 @@
 //! Sizes and decoding speeds of the codes.
 
-use anyhow::{Error, Result};
+use anyhow::Result;
 use fibcode::Codec;
 use fibcode::codes::{Code, EliasDelta, EliasGamma, Fib2, Golomb, MinimalBinary, Rice, Unary};
 use fibcode_classics::checks;
 use fibcode_classics::numbers::Coder;
-use fibcode_measure::timer::{Contender, Timing, race};
+use fibcode_measure::figure::{Figure, Mark};
+use fibcode_measure::timer::{self, Contender, Effort, Pieces, Race, equals_and_clear};
 use integer_encoding::VarInt;
 use serde::Serialize;
 
@@ -15,7 +16,7 @@ pub const FIBONACCI: &str = "Fibonacci";
 /// Speed is measured on this many of the values, and on fewer where they take more bits than this.
 const TIMED_VALUES: usize = 200_000;
 const TIMED_BITS: u64 = 16 << 20;
-const ROUNDS: usize = 9;
+const EFFORT: Effort = Effort { seconds: 0.3, rounds: 5 };
 
 /// A code's figures. It has none if a value is past its limit.
 #[derive(Default, Serialize)]
@@ -27,8 +28,18 @@ pub struct Row {
     /// Bits a value more than the entropy.
     pub above_entropy: Option<f64>,
     pub decode_ns_per_value: Option<f64>,
+    /// That time's error, as a fraction.
+    pub decode_error: Option<f64>,
+    /// Why that time should not be trusted.
+    pub decode_mark: Option<Mark>,
     /// For a code with a stored model, how many of the bytes that is.
     pub model_bytes: Option<u64>,
+}
+
+impl Row {
+    pub fn decode_time(&self) -> Option<Figure> {
+        Some(Figure { value: self.decode_ns_per_value?, error: self.decode_error?, mark: self.decode_mark })
+    }
 }
 
 /// The zero-order entropy, in bits a value.
@@ -50,7 +61,7 @@ struct Entry<'a> {
 
 impl<'a> Entry<'a> {
     fn new(code: &'static str, bits: u64, timed: usize, decode: impl Fn(&mut [u64]) + 'a) -> Entry<'a> {
-        let work = move |decoded: &mut Decoded| {
+        let work = move |decoded: &mut Decoded, _| {
             decode(&mut decoded.0[..timed]);
             decoded.1 = timed;
         };
@@ -77,7 +88,7 @@ impl<'a> Entry<'a> {
             timed = &timed[..timed.len() / 2];
         }
         let bytes = code.encode(timed)?;
-        // A failure leaves the output wrong, which the race reports.
+        // A failure leaves the output wrong, which the check reports.
         Ok(Entry {
             row,
             ..Entry::new(name, bits, timed.len(), move |output| _ = code.decode_into(&bytes, output))
@@ -141,15 +152,13 @@ pub fn rows(sample: &Sample) -> Result<(Row, Vec<Row>)> {
         modelled("arithmetic", Coder::Arithmetic, sample, timed)?,
     ];
 
-    let contenders: Vec<Contender<'_, Decoded>> =
+    let mut contenders: Vec<Contender<'_, Decoded>> =
         entries.iter_mut().filter_map(|entry| entry.contender.take()).collect();
-    let check = |_: &str, decoded: &mut Decoded| -> bool {
-        let right: bool = decoded.0[..decoded.1] == timed[..decoded.1];
-        decoded.0.fill(0);
-        right
-    };
-    let timings: Vec<Timing> =
-        race(&mut (vec![0; timed.len()], 0), contenders, ROUNDS, check).map_err(Error::msg)?;
+    let mut decoded = (vec![0; timed.len()], 0);
+    timer::check(&mut decoded, &mut contenders, Pieces::WHOLE, |_, (output, len), _| {
+        equals_and_clear(&mut output[..*len], &timed[..*len])
+    })?;
+    let timings = timer::time(vec![Race::new(decoded, contenders, Pieces::WHOLE)], EFFORT)?.timings.concat();
     let scale = sample.count as f64 / values.len() as f64;
     let sized = |row, bits: Option<f64>| {
         let bits_per_value = bits.map(|bits| bits / values.len() as f64);
@@ -159,8 +168,14 @@ pub fn rows(sample: &Sample) -> Result<(Row, Vec<Row>)> {
     entries.sort_by_key(|entry| entry.bits.unwrap_or(u64::MAX));
     let finish = |entry: Entry<'_>| {
         let timing = timings.iter().find(|timing| timing.name == entry.row.code);
-        let decode_ns_per_value = timing.map(|timing| timing.seconds * 1e9 / entry.timed as f64);
-        sized(Row { decode_ns_per_value, ..entry.row }, entry.bits.map(|bits| bits as f64))
+        let time = timing.map(|timing| timing.seconds.times(1e9 / entry.timed as f64));
+        let row = Row {
+            decode_ns_per_value: time.map(|time| time.value),
+            decode_error: time.map(|time| time.error),
+            decode_mark: time.and_then(|time| time.mark),
+            ..entry.row
+        };
+        sized(row, entry.bits.map(|bits| bits as f64))
     };
     let entropy_row = Row {
         above_entropy: Some(0.0),

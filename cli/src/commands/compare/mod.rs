@@ -4,16 +4,20 @@ mod lists;
 mod measure;
 mod sample;
 
+use std::collections::BTreeSet;
+
 use anyhow::{Context, Result};
 use clap::Args;
+use fibcode_measure::figure::Mark;
 use measure::Row;
 use serde::Serialize;
 
 use crate::input::Input;
+use crate::messages::notice;
 use crate::numbers::Reading;
 use crate::options::Source;
 use crate::output::{json, print};
-use crate::table::{Table, counted, figure, grouped};
+use crate::table::{Table, counted, figure, grouped, measured};
 
 /// A code this close to the smallest is picked over it, if it is this many times as fast.
 const CLOSE: f64 = 1.03;
@@ -119,7 +123,7 @@ fn render(report: &Report) -> String {
                     figure(row.bits_per_value, 2, ""),
                     grouped(bytes),
                     figure(row.above_entropy, 2, ""),
-                    figure(row.decode_ns_per_value, 2, ""),
+                    measured(row.decode_time(), ""),
                 ],
             ),
         }
@@ -145,5 +149,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         pick,
         advice,
     };
-    print(&if arguments.json { json(&report)? } else { render(&report) })
+    print(&if arguments.json { json(&report)? } else { render(&report) })?;
+    let marks: BTreeSet<Mark> = report.codes.iter().filter_map(|row| row.decode_mark).collect();
+    marks.iter().for_each(|mark| notice(&mark.notice()));
+    Ok(())
 }

@@ -32,7 +32,7 @@ struct Arguments {
     /// Leave out the seeded collection of sparse lists
     #[arg(long)]
     no_sparse: bool,
-    /// Interleaved rounds, of which the best counts
+    /// The fewest samples of each slice
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
     /// Only the tasks whose name has this in it, such as "query"

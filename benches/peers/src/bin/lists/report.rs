@@ -1,7 +1,7 @@
 //! The results as Markdown tables.
 
+use fibcode_measure::figure::Figure;
 use fibcode_measure::record::Run;
-use fibcode_measure::timer::geometric_mean;
 
 use crate::queries::FULL_SIZE;
 use crate::tasks::SIZE;
@@ -10,11 +10,7 @@ use crate::timing::TANTIVY;
 /// Each figure has its ratio to tantivy's in brackets: of size, or of speed.
 pub fn print(run: &Run) {
     println!("{}, {}, commit {}", run.cpu, run.rustc, run.commit);
-    let mut tasks = Vec::new();
-    for row in &run.rows {
-        tasks.extend((!tasks.contains(&&*row.task)).then_some(&*row.task));
-    }
-    for task in tasks {
+    for task in run.tasks() {
         let is_size = [SIZE, FULL_SIZE].contains(&task);
         let unit = match task {
             _ if is_size => "bits a posting",
@@ -23,31 +19,47 @@ pub fn print(run: &Run) {
             _ => "ns an id",
         };
         let sets = run.sets(task);
-        let figure = |set, codec| {
-            run.find(task, set, codec).map(|row| if is_size { row.bits_per_value } else { row.ns_per_value })
-        };
-        let ratio = |set, codec| {
-            Some((figure(set, codec)? / figure(set, TANTIVY)?).powi(if is_size { 1 } else { -1 }))
-        };
         println!(
             "\n| {task}, {unit} | {} | mean ratio |\n| --- |{}",
             sets.join(" | "),
             " ---: |".repeat(sets.len() + 1)
         );
         for codec in run.codecs(task) {
-            print!("| {codec} |");
-            for set in &sets {
-                let figure = figure(set, codec).unwrap_or(f64::NAN);
-                print!(" {figure:.*}", if figure < 100.0 { 2 } else { 0 });
-                print!(
-                    "{} |",
-                    ratio(set, codec)
-                        .filter(|_| codec != TANTIVY)
-                        .map_or(String::new(), |ratio| format!(" ({ratio:.2})"))
-                );
-            }
-            let mean = geometric_mean(sets.iter().filter_map(|set| ratio(set, codec)));
-            println!(" {} |", if mean.is_nan() { String::new() } else { format!("{mean:.2}") });
+            let cells = if is_size { size_cells(run, task, codec) } else { time_cells(run, task, codec) };
+            println!("| {codec} | {} |", cells.join(" | "));
         }
     }
+    print!("{}", run.footnotes());
+}
+
+/// A cell for each set and one for the mean, from each set's figure and ratio.
+fn cells(
+    codec: &str,
+    sets: impl Iterator<Item = (Option<String>, Option<String>)>,
+    mean: Option<String>,
+) -> Vec<String> {
+    let cell = |(figure, ratio): (Option<String>, Option<String>)| {
+        let ratio = ratio.filter(|_| codec != TANTIVY).map(|ratio| format!(" ({ratio})"));
+        figure.unwrap_or_default() + &ratio.unwrap_or_default()
+    };
+    sets.map(cell).chain([mean.unwrap_or_default()]).collect()
+}
+
+fn size_cells(run: &Run, task: &str, codec: &str) -> Vec<String> {
+    let bits = |set: &str, codec: &str| Some(run.find(task, set, codec)?.bits_per_value);
+    let ratio = |set: &str| Some(bits(set, codec)? / bits(set, TANTIVY)?);
+    let sets = run.sets(task);
+    let exact = sets.iter().filter_map(|set| Some(Figure { value: ratio(set)?, error: 0.0, mark: None }));
+    let text = |figure: Option<f64>| figure.map(|figure| format!("{figure:.2}"));
+    let mean = Figure::geometric_mean(exact).map(|mean| mean.value);
+    cells(codec, sets.iter().map(|set| (text(bits(set, codec)), text(ratio(set)))), text(mean))
+}
+
+fn time_cells(run: &Run, task: &str, codec: &str) -> Vec<String> {
+    let time = |set: &str| run.find(task, set, codec)?.time();
+    let ratio = |set: &str| run.speed_up(task, set, codec, TANTIVY);
+    let sets = run.sets(task);
+    let text = |figure: Option<Figure>| figure.map(|figure| figure.to_string());
+    let mean = Figure::geometric_mean(sets.iter().filter_map(|set| ratio(set))).filter(|_| codec != TANTIVY);
+    cells(codec, sets.iter().map(|set| (text(time(set)), text(ratio(set)))), text(mean))
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use anyhow::Result;
-use fibcode::postings;
+use fibcode::postings::{self, Builder, Contents};
 use roaring::{MultiOps, RoaringBitmap};
 use tantivy::query::Occur;
 use tantivy::schema::IndexRecordOption;
@@ -32,7 +32,7 @@ pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
     bitmaps.iter_mut().for_each(|bitmap| _ = bitmap.optimize());
     let mut c_bitmaps: Vec<croaring::Bitmap> = lists.iter().map(|list| croaring::Bitmap::of(list)).collect();
     c_bitmaps.iter_mut().for_each(|bitmap| _ = bitmap.run_optimize());
-    let look_up = &|| engine.look_up(queries);
+    let look_up = &|range| engine.look_up(&queries[range]);
 
     bench.size(SIZE, "fibcode", store.bytes.len());
     bench.size(SIZE, TANTIVY, engine.size());
@@ -107,9 +107,16 @@ pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
     }));
     bench.time("count of OR", queries.len(), works, Some(look_up), usize::eq)?;
 
+    let reused = &std::cell::RefCell::new((Builder::new(Contents::Ids), Vec::new()));
     let works = vec![
-        each("encode", &[()], |()| lists.iter().map(|list| postings::encode(list).unwrap().len()).sum()),
-        each("builder", &[()], |()| Store::of_ids(collection).unwrap().bytes.len()),
+        each("encode", lists, |list| postings::encode(list).unwrap().len()),
+        each("builder", lists, |list| {
+            let (builder, bytes) = &mut *reused.borrow_mut();
+            bytes.clear();
+            list.iter().try_for_each(|id| builder.push(*id)).unwrap();
+            builder.finish(bytes);
+            bytes.len()
+        }),
     ];
     bench.time("build", collection.postings(), works, None, usize::eq)
 }

@@ -1,9 +1,12 @@
 //! Checking that contenders agree, and timing them in turns.
 
-use anyhow::{Error, Result};
+use std::hint::black_box;
+use std::ops::Range;
+
+use anyhow::{Context, Result, ensure};
 use fibcode::{Codec, Kernel};
-use fibcode_measure::record::{Row, Run};
-use fibcode_measure::timer::{Contender, race};
+use fibcode_measure::record::{Run, Subject};
+use fibcode_measure::timer::{Contender, Effort, Pieces, Race};
 
 use crate::collection::Collection;
 
@@ -12,27 +15,25 @@ pub const TANTIVY: &str = "tantivy";
 pub const PLAIN: &str = "plain logic";
 /// Timed beside tantivy's queries on ids alone, and taken off them.
 const LOOKUP: &str = "lookup";
+const SECONDS_A_TASK: f64 = 2.0;
 
-/// A contender's answers. They are kept only for the check, so that the timed rounds stay in the cache.
-pub struct Answers<T> {
-    kept: Vec<T>,
-    is_checked: bool,
+/// Answers a range of the questions. The answers are kept only for the check, so that the timed rounds stay in the cache.
+type Answer<'a, T> = Box<dyn Fn(Range<usize>, Option<&mut Vec<T>>) + 'a>;
+
+/// A contender.
+pub struct Work<'a, T> {
+    name: String,
+    questions: usize,
+    answer: Answer<'a, T>,
 }
-
-impl<T> Answers<T> {
-    fn give(&mut self, answer: T) {
-        if self.is_checked { self.kept.push(answer) } else { drop(std::hint::black_box(answer)) }
-    }
-}
-
-pub type Work<'a, T> = (String, Box<dyn Fn(&mut Answers<T>) + 'a>);
 
 /// A contender that answers each of `questions`.
 pub fn each<'a, Q, T>(name: impl ToString, questions: &'a [Q], answer: impl Fn(&Q) -> T + 'a) -> Work<'a, T> {
-    (
-        name.to_string(),
-        Box::new(move |answers| questions.iter().for_each(|question| answers.give(answer(question)))),
-    )
+    let answer = move |range: Range<usize>, kept: Option<&mut Vec<T>>| match kept {
+        Some(kept) => kept.extend(questions[range].iter().map(&answer)),
+        None => questions[range].iter().for_each(|question| drop(black_box(answer(question)))),
+    };
+    Work { name: name.to_string(), questions: questions.len(), answer: Box::new(answer) }
 }
 
 /// One for each kernel that search engines will meet: the best, and AVX2 beside AVX-512.
@@ -50,31 +51,9 @@ pub struct Bench<'a> {
 }
 
 impl Bench<'_> {
-    fn record(
-        &mut self,
-        task: &str,
-        codec: &str,
-        count: usize,
-        bits_per_value: f64,
-        seconds: f64,
-        spread: f64,
-    ) {
-        let rounded = |figure: f64| (figure * 1e4).round() / 1e4;
-        self.run.rows.push(Row {
-            task: task.to_owned(),
-            set: self.collection.name.clone(),
-            codec: codec.to_owned(),
-            count,
-            bits_per_value: rounded(bits_per_value),
-            ns_per_value: rounded(seconds * 1e9 / count as f64),
-            gb_per_second: 0.0,
-            spread: rounded(spread),
-        });
-    }
-
-    pub fn size(&mut self, task: &str, codec: &str, bytes: usize) {
-        let postings = self.collection.postings();
-        self.record(task, codec, postings, 8.0 * bytes as f64 / postings as f64, 0.0, 0.0);
+    pub fn size(&mut self, task: &str, codec: &str, encoded_bytes: usize) {
+        let subject = Subject::of_count(task, &self.collection.name, self.collection.postings());
+        self.run.rows.push(Subject { encoded_bytes, ..subject }.row(codec));
     }
 
     /// Checks that all of `works` agree, and times them for `count` items.
@@ -83,36 +62,43 @@ impl Bench<'_> {
         task: &str,
         count: usize,
         works: Vec<Work<'_, T>>,
-        lookups: Option<&dyn Fn()>,
+        look_up: Option<&dyn Fn(Range<usize>)>,
         agree: impl Fn(&T, &T) -> bool,
     ) -> Result<()> {
         if count == 0 || !task.contains(self.only) {
             return Ok(());
         }
         eprintln!("  {task}");
-        let mut expected = None;
-        for (name, work) in &works {
-            let mut answers = Answers { kept: Vec::new(), is_checked: true };
-            work(&mut answers);
-            let right = expected.as_ref().is_none_or(|expected: &Vec<T>| {
-                expected.len() == answers.kept.len()
-                    && expected.iter().zip(&answers.kept).all(|(a, b)| agree(a, b))
-            });
-            anyhow::ensure!(right, "{task}: {name} and {} disagree", works[0].0);
-            expected.get_or_insert(answers.kept);
+        let answers_of = |work: &Work<'_, T>| {
+            let mut answers = Vec::new();
+            (work.answer)(0..work.questions, Some(&mut answers));
+            answers
+        };
+        let expected = answers_of(&works[0]);
+        for work in &works[1..] {
+            let answers = answers_of(work);
+            let is_right =
+                expected.len() == answers.len() && expected.iter().zip(&answers).all(|(a, b)| agree(a, b));
+            ensure!(is_right, "{task}: {} and {} disagree", work.name, works[0].name);
         }
-        let mut contenders: Vec<_> = works
-            .into_iter()
-            .filter(|(name, _)| name != PLAIN)
-            .map(|(name, work)| Contender::new(name, work))
+        let pieces = Pieces::Unlike(expected.len());
+        drop(expected);
+
+        let timed = works.into_iter().filter(|work| work.name != PLAIN);
+        let mut contenders: Vec<Contender<'_, ()>> = timed
+            .map(|work| Contender::new(work.name, move |(), range| (work.answer)(range, None)))
             .collect();
-        contenders.extend(lookups.map(|look_up| Contender::new(LOOKUP, |_| look_up())));
-        let mut answers = Answers { kept: Vec::new(), is_checked: false };
-        let mut timings = race(&mut answers, contenders, self.rounds, |_, _| true).map_err(Error::msg)?;
-        let lookup = timings.pop_if(|timing| timing.name == LOOKUP).map_or(0.0, |timing| timing.seconds);
-        for timing in timings {
-            let seconds = timing.seconds - if timing.name == TANTIVY { lookup } else { 0.0 };
-            self.record(task, &timing.name, count, 0.0, seconds, timing.spread);
+        contenders.extend(look_up.map(|look_up| Contender::new(LOOKUP, |(), range| look_up(range))));
+        let effort = Effort { seconds: SECONDS_A_TASK, rounds: self.rounds };
+        let mut timings = self.run.timings_of(vec![Race::new((), contenders, pieces)], effort)?.concat();
+        let lookup = timings.pop_if(|timing| timing.name == LOOKUP);
+        for mut timing in timings {
+            if let Some(lookup) = lookup.as_ref().filter(|_| timing.name == TANTIVY) {
+                let rest = timing.seconds.less(lookup.seconds);
+                timing.seconds =
+                    rest.with_context(|| format!("{task}: tantivy took no longer than finding its terms"))?;
+            }
+            self.run.add(&Subject::of_count(task, &self.collection.name, count), &timing);
         }
         Ok(())
     }

@@ -23,27 +23,6 @@ impl Word for u64 {
     type StreamVByte = Coder1248;
 }
 
-/// A stream in aligned words, followed by the zeros that some peers read.
-#[derive(Clone)]
-pub struct Stream {
-    pub words: Vec<u64>,
-    pub len: usize,
-}
-
-impl Stream {
-    pub fn with_room_for(count: usize) -> Stream {
-        Stream { words: vec![0; 2 * count + 256], len: 0 }
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        &cast_slice(&self.words)[..self.len]
-    }
-
-    pub fn trimmed(self) -> Stream {
-        Stream { words: self.words[..self.len / 8 + 8].to_vec(), len: self.len }
-    }
-}
-
 /// Writes values into words and returns the bytes used.
 type Encoder<T> = Box<dyn Fn(&[T], &mut [u64]) -> usize>;
 /// Fills the output from words, of which the given number of bytes are used.
@@ -53,7 +32,7 @@ pub struct Peer<T> {
     pub name: String,
     pub encode: Encoder<T>,
     pub decode: Decoder<T>,
-    /// Takes seconds a run, so it sits out most rounds.
+    /// Takes seconds a pass, so `--quick` leaves it out.
     pub slow: bool,
 }
 

@@ -3,12 +3,13 @@
 mod codecs;
 mod ratios;
 mod report;
+mod stream;
 mod tasks;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Error, Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use fibcode_measure::record::Run;
 use fibcode_measure::sets::{Set, Values};
@@ -21,7 +22,7 @@ struct Arguments {
     /// Values in each generated set
     #[arg(long, default_value_t = 10_000_000, value_parser = clap::value_parser!(u32).range(1..))]
     count: u32,
-    /// Interleaved rounds, of which the best counts
+    /// The fewest samples of each slice
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
     /// Leave out fastfibonacci and fibonacci_codec, which take most of the time
@@ -57,8 +58,7 @@ fn main() -> Result<()> {
         return Ok(());
     }
     if arguments.ratios {
-        ratios::print();
-        return Ok(());
+        return ratios::print();
     }
     if !cfg!(sdsl) {
         eprintln!("sdsl is not installed (on Debian: libsdsl-dev); going on without it");
@@ -71,18 +71,18 @@ fn main() -> Result<()> {
     let generated = Set::SEVEN
         .into_iter()
         .chain(Set::MIXED)
-        .map(|set| (set.name(), set.generate(arguments.count as usize)));
+        .map(|set| (set.name(), set.generate(arguments.count as usize), true));
     let mut run: Run = Run::here(fibcode::Codec::new().kernel());
-    let rounds: usize = arguments.rounds.into();
-    for (set, values) in generated.chain(files) {
+    for (set, values, is_generated) in
+        generated.chain(files.into_iter().map(|(set, values)| (set, values, false)))
+    {
         eprintln!("measuring {set}");
+        let bench =
+            Bench { set: &set, is_generated, rounds: arguments.rounds.into(), with_slow: !arguments.quick };
         match &values {
-            Values::Narrow(values) => {
-                Bench { run: &mut run, set: &set, values, rounds }.all(!arguments.quick)
-            }
-            Values::Wide(values) => Bench { run: &mut run, set: &set, values, rounds }.all(!arguments.quick),
-        }
-        .map_err(Error::msg)?;
+            Values::Narrow(values) => bench.measure(values, &mut run),
+            Values::Wide(values) => bench.measure(values, &mut run),
+        }?;
     }
     report::print(&run);
     if let Some(path) = arguments.save {

@@ -1,8 +1,8 @@
 //! The results as Markdown tables.
 
+use fibcode_measure::figure::Figure;
 use fibcode_measure::record::{Row, Run};
 use fibcode_measure::sets::Set;
-use fibcode_measure::timer::geometric_mean;
 
 fn table(title: &str, columns: &[&str], rows: impl IntoIterator<Item = (String, Vec<String>)>) {
     println!("\n| {title} | {} |\n| --- |{}", columns.join(" | "), " ---: |".repeat(columns.len()));
@@ -11,15 +11,14 @@ fn table(title: &str, columns: &[&str], rows: impl IntoIterator<Item = (String, 
     }
 }
 
-fn figure(value: Option<f64>) -> String {
-    value.map_or_else(String::new, |value| {
-        format!("{value:.*}", if value < 10.0 { 2 } else { usize::from(value < 100.0) })
-    })
+fn figure(figure: Option<Figure>) -> String {
+    figure.map(|figure| figure.to_string()).unwrap_or_default()
 }
 
-fn figures(run: &Run, title: &str, task: &str, field: fn(&Row) -> f64) {
+fn figures(run: &Run, title: &str, task: &str, cell: fn(&Row) -> String) {
     let sets = run.sets(task);
-    let cells = |codec| sets.iter().map(|set| figure(run.find(task, set, codec).map(field))).collect();
+    let cells =
+        |codec| sets.iter().map(|set| run.find(task, set, codec).map(cell).unwrap_or_default()).collect();
     table(title, &sets, run.codecs(task).into_iter().map(|codec| (codec.to_owned(), cells(codec))));
 }
 
@@ -27,9 +26,9 @@ fn figures(run: &Run, title: &str, task: &str, field: fn(&Row) -> f64) {
 pub fn print(run: &Run) {
     println!("{}, {}, commit {}", run.cpu, run.rustc, run.commit);
     for task in ["decode", "encode", "count", "lists of 128", "lists of 1 to 16"] {
-        figures(run, &format!("{task}, ns a value"), task, |row| row.ns_per_value);
+        figures(run, &format!("{task}, ns a value"), task, |row| figure(row.time()));
     }
-    figures(run, "bits a value", "decode", |row| row.bits_per_value);
+    figures(run, "bits a value", "decode", |row| format!("{:.2}", row.bits_per_value));
 
     let best = &*run.kernel;
     let mut pairs: Vec<_> =
@@ -42,9 +41,10 @@ pub fn print(run: &Run) {
     let sets = run.sets("decode");
     let row = |(task, kernel, peer)| {
         let ratio = |set: &str| run.speed_up(task, set, kernel, peer);
-        let mean = geometric_mean(Set::SEVEN.iter().filter_map(|set| ratio(&set.name())));
-        let cells = sets.iter().map(|set| ratio(set)).chain([Some(mean)]).map(figure).collect();
-        mean.is_finite().then(|| (format!("{task}: {kernel} / {peer}"), cells))
+        let mean = Figure::geometric_mean(Set::SEVEN.iter().filter_map(|set| ratio(&set.name())));
+        let cells = sets.iter().map(|set| ratio(set)).chain([mean]).map(figure).collect();
+        mean.map(|_| (format!("{task}: {kernel} / {peer}"), cells))
     };
     table("times as fast", &[&sets[..], &["mean of seven"]].concat(), pairs.into_iter().filter_map(row));
+    print!("{}", run.footnotes());
 }

@@ -2,15 +2,20 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use anyhow::Result;
 use fibcode::{Codec, Kernel, Positive, Transform};
-use fibcode_measure::record::Run;
+use fibcode_measure::record::{Run, Subject};
 use fibcode_measure::sets::list_ranges;
-use fibcode_measure::timer::{Contender, Timing, equals, race};
+use fibcode_measure::timer::{Contender, Effort, Pieces, Race, check, equals_and_clear};
 
-use crate::codecs::{self, Peer, Stream, Word};
+use crate::codecs::{self, Peer, Word};
+use crate::stream::{Stream, room_for};
 
+/// A long stream is timed in parts of so many values: whole blocks for every peer, and enough to hide the cost of a call.
+const PART_LEN: usize = 16_384;
 /// Short lists are cut from this many values: too many for a branch predictor to learn.
 const LIST_VALUES: usize = 500_000;
+const SECONDS_A_RACE: f64 = 1.5;
 
 const LISTS: [(&str, RangeInclusive<usize>); 7] = [
     ("lists of 128", 128..=128),
@@ -22,124 +27,110 @@ const LISTS: [(&str, RangeInclusive<usize>); 7] = [
     ("lists of 16", 16..=16),
 ];
 
-pub struct Bench<'a, T> {
-    pub run: &'a mut Run,
+pub struct Bench<'a> {
     pub set: &'a str,
-    pub values: &'a [T],
+    pub is_generated: bool,
     pub rounds: usize,
+    pub with_slow: bool,
 }
 
-impl<T: Word> Bench<'_, T>
-where
-    Positive: Transform<T>,
-{
-    pub fn all(&mut self, with_slow: bool) -> Result<(), String> {
+/// Each peer with its stream of the same values.
+type Entrants<'a, T> = [(&'a Peer<T>, Stream)];
+
+fn entrants<'a, T>(
+    peers: impl Iterator<Item = &'a Peer<T>>,
+    values: &[T],
+    lengths: RangeInclusive<usize>,
+) -> Vec<(&'a Peer<T>, Stream)> {
+    let ranges = list_ranges(values.len(), lengths);
+    peers.map(|peer| (peer, Stream::new(peer, values, &ranges))).collect()
+}
+
+impl Bench<'_> {
+    pub fn measure<T: Word>(&self, values: &[T], run: &mut Run) -> Result<()>
+    where
+        Positive: Transform<T>,
+    {
         let mut peers = codecs::all();
-        peers.retain(|peer| with_slow || !peer.slow);
-        let streams: Vec<Stream> = peers.iter().map(|peer| encoded(peer, self.values)).collect();
-        self.decode_and_count(&peers, &streams)?;
-        self.encode(&peers, &streams)?;
-        peers.retain(|peer| {
-            peer.name == "sdsl" || Kernel::available().any(|kernel| kernel.to_string() == peer.name)
-        });
-        LISTS.into_iter().try_for_each(|(task, lengths)| self.lists(task, &peers, lengths))
-    }
+        peers.retain(|peer| self.with_slow || !peer.slow);
+        let long = entrants(peers.iter(), values, PART_LEN..=PART_LEN);
+        let count = long[0].1.parts.len();
+        let pieces = if self.is_generated { Pieces::Alike(count) } else { Pieces::Unlike(count) };
+        // Our kernels come first among the peers.
+        let ours = &long[..Kernel::available().count()];
+        let few = &values[..values.len().min(LIST_VALUES)];
+        let list_peers = || peers[..ours.len()].iter().chain(peers.iter().filter(|peer| peer.name == "sdsl"));
+        let lists = LISTS.map(|(task, lengths)| (task, entrants(list_peers(), few, lengths)));
 
-    fn decode_and_count(&mut self, peers: &[Peer<T>], streams: &[Stream]) -> Result<(), String> {
-        type Shared<T> = (Vec<T>, usize);
-        let mut contenders = Vec::new();
-        for (peer, stream) in peers.iter().zip(streams) {
-            contenders.push(contender(peer, |shared: &mut Shared<T>| {
-                (peer.decode)(&stream.words, stream.len, &mut shared.0)
-            }));
+        let mut tasks =
+            vec![("decode", values, &long[..]), ("count", values, ours), ("encode", values, &long[..])];
+        let mut races =
+            vec![decoding(values, &long, pieces)?, counting(ours, pieces)?, encoding(values, &long, pieces)?];
+        for (task, short) in &lists {
+            tasks.push((task, few, short));
+            races.push(decoding(few, short, Pieces::Unlike(short[0].1.parts.len()))?);
         }
-        // Our kernels come first among the peers, so each counts the stream that it decodes.
-        for (kernel, stream) in Kernel::available().zip(streams) {
-            let codec = Codec::new().with_kernel(kernel).unwrap();
-            contenders.push(Contender::new(format!("count {kernel}"), move |shared: &mut Shared<T>| {
-                shared.1 = codec.count(stream.bytes()).unwrap()
-            }));
-        }
-        let values = self.values;
-        let check = |name: &str, shared: &mut Shared<T>| {
-            if name.starts_with("count ") {
-                std::mem::take(&mut shared.1) == values.len()
-            } else {
-                equals(values)(name, &mut shared.0)
+
+        let timings = run.timings_of(races, Effort { seconds: SECONDS_A_RACE, rounds: self.rounds })?;
+        for ((task, values, entrants), timings) in tasks.into_iter().zip(timings) {
+            for ((_, stream), timing) in entrants.iter().zip(timings) {
+                run.add(&Subject::new(task, self.set, values, stream.byte_len()), &timing);
             }
-        };
-        let timings = race(&mut (vec![T::default(); values.len()], 0), contenders, self.rounds, check)?;
-        for (timing, stream) in timings.iter().zip(streams) {
-            self.run.add("decode", self.set, values, stream.len, timing);
-        }
-        for timing in &timings[peers.len()..] {
-            let timing = Timing { name: timing.name.replace("count ", ""), ..*timing };
-            self.run.add("count", self.set, values, streams[0].len, &timing);
-        }
-        Ok(())
-    }
-
-    /// Each encoder must write again the stream that its decoder has just read back right.
-    fn encode(&mut self, peers: &[Peer<T>], streams: &[Stream]) -> Result<(), String> {
-        let values: &[T] = self.values;
-        let contenders: Vec<Contender<'_, Stream>> = peers
-            .iter()
-            .map(|peer| {
-                contender(peer, |stream: &mut Stream| stream.len = (peer.encode)(values, &mut stream.words))
-            })
-            .collect();
-        let check = |name: &str, stream: &mut Stream| -> bool {
-            let index: Option<usize> = peers.iter().position(|peer: &Peer<T>| peer.name == name);
-            let right: bool = index.is_some_and(|index: usize| stream.bytes() == streams[index].bytes());
-            stream.words.fill(0);
-            right
-        };
-        for (timing, stream) in
-            race(&mut Stream::with_room_for(values.len()), contenders, self.rounds, check)?
-                .iter()
-                .zip(streams)
-        {
-            self.run.add("encode", self.set, values, stream.len, timing);
-        }
-        Ok(())
-    }
-
-    /// One call for each list. The lists lie one after another, each from a word boundary.
-    fn lists(&mut self, task: &str, peers: &[Peer<T>], lengths: RangeInclusive<usize>) -> Result<(), String> {
-        let values = &self.values[..self.values.len().min(LIST_VALUES)];
-        let ranges = list_ranges(values.len(), lengths);
-        let mut contenders = Vec::new();
-        let mut bytes = 0;
-        for peer in peers {
-            let mut words = Stream::with_room_for(values.len()).words;
-            let mut at = 0;
-            let place = |range: &Range<usize>| {
-                let start = at;
-                let len = (peer.encode)(&values[range.clone()], &mut words[at..]);
-                at += len.div_ceil(8);
-                (start, len, range.clone())
-            };
-            let lists: Vec<(usize, usize, Range<usize>)> = ranges.iter().map(place).collect();
-            bytes = lists.iter().map(|list| list.1).sum();
-            contenders.push(contender(peer, move |output: &mut Vec<T>| {
-                for (start, len, range) in &lists {
-                    (peer.decode)(&words[*start..], *len, &mut output[range.clone()]);
-                }
-            }));
-        }
-        for timing in race(&mut vec![T::default(); values.len()], contenders, self.rounds, equals(values))? {
-            self.run.add(task, self.set, values, bytes, &timing);
         }
         Ok(())
     }
 }
 
-fn encoded<T>(peer: &Peer<T>, values: &[T]) -> Stream {
-    let mut stream = Stream::with_room_for(values.len());
-    stream.len = (peer.encode)(values, &mut stream.words);
-    stream.trimmed()
+fn decoding<'a, T: Word>(values: &[T], entrants: &'a Entrants<'a, T>, pieces: Pieces) -> Result<Race<'a>> {
+    let decoder = |(peer, stream): &'a (&Peer<T>, Stream)| {
+        Contender::new(&peer.name, move |output: &mut Vec<T>, parts: Range<usize>| {
+            for part in &stream.parts[parts] {
+                (peer.decode)(
+                    &stream.words[part.first_word..],
+                    part.byte_len,
+                    &mut output[part.values.clone()],
+                );
+            }
+        })
+    };
+    let (mut output, mut contenders) =
+        (vec![T::default(); values.len()], entrants.iter().map(decoder).collect::<Vec<_>>());
+    check(&mut output, &mut contenders, pieces, |_, output, _| equals_and_clear(output, values))?;
+    Ok(Race::new(output, contenders, pieces))
 }
 
-fn contender<'a, T, S>(peer: &Peer<T>, work: impl FnMut(&mut S) + 'a) -> Contender<'a, S> {
-    Contender::new(&peer.name, work).at_most(if peer.slow { 2 } else { usize::MAX })
+fn counting<'a, T>(ours: &'a Entrants<'a, T>, pieces: Pieces) -> Result<Race<'a>> {
+    let mut contenders = Vec::new();
+    for (kernel, (_, stream)) in Kernel::available().zip(ours) {
+        let codec = Codec::new().with_kernel(kernel)?;
+        contenders.push(Contender::new(kernel, move |total: &mut usize, parts: Range<usize>| {
+            for part in &stream.parts[parts] {
+                *total = total.wrapping_add(codec.count(part.bytes(&stream.words)).unwrap());
+            }
+        }));
+    }
+    let expected = ours[0].1.parts.last().map(|part| part.values.end);
+    check(&mut 0, &mut contenders, pieces, |_, total, _| Some(std::mem::take(total)) == expected)?;
+    Ok(Race::new(0, contenders, pieces))
+}
+
+/// Each encoder must write again the stream that its decoder has read back right.
+fn encoding<'a, T>(values: &'a [T], entrants: &'a Entrants<'a, T>, pieces: Pieces) -> Result<Race<'a>> {
+    let encoder = |(peer, stream): &'a (&Peer<T>, Stream)| {
+        Contender::new(&peer.name, move |words: &mut Vec<u64>, parts: Range<usize>| {
+            for part in &stream.parts[parts] {
+                (peer.encode)(&values[part.values.clone()], &mut words[part.first_word..]);
+            }
+        })
+    };
+    let (mut words, mut contenders) =
+        (room_for(values.len()), entrants.iter().map(encoder).collect::<Vec<_>>());
+    check(&mut words, &mut contenders, pieces, |name, words, _| {
+        let is_same =
+            |stream: &Stream| stream.parts.iter().all(|part| part.bytes(words) == part.bytes(&stream.words));
+        let is_right = entrants.iter().any(|(peer, stream)| peer.name == name && is_same(stream));
+        words.fill(0);
+        is_right
+    })?;
+    Ok(Race::new(words, contenders, pieces))
 }
