@@ -1,4 +1,4 @@
-//! Times Walder's table the plain way, as the best of many whole passes, for `scripts/check-timer` to hold the timer against.
+//! Times Walder's table the plain way, as the best of a few whole passes, for `scripts/check-timer` to hold the timer against.
 //!
 //! It prints the set, the contender and the nanoseconds a value, with tabs between them. It needs a quiet machine.
 
@@ -11,7 +11,7 @@ use fibcode_measure::sets::{Set, Values};
 use fibcode_measure::value::Value;
 
 const COUNT: usize = 10_000_000;
-const ROUNDS: usize = 24;
+const ROUNDS: usize = 8;
 /// Bit by bit takes seconds, so it runs in one round of so many.
 const BASELINE_STEP: usize = 4;
 

@@ -34,7 +34,7 @@ type Preparation<'a> = Box<dyn Fn(&mut Run) -> Result<Vec<Entry>> + 'a>;
 /// Races that take turns.
 pub struct Table<'a> {
     name: &'static str,
-    /// For all its races. The timer doubles this while figures are unsteady.
+    /// For all its races. The timer takes longer while figures are unsteady.
     seconds: f64,
     preparations: Vec<Preparation<'a>>,
 }

@@ -20,7 +20,7 @@ pub use race::{Contender, Pieces, Race};
 
 use crate::figure::Figure;
 
-/// How much to measure. If figures stay unsteady, the timer takes up to twice as long.
+/// How much to measure. If figures stay unsteady, the timer takes up to twice as long, or four times on a crowded machine.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
     /// The time for each race. A race on little data needs less.

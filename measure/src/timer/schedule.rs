@@ -1,5 +1,7 @@
 //! Who runs when: races take turns in visits, and contenders in stretches of the data.
 
+use std::hint::black_box;
+
 use super::lane::{Lane, Lengths, Turn};
 use super::machine::{Machine, Probe};
 use super::race::Race;
@@ -15,6 +17,9 @@ const MAX_ROUNDS_A_VISIT: usize = 10;
 const TURN_SECONDS: f64 = 2e-3;
 /// A contender that is slower than the median by more than this sits out in proportion.
 const MAX_TIME_SHARE: f64 = 2.0;
+/// While figures are marked, a run may take so many times as long. On a crowded machine it gets only a part of that time.
+const PATIENCE: f64 = 2.0;
+const CROWDED_PATIENCE: f64 = 4.0;
 /// Asking whether the machine is crowded takes 18 ms, so the answer is kept this long.
 const CROWD_CHECK_SECONDS: f64 = 0.25;
 
@@ -93,6 +98,22 @@ impl<'a> Track<'a> {
     }
 }
 
+/// Runs `work` with its stack in other pages. On a Zen 3, about one page in twelve makes a kernel with its scratch space there
+/// 12% to 24% slower. A process would else keep the luck of its start.
+#[inline(never)]
+fn lower_on_the_stack(steps: usize, work: &mut dyn FnMut()) {
+    /// A page and a twelfth, so that the offset within the page changes too.
+    const STEP_BYTES: usize = 4096 + 336;
+    let padding = [0u8; STEP_BYTES];
+    black_box(&padding);
+    if steps == 0 {
+        work()
+    } else {
+        lower_on_the_stack(steps - 1, work)
+    }
+    black_box(&padding);
+}
+
 pub fn time_on(machine: &impl Machine, races: Vec<Race<'_>>, effort: Effort) -> Result<Outcome, Error> {
     let lengths = Lengths::for_step(machine.clock_step().ok_or(Error::StoppedClock)?);
     let mut tracks: Vec<Track<'_>> =
@@ -105,7 +126,9 @@ pub fn time_on(machine: &impl Machine, races: Vec<Race<'_>>, effort: Effort) -> 
 
     while !unsettled.is_empty() && machine.now() < deadline {
         let visit = crowded_visits.len();
-        unsettled.iter().for_each(|index| tracks[*index].visit(machine, visit, effort, lengths));
+        lower_on_the_stack(visit % VISITS, &mut || {
+            unsettled.iter().for_each(|index| tracks[*index].visit(machine, visit, effort, lengths));
+        });
         if lengths.probe.is_some() && machine.now() > crowd_check.0 + CROWD_CHECK_SECONDS {
             crowd_check = (machine.now(), machine.is_crowded());
         }
@@ -114,7 +137,8 @@ pub fn time_on(machine: &impl Machine, races: Vec<Race<'_>>, effort: Effort) -> 
             continue;
         }
         if crowded_visits.len() == VISITS {
-            deadline = 2.0 * machine.now() - start;
+            let patience = if is_mostly(&crowded_visits) { CROWDED_PATIENCE } else { PATIENCE };
+            deadline = start + patience * (machine.now() - start);
             limit = quiet_limit(tracks.iter().flat_map(|track| &track.probes), machine.quiet_slowdown());
         }
         // More samples may cure these two marks, and no other.
@@ -125,6 +149,9 @@ pub fn time_on(machine: &impl Machine, races: Vec<Race<'_>>, effort: Effort) -> 
             timings[*index].iter().any(may_improve)
         });
     }
-    let crowded = crowded_visits.iter().filter(|is_crowded| **is_crowded).count();
-    Ok(Outcome { timings, was_crowded: 2 * crowded > crowded_visits.len() })
+    Ok(Outcome { timings, was_crowded: is_mostly(&crowded_visits) })
+}
+
+fn is_mostly(flags: &[bool]) -> bool {
+    2 * flags.iter().filter(|flag| **flag).count() > flags.len()
 }

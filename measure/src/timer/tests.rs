@@ -126,6 +126,19 @@ fn a_lucky_quarter_of_the_samples_does_not_hide_the_cost_of_memory() {
 }
 
 #[test]
+fn an_unlucky_page_of_the_stack_changes_nothing() {
+    let (machine, unlucky) = (quiet(), Cell::new(None));
+    let weight = |range: Range<usize>| {
+        let page = std::ptr::from_ref(&range).addr() / 4096;
+        if unlucky.get().is_none() && machine.time.get() > 0.01 {
+            unlucky.set(Some(page));
+        }
+        range.len() as f64 / 2000.0 * if unlucky.get() == Some(page) { 1.2 } else { 1.0 }
+    };
+    assert_steady(&machine.time(machine.race(Pieces::Alike(2000), &[0.05], weight)), &[0.05]);
+}
+
+#[test]
 fn the_turns_go_through_the_data_in_order() {
     let (machine, starts) = (quiet(), RefCell::new(Vec::new()));
     let weight = |range: Range<usize>| {
