@@ -20,6 +20,8 @@ const LENGTH_SWEEP_COUNT: usize = 100_000;
 const SIZE_SWEEP: RangeInclusive<u32> = 12..=28;
 /// Races take turns in groups, which end when they hold this much memory. Each default table is one group.
 const GROUP_BYTES: usize = 1 << 30;
+/// Little data gets less time, so that a small `--count` is quick.
+const MAX_SECONDS_A_VALUE: f64 = 10e-6;
 /// Enough for an error, when a pass is too slow for more.
 const ROUNDS: usize = 4;
 
@@ -106,6 +108,8 @@ pub fn measure(tables: &[Table<'_>], run: &mut Run) -> Result<()> {
                 seconds += table.seconds / table.preparations.len() as f64;
             }
             bar.set_message(format!("timing {}", table.name));
+            let count: usize = group.iter().map(|entry| entry.subject.count).sum();
+            let seconds = seconds.min(MAX_SECONDS_A_VALUE * count as f64);
             let effort = Effort { seconds: seconds / group.len().max(1) as f64, rounds: ROUNDS };
             run.time(group.into_iter().map(|entry| (entry.subject, entry.race)).collect(), effort)?;
         }

@@ -31,7 +31,7 @@ const OURS: &str = "fibcode";
 const INDEXING: &str = "indexing";
 /// The set in the run, which has only one.
 const TEXT: &str = "text";
-const SECONDS_A_RACE: f64 = 3.0;
+const SECONDS_A_RACE: f64 = 2.0;
 
 /// Indexes a text in stock tantivy and in ours, checks that the hits are the same, and times both in turns.
 #[derive(Parser)]

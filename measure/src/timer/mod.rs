@@ -23,7 +23,7 @@ use crate::figure::Figure;
 /// How much to measure. If figures stay unsteady, the timer takes up to twice as long, or four times on a crowded machine.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
-    /// The time for each race. A race on little data needs less.
+    /// The time for each race.
     pub seconds: f64,
     /// The fewest samples of each slice, however long they take. Two are always taken, since one shows no error.
     pub rounds: usize,

@@ -11,8 +11,6 @@ use crate::figure::Mark;
 
 /// Each race is visited this often, so that its samples come from the whole run.
 const VISITS: usize = 12;
-/// A visit to little data ends after this many rounds, even if it has time left.
-const MAX_ROUNDS_A_VISIT: usize = 10;
 /// A typical contender's turn. Its first slice finds the caches and the branch predictor cold, so a turn has many.
 const TURN_SECONDS: f64 = 2e-3;
 /// A contender that is slower than the median by more than this sits out in proportion.
@@ -57,13 +55,11 @@ impl<'a> Track<'a> {
     fn visit(&mut self, machine: &impl Machine, visit: usize, effort: Effort, lengths: Lengths) {
         let rounds = effort.rounds.max(2);
         let share = (visit + 1) as f64 / VISITS as f64;
-        let turns_a_round = self.stretches * self.lanes.len();
-        let last_turn = self.turns + MAX_ROUNDS_A_VISIT * turns_a_round;
         // Other races have had the caches. A short pass would find its data there if it were repeated, so bring that back.
         self.quick.iter().for_each(|index| (self.race.work)(*index, 0..self.race.pieces.count()));
         let start = machine.now() - self.seconds_spent;
         while self.lanes.iter().any(|lane| lane.rounds_done() < share * rounds as f64)
-            || self.turns < last_turn && self.seconds_spent < share * effort.seconds
+            || self.seconds_spent < share * effort.seconds
         {
             // The turns go through the data in order, whoever has them, so the caches hold what they would in a whole pass.
             // Each lap moves the contenders on by one, and after a round each has had every stretch.

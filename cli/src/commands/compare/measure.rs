@@ -16,7 +16,7 @@ pub const FIBONACCI: &str = "Fibonacci";
 /// Speed is measured on this many of the values, and on fewer where they take more bits than this.
 const TIMED_VALUES: usize = 200_000;
 const TIMED_BITS: u64 = 16 << 20;
-const EFFORT: Effort = Effort { seconds: 0.3, rounds: 5 };
+const EFFORT: Effort = Effort { seconds: 0.2, rounds: 5 };
 
 /// A code's figures. It has none if a value is past its limit.
 #[derive(Default, Serialize)]
