@@ -20,6 +20,13 @@ pub enum Mark {
 }
 
 impl Mark {
+    /// The mark for a data set of so many values, if they are few.
+    pub fn for_count(count: usize) -> Option<Mark> {
+        /// The advice names this number.
+        const ENOUGH_VALUES: usize = 20_000;
+        (count < ENOUGH_VALUES).then_some(Mark::FewValues)
+    }
+
     /// What follows a marked figure.
     pub fn symbol(self) -> char {
         match self {

@@ -107,9 +107,7 @@ impl Subject {
     /// The same, with a mark if a branch predictor can learn so few values.
     #[must_use]
     pub fn marked_if_few(self) -> Subject {
-        /// [`Mark::notice`] names this number.
-        const ENOUGH_VALUES: usize = 20_000;
-        Subject { mark: (self.count < ENOUGH_VALUES).then_some(Mark::FewValues), ..self }
+        Subject { mark: Mark::for_count(self.count), ..self }
     }
 
     /// A row with the size alone.

@@ -60,6 +60,7 @@ fn the_users_numbers() {
     let rows = run("bench --input - --column n --json", "n,m\n1,5\n1,6\n1,7\n1,8").json()["rows"].take();
     assert_eq!(rows.as_array().unwrap().len(), 2 + fibcode::Kernel::available().count());
     assert_eq!((&rows[0]["count"], &rows[0]["bits_per_value"]), (&4.into(), &2.0.into()));
+    assert!(run("bench --input - --threads 3", "1\n2\n").text().contains("3 threads"));
     run("bench --input -", "1\n0\n").fails_with(&["line 2"]);
     run("bench --input -", "").fails_with(&["no numbers"]);
 

@@ -26,6 +26,7 @@ fn bits(report: &Value, code: &str) -> Option<f64> {
 fn compare_measures_every_code() {
     let report = run("compare --json", "1\n2\n3\n8\n").json();
     assert_eq!(report["entropy"]["bits_per_value"], 2.0);
+    assert_eq!(report["codes"][0]["decode_mark"], "few-values");
     for (code, total) in [
         ("Fibonacci", 15),
         ("Fib2", 14),

@@ -23,7 +23,9 @@ def _is_unchanging(data: object) -> bool:
     NumPy unpickles a writable array into a `bytes`, so the owner alone does not tell.
     """
     views, owner = _views_and_owner(data)
-    return isinstance(owner, bytes | mmap.mmap) and all(memoryview(part).readonly for part in [*views, owner])
+    if not isinstance(owner, bytes | mmap.mmap) or not memoryview(owner).readonly:
+        return False
+    return all(view.readonly if isinstance(view, memoryview) else not view.flags.writeable for view in views)
 
 
 def _own_numbers(data: object) -> NDArray[Any] | None:

@@ -172,7 +172,7 @@ pub fn rows(sample: &Sample) -> Result<(Row, Vec<Row>)> {
         let row = Row {
             decode_ns_per_value: time.map(|time| time.value),
             decode_error: time.map(|time| time.error),
-            decode_mark: time.and_then(|time| time.mark),
+            decode_mark: time.and_then(|time| time.mark.max(Mark::for_count(timed.len()))),
             ..entry.row
         };
         sized(row, entry.bits.map(|bits| bits as f64))

@@ -4,8 +4,6 @@ mod lists;
 mod measure;
 mod sample;
 
-use std::collections::BTreeSet;
-
 use anyhow::{Context, Result};
 use clap::Args;
 use fibcode_measure::figure::Mark;
@@ -13,7 +11,6 @@ use measure::Row;
 use serde::Serialize;
 
 use crate::input::Input;
-use crate::messages::notice;
 use crate::numbers::Reading;
 use crate::options::Source;
 use crate::output::{json, print};
@@ -128,7 +125,9 @@ fn render(report: &Report) -> String {
             ),
         }
     }
-    format!("{text}\n\n{}\n{}\n", table.render(), report.advice)
+    let legend = Mark::legend(report.codes.iter().filter_map(|row| row.decode_mark));
+    let legend = legend.map(|legend| legend + "\n").unwrap_or_default();
+    format!("{text}\n\n{}{legend}\n{}\n", table.render(), report.advice)
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -149,8 +148,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         pick,
         advice,
     };
-    print(&if arguments.json { json(&report)? } else { render(&report) })?;
-    let marks: BTreeSet<Mark> = report.codes.iter().filter_map(|row| row.decode_mark).collect();
-    marks.iter().for_each(|mark| notice(&mark.notice()));
-    Ok(())
+    print(&if arguments.json { json(&report)? } else { render(&report) })
 }
