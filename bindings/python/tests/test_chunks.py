@@ -76,6 +76,9 @@ def test_a_rare_extreme_beside_a_table():
     np.random.default_rng(5).shuffle(values)
     values[[7, 8, 9]] = [2**64 - 1, 2**64 - 3, 2**63]
     assert bits_per_value(values) < 3.1
+    # An escape and its distance on both sides of the end of a batch.
+    for index in range(2030, 2050):
+        assert bits_per_value(np.insert(values[10:5000], index, np.uint64(2**64 - 1))) < 4
 
 
 def golden_values():
@@ -120,19 +123,23 @@ def forged(count, numbers, version=2, form=1):
 
 
 def test_a_right_checksum_does_not_vouch_for_the_numbers():
-    # A background of 9, the origin 100, and the table [50].
-    assert CODEC.decode(forged(5, [1, 100, 1, 50, 9, 2, 0, 0, 4, 1])).tolist() == [9, 9, 150, 103, 9]
+    # Three runs of the background 9, the origin 100, and the table [50].
+    sound = forged(5, [3, 9, 2, 0, 1, 0, 100, 1, 50, 0, 4])
+    assert CODEC.decode(sound).tolist() == [9, 9, 150, 103, 9]
+    assert CODEC.decode(forged(1, [0, 0, 0, 0, 255])).tolist() == [255]
     for chunk in [
-        forged(1, [0, 0, 0, 256]),
-        forged(2, [0, 0, 0, 1]),
-        forged(1, [0, 0, 0, 1, 1]),
-        forged(1, [8, 0, 0, 1]),
-        forged(1, [0, 0, 2**40, 1]),
-        forged(1, [1, 0, 0, 9, 2**63]),
+        forged(1, [0, 0, 0, 0, 256]),
+        forged(2, [0, 0, 0, 0, 1]),
+        forged(1, [0, 0, 0, 0, 1, 1]),
+        forged(1, [0, 4, 0, 0, 1]),
+        forged(1, [0, 0, 0, 2**40, 1]),
+        forged(1, [0, 0, 0, 1, 7, 2**64 - 1]),
+        forged(1, [2, 9, 2**63, 2**63, 0, 0, 0, 1]),
+        forged(1, [2**60, 9, 1]),
         forged(9, [0], form=0),
-        forged(1, [0, 0, 0, 1], version=3),
+        forged(1, [0, 0, 0, 0, 1], version=3),
     ]:
         with pytest.raises(fibcode.DecodeError):
             CODEC.decode(chunk)
     with pytest.raises(MemoryError):
-        CODEC.decode(forged(2**63, [1, 0, 0, 9, 2**63]))
+        CODEC.decode(forged(2**63, [1, 9, 2**63, 0, 0, 0]))

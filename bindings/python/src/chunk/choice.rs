@@ -1,14 +1,12 @@
-//! Choosing a chunk's model from a sample of its values.
+//! Choosing a chunk's background and model from a sample of its values.
 
 use std::cmp::Reverse;
-
-use fibcode::Error;
 
 use super::Item;
 use super::model::{MAX_TABLE_LEN, Model, Ruler};
 
 /// One value in so many is sampled, so that choosing takes less time than coding.
-const SAMPLE_STEP: usize = 64;
+const SAMPLE_STEP: usize = 128;
 /// Enough to see any value that makes up a few percent of a small chunk.
 const MIN_SAMPLE_LEN: usize = 512;
 /// Enough to see each distance of a full table a few times.
@@ -16,18 +14,8 @@ const MAX_SAMPLE_LEN: usize = 4 * MAX_TABLE_LEN;
 /// A table and a moving origin are slower to code with, so they must save this share of the bits.
 const MIN_GAIN: f64 = 0.02;
 
-pub fn choose<T: Item>(values: &[T]) -> Result<Model, Error> {
-    let Some(background) = majority(values) else { return Ok(fit(values)) };
-    let mut others = Vec::new();
-    for value in values.iter().filter(|value| **value != background) {
-        others.try_reserve(1).map_err(|_| Error::LimitExceeded { index: 0 })?;
-        others.push(*value);
-    }
-    Ok(Model { background: Some(background.to_bits()), ..fit(&others) })
-}
-
 /// The best ruler and table for these values.
-fn fit<T: Item>(values: &[T]) -> Model {
+pub fn model<T: Item>(values: &[T]) -> Model {
     let mut model = Model::default();
     let (Some(&first), Some(minimum)) = (values.first(), values.iter().copied().min()) else { return model };
     // Each sampled value comes with the one before it, which a moving ruler measures from.
@@ -44,9 +32,9 @@ fn fit<T: Item>(values: &[T]) -> Model {
         ruler(first, true, true),
     ] {
         let distance = |(previous, value): &(T, T)| {
-            let mut ruler = ruler;
-            ruler.pass(previous.to_bits());
-            ruler.distance_to(value.to_bits())
+            let (mut ruler, mut pair) = (ruler, [previous.to_bits(), value.to_bits()]);
+            ruler.measure(&mut pair);
+            pair[1]
         };
         let (bits, table) = best_table(sample.iter().map(distance).collect(), values.len());
         if bits < (1.0 - MIN_GAIN) * best_bits {
@@ -73,7 +61,7 @@ fn median<T: Item>(sample: &mut [T]) -> T {
 }
 
 /// The value that makes up more than half of the sample. From there on, its runs cost less than its two bits each.
-fn majority<T: Item>(values: &[T]) -> Option<T> {
+pub fn background<T: Item>(values: &[T]) -> Option<T> {
     let mut sample: Vec<T> = sample_indices(values.len()).map(|index| values[index]).collect();
     if sample.is_empty() {
         return None;
@@ -86,7 +74,10 @@ fn majority<T: Item>(values: &[T]) -> Option<T> {
 fn code_bits(number: u64) -> f64 {
     /// The logarithm of 2 to the base of the golden ratio.
     const BITS_FOR_A_DOUBLING: f64 = 1.44;
-    2.0 + BITS_FOR_A_DOUBLING * f64::from((number as f32 + 1.0).log2())
+    // A float's bits are nearly its logarithm. That is quicker than `log2`, and the same on every machine.
+    let doublings = f64::from((number as f32 + 1.0).to_bits() - 1f32.to_bits())
+        / f64::from(1 << (f32::MANTISSA_DIGITS - 1));
+    2.0 + BITS_FOR_A_DOUBLING * doublings
 }
 
 /// The table that makes a sample of `total` distances cheapest, and the sample's bits with it.

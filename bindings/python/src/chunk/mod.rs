@@ -1,8 +1,9 @@
 //! The coded body of a Zarr chunk. `_chunk.py` adds the header, and `docs/zarr.md` has the format.
 
+mod body;
 mod choice;
 mod model;
-mod stream;
+mod numbers;
 
 use bytemuck::Pod;
 use numpy::{PyArray1, PyArrayDescr, PyArrayMethods, PyUntypedArrayMethods};
@@ -33,13 +34,12 @@ impl<T: Pod + Ord + Into<i128>> Item for T {}
 #[pyfunction]
 pub fn pack_chunk<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
     let array = array_of(values)?;
-    let body = with_type!(&array.dtype(), |T, U| {
+    let bytes = with_type!(&array.dtype(), |T, U| {
         let borrowed = array.cast::<PyArray1<T>>()?.try_readonly()?;
         let slice = borrowed.as_slice()?;
-        run(values.py(), size_of_val(slice), || stream::write(&choice::choose(slice)?, slice))
-            .map_err(errors::of_encoding)
+        run(values.py(), size_of_val(slice), || body::write(slice)).map_err(errors::of_encoding)
     })?;
-    new_bytes(values.py(), &body)
+    new_bytes(values.py(), &bytes)
 }
 
 /// The `count` values of a body.
@@ -51,9 +51,9 @@ pub fn unpack_chunk<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     let py = data.py();
     let (data, dtype) = (Data::new(data)?, PyArrayDescr::new(py, dtype)?);
-    let body = data.bytes()?;
+    let bytes = data.bytes()?;
     with_type!(&dtype, |T, U| {
-        let values = run(py, count, || stream::read::<T>(body, count));
+        let values = run(py, count, || body::read::<T>(bytes, count));
         let values = values.map_err(|error| errors::of_decoding(py, error))?;
         in_order_of(&dtype, PyArray1::from_vec(py, values).into_any())
     })

@@ -5,9 +5,7 @@ pub const MAX_TABLE_LEN: usize = 4096;
 
 #[derive(Default)]
 pub struct Model {
-    /// A value that is stored only as the lengths of its runs.
-    pub background: Option<u64>,
-    /// Turns each other value into a distance.
+    /// Turns each value into a distance.
     pub ruler: Ruler,
     /// The frequent distances, the most frequent first. Each is stored as its index here.
     pub table: Vec<u64>,
@@ -23,27 +21,39 @@ pub struct Ruler {
     pub is_two_sided: bool,
 }
 
+// Each step is a loop of its own, so that it runs in vectors.
 impl Ruler {
+    /// Replaces values by their distances.
     #[inline]
-    pub fn distance_to(&mut self, value: u64) -> u64 {
-        let difference = value.wrapping_sub(self.origin);
-        self.pass(value);
-        if self.is_two_sided { difference << 1 ^ (difference >> 63).wrapping_neg() } else { difference }
-    }
-
-    #[inline]
-    pub fn value_at(&mut self, distance: u64) -> u64 {
-        let difference =
-            if self.is_two_sided { distance >> 1 ^ (distance & 1).wrapping_neg() } else { distance };
-        let value = self.origin.wrapping_add(difference);
-        self.pass(value);
-        value
-    }
-
-    #[inline]
-    pub fn pass(&mut self, value: u64) {
+    pub fn measure(&mut self, items: &mut [u64]) {
+        let mut origin = self.origin;
         if self.is_moving {
-            self.origin = value;
+            items
+                .iter_mut()
+                .for_each(|item| *item = item.wrapping_sub(std::mem::replace(&mut origin, *item)));
+        } else {
+            items.iter_mut().for_each(|item| *item = item.wrapping_sub(origin));
         }
+        self.origin = origin;
+        if self.is_two_sided {
+            items.iter_mut().for_each(|item| *item = *item << 1 ^ (*item >> 63).wrapping_neg());
+        }
+    }
+
+    /// Replaces distances by their values.
+    pub fn restore(&mut self, items: &mut [u64]) {
+        if self.is_two_sided {
+            items.iter_mut().for_each(|item| *item = *item >> 1 ^ (*item & 1).wrapping_neg());
+        }
+        let mut origin = self.origin;
+        if self.is_moving {
+            for item in items {
+                origin = origin.wrapping_add(*item);
+                *item = origin;
+            }
+        } else {
+            items.iter_mut().for_each(|item| *item = item.wrapping_add(origin));
+        }
+        self.origin = origin;
     }
 }
