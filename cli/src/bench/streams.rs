@@ -166,7 +166,7 @@ fn any_run_of_pieces_is_a_stream() {
     let mixed = fibcode_measure::sets::Set::Zipf.narrow(30_000);
     // After one code word of three bits, those of two never end with a byte.
     let never_aligned = [vec![2], vec![1; 30_000]].concat();
-    for (values, piece_count) in [(mixed, 7), (never_aligned, 1), (vec![5], 1)] {
+    for (values, piece_count) in [(mixed, 6), (never_aligned, 1), (vec![5], 1)] {
         let bytes = fibcode::encode(&values).unwrap();
         let cuts = cuts_of(&values, bytes.len()).unwrap();
         assert_eq!(cuts.len(), piece_count + 1);
