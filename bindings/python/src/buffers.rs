@@ -11,7 +11,7 @@ pub enum Data<'py> {
 }
 
 /// A `bytes` as it is, and any other buffer copied.
-pub fn to_bytes<'py>(data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
+fn to_bytes<'py>(data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
     match data.cast::<PyBytes>() {
         Ok(bytes) => Ok(bytes.clone()),
         Err(_) => Ok(PyMemoryView::from(data)?.call_method0("tobytes")?.cast_into()?),

@@ -56,7 +56,7 @@ def test_arrays_of_one_byte_items(tmp_path):
     for certain in [*views, postings.PostingList(either), bytearray(data), pa.py_buffer(data)]:
         assert postings.union([certain]).tolist() == [1000]
     unsorted = np.array(list(postings.encode(range(0, 900, 7))), "u1")
-    assert postings.union_count([unsorted]) == 129
+    assert postings.union_count([unsorted]) == len(postings.PostingList(unsorted.astype("i1"))) == 129
 
     for call in [fibcode.decode, postings.PostingList, lambda flags: postings.union([flags])]:
         with pytest.raises(TypeError):

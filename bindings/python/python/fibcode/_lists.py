@@ -9,56 +9,45 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def _views_and_owner(data: object) -> tuple[list[Any], object]:
-    views = []
-    while isinstance(data, memoryview | np.ndarray):
-        views.append(data)
-        data = data.obj if isinstance(data, memoryview) else data.base
-    return views, data
+def _owner(data: object) -> tuple[object, bool]:
+    """The object that the memory belongs to, and whether a view on the way there is writable."""
+    is_writable = False
+    while True:
+        if isinstance(data, memoryview):
+            is_writable |= not data.readonly
+            data = data.obj
+        elif isinstance(data, np.ndarray):
+            is_writable |= data.flags.writeable
+            data = data.base
+        else:
+            return data, is_writable
 
 
-def _is_unchanging(data: object) -> bool:
-    """Whether the memory belongs to `bytes` or to a read-only map, with no writable view on the way there.
-
-    NumPy unpickles a writable array into a `bytes`, so the owner alone does not tell.
-    """
-    views, owner = _views_and_owner(data)
-    if not isinstance(owner, bytes | mmap.mmap) or not memoryview(owner).readonly:
-        return False
-    return all(view.readonly if isinstance(view, memoryview) else not view.flags.writeable for view in views)
-
-
-def _own_numbers(data: object) -> NDArray[Any] | None:
-    """The items of an array of numbers that is no view of `bytes` or of a map, and so may be ids."""
-    if not isinstance(data, np.ndarray | array.array):
-        return None
-    if _is_unchanging(data) or isinstance(_views_and_owner(data)[1], mmap.mmap):
-        return None
-    numbers = np.asarray(data)
-    return numbers if numbers.dtype.kind in "iu" else None
-
-
-def holds_list(data: object) -> bool:
-    """Signed numbers are ids. All else is a list's bytes, which programs often keep in arrays of uint8."""
-    numbers = _own_numbers(data)
-    return numbers is None or numbers.dtype.kind == "u"
-
-
-def warn_if_like_ids(data: object) -> None:
-    numbers = _own_numbers(data)
+def _could_be_ids(numbers: NDArray[Any]) -> bool:
     # More than 256 bytes cannot ascend.
-    if numbers is not None and numbers.size <= 256 and (np.diff(numbers.ravel().astype("i2")) > 0).all():
-        warnings.warn(
-            "this array of uint8 is read as the bytes of a list, but could as well be ids; give "
-            "PostingList(data) or bytes(data) for a list's bytes, or np.asarray(data, 'u4') for ids",
-            stacklevel=2,
-        )
+    return numbers.size <= 256 and bool((np.diff(numbers.ravel().astype("i2"), prepend=-1) > 0).all())
 
 
-def unchanging_view(data: Any) -> NDArray[np.uint8] | None:  # noqa: ANN401
-    """An array over a buffer, if that is contiguous and Python code cannot change it."""
-    if not _is_unchanging(data):
-        return None
+def list_bytes(data: Any, takes_ids: bool) -> NDArray[np.uint8] | bytes | None:  # noqa: ANN401
+    """A view of a list's bytes if Python code cannot change them, or else a copy. None if the items are ids.
+
+    `takes_ids` says whether the call that was given `data` accepts ids too.
+    """
+    owner, has_writable_view = _owner(data)
     # A view of its own, which the caller cannot release.
     view = memoryview(data)
-    return np.frombuffer(view, np.uint8) if view.c_contiguous and view.nbytes else None
+    # NumPy unpickles a writable array into a `bytes`, so the owner alone does not tell.
+    if isinstance(owner, bytes | mmap.mmap) and not has_writable_view and memoryview(owner).readonly:
+        return np.frombuffer(view, np.uint8) if view.c_contiguous and view.nbytes else view.tobytes()
+    if isinstance(data, np.ndarray | array.array) and not isinstance(owner, mmap.mmap):
+        numbers = np.asarray(data)
+        if numbers.dtype.kind == "i" and (takes_ids or _could_be_ids(numbers)):
+            return None
+        # Programs often keep a list's bytes in an array of uint8.
+        if numbers.dtype.kind == "u" and takes_ids and _could_be_ids(numbers):
+            warnings.warn(
+                "this array of uint8 is read as the bytes of a list, but could as well be ids; give "
+                "PostingList(data) or bytes(data) for a list's bytes, or np.asarray(data, 'u4') for ids",
+                stacklevel=2,
+            )
+    return view.tobytes()

@@ -12,7 +12,7 @@ use pyo3::exceptions::{PyIndexError, PyOverflowError, PyTypeError, PyValueError}
 use pyo3::prelude::*;
 use pyo3::types::PySlice;
 
-use super::stored::{Stored, holds_list};
+use super::stored::{Accepted, Stored};
 use super::{Array, Cursor, lacks_positions};
 use crate::integers::array_of_u32;
 use crate::{errors, run};
@@ -71,10 +71,10 @@ fn ids_between(
 }
 
 impl PostingList {
-    /// Opens a buffer that is known to be a list's bytes.
-    pub(super) fn open(data: &Bound<'_, PyAny>) -> PyResult<PostingList> {
-        let list = PostingList(Arc::new(Stored::new(data)?));
-        list.with(data.py(), |_| Ok(())).map(|()| list)
+    /// Checks the list's header.
+    pub(super) fn open(py: Python<'_>, stored: Stored) -> PyResult<PostingList> {
+        let list = PostingList(Arc::new(stored));
+        list.with(py, |_| Ok(())).map(|()| list)
     }
 
     /// How many positions the list can hold, so that a damaged frequency cannot fill the memory. It must have positions.
@@ -128,12 +128,9 @@ impl PostingList {
 impl PostingList {
     #[new]
     fn new(data: &Bound<'_, PyAny>) -> PyResult<PostingList> {
-        if !holds_list(data)? {
-            return Err(PyTypeError::new_err(
-                "a PostingList reads bytes; encode ids first, with postings.encode",
-            ));
-        }
-        PostingList::open(data)
+        let refusal =
+            || PyTypeError::new_err("a PostingList reads bytes; encode ids first, with postings.encode");
+        PostingList::open(data.py(), Stored::new(data, Accepted::Bytes)?.ok_or_else(refusal)?)
     }
 
     fn __eq__(&self, other: &PostingList) -> bool {

@@ -7,9 +7,8 @@ use fibcode::postings;
 use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
-use super::stored::{Stored, holds_list};
+use super::stored::{Accepted, Stored};
 use super::{Array, PostingList, encode_postings, lacks_positions};
 use crate::integers::array_of_u32;
 use crate::{errors, run};
@@ -17,16 +16,14 @@ use crate::{errors, run};
 type Lists<'a> = &'a [postings::PostingList<'a>];
 
 fn stored(list: &Bound<'_, PyAny>) -> PyResult<Arc<Stored>> {
-    match list.cast::<PostingList>() {
-        Ok(list) => Ok(list.get().0.clone()),
-        Err(_) if holds_list(list)? => {
-            if !list.is_instance_of::<PyBytes>() {
-                list.py().import("fibcode._lists")?.call_method1("warn_if_like_ids", (list,))?;
-            }
-            Ok(PostingList::open(list)?.0)
-        }
-        Err(_) => Ok(PostingList::open(encode_postings(list, None, None, None)?.as_any())?.0),
+    if let Ok(list) = list.cast::<PostingList>() {
+        return Ok(list.get().0.clone());
     }
+    let stored = match Stored::new(list, Accepted::BytesOrIds)? {
+        Some(stored) => stored,
+        None => encode_postings(list, None, None, None)?.into(),
+    };
+    Ok(PostingList::open(list.py(), stored)?.0)
 }
 
 /// Runs `work` on `first`, if there is one, and `lists`.

@@ -3,17 +3,16 @@
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::PyBytes;
 
-use crate::buffers::{holds_bytes, to_bytes};
+use crate::buffers::holds_bytes;
 
-/// Whether `data` is a list's bytes, rather than its ids.
-pub fn holds_list(data: &Bound<'_, PyAny>) -> PyResult<bool> {
-    if data.is_instance_of::<PyBytes>() {
-        return Ok(true);
-    }
-    Ok(holds_bytes(data)
-        && data.py().import("fibcode._lists")?.call_method1("holds_list", (data,))?.is_truthy()?)
+/// What a call accepts as a list.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Accepted {
+    Bytes,
+    BytesOrIds,
 }
 
 pub struct Stored(Source);
@@ -28,19 +27,37 @@ enum Source {
 }
 
 impl Stored {
-    pub fn new(data: &Bound<'_, PyAny>) -> PyResult<Stored> {
-        let view: Option<Bound<'_, PyArray1<u8>>> = if data.is_instance_of::<PyBytes>() {
-            None
-        } else {
-            data.py().import("fibcode._lists")?.call_method1("unchanging_view", (data,))?.extract()?
-        };
-        let Some(array) = view else { return Ok(Stored(Source::Bytes(to_bytes(data)?.into()))) };
+    /// `None` unless `data` is a list's bytes.
+    pub fn new(data: &Bound<'_, PyAny>, accepted: Accepted) -> PyResult<Option<Stored>> {
+        static LIST_BYTES: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+        if let Ok(bytes) = data.cast::<PyBytes>() {
+            return Ok(Some(bytes.clone().into()));
+        }
+        if !holds_bytes(data) {
+            return Ok(None);
+        }
+        let list_bytes = LIST_BYTES.import(data.py(), "fibcode._lists", "list_bytes")?;
+        let found = list_bytes.call1((data, accepted == Accepted::BytesOrIds))?;
+        match found.cast::<PyBytes>() {
+            Ok(copy) => Ok(Some(copy.clone().into())),
+            Err(_) if found.is_none() => Ok(None),
+            Err(_) => Stored::of_view(found.cast_into()?).map(Some),
+        }
+    }
+
+    fn of_view(array: Bound<'_, PyArray1<u8>>) -> PyResult<Stored> {
         let bytes: *const [u8] = array.try_readonly()?.as_slice()?;
         #[allow(unsafe_code)]
         // SAFETY: only this value has the array, which keeps the read-only memory where it is. `as_ref` lends the bytes for
         // no longer than this value lives.
         let bytes = unsafe { &*bytes };
         Ok(Stored(Source::View { bytes, _array: array.unbind() }))
+    }
+}
+
+impl From<Bound<'_, PyBytes>> for Stored {
+    fn from(bytes: Bound<'_, PyBytes>) -> Stored {
+        Stored(Source::Bytes(bytes.into()))
     }
 }
 
