@@ -172,6 +172,7 @@ pub fn rows(sample: &Sample) -> Result<(Row, Vec<Row>)> {
         let row = Row {
             decode_ns_per_value: time.map(|time| time.value),
             decode_error: time.map(|time| time.error),
+            // A code that is timed on fewer values has such long words that its branches count for little.
             decode_mark: time.and_then(|time| time.mark.max(Mark::for_count(timed.len()))),
             ..entry.row
         };
