@@ -1,6 +1,6 @@
-//! Times Walder's table the plain way, as the best of a few whole passes, for `scripts/check-timer` to hold the timer against.
+//! Times Walder's table the plain way, in whole passes, for `scripts/check-timer` to hold the timer against.
 //!
-//! It prints the set, the contender and the nanoseconds a value, with tabs between them. It needs a quiet machine.
+//! For each pass it prints the set, the contender and the nanoseconds a value, with tabs between them. It needs a quiet machine.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -21,15 +21,11 @@ where
 {
     let bytes = fibcode::encode(values)?;
     let mut output = values.to_vec();
-    let mut best: Vec<(String, f64)> = Vec::new();
     let mut time = |name: &str, pass: &dyn Fn(&mut [T])| {
         let start = Instant::now();
         pass(black_box(&mut output));
         let seconds = start.elapsed().as_secs_f64();
-        match best.iter_mut().find(|(known, _)| known == name) {
-            Some((_, shortest)) => *shortest = seconds.min(*shortest),
-            None => best.push((name.to_owned(), seconds)),
-        }
+        println!("{set}\t{name}\t{}", seconds * 1e9 / COUNT as f64);
     };
     for round in 0..ROUNDS {
         time("copy", &|output| output.copy_from_slice(values));
@@ -41,7 +37,6 @@ where
             time(&kernel.to_string(), &|output| assert_eq!(codec.decode_into(&bytes, output), Ok(COUNT)));
         }
     }
-    best.iter().for_each(|(name, seconds)| println!("{set}\t{name}\t{}", seconds * 1e9 / COUNT as f64));
     Ok(())
 }
 
