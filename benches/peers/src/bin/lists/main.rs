@@ -74,9 +74,9 @@ fn main() -> Result<()> {
         tasks::measure(bench)?;
         queries::measure(bench)?;
     }
+    // Neither a closed pipe nor a wrong path may lose the run.
+    let json = serde_json::to_string_pretty(&run)? + "\n";
+    let saved = arguments.save.map_or(Ok(()), |path| std::fs::write(path, json));
     report::print(&run);
-    if let Some(path) = arguments.save {
-        std::fs::write(path, serde_json::to_string_pretty(&run)? + "\n")?;
-    }
-    Ok(())
+    Ok(saved?)
 }

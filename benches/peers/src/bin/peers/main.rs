@@ -84,9 +84,9 @@ fn main() -> Result<()> {
             Values::Wide(values) => bench.measure(values, &mut run),
         }?;
     }
+    // Neither a closed pipe nor a wrong path may lose the run.
+    let json = serde_json::to_string_pretty(&run)? + "\n";
+    let saved = arguments.save.map_or(Ok(()), |path| fs::write(path, json));
     report::print(&run);
-    if let Some(path) = arguments.save {
-        fs::write(path, serde_json::to_string_pretty(&run)? + "\n")?;
-    }
-    Ok(())
+    Ok(saved?)
 }
