@@ -174,8 +174,7 @@ impl Run {
         }
         let mut rates: Vec<f64> =
             self.rows.iter().filter_map(|row| Some(row.cycles_per_value? / row.time()?.value)).collect();
-        rates.sort_by(f64::total_cmp);
-        self.estimated_ghz = rates.get(rates.len() / 2).map(|ghz| (ghz * 100.0).round() / 100.0);
+        self.estimated_ghz = timer::median(&mut rates).map(|ghz| (ghz * 100.0).round() / 100.0);
     }
 
     /// Times races in turns, and adds a row for each contender.

@@ -66,11 +66,12 @@ fn cuts_of<T: Integer>(values: &[T], byte_len: usize) -> Result<Vec<(usize, usiz
 where
     Positive: Transform<T>,
 {
+    let codec = Codec::new();
     let (mut cuts, mut index, mut bit) = (vec![(0, 0)], 0, 0);
     // The last piece takes what is left, so none is short.
     while index + 2 * PIECE_LEN <= values.len() {
         let step = if bit % 8 == 0 { PIECE_LEN } else { 1 };
-        bit += Codec::new().bit_len(&values[index..index + step])?;
+        bit += codec.bit_len(&values[index..index + step])?;
         index += step;
         if bit % 8 == 0 {
             cuts.push((index, (bit / 8) as usize));

@@ -17,6 +17,7 @@ use std::ops::Range;
 
 use host::Host;
 pub use race::{Contender, Pieces, Race};
+pub(crate) use statistics::median;
 
 use crate::figure::Figure;
 

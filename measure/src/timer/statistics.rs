@@ -53,6 +53,11 @@ pub fn quantile(values: &mut [f64], share: f64) -> f64 {
     *values.select_nth_unstable_by((share * values.len() as f64) as usize, f64::total_cmp).1
 }
 
+/// The middle value, or of two the higher.
+pub fn median(values: &mut [f64]) -> Option<f64> {
+    (!values.is_empty()).then(|| quantile(values, 0.5))
+}
+
 /// The greatest slowdown of a probe on a quiet core: from the best probes of the run, unless even those were disturbed.
 pub fn quiet_limit<'a>(probes: impl Iterator<Item = &'a Probe>, known_slowdown: Option<f64>) -> Option<f64> {
     // Four chains cannot beat one. If they seem to, the one was interrupted.
@@ -66,7 +71,7 @@ pub fn clock_rate(probes: &[Probe], quiet_limit: Option<f64>) -> Option<f64> {
     let median_up_to = |limit: f64| {
         let mut rates: Vec<f64> =
             probes.iter().filter(|probe| probe.slowdown <= limit).map(|probe| probe.hertz).collect();
-        (!rates.is_empty()).then(|| quantile(&mut rates, 0.5))
+        median(&mut rates)
     };
     median_up_to(quiet_limit?).or_else(|| median_up_to(f64::MAX))
 }
