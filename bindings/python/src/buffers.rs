@@ -10,14 +10,6 @@ pub enum Data<'py> {
     Array(PyReadonlyArray1<'py, u8>),
 }
 
-/// A `bytes` as it is, and any other buffer copied.
-fn to_bytes<'py>(data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
-    match data.cast::<PyBytes>() {
-        Ok(bytes) => Ok(bytes.clone()),
-        Err(_) => Ok(PyMemoryView::from(data)?.call_method0("tobytes")?.cast_into()?),
-    }
-}
-
 /// A copy, or `MemoryError` where `PyBytes::new` would panic.
 pub fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
     PyBytes::new_with(py, bytes.len(), |room| {
@@ -48,10 +40,12 @@ impl<'py> Data<'py> {
 
     /// Copies only a buffer that is not contiguous.
     pub fn new(data: &Bound<'py, PyAny>) -> PyResult<Data<'py>> {
-        if data.is_instance_of::<PyBytes>()
-            || !PyMemoryView::from(data)?.getattr("c_contiguous")?.is_truthy()?
-        {
-            return to_bytes(data).map(Data::Bytes);
+        if let Ok(bytes) = data.cast::<PyBytes>() {
+            return Ok(Data::Bytes(bytes.clone()));
+        }
+        let view = PyMemoryView::from(data)?;
+        if !view.getattr("c_contiguous")?.is_truthy()? {
+            return Ok(Data::Bytes(view.call_method0("tobytes")?.cast_into()?));
         }
         let array = data.py().import("numpy")?.call_method1("frombuffer", (data, "u1"))?;
         Ok(Data::Array(array.cast::<PyArray1<u8>>()?.try_readonly()?))
