@@ -41,6 +41,8 @@ def test_other_types_are_refused_before_a_chunk_is_written(tmp_path, dtype, shar
     with pytest.raises(TypeError, match="stores integers"):
         zarr.create_array(tmp_path, shape=(8,), chunks=(4,), shards=shards, dtype=dtype, **FIBCODE)[:] = 1
     assert not (tmp_path / "c").exists()
+    if np.lib.NumpyVersion(zarr.__version__) >= "3.3.0":
+        assert not (tmp_path / "zarr.json").exists()
 
 
 @pytest.mark.parametrize("dtype", ["bool", "M8[ns]", ">M8[D]", "m8[s]"])
