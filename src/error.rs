@@ -36,6 +36,12 @@ pub enum Error {
     UnsupportedKernel { kernel: Kernel },
     /// A value of a block is below the least that the caller stated.
     BelowLeast { index: u64 },
+    /// The weight of this term is negative, infinite or NaN.
+    InvalidWeight { index: u64 },
+    /// A list has this id, and the norms end before it.
+    NormsTooShort { id: u32 },
+    /// A list has this id, and the filter ends before it.
+    FilterTooShort { id: u32 },
 }
 
 impl Error {
@@ -45,6 +51,7 @@ impl Error {
             Error::ZeroValue { index }
             | Error::Unsorted { index }
             | Error::BelowLeast { index }
+            | Error::InvalidWeight { index }
             | Error::LimitExceeded { index }
             | Error::Overflow { index, .. }
             | Error::Truncated { index, .. }
@@ -86,6 +93,13 @@ impl fmt::Display for Error {
                 write!(f, "the stream ends inside the layout's word at byte {}", bit_offset / 8)
             }
             Error::LimitExceeded { index } => write!(f, "the value at index {index} is past the limit"),
+            Error::InvalidWeight { index } => {
+                write!(f, "the weight at index {index} is negative, infinite or NaN")
+            }
+            Error::NormsTooShort { id } => write!(f, "the norms end before document {id}, which a list has"),
+            Error::FilterTooShort { id } => {
+                write!(f, "the filter ends before document {id}, which a list has")
+            }
             Error::InvalidParameter => f.write_str("a parameter is out of range"),
             Error::Malformed => f.write_str("the data is damaged or in another format"),
             Error::UnknownVersion { version } => {
@@ -104,9 +118,12 @@ impl From<Error> for std::io::Error {
         use std::io::ErrorKind;
         let kind = match error {
             Error::Truncated { .. } | Error::PartialWord { .. } => ErrorKind::UnexpectedEof,
-            Error::ZeroValue { .. } | Error::Unsorted { .. } | Error::BelowLeast { .. } => {
-                ErrorKind::InvalidInput
-            }
+            Error::ZeroValue { .. }
+            | Error::Unsorted { .. }
+            | Error::BelowLeast { .. }
+            | Error::InvalidWeight { .. }
+            | Error::NormsTooShort { .. }
+            | Error::FilterTooShort { .. } => ErrorKind::InvalidInput,
             _ => ErrorKind::InvalidData,
         };
         std::io::Error::new(kind, error)

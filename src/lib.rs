@@ -19,6 +19,7 @@
 //! | work in chunks | [`stream`] | |
 //! | give a search engine's blocks of 128 a smaller codec | [`block`] | |
 //! | store and query the posting lists of a search engine | [`postings`] | |
+//! | find the best documents by BM25 | [`rank`] | `alloc` |
 //! | fill pages of a fixed size | [`page`] | |
 //! | get results as a `Vec` | [`encode`], [`decode`] | `alloc` |
 //! | use `std::io`, and ask the CPU at run time | [`stream`], [`Kernel`] | `std`, the default |
@@ -53,6 +54,8 @@ mod kernels;
 #[cfg(feature = "linear-form")]
 pub mod linear_form;
 pub mod postings;
+#[cfg(feature = "alloc")]
+pub mod rank;
 mod raw;
 
 pub use code::layout::Layout;

@@ -45,7 +45,17 @@ fn the_library() {
     ];
     check(
         "src",
-        &[&["code"], &["kernels"], &raw, &["block"], &["postings"], &["file"], &["codes"], &["linear_form"]],
+        &[
+            &["code"],
+            &["kernels"],
+            &raw,
+            &["block"],
+            &["postings"],
+            &["rank"],
+            &["file"],
+            &["codes"],
+            &["linear_form"],
+        ],
     );
 }
 

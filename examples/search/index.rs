@@ -1,65 +1,97 @@
-//! An inverted index with positions, all in one buffer.
-
-use std::collections::HashMap;
-use std::ops::Range;
+//! Segments that are searched as one index, and their deleted documents.
 
 use fibcode::Error;
-use fibcode::postings::{Builder, Contents, Posting, PostingList};
+use fibcode::postings::{self, PostingList};
+use fibcode::rank::{Bm25, Hit, Ranker};
 
-use crate::bm25::Bm25;
+use crate::segment::Segment;
 
-/// Lower-cased runs of ASCII letters.
-pub fn terms(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
-    text.split(|byte| !byte.is_ascii_alphabetic())
-        .filter(|term| !term.is_empty())
-        .map(<[u8]>::to_ascii_lowercase)
+/// Which documents match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Needs {
+    AnyWord,
+    AllWords,
+    Phrase,
 }
 
+struct Part {
+    segment: Segment,
+    /// The index's number for the segment's document 0.
+    first_id: u32,
+    /// A bit for each document that is not deleted.
+    live: Vec<u64>,
+}
+
+/// Its documents are numbered in the order in which they were added. There are fewer than 2^32.
+#[derive(Default)]
 pub struct Index {
-    pub bytes: Vec<u8>,
-    pub places: HashMap<Vec<u8>, Range<usize>>,
-    pub bm25: Bm25,
+    parts: Vec<Part>,
+    documents: u32,
+    total_length: u64,
 }
 
 impl Index {
-    /// There are at most 2^32 `documents`, of fewer than 2^32 terms each.
-    pub fn build(documents: &[&[u8]]) -> Result<Index, Error> {
-        Index::build_rounding(documents, |length| length)
+    pub fn add(&mut self, segment: Segment) {
+        let (first_id, len) = (self.documents, segment.norms.len());
+        self.documents += len as u32;
+        self.total_length += segment.total_length;
+        self.parts.push(Part { segment, first_id, live: vec![u64::MAX; len.div_ceil(64)] });
     }
 
-    /// Scores each document as if its length were rounded by `round`, as other engines do.
-    pub fn build_rounding(documents: &[&[u8]], round: fn(u32) -> u32) -> Result<Index, Error> {
-        let mut occurrences: HashMap<Vec<u8>, Vec<(u32, u32)>> = HashMap::new();
-        let mut lengths = vec![0u32; documents.len()];
-        for ((document, length), id) in documents.iter().zip(&mut lengths).zip(0..) {
-            for term in terms(document) {
-                occurrences.entry(term).or_default().push((id, *length));
-                *length += 1;
-            }
+    /// The document stays in the lists, and so in the statistics, as it does in Lucene and tantivy until a merge.
+    pub fn delete(&mut self, id: u32) {
+        if let Some(part) = self.parts.iter_mut().rfind(|part| part.first_id <= id && id < self.documents) {
+            let id = id - part.first_id;
+            part.live[id as usize / 64] &= !(1 << (id % 64));
         }
-        let total: u64 = lengths.iter().copied().map(u64::from).sum();
-        let bm25 = Bm25::new(lengths.into_iter().map(round), total as f32 / documents.len() as f32);
+    }
 
-        let mut builder = Builder::new(Contents::Positions).with_bounds();
-        let mut index = Index { bytes: Vec::new(), places: HashMap::new(), bm25 };
-        let mut positions = Vec::new();
-        for (term, occurrences) in occurrences {
-            for document in occurrences.chunk_by(|before, next| before.0 == next.0) {
-                let id = document[0].0;
-                positions.clear();
-                positions.extend(document.iter().map(|(_, position)| position));
-                let bound = index.bm25.bound(id, positions.len() as u32);
-                builder.push(Posting::new(id).with_positions(&positions).with_bound(bound))?;
-            }
-            let start = index.bytes.len();
-            index.places.insert(term, start..start + builder.finish(&mut index.bytes));
+    /// All documents that match, ascending.
+    pub fn matching(&self, needs: Needs, query: &[Vec<u8>]) -> Result<Vec<u32>, Error> {
+        let mut found = Vec::new();
+        for Part { segment, first_id, live } in &self.parts {
+            let lists = segment.lists(query)?;
+            let ids = match needs {
+                Needs::AnyWord => postings::union(&lists)?,
+                Needs::AllWords => postings::intersection(&lists)?,
+                Needs::Phrase => postings::phrase(&in_a_row(&lists))?,
+            };
+            let is_live = |id: &u32| live[*id as usize / 64] >> (id % 64) & 1 == 1;
+            found.extend(ids.into_iter().filter(is_live).map(|id| first_id + id));
         }
-        Ok(index)
+        Ok(found)
     }
 
-    /// The lists of those `terms` that occur.
-    pub fn lists(&self, terms: &[Vec<u8>]) -> Result<Vec<PostingList<'_>>, Error> {
-        let places = terms.iter().filter_map(|term| self.places.get(term));
-        places.map(|place| PostingList::new(&self.bytes[place.clone()])).collect()
+    /// The best `count` documents that match, by BM25.
+    pub fn best(&self, needs: Needs, query: &[Vec<u8>], count: usize) -> Result<Vec<Hit>, Error> {
+        let lists: Vec<_> =
+            self.parts.iter().map(|part| part.segment.lists(query)).collect::<Result<_, _>>()?;
+        // With the statistics of the whole index, the scores of all segments can be compared.
+        let bm25 = Bm25::new(self.documents.into(), self.total_length as f32 / self.documents as f32);
+        let weight_of = |term: usize| bm25.weight(lists.iter().map(|lists| lists[term].len() as u64).sum());
+        let weights: Vec<f32> = (0..query.len()).map(weight_of).collect();
+
+        let mut best: Vec<Hit> = Vec::new();
+        for (part, lists) in self.parts.iter().zip(&lists) {
+            let mut ranker = Ranker::new(&bm25, &part.segment.norms).with_filter(&part.live);
+            if let Some(worst) = best.last().filter(|_| best.len() == count) {
+                ranker = ranker.with_score_to_beat(worst.score);
+            }
+            let weighted: Vec<_> = lists.iter().copied().zip(weights.iter().copied()).collect();
+            let hits = match needs {
+                Needs::AnyWord => ranker.any(&weighted, count)?,
+                Needs::AllWords => ranker.all(&weighted, count)?,
+                Needs::Phrase => ranker.phrase(&in_a_row(lists), weights.iter().sum(), count)?,
+            };
+            best.extend(hits.into_iter().map(|hit| Hit { id: part.first_id + hit.id, ..hit }));
+            // The sort is stable, so of equal scores the lower id stays first.
+            best.sort_by(|left, right| right.score.total_cmp(&left.score));
+            best.truncate(count);
+        }
+        Ok(best)
     }
+}
+
+fn in_a_row<'a>(lists: &[PostingList<'a>]) -> Vec<(PostingList<'a>, u32)> {
+    lists.iter().copied().zip(0..).collect()
 }

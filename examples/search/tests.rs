@@ -1,67 +1,73 @@
+use std::ffi::OsString;
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::bm25::SCORE_UNIT;
-use crate::index::{Index, terms};
-use crate::{Mode, search, split_lines};
+use crate::index::{Index, Needs};
+use crate::segment::{Segment, terms};
+use crate::{Options, build, search, split_lines};
 
-#[test]
-fn finds_the_lines_with_all_the_words() {
-    let lines = split_lines(b"Light, darkness\r\nlight\rdelight darkness\n\nDARKNESS2light light");
-    assert_eq!((lines.len(), lines[0]), (5, &b"Light, darkness\r\n"[..]));
-    let index = Index::build(&lines).unwrap();
-    let find = |mode, query: &str| -> Vec<u32> {
-        search(&index, mode, &terms(query.as_bytes()).collect::<Vec<_>>())
-            .unwrap()
-            .iter()
-            .map(|hit| hit.0)
-            .collect()
-    };
-    assert_eq!(
-        ["light darkness", "LIGHT", "light dusk"].map(|query| find(Mode::All, query)),
-        [vec![0, 4], vec![0, 1, 4], vec![]]
-    );
-    assert_eq!(["light darkness", "light light"].map(|query| find(Mode::Phrase, query)), [[0], [4]]);
-    // In 1 of 5 lines, once in 2 terms against a mean of 1.6: ln 4 * 2.2 / (1 + 1.2 * (0.25 + 0.75 * 2 / 1.6)).
-    let top = search(&index, Mode::Top(9), &[b"delight".to_vec(), b"dusk".to_vec()]).unwrap();
-    assert!(
-        matches!(top[..], [(2, Some(score))] if (score as f32 * SCORE_UNIT - 1.2577).abs() < 1e-4),
-        "{top:?}"
-    );
+fn options(flags: &str) -> anyhow::Result<Options> {
+    Options::take(&mut &flags.split_whitespace().map(OsString::from).collect::<Vec<_>>()[..])
 }
 
 #[test]
-fn ranks_and_phrases_match_a_look_at_every_document() {
+fn finds_and_ranks_lines_that_are_not_deleted() {
+    let lines = split_lines(b"Light, darkness\r\nlight\rdelight darkness\n\nDARKNESS2light light");
+    assert_eq!((lines.len(), lines[0]), (5, &b"Light, darkness\r\n"[..]));
+    let mut index = build(&lines).unwrap();
+    let run = |index: &Index, flags: &str, query: &str| {
+        search(index, &options(flags).unwrap(), &terms(query.as_bytes()).collect::<Vec<_>>()).unwrap()
+    };
+    let find =
+        |index: &Index, flags, query| run(index, flags, query).iter().map(|hit| hit.0).collect::<Vec<_>>();
+    assert_eq!(
+        ["light darkness", "LIGHT", "light dusk"].map(|query| find(&index, "", query)),
+        [vec![0, 4], vec![0, 1, 4], vec![]]
+    );
+    assert_eq!(["light darkness", "light light"].map(|query| find(&index, "--phrase", query)), [[0], [4]]);
+    // In 1 of 5 lines, once in 2 terms against a mean of 1.6: ln 4 * 2.2 / (1 + 1.2 * (0.25 + 0.75 * 2 / 1.6)).
+    let top = run(&index, "--top 9", "delight dusk");
+    assert!(matches!(top[..], [(2, Some(score))] if (score - 1.2577).abs() < 1e-4), "{top:?}");
+
+    assert_eq!(find(&index, "--top 9 --all", "light darkness"), [4, 0]);
+    index.delete(4);
+    assert_eq!(find(&index, "--top 9 --all", "light darkness"), [0]);
+    assert_eq!(find(&index, "--any", "light darkness"), [0, 1, 2]);
+    assert_eq!(run(&build(&[]).unwrap(), "--top 1", "light"), []);
+
+    assert_eq!(options("--delete 3 --delete 1 file").unwrap().deleted_lines, [3, 1]);
+    assert!(["--top", "--top x", "--delete -1", "--best"].iter().all(|flags| options(flags).is_err()));
+}
+
+#[test]
+fn two_segments_give_what_one_does() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut words = |most| -> Vec<Vec<u8>> {
         let count = rng.random_range(1..most);
         let ranks = (0..count).map(|_| 2f32.powf(rng.random_range(0.0..9.0)) as u32);
         ranks.map(|rank| vec![b'a' + (rank / 26) as u8, b'a' + (rank % 26) as u8]).collect()
     };
-    let documents: Vec<_> = (0..6000).map(|id| words(if id % 500 == 0 { 900 } else { 25 })).collect();
-    let lines: Vec<Vec<u8>> = documents.iter().map(|document| document.join(&b' ')).collect();
-    let index = Index::build(&lines.iter().map(Vec::as_slice).collect::<Vec<_>>()).unwrap();
-    for count in [0, 1, 10, 10, 200, 9000].repeat(30) {
-        let query = words(if count == 10 { 25 } else { 6 });
-        let mut scores = std::collections::BTreeMap::<u32, u64>::new();
-        for term in &query {
-            let frequencies =
-                documents.iter().map(|document| document.iter().filter(|word| *word == term).count());
-            let postings: Vec<(u32, usize)> =
-                (0..).zip(frequencies).filter(|posting| posting.1 > 0).collect();
-            for &(id, frequency) in &postings {
-                let score = &mut [0];
-                index.bm25.score(index.bm25.weight(postings.len()), &[id], &[frequency as u32], score);
-                *scores.entry(id).or_default() += u64::from(score[0]);
-            }
-        }
-        let mut expected: Vec<_> = scores.into_iter().map(|(id, score)| (id, Some(score))).collect();
-        expected.sort_by_key(|hit| std::cmp::Reverse(hit.1));
-        expected.truncate(count);
-        assert_eq!(search(&index, Mode::Top(count), &query).unwrap(), expected);
-
-        let has_phrase = |id: &u32| documents[*id as usize].windows(query.len()).any(|run| run == query);
-        let expected: Vec<_> = (0..6000).filter(has_phrase).map(|id| (id, None)).collect();
-        assert_eq!(search(&index, Mode::Phrase, &query).unwrap(), expected);
+    let lines: Vec<Vec<u8>> =
+        (0..6000).map(|id| words(if id % 500 == 0 { 900 } else { 25 }).join(&b' ')).collect();
+    let lines: Vec<&[u8]> = lines.iter().map(Vec::as_slice).collect();
+    let (mut one, mut two) = (Index::default(), build(&lines).unwrap());
+    one.add(Segment::build(&lines).unwrap());
+    for id in (0..6000).step_by(7) {
+        one.delete(id);
+        two.delete(id);
     }
+    let mut hits = 0;
+    for count in [0, 1, 10, 200, 9000].repeat(20) {
+        let query = words(4);
+        for needs in [Needs::AnyWord, Needs::AllWords, Needs::Phrase] {
+            let (best, matching) =
+                (two.best(needs, &query, count).unwrap(), two.matching(needs, &query).unwrap());
+            assert_eq!(best, one.best(needs, &query, count).unwrap());
+            assert_eq!(matching, one.matching(needs, &query).unwrap());
+            assert!(best.len() == count.min(matching.len()) && best.iter().all(|hit| hit.id % 7 != 0));
+            hits += best.len();
+        }
+    }
+    assert!(hits > 10_000, "{hits}");
 }

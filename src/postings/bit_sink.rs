@@ -22,6 +22,12 @@ impl<'a> BitSink<'a> {
         BitSink { bytes, scratch, carry: Carry::default() }
     }
 
+    /// How many bits the vector will have.
+    #[inline]
+    pub(super) fn position(&self) -> u64 {
+        8 * self.bytes.len() as u64 + self.carry.len
+    }
+
     /// Appends one field of up to 56 bits.
     #[inline]
     pub(super) fn put(&mut self, bits: u64, len: u32) {

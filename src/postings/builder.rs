@@ -23,7 +23,7 @@ pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
         list.add_block(block);
     }
     let mut bytes = Vec::new();
-    bytes.try_reserve(list.most_bytes(last.len())).map_err(no_memory)?;
+    bytes.try_reserve(list.most_bytes(last)).map_err(no_memory)?;
     list.finish(last, &mut bytes);
     Ok(bytes)
 }
@@ -35,13 +35,14 @@ pub struct Posting<'a> {
     frequency: u32,
     positions: &'a [u32],
     bound: u32,
+    norm: u8,
 }
 
 impl<'a> Posting<'a> {
-    /// With the frequency 1, no positions, and the bound `u32::MAX`.
+    /// With the frequency 1, no positions, the bound `u32::MAX` and the norm 0.
     #[inline]
     pub fn new(id: u32) -> Posting<'a> {
-        Posting { id, frequency: 1, positions: &[], bound: u32::MAX }
+        Posting { id, frequency: 1, positions: &[], bound: u32::MAX, norm: 0 }
     }
 
     /// Sets how often the term occurs, from 1 up. A list with positions takes their count instead.
@@ -65,6 +66,14 @@ impl<'a> Posting<'a> {
     #[inline]
     pub fn with_bound(self, bound: u32) -> Posting<'a> {
         Posting { bound, ..self }
+    }
+
+    /// Sets the document's length, as [`rank::norm_of`](crate::rank::norm_of) gives it, for a list
+    /// [with impacts](Builder::with_impacts). Rank with this same norm. A lesser one here is harmless, but prunes less.
+    #[must_use]
+    #[inline]
+    pub fn with_norm(self, norm: u8) -> Posting<'a> {
+        Posting { norm, ..self }
     }
 }
 
@@ -111,6 +120,14 @@ impl Builder {
         self
     }
 
+    /// Also stores *impacts*: for each block, the frequencies and [norms](Posting::with_norm) of the postings that can score
+    /// most. With them a [`Ranker`](crate::rank::Ranker) skips blocks, whatever its statistics and parameters are.
+    #[must_use]
+    pub fn with_impacts(mut self) -> Builder {
+        self.list.impacts.is_on = true;
+        self
+    }
+
     /// Adds a posting to the list.
     ///
     /// # Errors
@@ -120,7 +137,7 @@ impl Builder {
     /// then left out, and the builder can go on.
     #[inline]
     pub fn push<'a>(&mut self, posting: impl Into<Posting<'a>>) -> Result<(), Error> {
-        let Posting { id, frequency, positions, bound } = posting.into();
+        let Posting { id, frequency, positions, bound, norm } = posting.into();
         let index = (BLOCK_LEN * self.list.closed_blocks() + self.filled) as u64;
         if self.ids[..self.filled].last().is_some_and(|last| *last >= id) {
             return Err(Error::Unsorted { index });
@@ -142,6 +159,7 @@ impl Builder {
             self.filled = 0;
         }
         self.ids[self.filled] = id;
+        self.list.impacts.norms[self.filled] = norm;
         self.filled += 1;
         let list = &mut self.list;
         list.bound = list.bound.max(bound);

@@ -1,9 +1,11 @@
 //! All that a cursor does, apart from holding the bytes. It is not generic, so it is compiled in this crate.
 
+use super::block_reader::{BlockReader, Location};
 use super::format::Contents;
-use super::header::Header;
+use super::header::{Body, Header};
 use super::positions::{PositionReader, frequency_block};
 use super::reader::ListReader;
+use super::selection::Selection;
 use super::skip::BlockBound;
 use super::window::Window;
 use crate::Error;
@@ -262,8 +264,37 @@ impl CursorState {
         if let Some(before) = ids.windows(2).position(|pair| pair[0] > pair[1]) {
             return Err(Error::Unsorted { index: before as u64 + 1 });
         }
+        if let (Body::Bitmap, Some(current), Some(&last)) = (self.header.body, self.value(), ids.last())
+            && last > self.ids[BLOCK_LEN - 1]
+        {
+            let list = ListReader { bytes, header: &self.header };
+            look_up_from(list, current, ids, frequencies).map_err(|fault| self.fail(fault))?;
+            return self.seek_far(bytes, last).map(drop);
+        }
         self.header.kernel.run(LookUp { cursor: self, bytes, ids, frequencies })
     }
+}
+
+/// Looks up `ids` in a whole bitmap, without listing any block's ids. Those before `current` are passed, and give 0.
+fn look_up_from(
+    list: ListReader<'_>,
+    current: u32,
+    ids: &[u32],
+    frequencies: &mut [u32],
+) -> Result<(), Error> {
+    let mut reader = BlockReader::new(list);
+    let (mut batch, mut locations) = ([0; BLOCK_LEN], [Location::NONE; BLOCK_LEN]);
+    let passed = ids.partition_point(|id| *id < current);
+    frequencies.fill(0);
+    for (ids, frequencies) in ids[passed..].chunks(BLOCK_LEN).zip(frequencies[passed..].chunks_mut(BLOCK_LEN))
+    {
+        batch[..ids.len()].copy_from_slice(ids);
+        let present = reader.locate(&batch, Selection::first(ids.len()), &mut locations)?;
+        present.try_for_each(|slot| {
+            reader.frequency_at(locations[slot]).map(|frequency| frequencies[slot] = frequency)
+        })?;
+    }
+    Ok(())
 }
 
 #[inline(always)]

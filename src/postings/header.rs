@@ -1,7 +1,9 @@
-//! What a list's first bits say, in either version.
+//! What a list's first bits say, in any version.
 
 use super::format::*;
+use super::impacts::{ImpactWidths, MAX_IMPACTS};
 use super::skip::SkipTable;
+use super::whole_bitmap::{self, CHUNK_IDS};
 use super::{short_list, version_1};
 use crate::Error;
 use crate::block::BLOCK_LEN;
@@ -20,13 +22,15 @@ pub(super) enum Body {
     /// A short list with its coding, unless that is damaged.
     Short(Option<Coding>),
     Blocks,
+    /// The ids are a whole bitmap, and the blocks hold only frequencies.
+    Bitmap,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Header {
     pub kernel: DetectedKernel,
     pub body: Body,
-    /// Of a list whose body is `Blocks`.
+    /// Of a list whose body is `Blocks` or `Bitmap`.
     pub version: Version,
     pub contents: Contents,
     pub has_bounds: bool,
@@ -38,6 +42,10 @@ pub(super) struct Header {
     /// The byte where the positions start, if the skip table has offsets for them.
     pub positions_start: usize,
     pub table: SkipTable,
+    pub impact_widths: ImpactWidths,
+    /// The id that a whole bitmap's first bit stands for, and its size. It ends where the first block starts.
+    pub bitmap_first: u32,
+    pub bitmap_chunks: u32,
 }
 
 impl Header {
@@ -54,6 +62,9 @@ impl Header {
             body_bit,
             positions_start: 0,
             table: SkipTable::default(),
+            impact_widths: ImpactWidths::default(),
+            bitmap_first: 0,
+            bitmap_chunks: 0,
         }
     }
 
@@ -65,14 +76,15 @@ impl Header {
         }
         match FULL_LISTS.into_iter().find(|(byte, ..)| *byte == first & !1) {
             Some((_, version, contents)) => {
-                Header::read_full(bytes, version, contents, first % 2 == 1).ok_or(Error::Malformed)
+                Header::read_full(bytes, first, version, contents).ok_or(Error::Malformed)
             }
             None => version_1::read_header(bytes),
         }
     }
 
     #[inline]
-    fn read_full(bytes: &[u8], version: Version, contents: Contents, has_bounds: bool) -> Option<Header> {
+    fn read_full(bytes: &[u8], first_byte: u8, version: Version, contents: Contents) -> Option<Header> {
+        let has_bounds = first_byte % 2 == 1;
         let (number, mut bit) = read_gamma(bytes, 0)?;
         let mut take = |width: u32, widest: u32| {
             let value = (width <= widest).then(|| field(bytes, bit, width))?;
@@ -97,15 +109,42 @@ impl Header {
         if (version, contents) == (Version::Three, Contents::Positions) {
             table.positions_width = take_offset_width()? as u8;
         }
+        if is_version_4(first_byte) {
+            let mut take_up_to =
+                |max: u8| take(IMPACT_FIELD_BITS, 32).map(|field| field as u8).filter(|field| *field <= max);
+            header.impact_widths = ImpactWidths {
+                per_node: take_up_to(MAX_IMPACTS as u8)?,
+                frequency: take_up_to(8)?,
+                norm: take_up_to(8)?,
+            };
+            if take(1, 1)? == 1 {
+                header.body = Body::Bitmap;
+                header.bitmap_first = take(FIRST_CHUNK_BITS, 32)? as u32 * CHUNK_IDS;
+            }
+        }
         table.entry_width = table.id_width + table.offset_width + table.bound_width + table.positions_width;
         table.entries = len.div_ceil(BLOCK_LEN);
         table.bit = bit;
-        header.body_bit = (bit + table.entries as u64 * u64::from(table.entry_width)).next_multiple_of(8);
-        let blocks_len = table.end_offset(bytes, table.entries - 1);
-        let positions_start = header.body_bit / 8 + blocks_len;
-        header.positions_start = positions_start as usize;
-        // This finds a cut. A block takes a byte or more, which keeps the count in proportion to the size.
-        let end = positions_start + table.positions_end(bytes, table.entries - 1);
-        (end == bytes.len() as u64 && table.entries as u64 <= blocks_len).then_some(header)
+        header.find_parts(bytes).map(|()| header)
+    }
+
+    /// Works out where the parts after the skip table start. They must end with `bytes`, which finds a cut.
+    #[inline(always)]
+    fn find_parts(&mut self, bytes: &[u8]) -> Option<()> {
+        let (table, blocks) = (self.table, self.table.entries);
+        let blocks_len = table.end_offset(bytes, blocks - 1);
+        let mut blocks_start = table.end_byte() + self.impact_widths.tree_bytes(blocks);
+        // An id takes a bit of a bitmap, and a block a byte or more. That keeps the count in proportion to the size.
+        let mut room = BLOCK_LEN as u64 * blocks_len;
+        if self.body == Body::Bitmap {
+            self.bitmap_chunks =
+                table.last_id(bytes, blocks - 1).checked_sub(self.bitmap_first)? / CHUNK_IDS + 1;
+            blocks_start += whole_bitmap::stored_len(self.bitmap_chunks) as u64;
+            room = u64::from(self.bitmap_chunks) * u64::from(CHUNK_IDS);
+        }
+        self.body_bit = 8 * blocks_start;
+        self.positions_start = (blocks_start + blocks_len) as usize;
+        let end = blocks_start + blocks_len + table.positions_end(bytes, blocks - 1);
+        (end == bytes.len() as u64 && self.len as u64 <= room).then_some(())
     }
 }

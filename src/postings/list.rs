@@ -44,8 +44,19 @@ impl<'a> PostingList<'a> {
     }
 
     #[inline]
-    pub(super) fn reader(&self) -> ListReader<'_> {
+    pub(crate) fn reader(&self) -> ListReader<'_> {
         ListReader { bytes: self.bytes, header: &self.header }
+    }
+
+    /// The greatest id of any of the `lists`, unless all are empty.
+    pub(crate) fn last_id_of_all(
+        lists: impl IntoIterator<Item = &'a PostingList<'a>>,
+    ) -> Result<Option<u32>, Error> {
+        let mut greatest = None;
+        for list in lists.into_iter().filter(|list| !list.is_empty()).map(PostingList::reader) {
+            greatest = greatest.max(Some(list.find_last_id(list.block_count() - 1)?));
+        }
+        Ok(greatest)
     }
 
     /// How many ids there are.
@@ -136,7 +147,7 @@ impl<'a> PostingList<'a> {
             return Ok(few[..self.len()].to_vec());
         }
         // Zeroed memory would take the allocator's slow path, and be out of the cache by the time that it is filled.
-        let is_blocks = self.header.body == Body::Blocks;
+        let is_blocks = matches!(self.header.body, Body::Blocks | Body::Bitmap);
         // With room for whole blocks, the last is decoded in place too.
         let mut ids =
             crate::allocation::room(if is_blocks { BLOCK_LEN * list.block_count() } else { self.len() })?;

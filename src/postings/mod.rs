@@ -8,8 +8,10 @@
 //! | seek, read a block at a time, or prune by bounds | [`Cursor`], [`OwnedCursor`] |
 //! | AND, OR and AND NOT | `intersection`, `union`, `difference`, each also as `_into` and `_count` |
 //! | phrases | `phrase`, `phrase_count` |
+//! | count without deleted documents | `intersection_count_with_filter`, and its twins for OR and phrases |
+//! | find the best documents | the module `rank` |
 //!
-//! Writing, OR, phrases and the functions that return a `Vec` need the feature `alloc`. All three versions of the
+//! Writing, OR, phrases and the functions that return a `Vec` need the feature `alloc`. All four versions of the
 //! format are read, also mixed in one query; `docs/posting-lists.md` has them. A list has no checksum: damaged bytes
 //! give an error or wrong ids, never a panic, a hang, or more than 128 ids a byte.
 //!
@@ -24,24 +26,39 @@
 //! assert_eq!(postings::union(&[light, darkness])?, [1, 2, 3, 4, 17]);
 //! # Ok::<(), fibcode::Error>(())
 //! ```
+//!
+//! # Filters
+//!
+//! A filter has a set bit for each document that may be a hit: bit `id % 64` of word `id / 64`. It must reach the last id of
+//! every list in the query, or the query gives [`Error::FilterTooShort`](crate::Error::FilterTooShort).
 
 #[cfg(feature = "alloc")]
 mod bit_sink;
 #[cfg(feature = "alloc")]
+mod bitmap_writer;
+#[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "only phrases and ranking need all of it"))]
+pub(crate) mod block_reader;
+#[cfg(feature = "alloc")]
 mod builder;
 mod cursor;
 mod cursor_state;
+pub(crate) mod filter;
 mod format;
 mod header;
+pub(crate) mod impacts;
 mod list;
 #[cfg(feature = "alloc")]
-mod phrase;
+pub(crate) mod phrase;
 mod positions;
-mod reader;
+pub(crate) mod reader;
+pub(crate) mod selection;
 mod sets;
 mod short_list;
 mod skip;
+#[cfg(feature = "alloc")]
+pub(crate) mod small_float;
 mod version_1;
+mod whole_bitmap;
 mod window;
 #[cfg(feature = "alloc")]
 mod writer;
@@ -52,10 +69,12 @@ pub use cursor::{Cursor, Iter, OwnedCursor};
 pub use format::Contents;
 pub use list::PostingList;
 #[cfg(feature = "alloc")]
-pub use phrase::{phrase, phrase_count};
+pub use phrase::{phrase, phrase_count, phrase_count_with_filter};
 #[cfg(feature = "alloc")]
-pub use sets::{difference, intersection, union, union_count, union_into};
-pub use sets::{difference_count, difference_into, intersection_count, intersection_into};
+pub use sets::{difference, intersection, union, union_count, union_count_with_filter, union_into};
+pub use sets::{
+    difference_count, difference_into, intersection_count, intersection_count_with_filter, intersection_into,
+};
 pub use skip::BlockBound;
 
 pub use crate::block::forms::Form;

@@ -6,11 +6,11 @@
 use super::format::{Contents, LONG_BLOCK, Version};
 use super::reader::ListReader;
 use crate::Layout;
-use crate::block::BLOCK_LEN;
 use crate::block::forms::{Coding, Form};
 use crate::block::reader::Block;
+use crate::block::{BLOCK_LEN, Buffer};
 use crate::code::layout::{field, peek_inside};
-use crate::kernels::vectors::{MAX_FIELD_BITS, MAX_LANES};
+use crate::kernels::vectors::MAX_FIELD_BITS;
 use crate::raw::boundaries;
 
 /// A block of zeros, which takes no bits.
@@ -46,8 +46,8 @@ pub(super) fn frequency_block(list: ListReader<'_>, block: usize, bit: u64) -> O
 /// Decodes the steps that are asked for, a block at a time. It is fastest from front to back.
 #[derive(Clone, Debug)]
 pub(super) struct PositionReader {
-    /// One block of steps, and room to load a vector from the last.
-    steps: [u32; BLOCK_LEN + MAX_LANES],
+    /// One block of steps.
+    steps: Buffer,
     /// Which block that is.
     decoded: Option<u64>,
     count: u64,
@@ -82,7 +82,7 @@ impl PositionReader {
         (count <= BLOCK_LEN as u64 * (list.bytes.len() as u64).checked_sub(self.first_bit / 8)?).then_some(())
     }
 
-    /// The steps from number `first` to the end of their block, and then `MAX_LANES` entries of no meaning.
+    /// The steps from number `first` to the end of their block. A short block is filled up with entries of no meaning.
     #[inline(always)]
     pub(super) fn steps_from(&mut self, list: ListReader<'_>, first: u64) -> Option<&[u32]> {
         let wanted = first / BLOCK_LEN as u64;
@@ -111,7 +111,7 @@ impl PositionReader {
             Version::Two => self.find_in_version_2(list, known, wanted)?,
         };
         self.known = Some((wanted, bit));
-        block.read::<false>(list.header.kernel, self.steps.first_chunk_mut()?)?;
+        block.read::<false>(list.header.kernel, &mut self.steps)?;
         self.decoded = Some(wanted);
         Some(())
     }

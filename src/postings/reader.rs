@@ -3,9 +3,10 @@
 use core::ops::Range;
 
 use super::header::{Body, Header};
+use super::whole_bitmap::{ListBlock, WholeBitmap};
 use super::{short_list, version_1};
 use crate::Error;
-use crate::block::forms::Form;
+use crate::block::forms::{Coding, Form};
 use crate::block::reader::Block;
 use crate::block::{BLOCK_LEN, Buffer};
 use crate::code::layout::peek;
@@ -13,9 +14,9 @@ use crate::kernels::DetectedKernel;
 
 /// A list's bytes, and the header that was read from them.
 #[derive(Clone, Copy)]
-pub(super) struct ListReader<'a> {
-    pub bytes: &'a [u8],
-    pub header: &'a Header,
+pub(crate) struct ListReader<'a> {
+    pub(super) bytes: &'a [u8],
+    pub(super) header: &'a Header,
 }
 
 /// A block of ids that is found but not yet decoded.
@@ -25,7 +26,26 @@ pub(super) struct IdBlock<'a> {
     pub last: Option<u32>,
 }
 
-impl IdBlock<'_> {
+impl<'a> IdBlock<'a> {
+    /// The block of `len` ids whose numbers start at `bit`.
+    #[inline(always)]
+    pub(super) fn new(
+        coding: Coding,
+        bytes: &'a [u8],
+        bit: u64,
+        len: usize,
+        least: u32,
+        last: Option<u32>,
+    ) -> Self {
+        let count = len - usize::from(last.is_some() && coding.form != Form::Bitmap);
+        IdBlock { stored: Block::new(coding, bytes, bit, count, least), last }
+    }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.stored.count + usize::from(self.last.is_some() && self.stored.coding.form != Form::Bitmap)
+    }
+
     /// Decodes it into strictly ascending ids, and returns the bit after them.
     #[inline(always)]
     pub(super) fn decode(&self, kernel: DetectedKernel, ids: &mut Buffer) -> Option<u64> {
@@ -49,18 +69,28 @@ impl IdBlock<'_> {
 
 impl<'a> ListReader<'a> {
     #[inline]
-    pub(super) fn block_count(self) -> usize {
+    pub(crate) fn kernel(self) -> DetectedKernel {
+        self.header.kernel
+    }
+
+    #[inline]
+    pub(crate) fn len(self) -> usize {
+        self.header.len
+    }
+
+    #[inline]
+    pub(crate) fn block_count(self) -> usize {
         self.header.len.div_ceil(BLOCK_LEN)
     }
 
     #[inline]
-    pub(super) fn len_of(self, block: usize) -> usize {
+    pub(crate) fn len_of(self, block: usize) -> usize {
         (self.header.len - block * BLOCK_LEN).min(BLOCK_LEN)
     }
 
     /// The block's last id, where the skip table has it.
     #[inline(always)]
-    pub(super) fn last_id(self, block: usize) -> Option<u32> {
+    pub(crate) fn last_id(self, block: usize) -> Option<u32> {
         let table = &self.header.table;
         (block < table.entries).then(|| table.last_id(self.bytes, block))
     }
@@ -75,6 +105,29 @@ impl<'a> ListReader<'a> {
         Ok(ids[self.len_of(block) - 1])
     }
 
+    /// A lower bound on the block's ids, above those of the blocks before.
+    #[inline(always)]
+    pub(crate) fn least_id(self, block: usize) -> u32 {
+        block
+            .checked_sub(1)
+            .map_or(0, |before| self.header.table.last_id(self.bytes, before).saturating_add(1))
+    }
+
+    #[inline(always)]
+    pub(crate) fn whole_bitmap(self) -> Option<WholeBitmap<'a>> {
+        let Header { body: Body::Bitmap, body_bit, bitmap_first, bitmap_chunks, .. } = *self.header else {
+            return None;
+        };
+        WholeBitmap::ending(self.bytes.get(..(body_bit / 8) as usize)?, bitmap_first, bitmap_chunks)
+    }
+
+    /// Where a block starts.
+    #[inline(always)]
+    pub(super) fn start_bit(self, block: usize) -> u64 {
+        let Header { table, body_bit, .. } = self.header;
+        body_bit + 8 * block.checked_sub(1).map_or(0, |before| table.end_offset(self.bytes, before))
+    }
+
     /// The block's bound, or `u32::MAX` in a list without them.
     #[inline]
     pub(super) fn bound(self, block: usize) -> u32 {
@@ -84,8 +137,23 @@ impl<'a> ListReader<'a> {
 
     /// [`SkipTable::find`](super::skip::SkipTable::find).
     #[inline(always)]
-    pub(super) fn find(self, first: usize, target: u32) -> usize {
+    pub(crate) fn find(self, first: usize, target: u32) -> usize {
+        if self.header.body == Body::Bitmap {
+            return self.find_in_bitmap(target).max(first);
+        }
         self.header.table.find(self.bytes, first, target)
+    }
+
+    #[inline(never)]
+    fn find_in_bitmap(self, target: u32) -> usize {
+        self.kernel().enable(
+            #[inline(always)]
+            || {
+                self.whole_bitmap()
+                    .and_then(|bitmap| bitmap.find(target, self.header.len))
+                    .unwrap_or(self.block_count())
+            },
+        )
     }
 
     /// A block of a list whose body is `Blocks`, if its start is sound.
@@ -102,11 +170,14 @@ impl<'a> ListReader<'a> {
         // Beside a skip table, blocks start at whole bytes.
         let coding =
             version.coding_of(if last.is_some() { (*byte).into() } else { peek(self.bytes, bit) })?;
-        let count = self.len_of(block) - usize::from(last.is_some() && coding.form != Form::Bitmap);
-        Some(IdBlock {
-            stored: Block::new(coding, self.bytes, bit + u64::from(version.coding_bits()), count, least),
+        Some(IdBlock::new(
+            coding,
+            self.bytes,
+            bit + u64::from(version.coding_bits()),
+            self.len_of(block),
+            least,
             last,
-        })
+        ))
     }
 
     pub(super) fn form(self, block: usize) -> Result<Form, Error> {
@@ -114,12 +185,13 @@ impl<'a> ListReader<'a> {
             Body::Version1 => Some(Form::Fibonacci),
             Body::Singleton => Some(Form::Lone),
             Body::Short(coding) => coding.map(|coding| coding.form),
+            Body::Bitmap => Some(Form::Bitmap),
             Body::Blocks => self.open(block).map(|block| block.stored.coding.form),
         }
         .ok_or(Error::Malformed)
     }
 
-    /// Decodes a block into strictly ascending ids, and returns the bit after them.
+    /// Decodes a block into strictly ascending ids, and returns the bit where its frequencies start.
     #[inline(always)]
     pub(super) fn decode(self, block: usize, ids: &mut Buffer) -> Result<u64, Error> {
         self.decode_opened(block, self.open(block).as_ref(), ids)
@@ -135,16 +207,26 @@ impl<'a> ListReader<'a> {
     ) -> Result<u64, Error> {
         match opened {
             Some(opened) => opened.decode(self.header.kernel, ids).ok_or(Error::Malformed),
-            None => self.decode_unopened(block, ids).map(|()| 0),
+            None => self.decode_unopened(block, ids),
         }
     }
 
     #[inline(never)]
-    fn decode_unopened(self, block: usize, ids: &mut Buffer) -> Result<(), Error> {
-        if self.header.body == Body::Blocks {
-            return Err(Error::Malformed);
+    fn decode_unopened(self, block: usize, ids: &mut Buffer) -> Result<u64, Error> {
+        match self.header.body {
+            Body::Blocks => Err(Error::Malformed),
+            Body::Bitmap => {
+                self.list_bitmap_block(block, ids).ok_or(Error::Malformed).map(|()| self.start_bit(block))
+            }
+            _ => self.decode_from(block, &mut ids[..self.len_of(block)]).map(|()| 0),
         }
-        self.decode_from(block, &mut ids[..self.len_of(block)])
+    }
+
+    #[inline(always)]
+    fn list_bitmap_block(self, block: usize, ids: &mut Buffer) -> Option<()> {
+        let least = block.checked_sub(1).map_or(Some(0), |before| self.last_id(before)?.checked_add(1))?;
+        let (bitmap, last) = (self.whole_bitmap()?, self.last_id(block)?);
+        self.kernel().run(ListBlock { bitmap, least, last, len: self.len_of(block), ids })
     }
 
     /// Fills a decoded block up with copies of its last id, for searches of a fixed size.
@@ -172,7 +254,7 @@ impl<'a> ListReader<'a> {
                 coding.and_then(|coding| short_list::decode(self, coding, ids)).ok_or(Error::Malformed)?;
             }
             Body::Version1 => version_1::decode(self, first, ids)?,
-            Body::Blocks => {
+            Body::Blocks | Body::Bitmap => {
                 self.decode_blocks(first..first + ids.len().div_ceil(BLOCK_LEN), ids, |ids, range| {
                     &mut ids[range.start - first * BLOCK_LEN..][..range.len()]
                 })?
@@ -181,7 +263,7 @@ impl<'a> ListReader<'a> {
         Ok(())
     }
 
-    /// The one loop over a list whose body is `Blocks`. `slots` gives the place in `output` for a range of its ids.
+    /// The one loop over a list whose body is `Blocks` or `Bitmap`. `slots` gives the place in `output` for a range of its ids.
     pub(super) fn decode_blocks<O: ?Sized>(
         self,
         blocks: Range<usize>,
@@ -197,7 +279,7 @@ impl<'a> ListReader<'a> {
                         let slots = slots(output, self.indices(block, 1));
                         let mut spare = None;
                         let buffer = slots.first_chunk_mut().unwrap_or_else(|| spare.insert([0; BLOCK_LEN]));
-                        self.open(block)?.decode(kernel, buffer)?;
+                        self.decode(block, buffer).ok()?;
                         spare.as_ref().inspect(|spare| slots.copy_from_slice(&spare[..slots.len()]));
                     }
                     Some(())

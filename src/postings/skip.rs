@@ -33,6 +33,12 @@ impl SkipTable {
             & !(u64::MAX << (width % 64))
     }
 
+    /// The byte after the table and its padding.
+    #[inline(always)]
+    pub(super) fn end_byte(&self) -> u64 {
+        (self.bit + self.entries as u64 * u64::from(self.entry_width)).div_ceil(8)
+    }
+
     #[inline(always)]
     pub(super) fn last_id(&self, bytes: &[u8], block: usize) -> u32 {
         self.field(bytes, block, 0, self.id_width) as u32

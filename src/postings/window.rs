@@ -3,13 +3,15 @@
 use core::ops::Range;
 
 use super::reader::{IdBlock, ListReader};
+use super::whole_bitmap::WholeBitmap;
 use crate::Error;
 use crate::block::Buffer;
 use crate::block::forms::{Form, bitmap, runs};
 use crate::block::reader::Block;
 use crate::code::layout::peek_inside;
+use crate::kernels::DetectedKernel;
 
-/// A block whose bit i, from `bit` on, stands for the id `first + i`. All of them are inside `bytes`.
+/// Stored bits, of which bit i from `bit` on stands for the id `first + i`.
 #[derive(Clone, Copy)]
 pub(super) struct Bitmap<'a> {
     pub bytes: &'a [u8],
@@ -31,6 +33,13 @@ impl<'a> Bitmap<'a> {
             first,
             last,
         })
+    }
+
+    /// The ids of a whole bitmap from `least` to `last`.
+    #[inline(always)]
+    fn part_of(whole: WholeBitmap<'a>, least: u32, last: u32) -> Bitmap<'a> {
+        let first = least.max(whole.first);
+        Bitmap { bytes: whole.words.as_flattened(), bit: (first - whole.first).into(), first, last }
     }
 
     /// Tells whether it has an id, which is at most `last`.
@@ -61,18 +70,25 @@ impl Window<'_> {
     /// Sets the bits of those `ids` that are inside.
     #[inline(always)]
     pub(super) fn set_ids(&mut self, ids: &[u32]) {
-        let mut set = |id: u32| {
-            let place = u64::from(id).wrapping_sub(self.first.into());
-            if let Some(word) = usize::try_from(place / 64).ok().and_then(|at| self.words.get_mut(at)) {
+        #[inline(always)]
+        fn set(words: &mut [u64], first: u32, id: u32) {
+            let place = u64::from(id).wrapping_sub(first.into());
+            if let Some(word) = usize::try_from(place / 64).ok().and_then(|at| words.get_mut(at)) {
                 *word |= 1 << (place % 64);
             }
-        };
+        }
+        let (words, first) = (&mut *self.words, self.first);
         // Neighbours often share a word, and would each wait for the store before.
         let quarter = ids.len() / 4;
-        for index in 0..quarter {
-            (0..4).for_each(|part| set(ids[part * quarter + index]));
+        let part = |part: usize| &ids[part * quarter..][..quarter];
+        for (((a, b), c), d) in part(0).iter().zip(part(1)).zip(part(2)).zip(part(3)) {
+            for id in [a, b, c, d] {
+                set(words, first, *id);
+            }
         }
-        ids[4 * quarter..].iter().copied().for_each(set);
+        for id in &ids[4 * quarter..] {
+            set(words, first, *id);
+        }
     }
 
     /// Sets the bits of those `len` ids from `first` that are inside.
@@ -118,7 +134,48 @@ impl Window<'_> {
         }
     }
 
-    /// Sets the bits of those ids of some `blocks` that are inside. Bitmaps and runs are not decoded to ids.
+    /// Sets the bits of those ids of a block that are inside. Bitmaps and runs are not decoded to ids.
+    #[inline(always)]
+    pub(super) fn set_block(
+        &mut self,
+        kernel: DetectedKernel,
+        block: &IdBlock<'_>,
+        scratch: &mut Buffer,
+    ) -> Option<()> {
+        if let Some(bitmap) = Bitmap::of(block) {
+            self.set_bitmap(&bitmap);
+        } else if let (Form::Runs, Some(last)) = (block.stored.coding.form, block.last) {
+            self.set_run(last, 1);
+            runs::for_each(
+                kernel,
+                &block.stored,
+                scratch,
+                #[inline(always)]
+                |first, len| self.set_run(first, len),
+            )?;
+        } else {
+            block.decode(kernel, scratch)?;
+            self.set_ids(&scratch[..block.len()]);
+        }
+        Some(())
+    }
+
+    /// Combines each word with the same word of a whole bitmap. The window starts at a multiple of 64.
+    #[inline(always)]
+    pub(super) fn combine_with(&mut self, bitmap: WholeBitmap<'_>, combine: impl Fn(u64, u64) -> u64) {
+        let (zeros, words) = bitmap.words_from(self.first);
+        let (before, rest) = self.words.split_at_mut(zeros.min(self.words.len()));
+        let (inside, after) = rest.split_at_mut(words.len().min(rest.len()));
+        inside
+            .iter_mut()
+            .zip(words)
+            .for_each(|(word, other)| *word = combine(*word, u64::from_le_bytes(*other)));
+        for outside in [before, after] {
+            outside.iter_mut().for_each(|word| *word = combine(*word, 0));
+        }
+    }
+
+    /// Sets the bits of those ids of some `blocks` that are inside.
     pub(super) fn set_blocks(
         &mut self,
         list: ListReader<'_>,
@@ -129,24 +186,17 @@ impl Window<'_> {
         kernel.enable(
             #[inline(always)]
             || {
+                if let Some(whole) = list.whole_bitmap() {
+                    if let Some(last) = blocks.clone().next_back().and_then(|block| list.last_id(block)) {
+                        self.set_bitmap(&Bitmap::part_of(whole, list.least_id(blocks.start), last));
+                    }
+                    return Ok(());
+                }
                 for block in blocks {
-                    let opened = list.open(block);
-                    if let Some(bitmap) = opened.as_ref().and_then(Bitmap::of) {
-                        self.set_bitmap(&bitmap);
-                    } else if let Some(IdBlock { stored, last: Some(last) }) = &opened
-                        && stored.coding.form == Form::Runs
-                    {
-                        self.set_run(*last, 1);
-                        runs::for_each(
-                            kernel,
-                            stored,
-                            scratch,
-                            #[inline(always)]
-                            |first, len| self.set_run(first, len),
-                        )
-                        .ok_or(Error::Malformed)?;
+                    if let Some(opened) = list.open(block) {
+                        self.set_block(kernel, &opened, scratch).ok_or(Error::Malformed)?;
                     } else {
-                        list.decode_opened(block, opened.as_ref(), scratch)?;
+                        list.decode_opened(block, None, scratch)?;
                         self.set_ids(&scratch[..list.len_of(block)]);
                     }
                 }
@@ -155,8 +205,15 @@ impl Window<'_> {
         )
     }
 
-    /// Sets the bits of all the list's ids that are inside.
+    /// Sets the bits of all the list's ids that are inside. The window starts at a multiple of 64.
     pub(super) fn set_list(&mut self, list: ListReader<'_>, scratch: &mut Buffer) -> Result<(), Error> {
+        if let Some(bitmap) = list.whole_bitmap() {
+            list.kernel().enable(
+                #[inline(always)]
+                || self.combine_with(bitmap, |word, other| word | other),
+            );
+            return Ok(());
+        }
         let first = list.find(0, self.first);
         let last = list.find(first, (self.end() - 1).min(u32::MAX.into()) as u32);
         self.set_blocks(list, first..list.block_count().min(last + 1), scratch)

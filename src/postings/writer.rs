@@ -4,12 +4,16 @@ use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 
 use super::bit_sink::{BitSink, Scratch};
+use super::bitmap_writer::{Extent, OpenBitmap};
 use super::format::*;
+use super::impacts::ImpactWidths;
+use super::impacts::writer::ImpactWriter;
 use super::short_list;
 use crate::block::choice::Sizes;
 use crate::block::forms::{Coding, Form};
 use crate::block::writer::{gaps_of, put_block, width_of};
 use crate::block::{BLOCK_LEN, MAX_ENCODED_LEN};
+use crate::code::layout::field;
 use crate::kernels::DetectedKernel;
 
 /// The most bytes of a Fibonacci code word, of a skip entry, and of a header.
@@ -17,12 +21,15 @@ const MAX_CODE_BYTES: usize = 6;
 const MAX_ENTRY_BYTES: usize = 22;
 const MAX_HEADER_BYTES: usize = 32;
 
+/// A block's entry of the skip table, and the sizes of its two parts.
 #[derive(Clone, Copy, Debug)]
-struct SkipEntry {
-    last_id: u32,
-    end_offset: u64,
+pub(super) struct ClosedBlock {
+    pub last_id: u32,
+    pub end_offset: u64,
     bound: u32,
     positions_end: u64,
+    pub id_bits: u16,
+    frequency_bits: u16,
 }
 
 /// The closed blocks, and all of the open one but its ids.
@@ -35,21 +42,16 @@ pub(super) struct OpenList {
     pub frequencies: Vec<u32>,
     /// From each position to the next in its document.
     pub steps: Vec<u32>,
-    entries: Vec<SkipEntry>,
+    pub impacts: ImpactWriter,
+    first_id: u32,
+    closed: Vec<ClosedBlock>,
     blocks: Vec<u8>,
     positions: Vec<u8>,
     scratch: Scratch,
 }
 
-/// Writes one to 128 `ids`, which ascend strictly from `least` or more, and their `frequencies` if there are any.
-fn put_postings(
-    version: Version,
-    ids: &[u32],
-    least: u32,
-    has_table: bool,
-    frequencies: &[u32],
-    sink: &mut BitSink<'_>,
-) {
+/// Writes one to 128 `ids`, which ascend strictly from `least` or more.
+fn put_ids(version: Version, ids: &[u32], least: u32, has_table: bool, sink: &mut BitSink<'_>) {
     let kernel = DetectedKernel::best();
     kernel.enable(
         #[inline(always)]
@@ -72,8 +74,11 @@ fn put_postings(
             sink.put_numbers(coding, gaps_in(coding.form).unwrap_or(stored));
         },
     );
+}
+
+fn put_frequencies(frequencies: &[u32], sink: &mut BitSink<'_>) {
     if !frequencies.is_empty() {
-        sink.put_many(|writer| put_block(kernel, frequencies, false, writer));
+        sink.put_many(|writer| put_block(DetectedKernel::best(), frequencies, false, writer));
     }
 }
 
@@ -86,7 +91,9 @@ impl OpenList {
             bound: 0,
             frequencies: Vec::new(),
             steps: Vec::new(),
-            entries: Vec::new(),
+            impacts: ImpactWriter::default(),
+            first_id: 0,
+            closed: Vec::new(),
             blocks: Vec::new(),
             positions: Vec::new(),
             scratch: [0; _],
@@ -95,7 +102,7 @@ impl OpenList {
 
     #[inline]
     pub(super) fn closed_blocks(&self) -> usize {
-        self.entries.len()
+        self.closed.len()
     }
 
     fn most_position_bytes(&self) -> usize {
@@ -104,25 +111,29 @@ impl OpenList {
 
     /// Makes sure that closing the open block allocates nothing. About `postings` are known to come.
     pub(super) fn reserve_block(&mut self, postings: usize) -> Result<(), TryReserveError> {
-        self.entries.try_reserve(postings / BLOCK_LEN + 1)?;
+        self.closed.try_reserve(postings / BLOCK_LEN + 1)?;
+        self.impacts.reserve_block()?;
         self.blocks.try_reserve(2 * (MAX_CODE_BYTES * BLOCK_LEN + MAX_ENCODED_LEN))?;
         self.positions.try_reserve(self.most_position_bytes() + 8 * usize::from(!self.steps.is_empty()))
     }
 
-    /// The most that the list takes if the open block has so many `postings`.
-    pub(super) fn most_bytes(&self, postings: usize) -> usize {
-        let open = 2 * MAX_CODE_BYTES * postings + self.most_position_bytes();
-        MAX_HEADER_BYTES
-            + MAX_ENTRY_BYTES * (self.entries.len() + 1)
-            + self.blocks.len()
-            + self.positions.len()
-            + open
+    /// The most that a list of ids alone takes if it ends with the open block `last_ids`.
+    pub(super) fn most_bytes(&self, last_ids: &[u32]) -> usize {
+        let as_blocks = self.blocks.len() + 2 * MAX_CODE_BYTES * last_ids.len();
+        let as_bitmap = self.dense_extent(last_ids).map_or(0, Extent::stored_len);
+        MAX_HEADER_BYTES + MAX_ENTRY_BYTES * (self.closed.len() + 1) + as_blocks.max(as_bitmap)
     }
 
-    /// The first byte without the mark of bounds, and the version.
-    fn kind(&self) -> (u8, Version) {
-        let (byte, version, _) =
-            FULL_LISTS.into_iter().find(|kind| kind.2 == self.contents).expect("all contents are listed");
+    fn dense_extent(&self, last_ids: &[u32]) -> Option<Extent> {
+        Extent::if_dense(self.first_id, *last_ids.last()?, BLOCK_LEN * self.closed.len() + last_ids.len())
+    }
+
+    /// The first byte without the mark of bounds, and the layout of the blocks.
+    #[inline(always)]
+    fn kind(&self, in_version_4: bool) -> (u8, Version) {
+        let suits =
+            |&(byte, _, contents): &_| contents == self.contents && is_version_4(byte) == in_version_4;
+        let (byte, version, _) = FULL_LISTS.into_iter().find(suits).expect("all contents are listed");
         (byte, version)
     }
 
@@ -147,13 +158,23 @@ impl OpenList {
     }
 
     pub(super) fn add_block(&mut self, ids: &[u32]) {
-        let least = self.entries.last().map_or(0, |entry| entry.last_id.wrapping_add(1));
-        let version = self.kind().1;
+        if self.closed.is_empty() {
+            self.first_id = ids[0];
+        }
+        let least = self.closed.last().map_or(0, |block| block.last_id.wrapping_add(1));
+        let version = self.kind(false).1;
         let mut sink = BitSink::new(&mut self.blocks, &mut self.scratch);
-        put_postings(version, ids, least, true, &self.frequencies, &mut sink);
+        let start = sink.position();
+        put_ids(version, ids, least, true, &mut sink);
+        let middle = sink.position();
+        put_frequencies(&self.frequencies, &mut sink);
+        let end = sink.position();
         sink.finish();
+        self.impacts.close_block(ids.len(), &self.frequencies);
         self.close_positions();
-        self.entries.push(SkipEntry {
+        self.closed.push(ClosedBlock {
+            id_bits: (middle - start) as u16,
+            frequency_bits: (end - middle) as u16,
             last_id: ids[ids.len() - 1],
             end_offset: self.blocks.len() as u64,
             bound: core::mem::take(&mut self.bound),
@@ -163,50 +184,122 @@ impl OpenList {
 
     /// `ids` are those of the last block.
     pub(super) fn finish(&mut self, ids: &[u32], output: &mut Vec<u8>) {
-        let len = BLOCK_LEN * self.entries.len() + ids.len();
-        if len > BLOCK_LEN {
-            self.add_block(ids);
+        if self.closed.is_empty() {
+            self.write_only_block(ids, output);
+        } else {
+            self.write_blocks(ids, output);
         }
-        let bound =
-            self.entries.iter().fold(core::mem::take(&mut self.bound), |most, entry| most.max(entry.bound));
-        let (first_byte, version) = self.kind();
+        output.append(&mut self.positions);
+    }
+
+    /// A list of up to 128 postings has no skip table, and no impacts: scoring it is as quick as reading those.
+    #[inline(always)]
+    fn write_only_block(&mut self, ids: &[u32], output: &mut Vec<u8>) {
+        let bound = core::mem::take(&mut self.bound);
+        let (first_byte, version) = self.kind(false);
         let mut sink = BitSink::new(output, &mut self.scratch);
-        if self.contents == Contents::Ids && !self.has_bounds && (1..=BLOCK_LEN).contains(&len) {
+        if self.contents == Contents::Ids && !self.has_bounds && !ids.is_empty() {
             DetectedKernel::best().enable(
                 #[inline(always)]
                 || short_list::write(ids, &mut sink),
             );
             return sink.finish();
         }
-        sink.put((first_byte + u8::from(self.has_bounds)).into(), 8);
-        sink.put_gamma(len as u64 + 1, 0);
-        let bound_width = if self.has_bounds { width_of(bound.into()) } else { 0 };
-        if self.has_bounds {
-            sink.put(bound_width.into(), BOUND_WIDTH_BITS);
-            sink.put(bound.into(), bound_width);
-        }
-        if let Some(last) = self.entries.last() {
-            // A foreign thread that changes the ids can make an earlier one the greatest.
-            let id_width = width_of(self.entries.iter().fold(0, |bits, entry| bits | entry.last_id).into());
-            let offset_width = width_of(last.end_offset);
-            let positions_width = width_of(last.positions_end);
-            sink.put(id_width.into(), ID_WIDTH_BITS);
-            sink.put(offset_width.into(), OFFSET_WIDTH_BITS);
-            if self.contents == Contents::Positions {
-                sink.put(positions_width.into(), OFFSET_WIDTH_BITS);
-            }
-            for entry in self.entries.drain(..) {
-                sink.put(entry.last_id.into(), id_width);
-                sink.put(entry.end_offset, offset_width);
-                sink.put(if self.has_bounds { entry.bound.into() } else { 0 }, bound_width);
-                sink.put(entry.positions_end, positions_width);
-            }
-        } else if len > 0 {
-            put_postings(version, ids, 0, false, &self.frequencies, &mut sink);
+        put_start(first_byte, ids.len(), self.has_bounds.then_some(bound), &mut sink);
+        if !ids.is_empty() {
+            put_ids(version, ids, 0, false, &mut sink);
+            put_frequencies(&self.frequencies, &mut sink);
         }
         sink.finish();
         self.close_positions();
+    }
+
+    fn write_blocks(&mut self, last_ids: &[u32], output: &mut Vec<u8>) {
+        let len = BLOCK_LEN * self.closed.len() + last_ids.len();
+        let extent = self.dense_extent(last_ids);
+        self.add_block(last_ids);
+        let bitmap = extent
+            .filter(|extent| extent.is_worth_its_size(&self.closed, self.blocks.len() + self.positions.len()))
+            .and_then(|extent| OpenBitmap::of(extent, self.kind(false).1, &self.closed, &self.blocks, len));
+        if bitmap.is_some() {
+            self.drop_ids();
+        }
+        let impact_widths = self.impacts.close_tree(self.closed.len());
+        self.write_header_and_table(len, impact_widths, bitmap.as_ref().map(|bitmap| bitmap.extent), output);
+        self.impacts.finish(impact_widths, BitSink::new(output, &mut self.scratch));
+        bitmap.inspect(|bitmap| bitmap.write(output));
         output.append(&mut self.blocks);
-        output.append(&mut self.positions);
+    }
+
+    /// Leaves only the frequencies in the blocks, each from a whole byte. They move towards the front.
+    fn drop_ids(&mut self) {
+        let (mut start, mut kept) = (0, 0);
+        for block in &mut self.closed {
+            let first_bit = 8 * start + u64::from(block.id_bits);
+            let len = usize::from(block.frequency_bits.div_ceil(8));
+            move_bits(&mut self.blocks, first_bit, block.frequency_bits.into(), kept);
+            kept += len;
+            start = core::mem::replace(&mut block.end_offset, kept as u64);
+        }
+        self.blocks.truncate(kept);
+    }
+
+    fn write_header_and_table(
+        &mut self,
+        len: usize,
+        impacts: ImpactWidths,
+        bitmap: Option<Extent>,
+        output: &mut Vec<u8>,
+    ) {
+        let is_version_4 = impacts.per_node > 0 || bitmap.is_some();
+        let (first_byte, _) = self.kind(is_version_4);
+        let mut sink = BitSink::new(output, &mut self.scratch);
+        let bound = self.closed.iter().map(|block| block.bound).max().filter(|_| self.has_bounds);
+        let bound_width = put_start(first_byte, len, bound, &mut sink);
+        // A foreign thread that changes the ids can make an earlier one the greatest.
+        let id_width = width_of(self.closed.iter().fold(0, |bits, block| bits | block.last_id).into());
+        let offset_width = width_of(self.blocks.len() as u64);
+        let positions_width = width_of(self.positions.len() as u64);
+        sink.put(id_width.into(), ID_WIDTH_BITS);
+        sink.put(offset_width.into(), OFFSET_WIDTH_BITS);
+        if self.contents == Contents::Positions {
+            sink.put(positions_width.into(), OFFSET_WIDTH_BITS);
+        }
+        if is_version_4 {
+            for field in [impacts.per_node, impacts.frequency, impacts.norm] {
+                sink.put(field.into(), IMPACT_FIELD_BITS);
+            }
+            sink.put(bitmap.is_some().into(), 1);
+            bitmap.inspect(|bitmap| sink.put(bitmap.first_chunk.into(), FIRST_CHUNK_BITS));
+        }
+        for block in self.closed.drain(..) {
+            sink.put(block.last_id.into(), id_width);
+            sink.put(block.end_offset, offset_width);
+            sink.put(if self.has_bounds { block.bound.into() } else { 0 }, bound_width);
+            sink.put(block.positions_end, positions_width);
+        }
+        sink.finish();
+    }
+}
+
+/// Writes what every full list starts with, and returns the width of its bounds.
+fn put_start(first_byte: u8, len: usize, bound: Option<u32>, sink: &mut BitSink<'_>) -> u32 {
+    sink.put((first_byte + u8::from(bound.is_some())).into(), 8);
+    sink.put_gamma(len as u64 + 1, 0);
+    let Some(bound) = bound.map(u64::from) else { return 0 };
+    sink.put(width_of(bound).into(), BOUND_WIDTH_BITS);
+    sink.put(bound, width_of(bound));
+    width_of(bound)
+}
+
+/// Copies `len` bits from `bit` on to the byte `to`, which is not after them, and pads them to a byte.
+fn move_bits(bytes: &mut [u8], bit: u64, len: u64, mut to: usize) {
+    const STEP: u64 = 56;
+    for done in (0..len).step_by(STEP as usize) {
+        let width = STEP.min(len - done) as u32;
+        let piece = field(bytes, bit + done, width).to_le_bytes();
+        let piece = &piece[..width.div_ceil(8) as usize];
+        bytes[to..][..piece.len()].copy_from_slice(piece);
+        to += piece.len();
     }
 }

@@ -2,6 +2,28 @@
 
 use fibcode::Codec;
 use fibcode::postings::{self, PostingList};
+use fibcode::rank::{Bm25, Ranker};
+
+fn rank(list: PostingList<'_>, sound: PostingList<'_>) {
+    const DOCUMENTS: usize = 1 << 14;
+    static NORMS: [u8; DOCUMENTS] = [9; DOCUMENTS];
+    static FILTER: [u64; DOCUMENTS / 64] = [!0x0f00; DOCUMENTS / 64];
+    _ = postings::intersection_count_with_filter(&[list, sound], &FILTER);
+    let by_bm25 = Ranker::new(&Bm25::new(DOCUMENTS as u64, 7.0), &NORMS).with_filter(&FILTER);
+    // Without norms, a list with any ids can be ranked.
+    for ranker in [by_bm25, Ranker::for_sparse_vectors()] {
+        let many = [(list, 1.0), (sound, 2.0), (list, 0.5), (list, 0.1)].repeat(3);
+        let results = [
+            ranker.any(&many[..3], 3),
+            ranker.any(&many, 3),
+            ranker.all(&many[..3], 3),
+            ranker.phrase(&[(list, 0), (list, 1), (list, 1)], 1.0, 3),
+        ];
+        assert!(
+            results.iter().flatten().all(|hits| hits.len() <= 3 && hits.iter().all(|hit| hit.score >= 0.0))
+        );
+    }
+}
 
 /// `sound` is another list to combine it with.
 pub fn check(bytes: &[u8], sound: PostingList<'_>, codecs: impl Iterator<Item = Codec>) {
@@ -20,6 +42,7 @@ pub fn check(bytes: &[u8], sound: PostingList<'_>, codecs: impl Iterator<Item = 
         _ = list
             .cursor()
             .and_then(|mut cursor| cursor.frequencies_of(&[0, 9, 700, 701, 5000, u32::MAX], &mut [0; 6]));
+        rank(list, sound);
         let Ok(mut cursor) = list.cursor() else { continue };
         let mut walk = || {
             let mut positions = Vec::new();

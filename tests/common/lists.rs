@@ -82,6 +82,32 @@ impl Bits<'_> {
         self.1 = self.1.next_multiple_of(8);
     }
 
+    fn impacts(&mut self, blocks: usize, per_node: u64, widths: [u64; 2]) -> Vec<Vec<Vec<[u64; 2]>>> {
+        let mut node = || {
+            (0..per_node)
+                .map(|_| [small_float(self.take(widths[0]), 15), small_float(self.take(widths[1]), 24)])
+                .collect()
+        };
+        let level_lens = std::iter::successors(Some(blocks), |len| (*len > 16).then(|| len.div_ceil(16)));
+        let levels = level_lens.map(|len| (0..len).map(|_| node()).collect()).collect();
+        self.align();
+        levels
+    }
+
+    fn whole_bitmap(&mut self, first: u64, last: u64) -> Vec<u32> {
+        let end = (last + 1).next_multiple_of(256);
+        let ids: Vec<u32> = (first..end).filter(|_| self.take(1) == 1).map(|id| id as u32).collect();
+        let before = |id: u64| ids.partition_point(|other| u64::from(*other) < id) as u64;
+        for start in (first..end).step_by(1024) {
+            assert_eq!(self.take(32), before(start));
+            for chunk in [256, 512, 768].map(|offset| start + offset) {
+                assert_eq!(self.take(10), if chunk < end { before(chunk) - before(start) } else { 0 });
+            }
+            assert_eq!(self.take(2), 0);
+        }
+        ids
+    }
+
     fn positions(&mut self, frequencies: &[u32]) -> Vec<Vec<u32>> {
         let count = frequencies.iter().sum::<u32>() as usize;
         let mut steps = vec![];
@@ -115,14 +141,41 @@ fn append_gaps(ids: &mut Vec<u32>, gaps: Vec<u64>) {
     }
 }
 
+/// What version 4 adds.
+#[derive(Default)]
+pub struct Extras {
+    /// For each level and each of its nodes, the frequencies and the lengths.
+    pub impacts: Vec<Vec<Vec<[u64; 2]>>>,
+    pub is_bitmap: bool,
+}
+
+/// What a byte stands for: a length with the offset 24, and a frequency with 15.
+pub fn small_float(code: u64, offset: u64) -> u64 {
+    match code.checked_sub(offset) {
+        Some(float @ 8..) => offset + ((8 + float % 8) << (float / 8 - 1)),
+        _ => code,
+    }
+}
+
 /// Reads a sound list as it is written today, and notes each block's coding.
 pub fn read(bytes: &[u8], codings: &mut std::collections::BTreeSet<u64>) -> Postings {
+    read_with_extras(bytes, codings, &mut Extras::default())
+}
+
+pub fn read_with_extras(
+    bytes: &[u8],
+    codings: &mut std::collections::BTreeSet<u64>,
+    extras: &mut Extras,
+) -> Postings {
     let mut bits = Bits(bytes, 0);
     let first = bits.take(8);
-    assert!(matches!(first, 0x30..=0x33 | 0x60..=0x7b));
-    let is_version_3 = first >> 4 == 3;
     // So that the contents and the bounds follow from it alike.
-    let tag = if is_version_3 { 28 + first % 16 } else { first % 32 };
+    let tag = match first {
+        0x60..=0x7b => first % 32,
+        0x30..=0x33 => 28 + first % 16,
+        0xb0..=0xb5 => 26 + first % 16,
+        _ => panic!("{first:x}"),
+    };
     let mut list = Postings::default();
     if tag < 8 {
         list.ids.push((bits.take(bits.left()) << 3 | tag) as u32);
@@ -144,18 +197,36 @@ pub fn read(bytes: &[u8], codings: &mut std::collections::BTreeSet<u64>) -> Post
     let mut table = vec![];
     if count > 128 {
         let widths = [bits.take(6), bits.take(6), bound_width, if contents == 2 { bits.take(6) } else { 0 }];
+        let [per_node, frequency_width, norm_width] =
+            [4; 3].map(|width| if first >= 0xb0 { bits.take(width) } else { 0 });
+        let first_id = (first >= 0xb0 && bits.take(1) == 1).then(|| 256 * bits.take(24));
         table = (0..count.div_ceil(128)).map(|_| widths.map(|width| bits.take(width))).collect();
         assert_eq!(table.iter().map(|entry| entry[2]).max(), Some(bound));
-        bits.1 = bits.1.next_multiple_of(8);
+        bits.align();
+        if per_node > 0 {
+            extras.impacts = bits.impacts(table.len(), per_node, [frequency_width, norm_width]);
+        }
+        if let Some(first_id) = first_id {
+            extras.is_bitmap = true;
+            list.ids = bits.whole_bitmap(first_id, table.last().unwrap()[0]);
+            assert!(
+                list.ids
+                    .chunks(128)
+                    .map(|block| u64::from(block[block.len() - 1]))
+                    .eq(table.iter().map(|entry| entry[0]))
+            );
+        }
     }
     let body = bits.1 / 8;
     for block in 0..count.div_ceil(128) {
         let (len, entry) = ((count - 128 * block).min(128), table.get(block));
-        let coding = bits.take(7 + u64::from(is_version_3));
-        codings.insert(coding);
-        let omitted = entry.filter(|_| coding != 63).map(|entry| entry[0] as u32);
-        append_gaps(&mut list.ids, bits.gaps(coding, len - omitted.iter().len()));
-        list.ids.extend(omitted);
+        if !extras.is_bitmap {
+            let coding = bits.take(7 + u64::from(contents > 0));
+            codings.insert(coding);
+            let omitted = entry.filter(|_| coding != 63).map(|entry| entry[0] as u32);
+            append_gaps(&mut list.ids, bits.gaps(coding, len - omitted.iter().len()));
+            list.ids.extend(omitted);
+        }
         let frequencies = if contents > 0 { bits.block(len) } else { vec![] };
         list.frequencies.extend(frequencies.iter().map(|less_one| *less_one as u32 + 1));
         list.bounds.extend(has_bounds.then(|| entry.map_or(bound, |entry| entry[2]) as u32));
@@ -257,6 +328,21 @@ pub fn ids(rng: &mut Rng, count: usize, most_bits: u32) -> Vec<u32> {
             };
             next += 1 + rng.random_range(0..1u64 << bits);
         }
+    }
+    ids
+}
+
+/// Enough ids for a whole bitmap, and close enough, in stretches of any density and with a few long gaps.
+pub fn dense_ids(rng: &mut Rng, count: usize) -> Vec<u32> {
+    let mut ids = Vec::new();
+    let mut next = rng.random_range(0..700);
+    while ids.len() < count {
+        let widest_gap = [1, 2, 3, 9][rng.random_range(0..4)];
+        for _ in 0..rng.random_range(1..300).min(count - ids.len()) {
+            ids.push(next);
+            next += rng.random_range(1..=widest_gap);
+        }
+        next += if rng.random_bool(0.1) { rng.random_range(0..2500) } else { 0 };
     }
     ids
 }

@@ -4,6 +4,8 @@ pub mod blocks;
 #[cfg(feature = "alloc")]
 pub mod damaged_list;
 pub mod lists;
+#[cfg(feature = "alloc")]
+pub mod ranking;
 pub mod reference;
 
 use fibcode::{Codec, Error, Integer, Kernel, Transform};
@@ -45,6 +47,11 @@ pub fn modelled() -> Option<Codec> {
 /// Every kernel in the default layout.
 pub fn kernels() -> impl Iterator<Item = Codec> {
     Kernel::available().map(|kernel| Codec::new().with_kernel(kernel).unwrap()).chain(modelled())
+}
+
+/// Whether a filter has a document's bit set.
+pub fn allows(filter: &[u64], id: u32) -> bool {
+    filter[id as usize / 64] >> (id % 64) & 1 == 1
 }
 
 /// Every kernel in every layout.

@@ -1,6 +1,6 @@
 //! Every cut and every damaged byte.
 
-use fibcode::postings::{self, Contents, PostingList};
+use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
 use rand::RngExt;
 
 use crate::build;
@@ -28,7 +28,7 @@ fn damage_never_panics_or_hangs() {
     let positions: Vec<Vec<u32>> = (0..131).map(|n| (n % 3..4).collect()).collect();
     let frequencies = positions.iter().map(|all| all.len() as u32).collect();
     let list = lists::Postings { ids: ids[256..387].to_vec(), frequencies, positions, bounds: Vec::new() };
-    samples.extend([lists::write_version_2(&list, 1), crate::phrases::in_version_3(&list)]);
+    samples.extend([lists::write_version_2(&list, 1), crate::phrases::as_written_today(&list)]);
     for bytes in samples {
         for at in 0..bytes.len() {
             damaged_list::check(&bytes[..at], sound, common::kernels());
@@ -42,11 +42,38 @@ fn damage_never_panics_or_hangs() {
 }
 
 #[test]
+fn nor_does_damage_to_impacts_or_a_whole_bitmap() {
+    let rng = &mut common::rng(5);
+    let sound = postings::encode(&lists::ids(rng, 300, 4)).unwrap();
+    let kernels: Vec<_> = common::kernels().collect();
+    for (first, len, gap) in [(0, 260, 30), (300, 1030, 1), (u32::MAX - 1300, 1030, 1)] {
+        let mut builder = Builder::new(Contents::Positions).with_impacts();
+        for n in 0..len {
+            let posting = Posting::new(first + n * gap + n / 4).with_norm((n % 50) as u8);
+            builder.push(posting.with_positions(&[0, 1, 1][..if n % 60 == 0 { 3 } else { 1 }])).unwrap();
+        }
+        let mut bytes = Vec::new();
+        builder.finish(&mut bytes);
+        assert_eq!(bytes[0], 0xb4);
+        for at in 0..bytes.len() {
+            for change in [1 << (at % 8), bytes[at], !bytes[at], rng.random()] {
+                let mut damaged = bytes.clone();
+                damaged[at] ^= change;
+                // These lists are long, so the kernels take turns.
+                let codec = kernels[(at + usize::from(change)) % kernels.len()];
+                damaged_list::check(&damaged, PostingList::new(&sound).unwrap(), [codec].into_iter());
+            }
+        }
+    }
+}
+
+#[test]
 fn a_cut_list_of_several_blocks_does_not_open() {
     let rng = &mut common::rng(4);
-    let ids = lists::ids(rng, 700, 9);
-    for contents in [Contents::Ids, Contents::Frequencies, Contents::Positions] {
-        let (bytes, _) = build(rng, &ids, contents, false);
-        assert!((0..bytes.len()).all(|len| PostingList::new(&bytes[..len]).is_err()));
+    for ids in [lists::ids(rng, 700, 9), lists::dense_ids(rng, 1100)] {
+        for contents in [Contents::Ids, Contents::Frequencies, Contents::Positions] {
+            let (bytes, _) = build(rng, &ids, contents, false);
+            assert!((0..bytes.len()).all(|len| PostingList::new(&bytes[..len]).is_err()));
+        }
     }
 }

@@ -4,8 +4,11 @@ use std::collections::BTreeSet;
 
 use fibcode::Error;
 use fibcode::postings::{self, Builder, Contents, Form, Posting, PostingList};
+use fibcode::rank::{self, Bm25, Ranker};
+use rand::RngExt;
 
-use crate::common::{self, lists};
+use crate::common;
+use crate::common::lists::{self, Extras};
 use crate::{build, samples};
 
 #[test]
@@ -64,7 +67,7 @@ fn bad_postings_are_left_out_and_bad_headers_refused() {
 
     let open = |fields: &[u64]| PostingList::new(&fibcode::encode(fields).unwrap()).err();
     assert_eq!(open(&[]), Some(Error::Malformed));
-    assert_eq!(open(&[4, 1]), Some(Error::UnknownVersion { version: 4 }));
+    assert_eq!(open(&[5, 1]), Some(Error::UnknownVersion { version: 5 }));
     assert_eq!(open(&[1, 1 << 40, 1, 1]), Some(Error::Malformed));
 }
 
@@ -102,6 +105,128 @@ fn version_3() {
     assert_eq!(postings::encode(&[1000]).unwrap(), [0x60, 0x7d]);
 }
 
+#[test]
+fn version_4() {
+    // Impacts over two levels, a bitmap from the second chunk on, and both.
+    let ids = |len: u32, gap: u32| (0..len).map(|n| 300 + n * gap + n * n % 7 % gap).collect::<Vec<u32>>();
+    let samples = [(ids(2100, 40), true, false), (ids(1100, 3), false, true), (ids(1030, 2), true, true)];
+    let all_contents = [Contents::Ids, Contents::Frequencies, Contents::Positions];
+    let samples = || samples.iter().flat_map(|sample| all_contents.map(|contents| (sample, contents)));
+    let norms: Vec<u8> = (0..90_000u32).map(|id| (id % 97 + id % 11) as u8).collect();
+    let mut written = Vec::new();
+    for (&(ref ids, has_impacts, _), contents) in samples() {
+        let builder =
+            if has_impacts { Builder::new(contents).with_impacts() } else { Builder::new(contents) };
+        let mut builder = if ids.len() == 1030 { builder.with_bounds() } else { builder };
+        for &id in ids {
+            let positions = golden_positions(id);
+            let posting = Posting::new(id).with_positions(&positions).with_norm(norms[id as usize]);
+            builder.push(posting.with_bound(id % 200)).unwrap();
+        }
+        let mut bytes = Vec::new();
+        written.extend((builder.finish(&mut bytes) as u16).to_le_bytes().iter().chain(&bytes));
+    }
+    let mut rest = &common::golden("postings-v4.bin", &written)[..];
+    let ranker = Ranker::new(&Bm25::new(90_000, 50.0), &norms);
+    for (&(ref ids, has_impacts, is_bitmap), contents) in samples() {
+        let bytes = next_golden(&mut rest);
+        let extras = &mut Extras::default();
+        assert!(lists::read_with_extras(bytes, &mut BTreeSet::new(), extras).ids == *ids);
+        assert_eq!(
+            (bytes[0] >> 4, !extras.impacts.is_empty(), extras.is_bitmap),
+            (0xb, has_impacts, is_bitmap)
+        );
+        let list = PostingList::new(bytes).unwrap();
+        assert!(list.contents() == contents && list.to_vec().unwrap() == *ids);
+        assert!(!is_bitmap || list.forms().all(|block| block.unwrap().0 == Form::Bitmap));
+        check_golden_details(list, ids);
+        let best = |count| ranker.any(&[(list, 1.0)], count).unwrap();
+        assert_eq!(best(30), best(usize::MAX)[..30]);
+    }
+    assert!(rest.is_empty());
+}
+
+#[test]
+fn which_lists_become_whole_bitmaps() {
+    let is_bitmap = |ids: &mut dyn Iterator<Item = u32>, contents| {
+        let mut builder = Builder::new(contents);
+        ids.for_each(|id| builder.push(Posting::new(id).with_positions(&[id % 251, 300])).unwrap());
+        let (mut bytes, mut extras) = (Vec::new(), Extras::default());
+        builder.finish(&mut bytes);
+        lists::read_with_extras(&bytes, &mut BTreeSet::new(), &mut extras);
+        extras.is_bitmap
+    };
+    let spaced = |len: u32, gap: u32| (0..len).map(move |n| 5000 + n * gap + n % 3);
+    assert!(is_bitmap(&mut spaced(1024, 7), Contents::Ids));
+    assert!(!is_bitmap(&mut spaced(1023, 7), Contents::Ids));
+    assert!(!is_bitmap(&mut spaced(5000, 9), Contents::Positions));
+    // Runs stay where they are much smaller, unless the positions outweigh both.
+    let runs = |period: u32, len: u32| (0..100_000).filter(move |id| id % period < len);
+    assert!(!is_bitmap(&mut runs(1000, 999), Contents::Ids));
+    assert!(!is_bitmap(&mut runs(1000, 999), Contents::Frequencies));
+    assert!(is_bitmap(&mut runs(1000, 999), Contents::Positions));
+    assert!(!is_bitmap(&mut runs(7000, 1000), Contents::Positions));
+    assert!(is_bitmap(&mut runs(10, 9), Contents::Ids));
+}
+
+#[test]
+fn every_node_has_an_impact_that_beats_its_postings() {
+    let rng = &mut common::rng(2);
+    for (round, len) in [129, 2048, 2049, 33_000, 700, 700, 700, 700].repeat(2).into_iter().enumerate() {
+        let mut builder = Builder::new(Contents::Frequencies).with_impacts();
+        let mut points = Vec::new();
+        for id in 0..len {
+            let widest = [3, 6, 12, 32][round % 4];
+            let frequency = (rng.random::<u32>() >> (32 - rng.random_range(1..=widest))).max(1);
+            // On a parabola, every point is a corner of the hull.
+            let norm =
+                if round < 8 { rng.random() } else { rank::norm_of(frequency.saturating_mul(frequency)) };
+            builder.push(Posting::new(20 * id).with_frequency(frequency).with_norm(norm)).unwrap();
+            points.push([u64::from(frequency), lists::small_float(norm.into(), 24)]);
+        }
+        let (mut bytes, mut extras) = (Vec::new(), Extras::default());
+        builder.finish(&mut bytes);
+        lists::read_with_extras(&bytes, &mut BTreeSet::new(), &mut extras);
+        assert_eq!(extras.impacts.len(), 1 + usize::from(len > 2048) + usize::from(len > 32_768));
+        for (level, nodes) in extras.impacts.iter().enumerate() {
+            for (impacts, points) in nodes.iter().zip(points.chunks(128 << (4 * level))) {
+                for base in [0, 1, 7, 60, 5000, 1 << 40] {
+                    let beats = |[f, length]: [u64; 2], [other_f, other_length]: [u64; 2]| {
+                        (base + u128::from(length)) * u128::from(other_f)
+                            <= (base + u128::from(other_length)) * u128::from(f)
+                    };
+                    assert!(points.iter().all(|point| impacts.iter().any(|impact| beats(*impact, *point))));
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn impacts_are_the_corners_of_the_hull_and_start_with_a_whole_list() {
+    let push = |builder: &mut Builder, ids: std::ops::Range<u32>| {
+        for id in ids {
+            let (frequency, norm) = [(1, 10), (2, 38), (3, 40), (1, 30)][id as usize % 4];
+            builder.push(Posting::new(20 * id).with_frequency(frequency).with_norm(norm)).unwrap();
+        }
+    };
+    let impacts = |builder: &mut Builder| {
+        let (mut bytes, mut extras) = (Vec::new(), Extras::default());
+        builder.finish(&mut bytes);
+        lists::read_with_extras(&bytes, &mut BTreeSet::new(), &mut extras);
+        extras.impacts.concat()
+    };
+    let mut builder = Builder::new(Contents::Frequencies);
+    push(&mut builder, 0..200);
+    builder = builder.with_impacts();
+    push(&mut builder, 200..400);
+    assert!(impacts(&mut builder).is_empty());
+    push(&mut builder, 0..256);
+    assert_eq!(impacts(&mut builder), [[[1, 10], [3, 40]]; 2]);
+    push(&mut builder, 0..128);
+    assert!(impacts(&mut builder).is_empty());
+}
+
 fn golden_positions(id: u32) -> Vec<u32> {
     [id % 5, 9, 9 + id % 70][..1 + id as usize % 3].to_vec()
 }
@@ -115,11 +240,10 @@ fn golden_ids() -> [Vec<u32>; 9] {
     [0..500, 499..500, 130..134, 0..9, 130..170, 390..500, 0..0, 0..200, 0..3].map(|part| all[part].to_vec())
 }
 
-/// A golden file is lists, each after its length. A later writer may choose other forms, and must read these.
+/// A later writer may choose other forms, and must read these.
 fn check_golden(mut rest: &[u8], second_form: Form) {
     for (index, ids) in golden_ids().into_iter().enumerate() {
-        let len = u16::from_le_bytes(rest.split_off(..2).unwrap().try_into().unwrap());
-        let list = PostingList::new(rest.split_off(..len.into()).unwrap()).unwrap();
+        let list = PostingList::new(next_golden(&mut rest)).unwrap();
         assert_eq!(list.to_vec().unwrap(), ids);
         if index == 0 {
             let forms: Vec<Form> = list.forms().map(|block| block.unwrap().0).collect();
@@ -130,15 +254,25 @@ fn check_golden(mut rest: &[u8], second_form: Form) {
                 (Contents::Positions, ids.iter().map(|id| id % 200).max())
             );
         }
-        let mut cursor = list.cursor().unwrap();
-        for id in ids.into_iter().filter(|_| list.contents() != Contents::Ids) {
-            assert_eq!((cursor.seek(id), cursor.frequency()), (Ok(Some(id)), Ok(1 + id % 3)));
-            if list.contents() == Contents::Positions {
-                assert_eq!(cursor.positions(&mut [0; 3]).unwrap(), golden_positions(id));
-            }
-        }
+        check_golden_details(list, &ids);
     }
     assert!(rest.is_empty());
+}
+
+/// A golden file is lists, each after its length.
+fn next_golden<'a>(rest: &mut &'a [u8]) -> &'a [u8] {
+    let len = u16::from_le_bytes(rest.split_off(..2).unwrap().try_into().unwrap());
+    rest.split_off(..len.into()).unwrap()
+}
+
+fn check_golden_details(list: PostingList<'_>, ids: &[u32]) {
+    let mut cursor = list.cursor().unwrap();
+    for &id in ids.iter().filter(|_| list.contents() != Contents::Ids) {
+        assert_eq!((cursor.seek(id), cursor.frequency()), (Ok(Some(id)), Ok(1 + id % 3)));
+        if list.contents() == Contents::Positions {
+            assert_eq!(cursor.positions(&mut [0; 3]).unwrap(), golden_positions(id));
+        }
+    }
 }
 
 #[test]

@@ -27,6 +27,12 @@ fn samples(rng: &mut Rng, count: usize) -> Vec<Vec<u32>> {
             samples.push((0..len).rev().map(|n| u32::MAX - n * step).collect());
         }
     }
+    for round in 0..count / 20 {
+        let len = [1024, 1025, 1152, rng.random_range(1024..4000)][round % 4];
+        let ids = lists::dense_ids(rng, len);
+        let shift = [0, 1 << 20, u32::MAX - ids[len - 1]][round % 3];
+        samples.push(ids.into_iter().map(|id| id + shift).collect());
+    }
     samples.push(vec![0, u32::MAX]);
     samples
 }
@@ -34,6 +40,9 @@ fn samples(rng: &mut Rng, count: usize) -> Vec<Vec<u32>> {
 /// Builds a list with random details, and gives what it should read as.
 fn build(rng: &mut Rng, ids: &[u32], contents: Contents, has_bounds: bool) -> (Vec<u8>, Postings) {
     let mut builder = if has_bounds { Builder::new(contents).with_bounds() } else { Builder::new(contents) };
+    if rng.random() {
+        builder = builder.with_impacts();
+    }
     let mut list = Postings { ids: ids.to_vec(), ..Postings::default() };
     let [most, reach, bound_reach] =
         [[1, 3, 40], [1, 300, u32::MAX], [0, 255, u32::MAX]].map(|all| all[rng.random_range(0..3)]);
@@ -42,7 +51,7 @@ fn build(rng: &mut Rng, ids: &[u32], contents: Contents, has_bounds: bool) -> (V
         let mut positions: Vec<u32> =
             (0..rng.random_range(1..=most)).map(|_| rng.random_range(0..=reach)).collect();
         positions.sort_unstable();
-        let mut posting = Posting::new(id).with_positions(&positions);
+        let mut posting = Posting::new(id).with_positions(&positions).with_norm(rng.random());
         bounds.push(rng.random_range(0..=bound_reach));
         if contents == Contents::Frequencies {
             list.frequencies.push(rng.random_range(1..=reach));

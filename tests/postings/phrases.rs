@@ -7,7 +7,7 @@ use rand::RngExt;
 use crate::common::lists::{self, Postings};
 use crate::common::{self, Rng};
 
-pub fn in_version_3(list: &Postings) -> Vec<u8> {
+pub fn as_written_today(list: &Postings) -> Vec<u8> {
     let mut builder = Builder::new(Contents::Positions);
     for (id, positions) in list.ids.iter().zip(&list.positions) {
         builder.push(Posting::new(*id).with_positions(positions)).unwrap();
@@ -25,7 +25,7 @@ fn term(rng: &mut Rng, documents: &[u32], first: u32) -> Postings {
         ..Postings::default()
     };
     for _ in &list.ids {
-        let most = if rng.random_bool(0.02) { 300 } else { [1, 3, 20][rng.random_range(0..3)] };
+        let most = if rng.random_bool(0.02) { 300 } else { [1, 3, 20, 40][rng.random_range(0..4)] };
         let mut positions: Vec<u32> =
             (0..rng.random_range(1..=most)).map(|_| first + rng.random_range(0..8 + most)).collect();
         positions.sort_unstable();
@@ -36,17 +36,22 @@ fn term(rng: &mut Rng, documents: &[u32], first: u32) -> Postings {
 }
 
 #[test]
-fn phrases_with_repeats_and_gaps_in_both_versions() {
+fn phrases_with_repeats_and_gaps_in_every_version() {
     let rng = &mut common::rng(1);
     let mut hits = 0;
     for round in 0..60 {
-        let mut documents = lists::ids(rng, [40, 2000][round % 2], 6);
+        let mut documents = if round % 4 == 1 {
+            lists::dense_ids(rng, 2000)
+        } else {
+            lists::ids(rng, [40, 2000][round % 2], 6)
+        };
+        let filter: Vec<u64> = (0..=documents[documents.len() - 1] / 64).map(|_| rng.random()).collect();
         documents.extend((round % 3 == 0).then_some(u32::MAX));
         let firsts = [0, 0, 0, 0, if round % 4 == 0 { u32::MAX - 307 } else { 0 }];
         let terms = firsts.map(|first| term(rng, &documents, first));
         let stored = terms.each_ref().map(|list| match rng.random_bool(0.3) && !list.ids.is_empty() {
             true => lists::write_version_2(list, rng.random_range(0..4)),
-            false => in_version_3(list),
+            false => as_written_today(list),
         });
         for _ in 0..12 {
             let mut place =
@@ -73,6 +78,11 @@ fn phrases_with_repeats_and_gaps_in_both_versions() {
                 let lists: Vec<_> = query.iter().map(open).collect();
                 assert!(postings::phrase(&lists).unwrap() == expected, "{round} {query:?} {codec:?}");
                 assert_eq!(postings::phrase_count(&lists), Ok(expected.len()));
+                let allowed = match query.iter().any(|(term, _)| terms[*term].ids.last() == Some(&u32::MAX)) {
+                    true => Err(Error::FilterTooShort { id: u32::MAX }),
+                    false => Ok(expected.iter().filter(|id| common::allows(&filter, **id)).count()),
+                };
+                assert_eq!(postings::phrase_count_with_filter(&lists, &filter), allowed);
             }
         }
     }
@@ -87,8 +97,11 @@ fn a_phrase_needs_positions_and_does_not_wrap() {
     let absent = postings::encode(&[]).unwrap();
     let (absent, ids) = (PostingList::new(&absent).unwrap(), PostingList::new(&ids).unwrap());
     assert_eq!(postings::phrase(&[(absent, 0), (ids, 1)]), Err(Error::InvalidParameter));
-    let ends =
-        in_version_3(&Postings { ids: vec![1], positions: vec![vec![0, u32::MAX]], ..Postings::default() });
+    let ends = as_written_today(&Postings {
+        ids: vec![1],
+        positions: vec![vec![0, u32::MAX]],
+        ..Postings::default()
+    });
     let list = PostingList::new(&ends).unwrap();
     assert_eq!(postings::phrase(&[(list, 0), (absent, 1)]), Ok(vec![]));
     assert_eq!(postings::phrase_count(&[(absent, 0)]), Ok(0));

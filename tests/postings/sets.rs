@@ -15,7 +15,11 @@ fn set_operations() {
         let is_high = round % 7 == 0;
         let mut draw = |_| {
             let len = if rng.random_bool(0.1) { 40_000 } else { common::length(rng) };
-            let ids = lists::ids(rng, len, most_bits);
+            let ids = if round % 3 == 0 && rng.random() {
+                lists::dense_ids(rng, len + 1024)
+            } else {
+                lists::ids(rng, len, most_bits)
+            };
             if is_high { ids.into_iter().rev().map(|id| u32::MAX - id).collect() } else { ids }
         };
         let sets: Vec<Vec<u32>> = (0..[0, 1, 2, 2, 3, 3, 4, 6][round % 8]).map(&mut draw).collect();
@@ -33,6 +37,9 @@ fn set_operations() {
             any.iter().copied().filter(passes).collect()
         };
         let (all, only_first) = (select(&|_, has| has), select(&|index, has| has == (index == 0)));
+        // High ids would need a filter of 512 MB.
+        let words = any.last().map_or(0, |last| *last as usize / 64 + 1);
+        let filter: Option<Vec<u64>> = (words < 1 << 16).then(|| (0..words).map(|_| rng.random()).collect());
         for codec in common::kernels() {
             let lists: Vec<_> =
                 stored.iter().map(|bytes| PostingList::new(bytes).unwrap().with_kernel_of(codec)).collect();
@@ -58,6 +65,16 @@ fn set_operations() {
             check(&any, postings::union(&lists), postings::union_count(&lists), &|output| {
                 postings::union_into(&lists, output)
             });
+            if let Some(filter) = &filter {
+                let allowed = |ids: &[u32]| Ok(ids.iter().filter(|id| common::allows(filter, **id)).count());
+                assert_eq!(postings::intersection_count_with_filter(&lists, filter), allowed(&all));
+                assert_eq!(postings::union_count_with_filter(&lists, filter), allowed(&any));
+                if let Some(&id) = any.last() {
+                    let too_short = Err(Error::FilterTooShort { id });
+                    assert_eq!(postings::intersection_count_with_filter(&lists, &filter[1..]), too_short);
+                    assert_eq!(postings::union_count_with_filter(&lists, &filter[1..]), too_short);
+                }
+            }
             let Some((first, rest)) = lists.split_first() else { continue };
             check(
                 &only_first,

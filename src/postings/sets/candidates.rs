@@ -4,6 +4,9 @@ use crate::block::{BLOCK_LEN, Buffer};
 use crate::kernels::vectors::{Vectors, pivots_of};
 use crate::kernels::{Backend, Task};
 
+/// How many candidates are tested together.
+const GROUP: usize = 4;
+
 /// Candidates part of the way through being tested against a list.
 pub(super) struct Candidates<'a> {
     ids: &'a mut [u32],
@@ -49,6 +52,21 @@ impl<'a> Candidates<'a> {
     fn keep(&mut self, last: u32, passes: impl Fn(u32) -> bool) {
         let Candidates { mut at, mut kept, .. } = *self;
         let ids = &mut *self.ids;
+        // A load waits for the addresses of the stores before it, and those wait for the tests. So several are loaded at once.
+        while let Some(&group) = ids[at..].first_chunk::<GROUP>().filter(|group| group[GROUP - 1] <= last) {
+            let mut passed = [false; GROUP];
+            for (passed, id) in passed.iter_mut().zip(group) {
+                *passed = passes(id);
+            }
+            let room = &mut ids[kept..][..GROUP];
+            let mut count = 0;
+            for (id, passed) in group.into_iter().zip(passed) {
+                room[count % GROUP] = id;
+                count += usize::from(passed);
+            }
+            kept += count;
+            at += GROUP;
+        }
         while let Some(&id) = ids.get(at).filter(|id| **id <= last) {
             ids[kept] = id;
             kept += usize::from(passes(id));

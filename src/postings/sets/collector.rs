@@ -3,12 +3,13 @@
 use crate::Error;
 use crate::kernels::vectors::{Vectors, WORD_ROOM};
 use crate::kernels::{Backend, DetectedKernel, Task};
+use crate::postings::filter::Filter;
 
 /// Takes ascending ids in pieces.
 pub(super) trait Collector {
     fn take_ids(&mut self, ids: &[u32]) -> Result<(), Error>;
 
-    /// Takes the set bits of `words` as ids from `first`.
+    /// Takes the set bits of `words` as ids from `first`, a multiple of 64.
     fn take_bits(&mut self, kernel: DetectedKernel, mut first: u32, mut words: &[u64]) -> Result<(), Error> {
         let mut ids = [0; 1024];
         while !words.is_empty() {
@@ -97,30 +98,47 @@ impl Collector for SliceCollector<'_> {
     }
 }
 
-pub(super) struct Count(u64);
+/// Counts the ids, or those that a filter allows.
+pub(super) struct Count<'a> {
+    count: u64,
+    filter: Option<Filter<'a>>,
+}
 
-impl Count {
-    pub(super) fn with(work: impl FnOnce(&mut Count) -> Result<(), Error>) -> Result<usize, Error> {
-        let mut count = Count(0);
+impl Count<'_> {
+    pub(super) fn with(
+        filter: Option<Filter<'_>>,
+        work: impl FnOnce(&mut Count<'_>) -> Result<(), Error>,
+    ) -> Result<usize, Error> {
+        let mut count = Count { count: 0, filter };
         work(&mut count)?;
-        usize::try_from(count.0).map_err(|_| Error::LimitExceeded { index: usize::MAX as u64 })
+        usize::try_from(count.count).map_err(|_| Error::LimitExceeded { index: usize::MAX as u64 })
     }
 
     pub(super) fn add(&mut self, count: usize) {
-        self.0 += count as u64;
+        self.count += count as u64;
     }
 }
 
-impl Collector for Count {
+impl Collector for Count<'_> {
     fn take_ids(&mut self, ids: &[u32]) -> Result<(), Error> {
-        self.add(ids.len());
+        self.add(self.filter.map_or(ids.len(), |filter| ids.iter().filter(|id| filter.allows(**id)).count()));
         Ok(())
     }
 
-    fn take_bits(&mut self, kernel: DetectedKernel, _: u32, words: &[u64]) -> Result<(), Error> {
+    fn take_bits(&mut self, kernel: DetectedKernel, first: u32, words: &[u64]) -> Result<(), Error> {
         self.add(kernel.enable(
             #[inline(always)]
-            || words.iter().map(|word| word.count_ones() as usize).sum(),
+            || match self.filter {
+                None => words.iter().map(|word| word.count_ones() as usize).sum(),
+                Some(Filter(allowed)) => {
+                    let allowed = allowed.get(first as usize / 64..).unwrap_or_default();
+                    words
+                        .iter()
+                        .zip(allowed)
+                        .map(|(word, allowed)| (word & allowed).count_ones() as usize)
+                        .sum()
+                }
+            },
         ));
         Ok(())
     }

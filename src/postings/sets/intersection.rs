@@ -107,6 +107,13 @@ fn filter(
     kernel.enable(
         #[inline(always)]
         || {
+            if let Some(bitmap) = list.whole_bitmap() {
+                candidates.filter(
+                    u32::MAX,
+                    #[inline(always)]
+                    |id| bitmap.contains(id),
+                );
+            }
             let mut block = 0;
             while let Some(id) = candidates.next_id() {
                 block = list.find(block, id);
@@ -146,6 +153,13 @@ fn in_windows<'l, 'a: 'l>(
         for other in others.clone() {
             let Some(trimmed) = result.trimmed() else { continue 'windows };
             result = trimmed;
+            if let Some(bitmap) = other.reader().whole_bitmap() {
+                lead.kernel().enable(
+                    #[inline(always)]
+                    || result.combine_with(bitmap, |kept, word| kept & (word ^ flip)),
+                );
+                continue;
+            }
             let words = &mut words[..result.words.len()];
             Window { first: result.first, words }.set_list(other.reader(), scratch)?;
             result.words.iter_mut().zip(words).for_each(|(kept, word)| *kept &= core::mem::take(word) ^ flip);

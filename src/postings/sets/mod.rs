@@ -12,6 +12,7 @@ use alloc::vec::Vec;
 use collector::{Count, SliceCollector};
 
 use super::PostingList;
+use super::filter::Filter;
 use crate::Error;
 
 /// The ids that are in every list, ascending; none if there are no lists. Only the shortest list is read whole.
@@ -30,7 +31,22 @@ pub fn intersection_into(lists: &[PostingList<'_>], output: &mut [u32]) -> Resul
 
 /// How many ids are in every list. It does not allocate.
 pub fn intersection_count(lists: &[PostingList<'_>]) -> Result<usize, Error> {
-    Count::with(|count| intersection::intersect(lists, count))
+    Count::with(None, |count| intersection::intersect(lists, count))
+}
+
+/// How many of the ids that a [filter](super#filters) allows are in every list. It does not allocate.
+///
+/// ```
+/// use fibcode::postings::{self, PostingList};
+///
+/// let (light, darkness) = (postings::encode(&[2, 3, 4, 17])?, postings::encode(&[1, 3, 4])?);
+/// let lists = [PostingList::new(&light)?, PostingList::new(&darkness)?];
+/// let all_but_4 = [!(1 << 4)];
+/// assert_eq!(postings::intersection_count_with_filter(&lists, &all_but_4)?, 1);
+/// # Ok::<(), fibcode::Error>(())
+/// ```
+pub fn intersection_count_with_filter(lists: &[PostingList<'_>], filter: &[u64]) -> Result<usize, Error> {
+    Count::with(Some(Filter::for_lists(filter, lists)?), |count| intersection::intersect(lists, count))
 }
 
 /// The ids of `list` that are in none of `excluded`, ascending.
@@ -53,7 +69,7 @@ pub fn difference_into(
 
 /// How many ids of `list` are in none of `excluded`. It does not allocate.
 pub fn difference_count(list: &PostingList<'_>, excluded: &[PostingList<'_>]) -> Result<usize, Error> {
-    Count::with(|count| intersection::subtract(list, excluded, count))
+    Count::with(None, |count| intersection::subtract(list, excluded, count))
 }
 
 /// The ids that are in any list, ascending.
@@ -74,5 +90,11 @@ pub fn union_into(lists: &[PostingList<'_>], output: &mut [u32]) -> Result<usize
 /// How many ids are in any list. Of up to four lists, the longest need not be decoded and nothing is allocated.
 #[cfg(feature = "alloc")]
 pub fn union_count(lists: &[PostingList<'_>]) -> Result<usize, Error> {
-    union::count(lists)
+    union::count(lists, None)
+}
+
+/// How many of the ids that a [filter](super#filters) allows are in any list.
+#[cfg(feature = "alloc")]
+pub fn union_count_with_filter(lists: &[PostingList<'_>], filter: &[u64]) -> Result<usize, Error> {
+    union::count(lists, Some(Filter::for_lists(filter, lists)?))
 }

@@ -8,6 +8,7 @@ use super::intersection::{WINDOW_WORDS, last_if_dense, subtract};
 use crate::Error;
 use crate::block::BLOCK_LEN;
 use crate::postings::PostingList;
+use crate::postings::filter::Filter;
 use crate::postings::window::Window;
 
 /// Up to this mean gap over all lists, a bitmap of the result is faster than one round of merging.
@@ -18,12 +19,8 @@ const MAX_DIFFERENCES: usize = 4;
 const WIDE_WINDOW_WORDS: usize = 1 << 14;
 
 pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Result<(), Error> {
-    let mut last = 0;
-    let mut total = 0;
-    for list in lists.iter().filter(|list| !list.is_empty()) {
-        last = last.max(list.reader().find_last_id(list.reader().block_count() - 1)?);
-        total += list.len() as u64;
-    }
+    let last = PostingList::last_id_of_all(lists)?.unwrap_or(0);
+    let total: u64 = lists.iter().map(|list| list.len() as u64).sum();
     let range_words = last as usize / 64 + 1;
     let window_words =
         range_words.min(if lists.len() <= MAX_DIFFERENCES { WINDOW_WORDS } else { WIDE_WINDOW_WORDS });
@@ -56,17 +53,20 @@ pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Re
 }
 
 /// The longest list's length, and what each other adds to the longer ones.
-pub(super) fn count(lists: &[PostingList<'_>]) -> Result<usize, Error> {
+pub(super) fn count(lists: &[PostingList<'_>], filter: Option<Filter<'_>>) -> Result<usize, Error> {
     let dense = lists.iter().filter(|list| last_if_dense(list.reader()).is_some()).count();
     let Some(&any) = lists.first().filter(|_| lists.len() <= MAX_DIFFERENCES && dense < lists.len().max(2))
     else {
-        return Count::with(|count| unite(lists, count));
+        return Count::with(filter, |count| unite(lists, count));
     };
     let ordered = &mut [any; MAX_DIFFERENCES][..lists.len()];
     ordered.copy_from_slice(lists);
     ordered.sort_unstable_by_key(|list| Reverse(list.len()));
-    Count::with(|count| {
-        count.add(ordered[0].len());
+    Count::with(filter, |count| {
+        match filter {
+            None => count.add(ordered[0].len()),
+            Some(_) => subtract(&ordered[0], &[], count)?,
+        }
         (1..ordered.len()).try_for_each(|index| subtract(&ordered[index], &ordered[..index], count))
     })
 }

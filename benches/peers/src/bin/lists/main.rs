@@ -1,18 +1,15 @@
 //! Measures fibcode's posting lists beside tantivy's, Roaring and CRoaring: one process, interleaved, every
 //! answer checked.
 
-#[path = "../../../../../examples/search/bm25.rs"]
-mod bm25;
+mod c_bitmaps;
 mod collection;
 mod engine;
-#[allow(dead_code)]
-#[path = "../../../../../examples/search/index.rs"]
-mod index;
 mod ours;
+mod plain;
 mod queries;
-#[path = "../../../../../examples/search/rank.rs"]
-mod rank;
 mod report;
+#[path = "../../../../../examples/search/segment.rs"]
+mod segment;
 mod sizes;
 mod tasks;
 mod timing;

@@ -1,25 +1,24 @@
-//! Whole queries of `examples/search` beside tantivy's own, from the words to the answer, on lists with positions.
+//! Whole queries on a segment of `examples/search` beside tantivy's own, from the words to the answer, on lists with positions.
 
-use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use anyhow::Result;
 use fibcode::Codec;
 use fibcode::postings::{self, PostingList};
+use fibcode::rank::{Bm25, Hit, Ranker};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use tantivy::Term;
 use tantivy::collector::{Count, TopDocs};
-use tantivy::fieldnorm::FieldNormReader;
 use tantivy::query::{BooleanQuery, Occur, PhraseQuery, Query, TermQuery};
 use tantivy::schema::IndexRecordOption;
 
-use crate::bm25::SCORE_UNIT;
+use crate::c_bitmaps::{CBitmaps, CROARING};
 use crate::collection::{Collection, SEED};
 use crate::engine::Engine;
-use crate::index::Index;
-use crate::rank;
+use crate::plain::{Hits, Plain, best_of};
+use crate::segment::Segment;
 use crate::timing::{Bench, PLAIN, TANTIVY, each, ours};
 
 pub const FULL_SIZE: &str = "size with positions";
@@ -74,8 +73,6 @@ impl Queries {
     }
 }
 
-type Hits = Vec<(u32, f32)>;
-
 /// The same scores in the same order, and the same documents but for ties with the last.
 fn same_hits(ours: &Hits, theirs: &Hits) -> bool {
     let is_close = |a: f32, b: f32| (a - b).abs() < 2e-4;
@@ -87,105 +84,119 @@ fn same_hits(ours: &Hits, theirs: &Hits) -> bool {
         })
 }
 
-/// The three that answer.
+/// Which documents match a query.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Needs {
+    AnyWord,
+    AllWords,
+    Phrase,
+}
+
+/// Those that answer.
 struct Engines<'a> {
-    collection: &'a Collection,
-    /// Beside each id of the collection's lists.
-    frequencies: Vec<Vec<u32>>,
-    index: Index,
+    segment: Segment,
+    bm25: Bm25,
     tantivy: Engine,
+    bitmaps: CBitmaps,
+    plain: Plain<'a>,
 }
 
 impl Engines<'_> {
     fn lists(&self, words: &Words, codec: Codec) -> Vec<PostingList<'_>> {
-        self.index.lists(&words.names).unwrap().into_iter().map(|list| list.with_kernel_of(codec)).collect()
+        self.segment.lists(&words.names).unwrap().into_iter().map(|list| list.with_kernel_of(codec)).collect()
     }
 
-    fn tantivy_terms(&self, words: &Words) -> impl Iterator<Item = Term> {
-        words
+    fn our_count(&self, needs: Needs, words: &Words, codec: Codec) -> Result<usize, fibcode::Error> {
+        let lists = self.lists(words, codec);
+        match needs {
+            Needs::AnyWord => postings::union_count(&lists),
+            Needs::AllWords => postings::intersection_count(&lists),
+            Needs::Phrase => postings::phrase_count(&lists.into_iter().zip(0..).collect::<Vec<_>>()),
+        }
+    }
+
+    fn our_best(
+        &self,
+        needs: Needs,
+        words: &Words,
+        codec: Codec,
+        count: usize,
+    ) -> Result<Vec<Hit>, fibcode::Error> {
+        let ranker = Ranker::new(&self.bm25, &self.segment.norms);
+        let lists = self.lists(words, codec);
+        let weighted: Vec<_> =
+            lists.iter().map(|list| (*list, self.bm25.weight(list.len() as u64))).collect();
+        match needs {
+            Needs::AnyWord => ranker.any(&weighted, count),
+            Needs::AllWords => ranker.all(&weighted, count),
+            Needs::Phrase => {
+                let weight = weighted.iter().map(|(_, weight)| weight).sum();
+                ranker.phrase(&lists.into_iter().zip(0..).collect::<Vec<_>>(), weight, count)
+            }
+        }
+    }
+
+    fn tantivy_query(&self, needs: Needs, words: &Words) -> Box<dyn Query> {
+        let terms = words
             .names
             .iter()
-            .map(|name| Term::from_field_text(self.tantivy.field, str::from_utf8(name).unwrap()))
-    }
-
-    fn boolean(&self, words: &Words, occur: Occur) -> Box<dyn Query> {
+            .map(|name| Term::from_field_text(self.tantivy.field, str::from_utf8(name).unwrap()));
+        let occur = match needs {
+            Needs::AnyWord => Occur::Should,
+            Needs::AllWords => Occur::Must,
+            Needs::Phrase => return Box::new(PhraseQuery::new(terms.collect())),
+        };
         let query = |term| Box::new(TermQuery::new(term, IndexRecordOption::WithFreqs)) as Box<dyn Query>;
-        let mut clauses: Vec<_> = self.tantivy_terms(words).map(|term| (occur, query(term))).collect();
+        let mut clauses: Vec<_> = terms.map(|term| (occur, query(term))).collect();
         if clauses.len() == 1 { clauses.remove(0).1 } else { Box::new(BooleanQuery::new(clauses)) }
     }
 
-    fn count(&self, query: &dyn Query) -> usize {
-        self.tantivy.searcher.search(query, &Count).unwrap()
-    }
-
-    /// How many documents of the rarest term pass a test of their words.
-    fn plain_count(&self, words: &Words, passes: impl Fn(&[u32]) -> bool) -> usize {
-        let rarest = words
-            .terms
-            .iter()
-            .map(|term| &self.collection.lists[*term as usize])
-            .min_by_key(|list| list.len());
-        rarest.into_iter().flatten().filter(|id| passes(&self.collection.documents[**id as usize])).count()
-    }
-
-    /// Every document with any of the terms, and its score.
-    fn plain_scores(&self, words: &Words) -> Vec<(u32, u64)> {
-        let mut sums = vec![None; self.collection.documents.len()];
-        for term in words.terms.iter().map(|term| *term as usize) {
-            let ids = &self.collection.lists[term];
-            let mut scores = vec![0; ids.len()];
-            self.index.bm25.score(
-                self.index.bm25.weight(ids.len()),
-                ids,
-                &self.frequencies[term],
-                &mut scores,
-            );
-            ids.iter()
-                .zip(scores)
-                .for_each(|(id, score)| *sums[*id as usize].get_or_insert(0) += u64::from(score));
+    fn plain_hits(&self, needs: Needs, words: &Words) -> Hits {
+        match needs {
+            Needs::AnyWord => self.plain.with_terms(&words.terms, 1),
+            Needs::AllWords => self.plain.with_terms(&words.terms, words.terms.len()),
+            Needs::Phrase => self.plain.with_phrase(&words.terms),
         }
-        (0..).zip(sums).filter_map(|(id, sum)| Some((id, sum?))).collect()
     }
 
-    fn time_or(&self, bench: &mut Bench<'_>, task: &str, queries: &[Words]) -> Result<()> {
-        let mut works =
-            ours(queries, |words, codec| postings::union_count(&self.lists(words, codec)).unwrap());
-        works.push(each(TANTIVY, queries, |words| self.count(&self.boolean(words, Occur::Should))));
-        works.push(each(PLAIN, queries, |words| self.plain_scores(words).len()));
+    fn time_count(&self, bench: &mut Bench<'_>, task: &str, needs: Needs, queries: &[Words]) -> Result<()> {
+        let mut works = ours(queries, |words, codec| self.our_count(needs, words, codec).unwrap());
+        works.push(each(TANTIVY, queries, |words| {
+            self.tantivy.searcher.search(&self.tantivy_query(needs, words), &Count).unwrap()
+        }));
+        if needs != Needs::Phrase {
+            works.push(each(CROARING, queries, |words| {
+                let terms = words.terms.iter().map(|term| *term as usize);
+                if needs == Needs::AllWords {
+                    self.bitmaps.count_of_and(terms)
+                } else {
+                    self.bitmaps.count_of_or(terms)
+                }
+            }));
+        }
+        works.push(each(PLAIN, queries, |words| self.plain_hits(needs, words).len()));
         bench.time(task, queries.len(), works, None, usize::eq)
     }
 
-    fn time_top(&self, bench: &mut Bench<'_>, task: &str, queries: &[Words], count: usize) -> Result<()> {
+    fn time_top(
+        &self,
+        bench: &mut Bench<'_>,
+        task: &str,
+        needs: Needs,
+        queries: &[Words],
+        count: usize,
+    ) -> Result<()> {
         let mut works = ours(queries, |words, codec| -> Hits {
-            let hits = rank::top(&self.index.bm25, &self.lists(words, codec), count).unwrap();
-            hits.iter().map(|hit| (hit.id, hit.score as f32 * SCORE_UNIT)).collect()
+            self.our_best(needs, words, codec, count).unwrap().iter().map(|hit| (hit.id, hit.score)).collect()
         });
         works.push(each(TANTIVY, queries, |words| {
             let top = TopDocs::with_limit(count).order_by_score();
-            let hits = self.tantivy.searcher.search(&self.boolean(words, Occur::Should), &top).unwrap();
+            let hits = self.tantivy.searcher.search(&self.tantivy_query(needs, words), &top).unwrap();
             hits.into_iter().map(|(score, address)| (address.doc_id, score)).collect()
         }));
-        works.push(each(PLAIN, queries, |words| {
-            let mut all = self.plain_scores(words);
-            let rank = |&(id, score): &(u32, u64)| (Reverse(score), id);
-            if count < all.len() {
-                all.select_nth_unstable_by_key(count, rank);
-                all.truncate(count);
-            }
-            all.sort_unstable_by_key(rank);
-            all.into_iter().map(|(id, score)| (id, score as f32 * SCORE_UNIT)).collect()
-        }));
+        works.push(each(PLAIN, queries, |words| best_of(self.plain_hits(needs, words), count)));
         bench.time(task, queries.len(), works, None, same_hits)
     }
-}
-
-fn frequencies_of(collection: &Collection) -> Vec<Vec<u32>> {
-    let mut frequencies = vec![Vec::new(); collection.lists.len()];
-    for mut terms in collection.documents.iter().cloned() {
-        terms.sort_unstable();
-        terms.chunk_by(u32::eq).for_each(|same| frequencies[same[0] as usize].push(same.len() as u32));
-    }
-    frequencies
 }
 
 pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
@@ -195,44 +206,27 @@ pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
     };
     let texts: Vec<String> =
         collection.documents.iter().map(|document| collection.text_of(document)).collect();
-    // tantivy rounds the lengths of long documents, and the hits are the same only with its lengths.
-    let round = |length| FieldNormReader::id_to_fieldnorm(FieldNormReader::fieldnorm_to_id(length));
+    let segment = Segment::build(&texts.iter().map(String::as_bytes).collect::<Vec<_>>())?;
     let engines = &Engines {
-        collection,
-        frequencies: frequencies_of(collection),
-        index: Index::build_rounding(&texts.iter().map(String::as_bytes).collect::<Vec<_>>(), round)?,
+        bm25: Bm25::new(texts.len() as u64, segment.total_length as f32 / texts.len() as f32),
+        segment,
         tantivy: Engine::build(collection, IndexRecordOption::WithFreqsAndPositions)?,
+        bitmaps: CBitmaps::of(collection),
+        plain: Plain::new(collection),
     };
-    bench.size(FULL_SIZE, "fibcode", engines.index.bytes.len());
+    bench.size(FULL_SIZE, "fibcode", engines.segment.bytes.len());
     bench.size(FULL_SIZE, TANTIVY, engines.tantivy.size());
 
-    let short = &queries.short[..];
-    let mut works =
-        ours(short, |words, codec| postings::intersection_count(&engines.lists(words, codec)).unwrap());
-    works.push(each(TANTIVY, short, |words| engines.count(&engines.boolean(words, Occur::Must))));
-    works.push(each(PLAIN, short, |words| {
-        engines.plain_count(words, |document| words.terms.iter().all(|term| document.contains(term)))
-    }));
-    bench.time("query: count of AND", short.len(), works, None, usize::eq)?;
-
-    engines.time_or(bench, "query: count of OR", short)?;
-    engines.time_or(bench, "query: count of OR, 20 words", &queries.long)?;
-    engines.time_or(bench, "query: count of OR, 500 neighbours", &queries.neighbours)?;
-
-    let mut works = ours(short, |words, codec| {
-        postings::phrase_count(&engines.lists(words, codec).into_iter().zip(0..).collect::<Vec<_>>()).unwrap()
-    });
-    works.push(each(TANTIVY, short, |words| {
-        engines.count(&PhraseQuery::new(engines.tantivy_terms(words).collect()))
-    }));
-    works.push(each(PLAIN, short, |words| {
-        engines
-            .plain_count(words, |document| document.windows(words.terms.len()).any(|run| run == words.terms))
-    }));
-    bench.time("query: count of a phrase", short.len(), works, None, usize::eq)?;
-
-    engines.time_top(bench, "query: top 10, one term", &queries.single, 10)?;
-    engines.time_top(bench, "query: top 10 of OR", short, 10)?;
-    engines.time_top(bench, "query: top 1,000 of OR", short, 1000)?;
-    engines.time_top(bench, "query: top 10 of OR, 20 words", &queries.long, 10)
+    let Queries { short, single, long, neighbours } = &queries;
+    engines.time_count(bench, "query: count of AND", Needs::AllWords, short)?;
+    engines.time_count(bench, "query: count of OR", Needs::AnyWord, short)?;
+    engines.time_count(bench, "query: count of OR, 20 words", Needs::AnyWord, long)?;
+    engines.time_count(bench, "query: count of OR, 500 neighbours", Needs::AnyWord, neighbours)?;
+    engines.time_count(bench, "query: count of a phrase", Needs::Phrase, short)?;
+    engines.time_top(bench, "query: top 10, one term", Needs::AnyWord, single, 10)?;
+    engines.time_top(bench, "query: top 10 of AND", Needs::AllWords, short, 10)?;
+    engines.time_top(bench, "query: top 10 of a phrase", Needs::Phrase, short, 10)?;
+    engines.time_top(bench, "query: top 10 of OR", Needs::AnyWord, short, 10)?;
+    engines.time_top(bench, "query: top 1,000 of OR", Needs::AnyWord, short, 1000)?;
+    engines.time_top(bench, "query: top 10 of OR, 20 words", Needs::AnyWord, long, 10)
 }

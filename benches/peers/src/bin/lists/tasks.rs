@@ -8,6 +8,7 @@ use roaring::{MultiOps, RoaringBitmap};
 use tantivy::query::Occur;
 use tantivy::schema::IndexRecordOption;
 
+use crate::c_bitmaps::{CBitmaps, CROARING};
 use crate::collection::Collection;
 use crate::engine::Engine;
 use crate::ours::Store;
@@ -16,7 +17,6 @@ use crate::timing::{Bench, PLAIN, TANTIVY, each, ours};
 
 pub const SIZE: &str = "size of ids";
 const ROARING: &str = "roaring";
-const CROARING: &str = "CRoaring";
 
 pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
     if bench.only.starts_with("query") {
@@ -30,8 +30,7 @@ pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
     let engine = &Engine::build(collection, IndexRecordOption::Basic)?;
     let mut bitmaps: Vec<RoaringBitmap> = lists.iter().map(|list| list.iter().collect()).collect();
     bitmaps.iter_mut().for_each(|bitmap| _ = bitmap.optimize());
-    let mut c_bitmaps: Vec<croaring::Bitmap> = lists.iter().map(|list| croaring::Bitmap::of(list)).collect();
-    c_bitmaps.iter_mut().for_each(|bitmap| _ = bitmap.run_optimize());
+    let c_bitmaps = CBitmaps::of(collection);
     let look_up = &|range| engine.look_up(&queries[range]);
 
     bench.size(SIZE, "fibcode", store.bytes.len());
@@ -40,7 +39,7 @@ pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
     bench.size(
         SIZE,
         CROARING,
-        c_bitmaps.iter().map(croaring::Bitmap::get_serialized_size_in_bytes::<croaring::Portable>).sum(),
+        c_bitmaps.0.iter().map(croaring::Bitmap::get_serialized_size_in_bytes::<croaring::Portable>).sum(),
     );
     bench.size(
         SIZE,
@@ -68,7 +67,7 @@ pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
             ids
         }));
         works.push(each(ROARING, &terms, |term| to_vec(&bitmaps[*term])));
-        works.push(each(CROARING, &terms, |term| c_bitmaps[*term].to_vec()));
+        works.push(each(CROARING, &terms, |term| c_bitmaps.0[*term].to_vec()));
         bench.time(task, terms.iter().map(|term| lists[*term].len()).sum(), works, None, Vec::eq)?;
     }
 
@@ -81,11 +80,7 @@ pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
         ids
     }));
     works.push(each(ROARING, queries, |terms| to_vec(&roaring_and(terms, &bitmaps))));
-    works.push(each(CROARING, queries, |terms| {
-        let mut ordered: Vec<&croaring::Bitmap> = terms.iter().map(|term| &c_bitmaps[*term]).collect();
-        ordered.sort_by_cached_key(|bitmap| bitmap.cardinality());
-        ordered[2..].iter().fold(ordered[0].and(ordered[1]), |found, other| found & *other).to_vec()
-    }));
+    works.push(each(CROARING, queries, |terms| c_bitmaps.and(terms.iter().copied())));
     works.push(each(PLAIN, queries, |terms| {
         let is_in_all = |id: &u32| terms.iter().all(|term| lists[*term].binary_search(id).is_ok());
         let rarest = terms.iter().map(|term| &lists[*term]).min_by_key(|list| list.len());
@@ -101,10 +96,7 @@ pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
         [first, second] => bitmaps[first].union_len(&bitmaps[second]) as usize,
         _ => terms[1..].iter().map(|term| &bitmaps[*term]).union().union_len(&bitmaps[terms[0]]) as usize,
     }));
-    works.push(each(CROARING, queries, |terms| match terms[..] {
-        [first, second] => c_bitmaps[first].or_cardinality(&c_bitmaps[second]) as usize,
-        _ => c_bitmaps[terms[1]].or(&c_bitmaps[terms[2]]).or_cardinality(&c_bitmaps[terms[0]]) as usize,
-    }));
+    works.push(each(CROARING, queries, |terms| c_bitmaps.count_of_or(terms.iter().copied())));
     bench.time("count of OR", queries.len(), works, Some(look_up), usize::eq)?;
 
     let reused = &std::cell::RefCell::new((Builder::new(Contents::Ids), Vec::new()));

@@ -1,0 +1,70 @@
+//! Collecting the impacts of a list's blocks, and writing their tree.
+
+use alloc::collections::TryReserveError;
+use alloc::vec::Vec;
+
+use super::hull::Hull;
+use super::{FAN_OUT, ImpactWidths};
+use crate::block::BLOCK_LEN;
+use crate::block::writer::width_of;
+use crate::postings::bit_sink::BitSink;
+
+#[derive(Clone, Debug)]
+pub(in crate::postings) struct ImpactWriter {
+    pub is_on: bool,
+    /// Of the open block's postings.
+    pub norms: [u8; BLOCK_LEN],
+    /// The closed blocks, and at last the levels above them.
+    nodes: Vec<Hull>,
+}
+
+impl Default for ImpactWriter {
+    #[inline]
+    fn default() -> ImpactWriter {
+        ImpactWriter { is_on: false, norms: [0; _], nodes: Vec::new() }
+    }
+}
+
+impl ImpactWriter {
+    pub(in crate::postings) fn reserve_block(&mut self) -> Result<(), TryReserveError> {
+        self.nodes.try_reserve(self.is_on.into())
+    }
+
+    /// The block has `len` postings. Its `frequencies` are each less one, and none in a list of ids alone.
+    pub(in crate::postings) fn close_block(&mut self, len: usize, frequencies: &[u32]) {
+        if self.is_on {
+            let frequencies = if frequencies.is_empty() { &[0; BLOCK_LEN] } else { frequencies };
+            self.nodes.push(Hull::of_block(frequencies, &self.norms[..len]));
+        }
+    }
+
+    /// Adds the higher levels once all `blocks` are closed, and tells how the tree will be stored.
+    pub(in crate::postings) fn close_tree(&mut self, blocks: usize) -> ImpactWidths {
+        // If impacts were asked for in the middle of this list, they start with the next.
+        if self.nodes.len() < blocks {
+            return ImpactWidths::default();
+        }
+        let mut level = 0..blocks;
+        while level.len() > FAN_OUT {
+            for first in level.clone().step_by(FAN_OUT) {
+                self.nodes.push(Hull::of_nodes(&self.nodes[first..level.end.min(first + FAN_OUT)]));
+            }
+            level = level.end..self.nodes.len();
+        }
+        let impacts = || self.nodes.iter().flat_map(|node| node.impacts);
+        let widest =
+            |part: usize| width_of(impacts().fold(0, |bits, impact| bits | impact[part]).into()) as u8;
+        let per_node = self.nodes.iter().map(|node| node.len).max().unwrap_or(0);
+        ImpactWidths { per_node, frequency: widest(0), norm: widest(1) }
+    }
+
+    /// Appends the tree, and is then ready for the next list.
+    pub(in crate::postings) fn finish(&mut self, widths: ImpactWidths, mut sink: BitSink<'_>) {
+        for node in self.nodes.drain(..) {
+            for &[frequency, norm] in &node.impacts[..widths.per_node.into()] {
+                sink.put(u64::from(frequency) | u64::from(norm) << widths.frequency, widths.of_impact());
+            }
+        }
+        sink.finish();
+    }
+}

@@ -1,0 +1,89 @@
+//! Documents in which terms stand at given distances.
+
+pub(crate) mod matcher;
+mod term;
+
+use alloc::vec::Vec;
+
+use matcher::Matcher;
+
+use super::PostingList;
+use super::filter::Filter;
+use super::selection::Selection;
+use crate::Error;
+use crate::block::{BLOCK_LEN, Buffer};
+
+/// The ids of the documents that have the phrase, ascending; none if it has no terms.
+///
+/// Each term is its list and its place in the phrase. Only the distances between places count. A term may be given twice, and
+/// a place may be left out, for a stop word. Any empty list can stand for a term that no document has.
+///
+/// ```
+/// use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
+///
+/// // Document 1 is "light of the world", and document 2 is "world light".
+/// let [light, world] = [[0, 1], [3, 0]].map(|[first, second]| {
+///     let mut builder = Builder::new(Contents::Positions);
+///     builder.push(Posting::new(1).with_positions(&[first])).unwrap();
+///     builder.push(Posting::new(2).with_positions(&[second])).unwrap();
+///     let mut bytes = Vec::new();
+///     builder.finish(&mut bytes);
+///     bytes
+/// });
+/// let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+/// assert_eq!(postings::phrase(&[(world, 0), (light, 1)])?, [2]);
+/// assert_eq!(postings::phrase(&[(light, 0), (world, 3)])?, [1]);
+/// # Ok::<(), fibcode::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Beside damage, [`Error::InvalidParameter`] if a list has ids but no positions, and [`Error::LimitExceeded`] if the memory is full.
+/// A block of 128 postings with 2^32 positions or more counts as damage here.
+pub fn phrase(terms: &[(PostingList<'_>, u32)]) -> Result<Vec<u32>, Error> {
+    let mut ids = Vec::new();
+    search(terms, None, &mut |block, found| {
+        ids.try_reserve(found.len()).map_err(|_| Error::LimitExceeded { index: ids.len() as u64 })?;
+        found.for_each(|slot| ids.push(block[slot]));
+        Ok(())
+    })?;
+    Ok(ids)
+}
+
+/// How many documents have the [`phrase`].
+pub fn phrase_count(terms: &[(PostingList<'_>, u32)]) -> Result<usize, Error> {
+    count(terms, None)
+}
+
+/// How many of the documents that a [filter](super#filters) allows have the [`phrase`].
+pub fn phrase_count_with_filter(terms: &[(PostingList<'_>, u32)], filter: &[u64]) -> Result<usize, Error> {
+    count(terms, Some(Filter::for_lists(filter, terms.iter().map(|(list, _)| list))?))
+}
+
+fn count(terms: &[(PostingList<'_>, u32)], filter: Option<Filter<'_>>) -> Result<usize, Error> {
+    let mut count = 0;
+    search(terms, filter, &mut |_, found| {
+        count += found.len();
+        Ok(())
+    })?;
+    Ok(count)
+}
+
+type Collect<'a> = &'a mut dyn FnMut(&Buffer, Selection) -> Result<(), Error>;
+
+fn search(
+    terms: &[(PostingList<'_>, u32)],
+    filter: Option<Filter<'_>>,
+    collect: Collect<'_>,
+) -> Result<(), Error> {
+    let Some(mut matcher) = Matcher::new(terms)? else { return Ok(()) };
+    let mut frequencies = [0; BLOCK_LEN];
+    for block in 0..matcher.lead().list.block_count() {
+        let lead = matcher.lead();
+        lead.load(block)?;
+        let mut selection = Filter::apply(filter, lead.ids(), Selection::first(lead.list.len_of(block)));
+        selection = matcher.with_phrase(selection, &[1; BLOCK_LEN], &mut frequencies)?;
+        collect(matcher.lead().ids(), selection)?;
+    }
+    Ok(())
+}

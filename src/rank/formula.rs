@@ -1,0 +1,80 @@
+//! The one formula behind both kinds of score.
+
+use crate::postings::small_float::Norm;
+
+/// A term scores its weight times its *share*: `frequency / (saturation * frequency + damping)`. A document's *damping* grows
+/// with its length. For sparse vectors the saturation is 0 and the damping 1, which leaves the frequency.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Formula {
+    saturation: f32,
+    base_damping: f32,
+    damping_per_length: f32,
+    /// Rounding can lift a posting's share this many times above that of an impact which beats it.
+    slack: f32,
+    max_share: f32,
+}
+
+impl Formula {
+    pub(super) const SPARSE: Formula = Formula {
+        saturation: 0.0,
+        base_damping: 1.0,
+        damping_per_length: 0.0,
+        slack: 1.0,
+        max_share: u32::MAX as f32,
+    };
+
+    pub(super) fn bm25(base_damping: f32, damping_per_length: f32) -> Formula {
+        // Each of the two shares takes six roundings of half an epsilon.
+        Formula {
+            saturation: 1.0,
+            base_damping,
+            damping_per_length,
+            slack: 1.0 + 8.0 * f32::EPSILON,
+            max_share: 1.0,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn needs_norms(self) -> bool {
+        self.damping_per_length > 0.0
+    }
+
+    #[inline(always)]
+    pub(super) fn damping(self, norm: u32) -> f32 {
+        self.base_damping + self.damping_per_length * Norm::value_as_f32(norm)
+    }
+
+    #[inline(always)]
+    pub(super) fn share(self, frequency: f32, damping: f32) -> f32 {
+        frequency / (self.saturation * frequency + damping)
+    }
+
+    #[inline(always)]
+    pub(super) fn score(self, weight: f32, frequency: u32, damping: f32) -> f32 {
+        weight * self.share(frequency as f32, damping)
+    }
+
+    /// The most that a posting scores if an impact with this share beats it.
+    #[inline(always)]
+    pub(super) fn bound(self, weight: f32, share: f32) -> f32 {
+        weight * (share * self.slack).min(self.max_share)
+    }
+
+    /// The most that any posting scores.
+    #[inline(always)]
+    pub(super) fn max_score(self, weight: f32) -> f32 {
+        weight * self.max_share
+    }
+
+    /// A lower frequency beats `threshold` only where a higher one scores above this. Rounding can turn their order.
+    #[inline(always)]
+    pub(super) fn threshold_for_higher_frequency(self, threshold: f32) -> f32 {
+        if self.slack > 1.0 { (threshold / self.slack).next_down() } else { threshold }
+    }
+
+    /// To beat `threshold`, a frequency must be more than this many times the damping.
+    pub(super) fn frequency_per_damping(self, weight: f32, threshold: f32) -> f64 {
+        let share = f64::from(threshold) / f64::from(weight) / f64::from(self.slack);
+        if share > 0.0 { share / (1.0 - f64::from(self.saturation) * share).max(0.0) } else { 0.0 }
+    }
+}

@@ -1,0 +1,44 @@
+//! The best documents for a query, by BM25 or as sparse vectors, straight from [posting lists](crate::postings).
+//!
+//! The hits are those that scoring every document would give. Lists [with impacts](crate::postings::Builder::with_impacts)
+//! let a query skip most of that work, and stay valid when the index's statistics or the parameters change. Words,
+//! dictionaries and segments are the caller's. `docs/ranking.md` has the methods and the measurements.
+//!
+//! ```
+//! use fibcode::postings::{Builder, Contents, Posting, PostingList};
+//! use fibcode::rank::{self, Bm25, Ranker};
+//!
+//! // Four documents of these lengths. "light" is once in the first and the last, and twice in the second.
+//! let norms = [12, 30, 7, 5].map(rank::norm_of);
+//! let mut builder = Builder::new(Contents::Frequencies).with_impacts();
+//! for (id, frequency) in [(0, 1), (1, 2), (3, 1)] {
+//!     builder.push(Posting::new(id).with_frequency(frequency).with_norm(norms[id as usize]))?;
+//! }
+//! let mut bytes = Vec::new();
+//! builder.finish(&mut bytes);
+//! let light = PostingList::new(&bytes)?;
+//!
+//! let bm25 = Bm25::new(4, 13.5);
+//! let hits = Ranker::new(&bm25, &norms).any(&[(light, bm25.weight(3))], 2)?;
+//! assert_eq!([hits[0].id, hits[1].id], [3, 0]);
+//! # Ok::<(), fibcode::Error>(())
+//! ```
+
+mod best_first;
+mod bm25;
+mod bounds;
+mod by_lead;
+mod candidates;
+mod formula;
+mod phrase;
+mod ranker;
+mod scores;
+mod search;
+mod term;
+mod terms;
+mod top;
+mod windows;
+
+pub use bm25::{Bm25, norm_of};
+pub use ranker::Ranker;
+pub use top::Hit;

@@ -1,0 +1,166 @@
+//! The calls that rank, and the checks of their arguments.
+
+use alloc::vec::Vec;
+
+use super::bounds::Bounds;
+use super::candidates::Needs;
+use super::formula::Formula;
+use super::scores::{BlockScores, Scorer};
+use super::search::Search;
+use super::top::Top;
+use super::{Bm25, Hit, phrase, terms};
+use crate::Error;
+use crate::allocation::room;
+use crate::postings::PostingList;
+use crate::postings::filter::Filter;
+use crate::postings::phrase::matcher::Matcher;
+
+/// Finds the best documents of one segment. It only borrows, so make one for each query if you like.
+///
+/// Every query gives up to `count` hits, the best first. Of equal scores the lower id wins, and every kernel gives the same
+/// hits. Lists of any version and contents can be mixed; one of ids alone has the frequency 1 throughout. An empty list stands
+/// for a term that the segment lacks. Memory grows with the terms and the hits found, so `count` may be `usize::MAX`.
+///
+/// # Errors
+///
+/// - [`Error::InvalidWeight`] for a weight that is negative, infinite or NaN.
+/// - [`Error::NormsTooShort`] or [`Error::FilterTooShort`] if one of those ends before the last id of a list.
+/// - [`Error::InvalidParameter`] if the score to beat is NaN, or the [mean length](Bm25::new) is not valid.
+/// - [`Error::LimitExceeded`] if the hits do not fit the memory.
+///
+/// A damaged list gives an error or wrong hits, never a panic or a hang.
+#[derive(Clone, Copy, Debug)]
+pub struct Ranker<'a> {
+    /// `None` if the statistics are not valid.
+    formula: Option<Formula>,
+    /// `None` for sparse vectors.
+    norms: Option<&'a [u8]>,
+    filter: Option<Filter<'a>>,
+    score_to_beat: f32,
+}
+
+impl<'a> Ranker<'a> {
+    /// Ranks by BM25. `norms[id]` is the [norm](super::norm_of) of that document of the segment.
+    pub fn new(bm25: &Bm25, norms: &'a [u8]) -> Ranker<'a> {
+        Ranker { formula: bm25.formula(), norms: Some(norms), ..Ranker::for_sparse_vectors() }
+    }
+
+    /// Ranks learned sparse vectors, such as SPLADE's: a term scores its weight times its frequency, and no norms are needed.
+    /// Store each document's quantised value as the frequency.
+    ///
+    /// ```
+    /// use fibcode::postings::{Builder, Contents, Posting, PostingList};
+    /// use fibcode::rank::{Hit, Ranker};
+    ///
+    /// let mut builder = Builder::new(Contents::Frequencies).with_impacts();
+    /// builder.push(Posting::new(4).with_frequency(30))?;
+    /// builder.push(Posting::new(9).with_frequency(200))?;
+    /// let mut bytes = Vec::new();
+    /// builder.finish(&mut bytes);
+    ///
+    /// let hits = Ranker::for_sparse_vectors().any(&[(PostingList::new(&bytes)?, 0.5)], 1)?;
+    /// assert_eq!(hits, [Hit { id: 9, score: 100.0 }]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    pub fn for_sparse_vectors() -> Ranker<'a> {
+        Ranker { formula: Some(Formula::SPARSE), norms: None, filter: None, score_to_beat: f32::NEG_INFINITY }
+    }
+
+    /// Gives only the documents whose bit is set: bit `id % 64` of `filter[id / 64]`.
+    #[must_use]
+    pub fn with_filter(self, filter: &'a [u64]) -> Ranker<'a> {
+        Ranker { filter: Some(Filter(filter)), ..self }
+    }
+
+    /// Gives only the documents that score more than this. Once earlier segments have given `count` hits, pass the last one's
+    /// score, and this segment skips from its start.
+    #[must_use]
+    pub fn with_score_to_beat(self, score: f32) -> Ranker<'a> {
+        Ranker { score_to_beat: score, ..self }
+    }
+
+    /// The best documents with any of the `terms`, each a list and its weight. A document scores the sum of the terms that
+    /// it has. A term that is given twice counts twice.
+    pub fn any(&self, terms: &[(PostingList<'_>, f32)], count: usize) -> Result<Vec<Hit>, Error> {
+        self.rank_terms(terms, Needs::Any, count)
+    }
+
+    /// The best documents with all of the `terms`, scored as by [`any`](Self::any). Without terms there are no hits.
+    pub fn all(&self, terms: &[(PostingList<'_>, f32)], count: usize) -> Result<Vec<Hit>, Error> {
+        self.rank_terms(terms, Needs::All, count)
+    }
+
+    /// The best documents with a phrase, whose `terms` are as for [`postings::phrase`](crate::postings::phrase). It scores as
+    /// one term of this `weight`, whose frequency is the number of positions at which the phrase starts.
+    ///
+    /// # Errors
+    ///
+    /// Beside [those of every query](Self#errors), [`Error::InvalidParameter`] if a list has ids but no positions.
+    pub fn phrase(
+        &self,
+        terms: &[(PostingList<'_>, u32)],
+        weight: f32,
+        count: usize,
+    ) -> Result<Vec<Hit>, Error> {
+        check_weights([weight])?;
+        let matcher = Matcher::new(terms)?;
+        if let [(list, _)] = *terms {
+            return self.all(&[(list, weight)], count);
+        }
+        let search = self.search_in(terms.iter().map(|(list, _)| list), count)?;
+        let (Some(mut matcher), Some(mut search)) = (matcher, search) else { return Ok(Vec::new()) };
+        phrase::search(&mut search, &mut matcher, weight)?;
+        Ok(search.top.into_hits())
+    }
+
+    fn rank_terms(
+        &self,
+        terms: &[(PostingList<'_>, f32)],
+        needs: Needs,
+        count: usize,
+    ) -> Result<Vec<Hit>, Error> {
+        check_weights(terms.iter().map(|(_, weight)| *weight))?;
+        let Some(mut search) = self.search_in(terms.iter().map(|(list, _)| list), count)? else {
+            return Ok(Vec::new());
+        };
+        let mut bounds = room(terms.len())?;
+        let present = terms.iter().filter(|(list, _)| !list.is_empty());
+        bounds
+            .extend(present.map(|(list, weight)| Bounds::new(list.reader(), search.scorer.formula, *weight)));
+        if needs == Needs::Any || bounds.len() == terms.len() {
+            terms::search(&mut search, bounds, needs)?;
+        }
+        Ok(search.top.into_hits())
+    }
+
+    /// Checks that it can rank these lists. `None` if they have no ids, or no hits are wanted.
+    #[inline(always)]
+    fn search_in<'l>(
+        &self,
+        lists: impl Iterator<Item = &'l PostingList<'l>>,
+        count: usize,
+    ) -> Result<Option<Search<'a>>, Error> {
+        if self.score_to_beat.is_nan() {
+            return Err(Error::InvalidParameter);
+        }
+        let Some(id) = PostingList::last_id_of_all(lists)? else { return Ok(None) };
+        if self.norms.is_some_and(|norms| norms.len() <= id as usize) {
+            return Err(Error::NormsTooShort { id });
+        }
+        self.filter.map_or(Ok(()), |filter| filter.check_reaches(id))?;
+        let formula = self.formula.ok_or(Error::InvalidParameter)?;
+        Ok((count > 0).then(|| Search {
+            scorer: Scorer { formula, norms: self.norms.unwrap_or_default() },
+            filter: self.filter,
+            top: Top::new(count, self.score_to_beat),
+            scores: BlockScores::new(),
+        }))
+    }
+}
+
+fn check_weights(weights: impl IntoIterator<Item = f32>) -> Result<(), Error> {
+    match weights.into_iter().position(|weight| !(0.0..=f32::MAX).contains(&weight)) {
+        Some(index) => Err(Error::InvalidWeight { index: index as u64 }),
+        None => Ok(()),
+    }
+}

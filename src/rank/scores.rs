@@ -1,0 +1,127 @@
+//! Scoring all postings of a block at once.
+
+use super::formula::Formula;
+use crate::Error;
+use crate::block::{BLOCK_LEN, Buffer};
+use crate::kernels::memory::load;
+use crate::kernels::vectors::Vectors;
+use crate::kernels::{Backend, DetectedKernel, Task};
+use crate::postings::block_reader::BlockReader;
+use crate::postings::selection::Selection;
+
+/// Norms are loaded so many at a time.
+const GROUP: usize = 8;
+
+/// How a segment's documents score.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Scorer<'a> {
+    pub formula: Formula,
+    pub norms: &'a [u8],
+}
+
+impl Scorer<'_> {
+    /// Writes the dampings of the first `len` of `ids`, and of a few more.
+    #[inline(always)]
+    pub(super) fn fill_dampings(self, ids: &Buffer, len: usize, dampings: &mut [f32; BLOCK_LEN]) {
+        // The loads first, so that the arithmetic runs in vectors.
+        let mut norms = [0; BLOCK_LEN];
+        if let Some(last) = self.norms.len().checked_sub(1).filter(|_| self.formula.needs_norms()) {
+            let groups = norms.as_chunks_mut::<GROUP>().0.iter_mut().zip(ids.as_chunks::<GROUP>().0);
+            for (norms, ids) in groups.take(len.div_ceil(GROUP)) {
+                // Only a damaged list has an id past the end.
+                norms.iter_mut().zip(ids).for_each(|(norm, id)| *norm = self.norms[last.min(*id as usize)]);
+            }
+        }
+        dampings
+            .iter_mut()
+            .zip(norms)
+            .for_each(|(damping, norm)| *damping = self.formula.damping(norm.into()));
+    }
+}
+
+/// What each posting of a block scores, and its document's damping. Entries past `len` have no meaning.
+pub(super) struct BlockScores {
+    pub scores: [f32; BLOCK_LEN],
+    pub dampings: [f32; BLOCK_LEN],
+    pub len: usize,
+    kernel: DetectedKernel,
+}
+
+impl BlockScores {
+    pub(super) fn new() -> BlockScores {
+        BlockScores { scores: [0.0; _], dampings: [0.0; _], len: 0, kernel: DetectedKernel::best() }
+    }
+
+    /// Moves `reader` to a block, and scores that.
+    pub(super) fn score(
+        &mut self,
+        scorer: Scorer<'_>,
+        weight: f32,
+        reader: &mut BlockReader<'_>,
+        block: usize,
+    ) -> Result<(), Error> {
+        self.kernel = reader.list.kernel();
+        self.kernel.enable(
+            #[inline(always)]
+            || {
+                reader.load(block)?;
+                self.len = reader.list.len_of(block);
+                scorer.fill_dampings(reader.ids(), self.len, &mut self.dampings);
+                let frequencies = reader.frequencies_around(reader.location_of(0))?;
+                for ((score, frequency), damping) in
+                    self.scores.iter_mut().zip(frequencies).zip(&self.dampings)
+                {
+                    *score = scorer.formula.score(weight, *frequency, *damping);
+                }
+                Ok(())
+            },
+        )
+    }
+
+    /// The postings that score above `threshold`.
+    pub(super) fn above(&self, threshold: f32) -> Selection {
+        self.kernel.run(Above { scores: &self.scores, threshold }) & Selection::first(self.len)
+    }
+
+    /// The best `count` postings and those that tie with them, if that leaves most out.
+    pub(super) fn best(&self, count: usize) -> Option<Selection> {
+        if count > self.len / 2 {
+            return None;
+        }
+        let bits = &mut self.scores.map(f32::to_bits)[..self.len];
+        Some(self.above(f32::from_bits(*bits.select_nth_unstable(self.len - count).1).next_down()))
+    }
+}
+
+struct Above<'a> {
+    scores: &'a [f32; BLOCK_LEN],
+    threshold: f32,
+}
+
+impl Task for Above<'_> {
+    type Output = Selection;
+
+    #[inline(always)]
+    fn run(self, backend: impl Backend) -> Selection {
+        let (halves, _) = self.scores.as_chunks();
+        let passes = |score: f32| score > self.threshold;
+        Selection([
+            mask_of(backend.vectors(), &halves[0], passes),
+            mask_of(backend.vectors(), &halves[1], passes),
+        ])
+    }
+}
+
+/// A bit for each value that passes.
+#[inline(always)]
+pub(super) fn mask_of<V: Vectors, T: Copy>(vectors: V, values: &[T; 64], passes: impl Fn(T) -> bool) -> u64 {
+    let mut lanes = [0; 64];
+    for (lane, value) in lanes.iter_mut().zip(values) {
+        *lane = if passes(*value) { u32::MAX } else { 0 };
+    }
+    let mut mask = 0;
+    for index in (0..64).step_by(V::LANES) {
+        mask |= u64::from(vectors.equal_mask(load(&lanes[index..]), u32::MAX)) << index;
+    }
+    mask
+}

@@ -1,0 +1,49 @@
+//! Which search a query of weighted terms gets.
+//!
+//! - Every hit of an AND has the rarest term, so that term leads once.
+//! - In a short OR each term leads in turn, the most worthy first, for the documents that have none of the terms before it.
+//!   The best documents come first that way, and the frequent terms seldom get a turn.
+//! - A long OR goes by windows, since the turns would look every term up for every other.
+
+use alloc::vec::Vec;
+
+use super::bounds::Bounds;
+use super::by_lead::LeadSearch;
+use super::candidates::Needs;
+use super::search::Search;
+use super::term::Term;
+use super::windows;
+use crate::Error;
+use crate::allocation::room;
+
+/// With 5 terms, turns take about 0.7 of the time of windows. With 8 they are level, and with 20 they take twice as long.
+const MAX_TERMS_IN_TURN: usize = 8;
+
+/// The `bounds` are of one or more lists, none of them empty.
+pub(super) fn search(
+    search: &mut Search<'_>,
+    mut bounds: Vec<Bounds<'_>>,
+    needs: Needs,
+) -> Result<(), Error> {
+    // What a term could add, for each posting that it has.
+    let worth = |bounds: &Bounds<'_>| bounds.overall / bounds.list.len() as f32;
+    match needs {
+        Needs::All => bounds.sort_by_key(|bounds| bounds.list.len()),
+        Needs::Any => bounds.sort_by(|left, right| worth(right).total_cmp(&worth(left))),
+    }
+    let mut terms = room(bounds.len())?;
+    terms.extend(bounds.into_iter().map(Term::new));
+    terms[1..].iter_mut().try_for_each(|term| term.tighten_bound(search.scorer, &mut search.scores))?;
+
+    let mut by_lead = LeadSearch::new(search, needs, terms.len())?;
+    match needs {
+        Needs::All => by_lead.run(&mut terms, 0),
+        Needs::Any if terms.len() <= MAX_TERMS_IN_TURN => {
+            (0..terms.len()).try_for_each(|lead| by_lead.run(&mut terms, lead))
+        }
+        Needs::Any => {
+            by_lead.seed_threshold(&mut terms)?;
+            windows::search(search, &mut terms)
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Ranking against scoring every document, on every kernel and with lists of every version.
+#![cfg(feature = "alloc")]
+
+mod arguments;
+#[path = "../common/mod.rs"]
+mod common;
+mod exact;
