@@ -103,7 +103,7 @@ impl<'a> BlockReader<'a> {
     }
 
     /// The least and the greatest id that a block could have. It is loaded only if the skip table lacks it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn id_range(&mut self, block: usize) -> Result<(u32, u32), Error> {
         match self.list.last_id(block) {
             Some(last) => Ok((self.list.least_id(block), last)),

@@ -144,6 +144,26 @@ impl<'a> ListReader<'a> {
         self.header.table.find(self.bytes, first, target)
     }
 
+    /// The first and the last of some blocks that have all of the list's ids from `first` to `last`, and perhaps a few more.
+    /// `None` if it is known to end before those. The search is quick if it ends near the block `hint`.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(crate) fn blocks_around(self, hint: usize, first: u32, last: u32) -> Option<[usize; 2]> {
+        let [start, end] = match self.whole_bitmap() {
+            Some(bitmap) => {
+                let [start, end] = bitmap.indices_around(first, last)?;
+                [start / BLOCK_LEN, end / BLOCK_LEN]
+            }
+            None => {
+                let table = &self.header.table;
+                let start =
+                    table.find(self.bytes, if self.least_id(hint) <= first { hint } else { 0 }, first);
+                [start, table.find(self.bytes, start, last)]
+            }
+        };
+        (start < self.block_count()).then(|| [start, end.clamp(start, self.block_count() - 1)])
+    }
+
     #[inline(never)]
     fn find_in_bitmap(self, target: u32) -> usize {
         self.kernel().enable(

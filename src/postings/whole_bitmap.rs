@@ -45,22 +45,41 @@ impl<'a> WholeBitmap<'a> {
             .is_some_and(|word| u64::from_le_bytes(*word) >> (place % 64) & 1 == 1)
     }
 
+    /// How many ids come before a chunk, if there is such a chunk.
+    #[inline(always)]
+    fn count_before_chunk(self, chunk: usize) -> Option<u32> {
+        let entry =
+            self.directory.get(chunk / ENTRY_CHUNKS).filter(|_| chunk < self.words.len() / CHUNK_WORDS)?;
+        let entry = u64::from_le_bytes(*entry);
+        // A field of zeros is shifted in for the entry's first chunk.
+        let in_entry =
+            (entry >> 32 << FIELD_BITS >> (FIELD_BITS * (chunk % ENTRY_CHUNKS))) % (1 << FIELD_BITS);
+        Some((entry as u32).wrapping_add(in_entry as u32))
+    }
+
     /// How many ids are less than `id`, or `None` if that is outside the bitmap.
     #[inline(always)]
     pub(super) fn count_before(self, id: u32) -> Option<usize> {
         let place = id.wrapping_sub(self.first) as usize;
         let chunk = place / CHUNK_IDS as usize;
         let words = self.words.as_chunks::<CHUNK_WORDS>().0.get(chunk)?;
-        let entry = u64::from_le_bytes(*self.directory.get(chunk / ENTRY_CHUNKS)?);
-        // A field of zeros is shifted in for the entry's first chunk, and a byte of zeros for the chunk's first word.
-        let in_entry =
-            (entry >> 32 << FIELD_BITS >> (FIELD_BITS * (chunk % ENTRY_CHUNKS))) % (1 << FIELD_BITS);
+        // Byte i becomes the number of ids in the chunk's first i words.
         let ones = |word: usize| u64::from_le_bytes(words[word]).count_ones();
         let running_sums = (ones(0) << 8 | ones(1) << 16 | ones(2) << 24).wrapping_mul(0x01_0101);
         let word = place / 64 % CHUNK_WORDS;
         let in_chunk = (running_sums >> (8 * word)) as u8;
         let in_word = (u64::from_le_bytes(words[word]) & !(u64::MAX << (place % 64))).count_ones();
-        Some((entry as u32).wrapping_add(in_entry as u32 + u32::from(in_chunk) + in_word) as usize)
+        Some(self.count_before_chunk(chunk)?.wrapping_add(u32::from(in_chunk) + in_word) as usize)
+    }
+
+    /// Bounds on the indices of the ids from `first` to `last`, from the directory alone. `None` if it ends before those.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(super) fn indices_around(self, first: u32, last: u32) -> Option<[usize; 2]> {
+        let chunk_of = |id: u32| (id.saturating_sub(self.first) / CHUNK_IDS) as usize;
+        let end =
+            self.count_before_chunk(chunk_of(last) + 1).map_or(u32::MAX, |count| count.saturating_sub(1));
+        Some([self.count_before_chunk(chunk_of(first))? as usize, end as usize])
     }
 
     /// Prepares [`count_before`](Self::count_before) for many ids from `first` to `last`, if `room` is enough for their words.

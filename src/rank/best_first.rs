@@ -10,9 +10,11 @@ use alloc::vec::Vec;
 use super::bounds::Bounds;
 use crate::postings::impacts::{self, FAN_OUT, FAN_OUT_BITS};
 
-/// How many nodes and blocks are taken best first. With half as many, the best ten of one term take a fifth longer. With five
-/// times as many, queries of several terms take a tenth longer.
-const BEST_FIRST_NODES: usize = 100;
+/// How many nodes and blocks are taken best first if the list's scores are the hits'. With half as many, the best ten take a
+/// fifth longer.
+const NODES_IF_ALONE: usize = 100;
+/// The same if other terms count too. The best blocks then tell less, and 100 would take a twentieth longer.
+const NODES_IF_WITH_OTHERS: usize = 24;
 
 /// A bound, a first block and a level in one integer, which is greater for a node that is to be taken sooner. Of equal
 /// bounds the lower id comes first, as among hits.
@@ -44,48 +46,84 @@ pub(super) struct BestFirst {
     heap: BinaryHeap<Node>,
     /// The nodes that are taken before the heap's, from the last one on.
     stack: Vec<Node>,
-    taken: usize,
+    /// How many more nodes are taken best first.
+    nodes_left: usize,
 }
 
 impl BestFirst {
-    pub(super) fn new(bounds: &Bounds<'_>) -> BestFirst {
+    pub(super) fn new(bounds: &Bounds<'_>, is_alone: bool) -> BestFirst {
+        let nodes_left = if is_alone { NODES_IF_ALONE } else { NODES_IF_WITH_OTHERS };
         let blocks = bounds.list.block_count();
         let level = if blocks == 1 { 0 } else { impacts::top_level(blocks) + 1 };
         BestFirst {
             heap: BinaryHeap::new(),
             stack: alloc::vec![Node::new(bounds.overall, 0, level)],
-            taken: 0,
+            nodes_left,
         }
     }
 
+    /// Whether the next block will be the best that is left. If not, the blocks come in the order of their ids.
+    #[inline(always)]
+    pub(super) fn is_best_first(&self) -> bool {
+        self.nodes_left > 0
+    }
+
     /// The next block whose bound is above `threshold`, and that bound.
-    pub(super) fn next(&mut self, bounds: &Bounds<'_>, threshold: f32) -> Option<(usize, f32)> {
+    #[inline(always)]
+    pub(super) fn next(&mut self, bounds: &mut Bounds<'_>, threshold: f32) -> Option<(usize, f32)> {
         let is_above = |node: &Node| node.bound() > threshold;
         loop {
             let node = self.stack.pop().or_else(|| self.heap.pop().filter(is_above))?;
             if !is_above(&node) {
                 continue;
             }
-            let is_best_first = self.taken < BEST_FIRST_NODES;
-            self.taken += 1;
+            let is_best_first = self.is_best_first();
+            self.nodes_left = self.nodes_left.saturating_sub(1);
             if !is_best_first && !self.heap.is_empty() {
-                self.stack.extend(self.heap.drain().filter(is_above));
-                self.stack.sort_unstable_by_key(|node| core::cmp::Reverse(node.first_block()));
+                self.order_by_id(threshold);
             }
             let Some(level) = node.level().checked_sub(1) else {
                 return Some((node.first_block(), node.bound()));
             };
-            let first = node.first_block() >> (FAN_OUT_BITS * level);
-            let children = first..impacts::level_len(bounds.list.block_count(), level).min(first + FAN_OUT);
-            let children = children.clone().zip(bounds.of_nodes(level, children));
-            let children =
-                children.map(|(child, bound)| Node::new(bound, child << (FAN_OUT_BITS * level), level));
-            if is_best_first {
-                self.heap.reserve(4 * FAN_OUT);
-                children.filter(is_above).for_each(|child| self.heap.push(child));
-            } else {
-                self.stack.extend(children.rev().filter(is_above));
-            }
+            self.open(
+                bounds,
+                level,
+                node.first_block() >> FAN_OUT_BITS >> (FAN_OUT_BITS * level),
+                threshold,
+                is_best_first,
+            );
+        }
+    }
+
+    #[inline(never)]
+    fn order_by_id(&mut self, threshold: f32) {
+        self.stack.extend(self.heap.drain().filter(|node| node.bound() > threshold));
+        self.stack.sort_unstable_by_key(|node| core::cmp::Reverse(node.first_block()));
+    }
+
+    /// Queues the nodes at `level` that have this parent, as far as they are above `threshold`.
+    #[inline(never)]
+    fn open(
+        &mut self,
+        bounds: &mut Bounds<'_>,
+        level: u32,
+        parent: usize,
+        threshold: f32,
+        is_best_first: bool,
+    ) {
+        let children = impacts::children(bounds.list.block_count(), level, parent);
+        let siblings = bounds.siblings(level, parent);
+        let (mut nodes, mut len) = ([Node(0); FAN_OUT], 0);
+        for child in children.rev() {
+            let bound = siblings[child % FAN_OUT];
+            nodes[len % FAN_OUT] = Node::new(bound, child << (FAN_OUT_BITS * level), level);
+            len += usize::from(bound > threshold);
+        }
+        if is_best_first {
+            self.heap.reserve(4 * FAN_OUT);
+            nodes[..len].iter().for_each(|node| self.heap.push(*node));
+        } else {
+            self.stack.extend_from_slice(&nodes[..len]);
         }
     }
 }

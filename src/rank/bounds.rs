@@ -1,13 +1,17 @@
 //! The most that a term scores in a part of its list, from its impacts.
 
-use core::hint::select_unpredictable;
-use core::ops::{Range, RangeInclusive};
-
 use super::formula::Formula;
 use crate::kernels::{Backend, Task};
 use crate::postings::impacts::reader::{Impacts, ROOM};
 use crate::postings::impacts::{self, FAN_OUT, FAN_OUT_BITS, MAX_IMPACTS};
 use crate::postings::reader::ListReader;
+
+/// A range of blocks is judged at the lowest level where it has about so many nodes. With 16, the tighter bounds save less
+/// than they cost.
+const NODES_A_RANGE: usize = 4;
+
+/// The bounds of the nodes of one level that have the same parent. Those past the level's end have no meaning.
+pub(super) type Siblings = [f32; FAN_OUT];
 
 pub(super) struct Bounds<'a> {
     pub list: ListReader<'a>,
@@ -18,132 +22,106 @@ pub(super) struct Bounds<'a> {
     pub overall: f32,
     /// Where the last search in the skip table ended.
     last_found: usize,
-    /// The last single block that was asked for: the ids that it could have, and its bound.
-    last_block: (RangeInclusive<u32>, f32),
+    /// The siblings that were last needed at an even and at an odd level, each with that level and their parent.
+    cached: [((u32, usize), Siblings); 2],
 }
 
 impl<'a> Bounds<'a> {
     pub(super) fn new(list: ListReader<'a>, formula: Formula, weight: f32) -> Bounds<'a> {
         // Negative zero becomes zero, so that scores compare as their bits do.
         let weight = weight.abs();
-        let overall = formula.max_score(weight);
-        let mut bounds = Bounds {
-            list,
-            impacts: Impacts::of(list),
-            formula,
-            weight,
-            overall,
-            last_found: 0,
-            last_block: (RangeInclusive::new(1, 0), 0.0),
-        };
-        bounds.overall = bounds.of_blocks(0..list.block_count());
+        let (impacts, overall) = (Impacts::of(list), formula.max_score(weight));
+        let cached = [((u32::MAX, 0), [0.0; _]); 2];
+        let mut bounds = Bounds { list, impacts, formula, weight, overall, last_found: 0, cached };
+        bounds.overall = bounds.of_blocks(0, list.block_count() - 1);
         bounds
     }
 
-    /// For the ids from `first` to `last`, or `None` if the list ends before those.
-    #[inline]
+    /// For the ids from `first` to `last`, or `None` if the list is known to end before those.
+    #[inline(always)]
     pub(super) fn between(&mut self, first: u32, last: u32) -> Option<f32> {
-        let (known_ids, known_bound) = &self.last_block;
-        if known_ids.contains(&first) && known_ids.contains(&last) {
-            return Some(*known_bound);
-        }
-        let list = self.list;
-        let start =
-            list.find(if list.least_id(self.last_found) <= first { self.last_found } else { 0 }, first);
-        if start >= list.block_count() {
-            return None;
-        }
-        self.last_found = list.find(start, last).min(list.block_count() - 1);
-        let bound = self.of_blocks(start..self.last_found + 1);
-        if start == self.last_found {
-            self.last_block = (list.least_id(start)..=list.last_id(start).unwrap_or(u32::MAX), bound);
-        }
-        Some(bound)
+        let [first_block, last_block] = self.list.blocks_around(self.last_found, first, last)?;
+        self.last_found = last_block;
+        Some(self.of_blocks(first_block, last_block))
     }
 
-    /// For one or more blocks. Many are judged by the nodes that cover them, and so by some others too.
-    pub(super) fn of_blocks(&self, blocks: Range<usize>) -> f32 {
-        let Some(impacts) = self.impacts else { return self.overall };
-        let level = impacts::top_level(blocks.len());
-        let nodes = blocks.start >> (FAN_OUT_BITS * level)..impacts::level_len(blocks.end, level);
-        let share =
-            self.list.kernel().run(GreatestShare(Nodes { impacts, formula: self.formula, level, nodes }));
-        self.formula.bound(self.weight, share).min(self.overall)
-    }
-
-    /// For each of up to `FAN_OUT` nodes of a level.
-    pub(super) fn of_nodes(&self, level: u32, nodes: Range<usize>) -> [f32; FAN_OUT] {
-        let Some(impacts) = self.impacts else { return [self.overall; FAN_OUT] };
-        let shares =
-            self.list.kernel().run(ShareOfEach(Nodes { impacts, formula: self.formula, level, nodes }));
-        shares.map(|share| self.formula.bound(self.weight, share))
-    }
-}
-
-/// Some nodes of one level.
-struct Nodes<'a> {
-    impacts: Impacts<'a>,
-    formula: Formula,
-    level: u32,
-    nodes: Range<usize>,
-}
-
-/// Shares are worked out so many at once.
-const GROUP: usize = 8;
-
-impl Nodes<'_> {
-    /// Writes the bits of their impacts' shares, and then zeros to the end of a group. Returns how many groups. As integers the
-    /// shares compare as they should, and their maximum runs in vectors.
+    /// Many blocks are judged by the nodes that cover them, and so by some others too.
     #[inline(always)]
-    fn shares(self, backend: impl Backend, shares: &mut [u32; ROOM]) -> usize {
-        let Nodes { impacts, formula, level, nodes } = self;
-        let count = impacts.unpack(backend.vectors(), level, nodes, shares);
-        let groups = count.div_ceil(GROUP);
-        for (group, first) in shares.as_chunks_mut::<GROUP>().0[..groups].iter_mut().zip((0..).step_by(GROUP))
-        {
-            for (slot, lane) in group.iter_mut().zip(0..) {
+    fn of_blocks(&mut self, first: usize, last: usize) -> f32 {
+        if self.impacts.is_none() {
+            return self.overall;
+        }
+        let level =
+            impacts::top_level(self.list.block_count().min((last + 1 - first) * (FAN_OUT / NODES_A_RANGE)));
+        let mut greatest = 0;
+        for node in first >> (FAN_OUT_BITS * level)..(last >> (FAN_OUT_BITS * level)) + 1 {
+            greatest = greatest.max(self.siblings(level, node / FAN_OUT)[node % FAN_OUT].to_bits());
+        }
+        f32::from_bits(greatest)
+    }
+
+    /// Those at `level` whose parent has this index.
+    #[inline(always)]
+    pub(super) fn siblings(&mut self, level: u32, parent: usize) -> &Siblings {
+        let slot = level as usize % self.cached.len();
+        if self.cached[slot].0 != (level, parent) {
+            self.evaluate(slot, level, parent);
+        }
+        &self.cached[slot].1
+    }
+
+    #[inline(never)]
+    fn evaluate(&mut self, slot: usize, level: u32, parent: usize) {
+        self.cached[slot].0 = (level, parent);
+        self.list.kernel().run(Evaluate { bounds: self, slot });
+    }
+}
+
+/// Fills a slot of the cache with the siblings that it names.
+struct Evaluate<'e, 'a> {
+    bounds: &'e mut Bounds<'a>,
+    slot: usize,
+}
+
+impl Task for Evaluate<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, backend: impl Backend) {
+        /// Shares are worked out so many at once.
+        const GROUP: usize = 8;
+        let Bounds { impacts, formula, weight, overall, .. } = *self.bounds;
+        let ((level, parent), siblings) = &mut self.bounds.cached[self.slot];
+        let Some(impacts) = impacts else { return siblings.fill(overall) };
+        // First the impacts, and then the bits of their shares. As integers those compare as they should.
+        let mut shares = [0; ROOM];
+        let count = impacts.unpack_siblings(backend.vectors(), *level, *parent, &mut shares);
+        for group in shares.as_chunks_mut::<GROUP>().0.iter_mut().take(count.div_ceil(GROUP)) {
+            for slot in group {
                 let (frequency, norm) = impacts.split(*slot);
-                let share = formula.share(frequency, formula.damping(norm)).to_bits();
-                *slot = select_unpredictable(lane < count as i32 - first, share, 0);
+                *slot = formula.share(frequency, formula.damping(norm)).to_bits();
             }
         }
-        groups
+        let greatest = match impacts.per_node() {
+            1 => greatest_of_each::<1>(&shares),
+            2 => greatest_of_each::<2>(&shares),
+            3 => greatest_of_each::<3>(&shares),
+            _ => greatest_of_each::<MAX_IMPACTS>(&shares),
+        };
+        for (bound, share) in siblings.iter_mut().zip(greatest) {
+            *bound = formula.bound(weight, f32::from_bits(share));
+        }
     }
 }
 
-struct GreatestShare<'a>(Nodes<'a>);
-
-impl Task for GreatestShare<'_> {
-    type Output = f32;
-
-    #[inline(always)]
-    fn run(self, backend: impl Backend) -> f32 {
-        let mut shares = [0; ROOM];
-        let groups = self.0.shares(backend, &mut shares);
-        let mut greatest = [0; GROUP];
-        for group in &shares.as_chunks::<GROUP>().0[..groups] {
-            greatest.iter_mut().zip(group).for_each(|(greatest, share)| *greatest = (*greatest).max(*share));
+/// With the count as a constant, this runs in vectors.
+#[inline(always)]
+fn greatest_of_each<const PER_NODE: usize>(shares: &[u32; ROOM]) -> [u32; FAN_OUT] {
+    let mut greatest = [0; FAN_OUT];
+    for (greatest, shares) in greatest.iter_mut().zip(shares.as_chunks::<PER_NODE>().0) {
+        for share in shares {
+            *greatest = (*greatest).max(*share);
         }
-        f32::from_bits(greatest.into_iter().fold(0, u32::max))
     }
-}
-
-struct ShareOfEach<'a>(Nodes<'a>);
-
-impl Task for ShareOfEach<'_> {
-    type Output = [f32; FAN_OUT];
-
-    #[inline(always)]
-    fn run(self, backend: impl Backend) -> [f32; FAN_OUT] {
-        let per_node = self.0.impacts.per_node().min(MAX_IMPACTS);
-        let mut shares = [0; ROOM];
-        self.0.shares(backend, &mut shares);
-        let mut greatest = [0; FAN_OUT];
-        for impact in 0..per_node {
-            for (node, greatest) in greatest.iter_mut().enumerate() {
-                *greatest = (*greatest).max(shares[node * per_node + impact]);
-            }
-        }
-        greatest.map(f32::from_bits)
-    }
+    greatest
 }

@@ -4,11 +4,11 @@
 use alloc::vec::Vec;
 
 use super::best_first::BestFirst;
-use super::candidates::{Candidates, Needs, Scratch};
+use super::candidates::{Candidates, Needs};
 use super::search::Search;
 use super::term::Term;
 use crate::Error;
-use crate::allocation::zeros;
+use crate::allocation::room;
 use crate::block::BLOCK_LEN;
 use crate::postings::selection::Selection;
 
@@ -35,62 +35,73 @@ impl<'t, 'a> Turn<'t, 'a> {
 pub(super) struct LeadSearch<'s, 'a> {
     search: &'s mut Search<'a>,
     needs: Needs,
-    scratch: Scratch,
-    /// Entry i is the most that the later terms from the i-th on add within the lead's block.
-    bounds_from: Vec<f64>,
+    /// Most blocks give only a few, so those of several blocks are completed together.
+    candidates: &'s mut Candidates,
+    /// One for each later term, and one more of zeros.
+    later_bounds: Vec<LaterBound>,
     has_scored: bool,
+}
+
+/// The most that the later terms add, from one of them on.
+#[derive(Clone, Copy, Default)]
+struct LaterBound {
+    in_block: f64,
+    in_batch: f64,
 }
 
 impl<'s, 'a> LeadSearch<'s, 'a> {
     pub(super) fn new(
         search: &'s mut Search<'a>,
+        candidates: &'s mut Candidates,
         needs: Needs,
         terms: usize,
     ) -> Result<LeadSearch<'s, 'a>, Error> {
-        Ok(LeadSearch {
-            search,
-            needs,
-            scratch: Scratch::new(),
-            bounds_from: zeros(terms as u64)?,
-            has_scored: false,
-        })
+        let mut later_bounds = room(terms)?;
+        later_bounds.resize(terms, LaterBound::default());
+        Ok(LeadSearch { search, needs, candidates, later_bounds, has_scored: false })
     }
 
     /// Finds the hits that have `terms[lead]`, but none of the terms before it.
     pub(super) fn run(&mut self, terms: &mut [Term<'_>], lead: usize) -> Result<(), Error> {
         let turn = &mut Turn::of(terms, lead);
         let later_bound: f64 = turn.later.iter().map(|term| f64::from(term.bounds.overall)).sum();
-        let mut blocks = BestFirst::new(&turn.lead.bounds);
-        while let Some((block, bound)) = blocks.next(&turn.lead.bounds, self.lead_threshold(0, later_bound)) {
-            let Some(first) = self.score_block(turn, block, bound)? else { continue };
-            // Without a threshold, all of the first block would be looked up. Its best postings give one.
-            let mut done = Selection::EMPTY;
-            if !core::mem::replace(&mut self.has_scored, true)
-                && let Some(best) = self.search.scores.best(self.search.top.count())
-            {
-                self.complete(turn, best, first)?;
-                done = best;
-            }
-            let promising = self.search.scores.above(self.lead_threshold(first, self.bounds_from[0]));
-            self.complete(turn, promising & !done, first)?;
-        }
-        Ok(())
+        let mut blocks = BestFirst::new(&turn.lead.bounds, turn.later.is_empty());
+        turn.lead.reader.list.kernel().enable(
+            #[inline(always)]
+            || {
+                while let Some((block, bound)) =
+                    blocks.next(&mut turn.lead.bounds, self.lead_threshold(0, later_bound))
+                {
+                    let Some(first) = self.score_block(turn, block, bound)? else { continue };
+                    let done = if core::mem::replace(&mut self.has_scored, true) {
+                        Selection::EMPTY
+                    } else {
+                        self.complete_best(turn, first)?
+                    };
+                    let promising =
+                        self.search.scores.above(self.lead_threshold(first, self.later_bounds[0].in_block));
+                    self.take(turn, promising & !done, first)?;
+                    if blocks.is_best_first() {
+                        self.complete(turn)?;
+                    }
+                }
+                self.complete(turn)
+            },
+        )
     }
 
     /// Finds a threshold from the best postings of the first terms' best blocks, and keeps no hits.
     pub(super) fn seed_threshold(&mut self, terms: &mut [Term<'_>]) -> Result<(), Error> {
-        let count = self.search.top.count();
-        let mut blocks_left = SEED_BLOCKS + count / BLOCK_LEN;
+        let mut blocks_left = SEED_BLOCKS + self.search.top.count() / BLOCK_LEN;
         for lead in 0..terms.len() {
             let turn = &mut Turn::of(terms, lead);
-            let mut blocks = BestFirst::new(&turn.lead.bounds);
+            let mut blocks = BestFirst::new(&turn.lead.bounds, turn.later.is_empty());
             while blocks_left > 0
-                && let Some((block, bound)) = blocks.next(&turn.lead.bounds, f32::NEG_INFINITY)
+                && let Some((block, bound)) = blocks.next(&mut turn.lead.bounds, f32::NEG_INFINITY)
             {
                 blocks_left -= 1;
                 if let Some(first) = self.score_block(turn, block, bound)? {
-                    let scores = &self.search.scores;
-                    self.complete(turn, scores.best(count).unwrap_or(Selection::first(scores.len)), first)?;
+                    self.complete_best(turn, first)?;
                 }
             }
         }
@@ -99,14 +110,16 @@ impl<'s, 'a> LeadSearch<'s, 'a> {
     }
 
     /// The lead must score above this in a document from `first` on, if the later terms add up to `later_bound`.
-    #[inline]
+    #[inline(always)]
     fn lead_threshold(&self, first: u32, later_bound: f64) -> f32 {
         let exact = f64::from(self.search.top.threshold(first)) - later_bound;
         let rounded = exact as f32;
-        if f64::from(rounded) > exact { rounded.next_down() } else { rounded }
+        // A little less spares a test of the rounding. A threshold that nothing is taken from is exact, and keeps its ties out.
+        if later_bound == 0.0 { rounded } else { rounded.next_down() }
     }
 
     /// Scores a block of the lead that has this `bound`, if it could have a hit. Then gives a lower bound on its ids.
+    #[inline(always)]
     fn score_block(
         &mut self,
         turn: &mut Turn<'_, '_>,
@@ -117,15 +130,17 @@ impl<'s, 'a> LeadSearch<'s, 'a> {
         if !self.search.may_allow_any(first, last) {
             return Ok(None);
         }
-        self.bounds_from[turn.later.len()] = 0.0;
-        for (index, term) in turn.later.iter_mut().enumerate().rev() {
+        let mut sum = 0.0;
+        self.later_bounds[turn.later.len()] = LaterBound::default();
+        for (term, later_bound) in turn.later.iter_mut().zip(&mut self.later_bounds).rev() {
             let bound = term.bounds.between(first, last);
             if bound.is_none() && self.needs == Needs::All {
                 return Ok(None);
             }
-            self.bounds_from[index] = self.bounds_from[index + 1] + f64::from(bound.unwrap_or(0.0));
+            sum += f64::from(bound.unwrap_or(0.0));
+            later_bound.in_block = sum;
         }
-        if bound <= self.lead_threshold(first, self.bounds_from[0]) {
+        if bound <= self.lead_threshold(first, sum) {
             return Ok(None);
         }
         self.search.scores.score(
@@ -137,26 +152,45 @@ impl<'s, 'a> LeadSearch<'s, 'a> {
         Ok(Some(first))
     }
 
-    /// Completes the scores of some `postings` of the block that was scored, and offers them as hits.
-    fn complete(&mut self, turn: &mut Turn<'_, '_>, postings: Selection, first: u32) -> Result<(), Error> {
-        if postings.is_empty() {
+    /// Completes the best postings of the scored block, and returns them. Without the threshold that they give, all of the
+    /// first block would be looked up.
+    #[inline(never)]
+    fn complete_best(&mut self, turn: &mut Turn<'_, '_>, first: u32) -> Result<Selection, Error> {
+        let best = self.search.scores.best(self.search.top.count());
+        self.take(turn, best, first)?;
+        self.complete(turn).map(|()| best)
+    }
+
+    /// Makes candidates of some `postings` of the scored block, whose ids are from `first` on.
+    #[inline(always)]
+    fn take(&mut self, turn: &mut Turn<'_, '_>, postings: Selection, first: u32) -> Result<(), Error> {
+        if !self.candidates.can_take(postings.len(), first) {
+            self.complete(turn)?;
+        }
+        for bound in &mut self.later_bounds[..turn.later.len()] {
+            bound.in_batch =
+                if self.candidates.len == 0 { bound.in_block } else { bound.in_batch.max(bound.in_block) };
+        }
+        self.candidates.take(turn.lead.reader.ids(), &self.search.scores, postings);
+        Ok(())
+    }
+
+    /// Adds the later terms to the candidates, and offers those as hits.
+    #[inline(never)]
+    fn complete(&mut self, turn: &mut Turn<'_, '_>) -> Result<(), Error> {
+        let LeadSearch { search, candidates, .. } = self;
+        if candidates.len == 0 {
             return Ok(());
         }
-        let ids = turn.lead.reader.ids();
-        let mut selection = self.search.allowed(ids, postings);
+        candidates.close(search.filter);
         if self.needs == Needs::All && turn.later.len() > 1 {
-            selection =
-                turn.later.iter().fold(selection, |selection, term| term.reader.drop_absent(ids, selection));
+            turn.later.iter().for_each(|term| candidates.drop_absent_from(term));
         }
-        let Search { scorer, top, scores, .. } = self.search;
-        selection.for_each(|slot| self.scratch.sums[slot] = scores.scores[slot].into());
-        let mut candidates =
-            Candidates { ids, dampings: &scores.dampings, selection, scratch: &mut self.scratch };
-        let threshold = f64::from(top.threshold(first));
-        for (term, later_bound) in turn.later.iter_mut().zip(&self.bounds_from[1..]) {
-            candidates.add(scorer.formula, term, self.needs, threshold - later_bound)?;
+        let threshold = f64::from(search.top.threshold(candidates.ids[0]));
+        for (term, later_bound) in turn.later.iter_mut().zip(&self.later_bounds[1..]) {
+            candidates.add(search.scorer.formula, term, self.needs, threshold - later_bound.in_batch)?;
         }
         turn.earlier.iter_mut().try_for_each(|term| candidates.exclude(term))?;
-        candidates.offer_to(top)
+        candidates.offer_to(&mut search.top)
     }
 }

@@ -10,6 +10,7 @@ use super::top::Hit;
 use crate::Error;
 use crate::allocation::room;
 use crate::block::BLOCK_LEN;
+use crate::postings::filter::Filter;
 use crate::postings::phrase::matcher::Matcher;
 
 /// The phrase has two or more terms.
@@ -19,7 +20,7 @@ pub(super) fn search(search: &mut Search<'_>, matcher: &mut Matcher<'_>, weight:
     bounds.extend(matcher.lists().map(|list| Bounds::new(list, formula, weight)));
     let overall = bounds.iter().map(|bounds| bounds.overall).fold(f32::INFINITY, f32::min);
     let [lead, others @ ..] = &mut bounds[..] else { return Ok(()) };
-    let mut blocks = BestFirst::new(lead);
+    let mut blocks = BestFirst::new(lead, false);
     while overall > search.top.threshold(0)
         && let Some((block, _)) = blocks.next(lead, search.top.threshold(0))
     {
@@ -44,7 +45,7 @@ fn search_block(
 ) -> Result<(), Error> {
     let formula = search.scorer.formula;
     let promising = search.scores.above(formula.threshold_for_higher_frequency(threshold));
-    let selection = search.allowed(matcher.lead().ids(), promising);
+    let selection = Filter::apply(search.filter, matcher.lead().ids(), promising);
     if selection.is_empty() {
         return Ok(());
     }

@@ -25,11 +25,14 @@ impl Scorer<'_> {
     pub(super) fn fill_dampings(self, ids: &Buffer, len: usize, dampings: &mut [f32; BLOCK_LEN]) {
         // The loads first, so that the arithmetic runs in vectors.
         let mut norms = [0; BLOCK_LEN];
-        if let Some(last) = self.norms.len().checked_sub(1).filter(|_| self.formula.needs_norms()) {
+        if self.formula.needs_norms() {
             let groups = norms.as_chunks_mut::<GROUP>().0.iter_mut().zip(ids.as_chunks::<GROUP>().0);
             for (norms, ids) in groups.take(len.div_ceil(GROUP)) {
-                // Only a damaged list has an id past the end.
-                norms.iter_mut().zip(ids).for_each(|(norm, id)| *norm = self.norms[last.min(*id as usize)]);
+                for (norm, id) in norms.iter_mut().zip(ids) {
+                    // Only a damaged list has an id past the end.
+                    let Some(found) = self.norms.get(*id as usize) else { break };
+                    *norm = *found;
+                }
             }
         }
         dampings
@@ -83,13 +86,13 @@ impl BlockScores {
         self.kernel.run(Above { scores: &self.scores, threshold }) & Selection::first(self.len)
     }
 
-    /// The best `count` postings and those that tie with them, if that leaves most out.
-    pub(super) fn best(&self, count: usize) -> Option<Selection> {
+    /// The best `count` postings and those that tie with them, or all if that would leave few out.
+    pub(super) fn best(&self, count: usize) -> Selection {
         if count > self.len / 2 {
-            return None;
+            return Selection::first(self.len);
         }
         let bits = &mut self.scores.map(f32::to_bits)[..self.len];
-        Some(self.above(f32::from_bits(*bits.select_nth_unstable(self.len - count).1).next_down()))
+        self.above(f32::from_bits(*bits.select_nth_unstable(self.len - count).1).next_down())
     }
 }
 

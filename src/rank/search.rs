@@ -2,9 +2,7 @@
 
 use super::scores::{BlockScores, Scorer};
 use super::top::Top;
-use crate::block::Buffer;
 use crate::postings::filter::Filter;
-use crate::postings::selection::Selection;
 
 pub(super) struct Search<'a> {
     pub scorer: Scorer<'a>,
@@ -19,11 +17,5 @@ impl Search<'_> {
     #[inline]
     pub(super) fn may_allow_any(&self, first: u32, last: u32) -> bool {
         self.filter.is_none_or(|filter| filter.may_allow_any(first, last))
-    }
-
-    /// Those of the selected `ids` that the filter allows.
-    #[inline]
-    pub(super) fn allowed(&self, ids: &Buffer, selection: Selection) -> Selection {
-        Filter::apply(self.filter, ids, selection)
     }
 }

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 
 use super::bounds::Bounds;
 use super::by_lead::LeadSearch;
-use super::candidates::Needs;
+use super::candidates::{Candidates, Needs};
 use super::search::Search;
 use super::term::Term;
 use super::windows;
@@ -35,7 +35,8 @@ pub(super) fn search(
     terms.extend(bounds.into_iter().map(Term::new));
     terms[1..].iter_mut().try_for_each(|term| term.tighten_bound(search.scorer, &mut search.scores))?;
 
-    let mut by_lead = LeadSearch::new(search, needs, terms.len())?;
+    let candidates = &mut Candidates::new();
+    let mut by_lead = LeadSearch::new(search, candidates, needs, terms.len())?;
     match needs {
         Needs::All => by_lead.run(&mut terms, 0),
         Needs::Any if terms.len() <= MAX_TERMS_IN_TURN => {
@@ -43,7 +44,7 @@ pub(super) fn search(
         }
         Needs::Any => {
             by_lead.seed_threshold(&mut terms)?;
-            windows::search(search, &mut terms)
+            windows::search(search, candidates, &mut terms)
         }
     }
 }

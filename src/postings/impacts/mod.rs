@@ -24,8 +24,15 @@ pub(crate) fn top_level(blocks: usize) -> u32 {
 
 /// How many nodes a level has.
 #[inline]
-pub(crate) fn level_len(blocks: usize, level: u32) -> usize {
-    blocks.div_ceil(1 << (FAN_OUT_BITS * level))
+fn level_len(blocks: usize, level: u32) -> usize {
+    ((blocks - 1) >> (FAN_OUT_BITS * level)) + 1
+}
+
+/// The nodes at `level` whose parent has this index. The top level counts as the children of one node.
+#[cfg(feature = "alloc")]
+#[inline]
+pub(crate) fn children(blocks: usize, level: u32, parent: usize) -> core::ops::Range<usize> {
+    FAN_OUT * parent..level_len(blocks, level).min(FAN_OUT * (parent + 1))
 }
 
 /// How many nodes all levels below this one have.

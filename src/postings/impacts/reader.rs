@@ -1,17 +1,13 @@
 //! Reading the impacts of some nodes.
 
-use core::ops::Range;
-
-use super::{FAN_OUT, ImpactWidths, MAX_IMPACTS, nodes_below};
+use super::{FAN_OUT, ImpactWidths, MAX_IMPACTS, children, nodes_below};
 use crate::kernels::memory::store;
-use crate::kernels::vectors::{Fields, MAX_LANES, Vectors};
+use crate::kernels::vectors::{Fields, Vectors};
 use crate::postings::reader::ListReader;
 use crate::postings::small_float::FrequencyCode;
 
-/// The most nodes that are read at once: any `FAN_OUT` of a level below may straddle one more.
-const MAX_NODES: usize = FAN_OUT + 1;
-/// Room for their impacts, in whole vectors.
-pub(crate) const ROOM: usize = (MAX_NODES * MAX_IMPACTS).next_multiple_of(MAX_LANES);
+/// Room for the impacts of `FAN_OUT` nodes.
+pub(crate) const ROOM: usize = FAN_OUT * MAX_IMPACTS;
 
 /// The tree of a stored list.
 #[derive(Clone, Copy)]
@@ -34,15 +30,16 @@ impl<'a> Impacts<'a> {
         self.widths.per_node.into()
     }
 
-    /// Writes the impacts of up to `MAX_NODES` nodes of a level to the start of `impacts`, and returns how many.
+    /// Writes the impacts of the nodes at `level` whose parent has this index, and returns how many.
     #[inline(always)]
-    pub(crate) fn unpack<V: Vectors>(
+    pub(crate) fn unpack_siblings<V: Vectors>(
         self,
         vectors: V,
         level: u32,
-        nodes: Range<usize>,
+        parent: usize,
         impacts: &mut [u32; ROOM],
     ) -> usize {
+        let nodes = children(self.blocks, level, parent);
         let (width, count) = (self.widths.of_impact(), self.per_node() * nodes.len());
         let first = self.per_node() * (nodes_below(self.blocks, level) + nodes.start);
         Fields::with(

@@ -10,15 +10,14 @@ use alloc::vec::Vec;
 
 use window::Window;
 
-use super::candidates::{Candidates, Needs, Scratch};
+use super::candidates::{Candidates, Needs};
 use super::scores::{BlockScores, Scorer};
 use super::search::Search;
 use super::term::Term;
 use crate::Error;
 use crate::allocation::room;
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::block::BLOCK_LEN;
 use crate::kernels::DetectedKernel;
-use crate::postings::selection::Selection;
 
 /// A term, and how far it has come as an essential one.
 struct Walker<'w, 'a> {
@@ -82,18 +81,20 @@ struct WindowSearch<'s, 'q, 'a> {
     /// The window's weak terms, the least worthy first. Each has the sum of the bounds of those before it.
     weak: Vec<(usize, f64)>,
     window: Window,
-    /// A batch of the window's candidates.
-    ids: Buffer,
-    scratch: Scratch,
+    candidates: &'s mut Candidates,
 }
 
 /// There are one or more `terms`, the most worthy first.
-pub(super) fn search(search: &mut Search<'_>, terms: &mut [Term<'_>]) -> Result<(), Error> {
+pub(super) fn search(
+    search: &mut Search<'_>,
+    candidates: &mut Candidates,
+    terms: &mut [Term<'_>],
+) -> Result<(), Error> {
     let kernel = terms[0].reader.list.kernel();
     let (mut walkers, weak) = (room(terms.len())?, room(terms.len())?);
     walkers.extend(terms.iter_mut().map(Walker::new));
     let window = Window::new()?;
-    WindowSearch { search, kernel, walkers, weak, window, ids: [0; _], scratch: Scratch::new() }.run()
+    WindowSearch { search, kernel, walkers, weak, window, candidates }.run()
 }
 
 impl WindowSearch<'_, '_, '_> {
@@ -159,28 +160,31 @@ impl WindowSearch<'_, '_, '_> {
     fn complete_window(&mut self, weak_bound: f64) -> Result<(), Error> {
         loop {
             let threshold = f64::from(self.search.top.threshold(self.window.first)) - weak_bound;
-            match self.window.drain(self.kernel, threshold, &mut self.ids, &mut self.scratch.sums) {
-                0 => return Ok(()),
-                len => self.complete_batch(len)?,
+            self.window.drain(self.kernel, threshold, self.candidates);
+            if self.candidates.len == 0 {
+                return Ok(());
             }
+            self.complete_batch()?;
         }
     }
 
-    /// Adds the weak terms to the first `len` of `ids`, and offers those as hits.
-    fn complete_batch(&mut self, len: usize) -> Result<(), Error> {
-        let ids = &self.ids;
-        let selection = self.search.allowed(ids, Selection::first(len));
-        let Search { scorer, top, scores, .. } = self.search;
+    /// Adds the weak terms to the candidates, and offers those as hits.
+    fn complete_batch(&mut self) -> Result<(), Error> {
+        let WindowSearch { search, candidates, .. } = self;
+        candidates.close(search.filter);
         self.kernel.enable(
             #[inline(always)]
-            || scorer.fill_dampings(ids, len, &mut scores.dampings),
+            || search.scorer.fill_dampings(&candidates.ids, candidates.len, &mut candidates.dampings),
         );
-        let threshold = f64::from(top.threshold(ids[0]));
-        let mut candidates =
-            Candidates { ids, dampings: &scores.dampings, selection, scratch: &mut self.scratch };
+        let threshold = f64::from(search.top.threshold(candidates.ids[0]));
         for &(index, later_bound) in self.weak.iter().rev() {
-            candidates.add(scorer.formula, self.walkers[index].term, Needs::Any, threshold - later_bound)?;
+            candidates.add(
+                search.scorer.formula,
+                self.walkers[index].term,
+                Needs::Any,
+                threshold - later_bound,
+            )?;
         }
-        candidates.offer_to(top)
+        candidates.offer_to(&mut search.top)
     }
 }

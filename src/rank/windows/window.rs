@@ -5,8 +5,9 @@ use core::ops::Range;
 
 use crate::Error;
 use crate::allocation::room;
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::block::BLOCK_LEN;
 use crate::kernels::{Backend, DetectedKernel, Task};
+use crate::rank::candidates::Candidates;
 use crate::rank::scores::mask_of;
 
 /// Ids in a window. Their sums take as much as L1 has.
@@ -50,31 +51,24 @@ impl Window {
         self.scored.end = ids.last().map_or(0, |id| place_of(id) / GROUP + 1).max(self.scored.end);
     }
 
-    /// Moves the next ids whose sums are above `threshold` to a batch, and returns how many: 0 once it is drained.
-    pub(super) fn drain(
-        &mut self,
-        kernel: DetectedKernel,
-        threshold: f64,
-        ids: &mut Buffer,
-        sums: &mut [f64; BLOCK_LEN],
-    ) -> usize {
-        kernel.run(Drain { window: self, threshold, ids, sums })
+    /// Fills an empty batch with the next ids whose sums are above `threshold`. It stays empty once the window is drained.
+    pub(super) fn drain(&mut self, kernel: DetectedKernel, threshold: f64, candidates: &mut Candidates) {
+        kernel.run(Drain { window: self, threshold, candidates });
     }
 }
 
 struct Drain<'d> {
     window: &'d mut Window,
     threshold: f64,
-    ids: &'d mut Buffer,
-    sums: &'d mut [f64; BLOCK_LEN],
+    candidates: &'d mut Candidates,
 }
 
 impl Task for Drain<'_> {
-    type Output = usize;
+    type Output = ();
 
     #[inline(always)]
-    fn run(self, backend: impl Backend) -> usize {
-        let Drain { window, threshold, ids, sums } = self;
+    fn run(self, backend: impl Backend) {
+        let Drain { window, threshold, candidates } = self;
         // As signed integers, sums compare as they should, and `UNSCORED` is below them all.
         let threshold = if threshold < 0.0 { -1 } else { threshold.abs().to_bits() as i64 };
         let mut len = 0;
@@ -85,14 +79,14 @@ impl Task for Drain<'_> {
             }
             let first = window.first.wrapping_add((GROUP * window.scored.start) as u32);
             while above != 0 {
-                ids[len % BLOCK_LEN] = first.wrapping_add(above.trailing_zeros());
-                sums[len % BLOCK_LEN] = group[above.trailing_zeros() as usize];
+                candidates.ids[len % BLOCK_LEN] = first.wrapping_add(above.trailing_zeros());
+                candidates.sums[len % BLOCK_LEN] = group[above.trailing_zeros() as usize];
                 len += 1;
                 above &= above - 1;
             }
             *group = [UNSCORED; GROUP];
             window.scored.start += 1;
         }
-        len
+        candidates.len = len;
     }
 }
