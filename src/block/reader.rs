@@ -80,6 +80,13 @@ impl<'a> Block<'a> {
         )
     }
 
+    /// One value of a block that is not sorted, if that is quicker to find than to decode them all.
+    #[inline(always)]
+    pub(crate) fn read_one(&self, index: usize) -> Option<u32> {
+        let number = with_coder!(self.coding.form, |C| C::read_one(self, index))?;
+        u32::try_from(number + u64::from(self.least)).ok()
+    }
+
     #[inline(always)]
     pub(crate) fn parameter(&self) -> u32 {
         self.coding.parameter.into()

@@ -52,3 +52,21 @@ pub(crate) fn store<V: Pod, T: Pod>(vector: V, values: &mut [T]) {
     // SAFETY: they are enough, and take any bits.
     unsafe { write(vector, values.as_mut_ptr()) }
 }
+
+/// Sets each entry to the byte of `table` at its index, or does nothing if an index is past the end.
+///
+/// It checks all indices at once, in vectors. A check for each would add half to the instructions.
+#[cfg(feature = "alloc")]
+#[inline(always)]
+pub(crate) fn gather_bytes<const N: usize>(table: &[u8], indices: &[u32; N], entries: &mut [u8; N]) {
+    let mut greatest = 0;
+    for index in indices {
+        greatest = greatest.max(*index);
+    }
+    if (greatest as usize) < table.len() {
+        for (entry, index) in entries.iter_mut().zip(indices) {
+            // SAFETY: no index is greater than `greatest`.
+            *entry = unsafe { *table.as_ptr().add(*index as usize) };
+        }
+    }
+}

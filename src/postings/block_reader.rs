@@ -7,8 +7,9 @@ use core::hint::black_box;
 use super::positions::frequency_block;
 use super::reader::ListReader;
 use super::selection::Selection;
-use super::whole_bitmap::WholeBitmap;
+use super::whole_bitmap::{Room, WholeBitmap};
 use crate::Error;
+use crate::block::reader::Block;
 use crate::block::{BLOCK_LEN, Buffer};
 use crate::kernels::vectors::{Plain, Vectors, pivots_of};
 use crate::kernels::{Backend, Task};
@@ -37,6 +38,9 @@ impl Location {
 /// Ids that are closer than this on average are located by counting every word between them, not by the directory.
 const MAX_WORDS_AN_ID: usize = 4;
 
+/// Up to so many frequencies of a block are quicker to read one by one than to decode it.
+const MAX_READ_ONE_BY_ONE: usize = 3;
+
 /// In place of a block's number.
 const NO_BLOCK: usize = usize::MAX;
 
@@ -46,7 +50,7 @@ pub(crate) struct BlockReader<'a> {
     /// The *loaded* block, which is the one for the ids from `least` to its last. It is filled up with copies of that.
     loaded: usize,
     least: u32,
-    ids: Buffer,
+    ids: Room,
     pivots: [u32; 8],
     frequencies_bit: u64,
     /// The block that `frequencies` belong to, and the bit after them.
@@ -75,7 +79,7 @@ impl<'a> BlockReader<'a> {
     /// Those of the loaded block.
     #[inline(always)]
     pub(crate) fn ids(&self) -> &Buffer {
-        &self.ids
+        &self.ids.as_chunks().0[0]
     }
 
     #[inline(always)]
@@ -93,9 +97,12 @@ impl<'a> BlockReader<'a> {
     #[inline(always)]
     pub(crate) fn load(&mut self, block: usize) -> Result<(), Error> {
         if self.loaded != block {
-            self.frequencies_bit = self.list.decode(block, &mut self.ids)?;
-            self.list.fill_up(block, &mut self.ids);
-            self.pivots = pivots_of(&self.ids);
+            self.frequencies_bit = match self.bitmap {
+                Some(_) => self.list.list_bitmap_block(block, &mut self.ids)?,
+                None => self.list.decode(block, &mut self.ids.as_chunks_mut().0[0])?,
+            };
+            self.list.fill_up(block, &mut self.ids.as_chunks_mut().0[0]);
+            self.pivots = pivots_of(self.ids());
             self.least = self.list.least_id(block);
             self.loaded = block;
         }
@@ -134,7 +141,7 @@ impl<'a> BlockReader<'a> {
     /// How many ids of the loaded block are less than `id`, which is at most its last.
     #[inline(always)]
     pub(crate) fn count_below(&self, id: u32) -> usize {
-        Plain.rank(&self.ids, &self.pivots, id) % BLOCK_LEN
+        Plain.rank(self.ids(), &self.pivots, id) % BLOCK_LEN
     }
 
     /// Drops the ids that the list lacks, if it is a whole bitmap and so can tell at once.
@@ -183,7 +190,7 @@ impl<'a> BlockReader<'a> {
                         return Ok(false);
                     }
                 }
-                let posting = vectors.rank(&self.ids, &self.pivots, id) % BLOCK_LEN;
+                let posting = vectors.rank(self.ids(), &self.pivots, id) % BLOCK_LEN;
                 locations[slot] = self.location_of(posting);
                 Ok(self.ids[posting] == id)
             },
@@ -201,7 +208,7 @@ impl<'a> BlockReader<'a> {
         if !(self.least..=self.last()).contains(&id) && !self.reach_apart(id)? {
             return Ok(None);
         }
-        let posting = vectors.rank(&self.ids, &self.pivots, id) % BLOCK_LEN;
+        let posting = vectors.rank(self.ids(), &self.pivots, id) % BLOCK_LEN;
         Ok((self.ids[posting] == id).then(|| self.location_of(posting)))
     }
 
@@ -257,21 +264,50 @@ impl<'a> BlockReader<'a> {
         Ok(&self.frequencies)
     }
 
+    /// Calls `visit` with each slot that is `present` and the frequency at its location.
     #[inline(always)]
-    pub(crate) fn frequency_at(&mut self, location: Location) -> Result<u32, Error> {
-        Ok(self.frequencies_around(location)?[location.index % BLOCK_LEN])
+    pub(crate) fn for_each_frequency(
+        &mut self,
+        present: Selection,
+        locations: &Locations,
+        mut visit: impl FnMut(usize, u32),
+    ) -> Result<(), Error> {
+        let Some([first, last]) = present.ends().map(|ends| ends.map(|slot| locations[slot].block())) else {
+            return Ok(());
+        };
+        let are_far_apart = present.len() <= MAX_READ_ONE_BY_ONE * (last.saturating_sub(first) + 1);
+        present.try_for_each(
+            #[inline(always)]
+            |slot| {
+                let location = locations[slot];
+                let posting = location.index % BLOCK_LEN;
+                let alone =
+                    if are_far_apart { self.frequency_block(location)?.read_one(posting) } else { None };
+                let frequency = match alone {
+                    Some(frequency) => frequency,
+                    None => self.frequencies_around(location)?[posting],
+                };
+                visit(slot, frequency);
+                Ok(())
+            },
+        )
     }
 
-    #[inline(never)]
-    fn decode_frequencies(&mut self, location: Location) -> Result<(), Error> {
+    #[inline(always)]
+    fn frequency_block(&self, location: Location) -> Result<Block<'a>, Error> {
         let bit = if self.bitmap.is_some() {
             self.list.start_bit(location.block())
         } else {
             location.frequencies_bit
         };
-        self.frequencies_end = frequency_block(self.list, location.block(), bit)
-            .and_then(|block| block.read::<false>(self.list.kernel(), &mut self.frequencies))
-            .ok_or(Error::Malformed)?;
+        frequency_block(self.list, location.block(), bit).ok_or(Error::Malformed)
+    }
+
+    #[inline(always)]
+    fn decode_frequencies(&mut self, location: Location) -> Result<(), Error> {
+        let block = self.frequency_block(location)?;
+        self.frequencies_end =
+            block.read::<false>(self.list.kernel(), &mut self.frequencies).ok_or(Error::Malformed)?;
         self.with_frequencies = location.block();
         Ok(())
     }

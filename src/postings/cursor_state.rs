@@ -290,9 +290,7 @@ fn look_up_from(
     {
         batch[..ids.len()].copy_from_slice(ids);
         let present = reader.locate(&batch, Selection::first(ids.len()), &mut locations)?;
-        present.try_for_each(|slot| {
-            reader.frequency_at(locations[slot]).map(|frequency| frequencies[slot] = frequency)
-        })?;
+        reader.for_each_frequency(present, &locations, |slot, frequency| frequencies[slot] = frequency)?;
     }
     Ok(())
 }

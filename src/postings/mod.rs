@@ -58,7 +58,7 @@ mod skip;
 #[cfg(feature = "alloc")]
 pub(crate) mod small_float;
 mod version_1;
-mod whole_bitmap;
+pub(crate) mod whole_bitmap;
 mod window;
 #[cfg(feature = "alloc")]
 mod writer;

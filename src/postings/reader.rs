@@ -3,14 +3,14 @@
 use core::ops::Range;
 
 use super::header::{Body, Header};
-use super::whole_bitmap::{ListBlock, WholeBitmap};
+use super::whole_bitmap::{Room, WholeBitmap};
 use super::{short_list, version_1};
 use crate::Error;
 use crate::block::forms::{Coding, Form};
 use crate::block::reader::Block;
 use crate::block::{BLOCK_LEN, Buffer};
 use crate::code::layout::peek;
-use crate::kernels::DetectedKernel;
+use crate::kernels::{Backend, DetectedKernel, Task};
 
 /// A list's bytes, and the header that was read from them.
 #[derive(Clone, Copy)]
@@ -148,8 +148,14 @@ impl<'a> ListReader<'a> {
     /// `None` if it is known to end before those. The search is quick if it ends near the block `hint`.
     #[cfg(feature = "alloc")]
     #[inline(always)]
-    pub(crate) fn blocks_around(self, hint: usize, first: u32, last: u32) -> Option<[usize; 2]> {
-        let [start, end] = match self.whole_bitmap() {
+    pub(crate) fn blocks_around(
+        self,
+        bitmap: Option<WholeBitmap<'_>>,
+        hint: usize,
+        first: u32,
+        last: u32,
+    ) -> Option<[usize; 2]> {
+        let [start, end] = match bitmap {
             Some(bitmap) => {
                 let [start, end] = bitmap.indices_around(first, last)?;
                 [start / BLOCK_LEN, end / BLOCK_LEN]
@@ -214,7 +220,8 @@ impl<'a> ListReader<'a> {
     /// Decodes a block into strictly ascending ids, and returns the bit where its frequencies start.
     #[inline(always)]
     pub(super) fn decode(self, block: usize, ids: &mut Buffer) -> Result<u64, Error> {
-        self.decode_opened(block, self.open(block).as_ref(), ids)
+        let opened = if self.header.body == Body::Blocks { self.open(block) } else { None };
+        self.decode_opened(block, opened.as_ref(), ids)
     }
 
     /// The same, given what [`open`](Self::open) gave.
@@ -232,21 +239,21 @@ impl<'a> ListReader<'a> {
     }
 
     #[inline(never)]
-    fn decode_unopened(self, block: usize, ids: &mut Buffer) -> Result<u64, Error> {
+    fn decode_unopened(&self, block: usize, ids: &mut Buffer) -> Result<u64, Error> {
         match self.header.body {
             Body::Blocks => Err(Error::Malformed),
             Body::Bitmap => {
-                self.list_bitmap_block(block, ids).ok_or(Error::Malformed).map(|()| self.start_bit(block))
+                let room = &mut [0; _];
+                self.list_bitmap_block(block, room).inspect(|_| ids.copy_from_slice(&room[..BLOCK_LEN]))
             }
             _ => self.decode_from(block, &mut ids[..self.len_of(block)]).map(|()| 0),
         }
     }
 
+    /// [`decode`](Self::decode) for a whole bitmap, without a copy.
     #[inline(always)]
-    fn list_bitmap_block(self, block: usize, ids: &mut Buffer) -> Option<()> {
-        let least = block.checked_sub(1).map_or(Some(0), |before| self.last_id(before)?.checked_add(1))?;
-        let (bitmap, last) = (self.whole_bitmap()?, self.last_id(block)?);
-        self.kernel().run(ListBlock { bitmap, least, last, len: self.len_of(block), ids })
+    pub(super) fn list_bitmap_block(&self, block: usize, room: &mut Room) -> Result<u64, Error> {
+        self.kernel().run(ListBitmapBlock { list: self, block, room }).ok_or(Error::Malformed)
     }
 
     /// Fills a decoded block up with copies of its last id, for searches of a fixed size.
@@ -306,5 +313,30 @@ impl<'a> ListReader<'a> {
                 },
             )
             .ok_or(Error::Malformed)
+    }
+}
+
+/// Decodes a block of a whole bitmap, and gives the bit where its frequencies start.
+struct ListBitmapBlock<'a> {
+    list: &'a ListReader<'a>,
+    block: usize,
+    room: &'a mut Room,
+}
+
+impl Task for ListBitmapBlock<'_> {
+    type Output = Option<u64>;
+
+    #[inline(always)]
+    fn run(self, backend: impl Backend) -> Option<u64> {
+        let ListBitmapBlock { list, block, room } = self;
+        let least = block.checked_sub(1).map_or(Some(0), |before| list.last_id(before)?.checked_add(1))?;
+        let frequencies_bit = list.start_bit(block);
+        list.whole_bitmap()?.list_block(
+            backend.vectors(),
+            [least, list.last_id(block)?],
+            list.len_of(block),
+            room,
+        )?;
+        Some(frequencies_bit)
     }
 }

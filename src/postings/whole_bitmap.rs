@@ -1,8 +1,7 @@
 //! The ids of a frequent term as one bitmap, with a directory that tells how many ids come before any other.
 
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::block::BLOCK_LEN;
 use crate::kernels::vectors::{Vectors, WORD_ROOM};
-use crate::kernels::{Backend, Task};
 
 /// The bitmap starts at a multiple of this many ids, and is stored in whole *chunks* of so many bits.
 pub(super) const CHUNK_IDS: u32 = 256;
@@ -13,6 +12,8 @@ pub(super) const ENTRY_CHUNKS: usize = 4;
 pub(super) const FIELD_BITS: usize = 10;
 
 type Word = [u8; 8];
+/// For the ids of a block, and for what listing its last word spills.
+pub(super) type Room = [u32; BLOCK_LEN + WORD_ROOM];
 
 /// Bit i of `words` stands for the id `first + i`.
 #[derive(Clone, Copy)]
@@ -105,6 +106,33 @@ impl<'a> WholeBitmap<'a> {
         Some(WordCounts { first, before_first: self.count_before(first)?, words, before_words: room })
     }
 
+    /// Lists the `len` ids from `least` to `last`, which are a block. `None` unless there are so many, and they end with `last`.
+    #[inline(always)]
+    pub(super) fn list_block(
+        self,
+        vectors: impl Vectors,
+        [least, last]: [u32; 2],
+        len: usize,
+        room: &mut Room,
+    ) -> Option<()> {
+        let start = least.saturating_sub(self.first);
+        let words = self.words.get(start as usize / 64..last.checked_sub(self.first)? as usize / 64 + 1)?;
+        let mut word_first = self.first + start / 64 * 64;
+        let held = (u64::from_le_bytes(*words.first()?) & u64::MAX << (start % 64)).to_le_bytes();
+        let mut listed = vectors.list_ones(&held, word_first, room.first_chunk_mut()?);
+        for word in &words[1..] {
+            word_first += 64;
+            if listed >= BLOCK_LEN {
+                return None;
+            }
+            // A clustered list has long stretches without ids.
+            if *word != [0; 8] {
+                listed += vectors.list_ones(word, word_first, room[listed..].first_chunk_mut()?);
+            }
+        }
+        (listed >= len && room[len - 1] == last).then_some(())
+    }
+
     /// The first block that does not end before `target`, in a list of `len` ids.
     #[inline(always)]
     pub(super) fn find(self, target: u32, len: usize) -> Option<usize> {
@@ -139,39 +167,5 @@ impl WordCounts<'_> {
         self.before_first
             + usize::from(self.before_words[word])
             + (bits & !(u64::MAX << (id % 64))).count_ones() as usize
-    }
-}
-
-/// Lists the ids of one block: those from `least` to `last`. It gives `None` unless they are `len`, and end with `last`.
-pub(super) struct ListBlock<'a> {
-    pub bitmap: WholeBitmap<'a>,
-    pub least: u32,
-    pub last: u32,
-    pub len: usize,
-    pub ids: &'a mut Buffer,
-}
-
-impl Task for ListBlock<'_> {
-    type Output = Option<()>;
-
-    #[inline(always)]
-    fn run(self, backend: impl Backend) -> Option<()> {
-        let ListBlock { bitmap, least, last, len, ids } = self;
-        let start = least.saturating_sub(bitmap.first);
-        let words = bitmap.words.get(start as usize / 64..=last.checked_sub(bitmap.first)? as usize / 64)?;
-        let mut word_first = bitmap.first + start / 64 * 64;
-        let held = (u64::from_le_bytes(*words.first()?) & u64::MAX << (start % 64)).to_le_bytes();
-        let mut room = [0; BLOCK_LEN + WORD_ROOM];
-        let mut listed = backend.vectors().list_ones(&held, word_first, room.first_chunk_mut()?);
-        for word in &words[1..] {
-            word_first += 64;
-            // A clustered list has long stretches without ids.
-            if *word != [0; 8] {
-                listed +=
-                    backend.vectors().list_ones(word, word_first, room.get_mut(listed..)?.first_chunk_mut()?);
-            }
-        }
-        *ids = *room.first_chunk()?;
-        (listed >= len && ids[len - 1] == last).then_some(())
     }
 }

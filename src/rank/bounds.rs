@@ -5,6 +5,7 @@ use crate::kernels::{Backend, Task};
 use crate::postings::impacts::reader::{Impacts, ROOM};
 use crate::postings::impacts::{self, FAN_OUT, FAN_OUT_BITS, MAX_IMPACTS};
 use crate::postings::reader::ListReader;
+use crate::postings::whole_bitmap::WholeBitmap;
 
 /// A range of blocks is judged at the lowest level where it has about so many nodes. With 16, the tighter bounds save less
 /// than they cost.
@@ -15,6 +16,7 @@ pub(super) type Siblings = [f32; FAN_OUT];
 
 pub(super) struct Bounds<'a> {
     pub list: ListReader<'a>,
+    bitmap: Option<WholeBitmap<'a>>,
     impacts: Option<Impacts<'a>>,
     formula: Formula,
     pub weight: f32,
@@ -32,7 +34,16 @@ impl<'a> Bounds<'a> {
         let weight = weight.abs();
         let (impacts, overall) = (Impacts::of(list), formula.max_score(weight));
         let cached = [((u32::MAX, 0), [0.0; _]); 2];
-        let mut bounds = Bounds { list, impacts, formula, weight, overall, last_found: 0, cached };
+        let mut bounds = Bounds {
+            list,
+            bitmap: list.whole_bitmap(),
+            impacts,
+            formula,
+            weight,
+            overall,
+            last_found: 0,
+            cached,
+        };
         bounds.overall = bounds.of_blocks(0, list.block_count() - 1);
         bounds
     }
@@ -40,7 +51,7 @@ impl<'a> Bounds<'a> {
     /// For the ids from `first` to `last`, or `None` if the list is known to end before those.
     #[inline(always)]
     pub(super) fn between(&mut self, first: u32, last: u32) -> Option<f32> {
-        let [first_block, last_block] = self.list.blocks_around(self.last_found, first, last)?;
+        let [first_block, last_block] = self.list.blocks_around(self.bitmap, self.last_found, first, last)?;
         self.last_found = last_block;
         Some(self.of_blocks(first_block, last_block))
     }

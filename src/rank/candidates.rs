@@ -70,9 +70,11 @@ impl Candidates {
     }
 
     /// Drops those that lack a term, if its list can tell at once.
-    #[inline(always)]
     pub(super) fn drop_absent_from(&mut self, term: &Term<'_>) {
-        self.selection = term.reader.drop_absent(&self.ids, self.selection);
+        self.selection = term.reader.list.kernel().enable(
+            #[inline(always)]
+            || term.reader.drop_absent(&self.ids, self.selection),
+        );
     }
 
     /// Adds a term's scores, and keeps the candidates whose sum is then above `threshold`.
@@ -93,12 +95,12 @@ impl Candidates {
         *selection = reader.list.kernel().enable(
             #[inline(always)]
             || {
-                present.try_for_each(
+                reader.for_each_frequency(
+                    present,
+                    locations,
                     #[inline(always)]
-                    |slot| {
-                        let frequency = reader.frequency_at(locations[slot])?;
-                        sums[slot] += f64::from(formula.score(weight, frequency, dampings[slot]));
-                        Ok(())
+                    |slot, frequency| {
+                        sums[slot] += f64::from(formula.score(weight, frequency, dampings[slot]))
                     },
                 )?;
                 Ok(running.filter(|slot| sums[slot] > threshold))

@@ -3,14 +3,11 @@
 use super::formula::Formula;
 use crate::Error;
 use crate::block::{BLOCK_LEN, Buffer};
-use crate::kernels::memory::load;
+use crate::kernels::memory::{gather_bytes, load};
 use crate::kernels::vectors::Vectors;
 use crate::kernels::{Backend, DetectedKernel, Task};
 use crate::postings::block_reader::BlockReader;
 use crate::postings::selection::Selection;
-
-/// Norms are loaded so many at a time.
-const GROUP: usize = 8;
 
 /// How a segment's documents score.
 #[derive(Clone, Copy, Debug)]
@@ -20,25 +17,18 @@ pub(super) struct Scorer<'a> {
 }
 
 impl Scorer<'_> {
-    /// Writes the dampings of the first `len` of `ids`, and of a few more.
+    /// Writes the dampings of some documents of the segment.
     #[inline(always)]
-    pub(super) fn fill_dampings(self, ids: &Buffer, len: usize, dampings: &mut [f32; BLOCK_LEN]) {
+    pub(super) fn fill_dampings(self, ids: &Buffer, dampings: &mut [f32; BLOCK_LEN]) {
         // The loads first, so that the arithmetic runs in vectors.
         let mut norms = [0; BLOCK_LEN];
         if self.formula.needs_norms() {
-            let groups = norms.as_chunks_mut::<GROUP>().0.iter_mut().zip(ids.as_chunks::<GROUP>().0);
-            for (norms, ids) in groups.take(len.div_ceil(GROUP)) {
-                for (norm, id) in norms.iter_mut().zip(ids) {
-                    // Only a damaged list has an id past the end.
-                    let Some(found) = self.norms.get(*id as usize) else { break };
-                    *norm = *found;
-                }
-            }
+            // Only a damaged list has an id past the end.
+            gather_bytes(self.norms, ids, &mut norms);
         }
-        dampings
-            .iter_mut()
-            .zip(norms)
-            .for_each(|(damping, norm)| *damping = self.formula.damping(norm.into()));
+        for (damping, norm) in dampings.iter_mut().zip(norms) {
+            *damping = self.formula.damping(norm.into());
+        }
     }
 }
 
@@ -56,6 +46,7 @@ impl BlockScores {
     }
 
     /// Moves `reader` to a block, and scores that.
+    #[inline(always)]
     pub(super) fn score(
         &mut self,
         scorer: Scorer<'_>,
@@ -69,7 +60,7 @@ impl BlockScores {
             || {
                 reader.load(block)?;
                 self.len = reader.list.len_of(block);
-                scorer.fill_dampings(reader.ids(), self.len, &mut self.dampings);
+                scorer.fill_dampings(reader.ids(), &mut self.dampings);
                 let frequencies = reader.frequencies_around(reader.location_of(0))?;
                 for ((score, frequency), damping) in
                     self.scores.iter_mut().zip(frequencies).zip(&self.dampings)
@@ -82,6 +73,7 @@ impl BlockScores {
     }
 
     /// The postings that score above `threshold`.
+    #[inline(always)]
     pub(super) fn above(&self, threshold: f32) -> Selection {
         self.kernel.run(Above { scores: &self.scores, threshold }) & Selection::first(self.len)
     }

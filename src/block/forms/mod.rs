@@ -28,6 +28,12 @@ pub(crate) trait Coder {
 
     /// Decodes in machine words. `output` has the block's length.
     fn read_few<const SORTED: bool>(block: &Block, output: &mut [u32]) -> Option<u64>;
+
+    /// One number of a block that is not sorted, if that is quick to find. `None` leaves it to [`read`](Self::read).
+    #[inline(always)]
+    fn read_one(_block: &Block, _index: usize) -> Option<u64> {
+        None
+    }
 }
 
 macro_rules! forms {

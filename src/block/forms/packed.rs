@@ -46,4 +46,9 @@ impl Coder for Packed {
         block.fill::<SORTED>(output, |index, _| Some(block.low(index)))?;
         end_of(block)
     }
+
+    #[inline(always)]
+    fn read_one(block: &Block, index: usize) -> Option<u64> {
+        end_of(block).map(|_| block.low(index))
+    }
 }

@@ -1,12 +1,15 @@
 //! Rice: the low bits of each number packed, then the rest of each as that many zeros and a one. The parameter is the
 //! number of low bits.
 
+use core::hint::select_unpredictable;
+
 use super::Coder;
 use crate::block::FEW;
 use crate::block::reader::{Block, values_of};
 use crate::block::writer::put_fields;
 use crate::block::{BLOCK_LEN, Buffer};
-use crate::code::layout::peek;
+use crate::code::layout::{peek, peek_inside};
+use crate::code::tables::BYTE_PLACES;
 use crate::kernels::memory::store;
 use crate::kernels::portable::pack::{MAX_PUT, Writer};
 use crate::kernels::vectors::{Fields, MAX_FIELD_BITS, REACH, Vectors, WORD_ROOM};
@@ -14,6 +17,9 @@ use crate::kernels::{Backend, DetectedKernel};
 
 /// The most that the high parts add up to, so that their running sums fit bytes.
 const MAX_HIGH_SUM: u64 = 255;
+
+/// The bits of unary codes that one load surely gives.
+const STEP: u64 = 56;
 
 pub(crate) struct Rice;
 
@@ -75,7 +81,6 @@ impl Coder for Rice {
 
     #[inline(always)]
     fn read_few<const SORTED: bool>(block: &Block, output: &mut [u32]) -> Option<u64> {
-        const STEP: u64 = 56;
         let mut bit = block.highs_bit();
         let limit = bit + super::bitmap::MAX_BITS;
         let mut end = bit;
@@ -95,6 +100,37 @@ impl Coder for Rice {
         )?;
         Some(end)
     }
+
+    #[inline(always)]
+    fn read_one(block: &Block, index: usize) -> Option<u64> {
+        let start = after_ones(block.bytes, block.highs_bit(), index as u32)?;
+        let high = u64::from(peek_inside(block.bytes, start).trailing_zeros());
+        (high < STEP).then(|| high << block.parameter() | block.low(index))
+    }
+}
+
+/// The bit after the first `count` ones from `bit` on.
+#[inline(always)]
+fn after_ones(bytes: &[u8], mut bit: u64, mut count: u32) -> Option<u64> {
+    if count == 0 {
+        return Some(bit);
+    }
+    let limit = bit + BLOCK_LEN as u64 + MAX_HIGH_SUM;
+    let mut word = peek_inside(bytes, bit) % (1 << STEP);
+    while word.count_ones() < count {
+        count -= word.count_ones();
+        bit += STEP;
+        word = (bit < limit).then(|| peek_inside(bytes, bit) % (1 << STEP))?;
+    }
+    // Halve the word down to the byte with the wanted one, without branches.
+    for width in [32, 16, 8] {
+        let in_low_half = (word % (1 << width)).count_ones();
+        let passed_width = select_unpredictable(in_low_half < count, width, 0);
+        count -= select_unpredictable(in_low_half < count, in_low_half, 0);
+        word >>= passed_width;
+        bit += passed_width;
+    }
+    Some(bit + u64::from(BYTE_PLACES[word as usize % 256][(count - 1) as usize % 8]) + 1)
 }
 
 /// Returns the sum of the high parts.

@@ -22,6 +22,8 @@ const KEPT: usize = 3;
 pub(super) struct Hull {
     pub impacts: [Impact; MAX_IMPACTS],
     pub len: u8,
+    /// The mean of its postings' norms.
+    typical_norm: u8,
 }
 
 fn point_of([frequency, norm]: Impact) -> (u64, u64) {
@@ -35,13 +37,17 @@ fn is_corner(left: Impact, middle: Impact, right: Impact) -> bool {
 }
 
 /// One impact that beats two neighbouring corners: the second's frequency, with the first's length for each occurrence.
-/// Also gives the greatest share by which it lowers the least slope.
-fn merged(left: Impact, right: Impact) -> (Impact, f32) {
+fn merged(left: Impact, right: Impact) -> Impact {
     let [(left_frequency, left_length), (right_frequency, right_length)] = [left, right].map(point_of);
-    let length = (left_length * right_frequency / left_frequency).min(right_length);
-    let lowered = (right_length - length) * (right_frequency - left_frequency);
-    let loss = lowered as f32 / (right_frequency * (right_length - left_length)) as f32;
-    ([right[0], Norm::round_down(length as u32)], loss)
+    [right[0], Norm::round_down((left_length * right_frequency / left_frequency).min(right_length) as u32)]
+}
+
+/// Grows with what an impact scores under usual parameters, among documents of a typical norm.
+fn usual_worth(impact: Impact, typical_norm: u8) -> f32 {
+    /// The a above, in typical lengths, for b = 0.75 and for b = 0.4. Documents with a term are longer than the mean.
+    const USUAL: [f32; 2] = [0.27, 1.2];
+    let ((frequency, length), typical) = (point_of(impact), Norm::value(typical_norm) as f32 + 1.0);
+    USUAL.iter().map(|usual| frequency as f32 * (usual + 1.0) / (usual * typical + length as f32)).sum()
 }
 
 impl Hull {
@@ -66,7 +72,8 @@ impl Hull {
                 codes[norms.len()..].fill(0);
                 let mut padded = [0; BLOCK_LEN];
                 padded[..norms.len()].copy_from_slice(norms);
-                Hull::of_points(&codes, &padded)
+                let sum: u32 = padded.iter().copied().map(u32::from).sum();
+                Hull::of_points(&codes, &padded, (sum / norms.len() as u32) as u8)
             },
         )
     }
@@ -77,12 +84,13 @@ impl Hull {
         for (at, impact) in nodes.iter().flat_map(|node| node.impacts).enumerate() {
             [frequencies[at], norms[at]] = impact;
         }
-        Hull::of_points(&frequencies, &norms)
+        let sum: usize = nodes.iter().map(|node| usize::from(node.typical_norm)).sum();
+        Hull::of_points(&frequencies, &norms, (sum / nodes.len()) as u8)
     }
 
     /// A frequency of 0 stands for no point.
     #[inline(always)]
-    fn of_points<const N: usize>(frequencies: &[u8; N], norms: &[u8; N]) -> Hull {
+    fn of_points<const N: usize>(frequencies: &[u8; N], norms: &[u8; N], typical_norm: u8) -> Hull {
         const ORIGIN: Impact = [0, 0];
         // They fill from the back, since the greatest frequency is found first.
         let mut corners = [ORIGIN; N];
@@ -96,8 +104,12 @@ impl Hull {
             max_norm = impact[1].checked_sub(1);
         }
         first += hidden_from(ORIGIN, &corners[first..]);
-        let kept = merge_down(&mut corners[first..]);
-        Hull { impacts: core::array::from_fn(|at| kept[at.min(kept.len() - 1)]), len: kept.len() as u8 }
+        let kept = merge_down(&mut corners[first..], typical_norm);
+        Hull {
+            impacts: core::array::from_fn(|at| kept[at.min(kept.len() - 1)]),
+            len: kept.len() as u8,
+            typical_norm,
+        }
     }
 }
 
@@ -121,11 +133,12 @@ fn hidden_from(left: Impact, corners: &[Impact]) -> usize {
     corners.windows(2).take_while(|pair| !is_corner(left, pair[0], pair[1])).count()
 }
 
-/// Merges the neighbours that lose least, until `KEPT` impacts are left.
-fn merge_down(mut corners: &mut [Impact]) -> &[Impact] {
+/// Merges neighbours until `KEPT` impacts are left. It takes those that loosen the bound least with usual parameters.
+fn merge_down(mut corners: &mut [Impact], typical_norm: u8) -> &[Impact] {
     while corners.len() > KEPT {
         let merges = corners.windows(2).map(|pair| merged(pair[0], pair[1])).enumerate();
-        let Some((at, (impact, _))) = merges.min_by(|(_, left), (_, right)| left.1.total_cmp(&right.1))
+        let Some((at, impact)) =
+            merges.min_by_key(|(_, impact)| usual_worth(*impact, typical_norm).to_bits())
         else {
             break;
         };

@@ -174,7 +174,7 @@ impl WindowSearch<'_, '_, '_> {
         candidates.close(search.filter);
         self.kernel.enable(
             #[inline(always)]
-            || search.scorer.fill_dampings(&candidates.ids, candidates.len, &mut candidates.dampings),
+            || search.scorer.fill_dampings(&candidates.ids, &mut candidates.dampings),
         );
         let threshold = f64::from(search.top.threshold(candidates.ids[0]));
         for &(index, later_bound) in self.weak.iter().rev() {
