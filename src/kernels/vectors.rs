@@ -9,6 +9,7 @@ use crate::kernels::memory::{cast, load, write};
 /// The widest field that [`Vectors::unpack`] reads. With a shift of 7 it fits four bytes.
 pub(crate) const MAX_FIELD_BITS: u32 = 24;
 /// The most lanes that a vector has.
+#[cfg(feature = "alloc")]
 pub(crate) const MAX_LANES: usize = 16;
 /// The entries that listing the set bits of one word may write.
 pub(crate) const WORD_ROOM: usize = 80;

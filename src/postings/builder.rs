@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 
 use super::format::Contents;
-use super::writer::OpenList;
+use super::writer::{OpenBlock, OpenList};
 use crate::Error;
-use crate::block::BLOCK_LEN;
+use crate::block::{BLOCK_LEN, Buffer};
 
 /// Stores strictly ascending `values` as a posting list, or fails with [`Error::Unsorted`].
 pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
@@ -17,14 +17,15 @@ pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
     }
     let no_memory = |_| Error::LimitExceeded { index: values.len() as u64 };
     let mut list = OpenList::new(Contents::Ids);
+    let of_ids = |ids| OpenBlock { ids, frequencies: &[], norms: &[] };
     let (blocks, last) = values.split_at(values.len().saturating_sub(1) / BLOCK_LEN * BLOCK_LEN);
     for block in blocks.chunks(BLOCK_LEN) {
         list.reserve_block(values.len() - BLOCK_LEN * list.closed_blocks()).map_err(no_memory)?;
-        list.add_block(block);
+        list.add_block(of_ids(block));
     }
     let mut bytes = Vec::new();
     bytes.try_reserve(list.most_bytes(last)).map_err(no_memory)?;
-    list.finish(last, &mut bytes);
+    list.finish(of_ids(last), &mut bytes);
     Ok(bytes)
 }
 
@@ -102,15 +103,32 @@ impl From<u32> for Posting<'_> {
 #[derive(Clone, Debug)]
 pub struct Builder {
     list: OpenList,
-    /// The ids of the open block. A full one waits for the next id, since a list's only block is stored otherwise.
-    ids: [u32; BLOCK_LEN],
-    filled: usize,
+    open: Pending,
+}
+
+/// The postings of the open block. A full one waits for the next id, since a list's only block is stored otherwise.
+#[derive(Clone, Debug)]
+struct Pending {
+    ids: Buffer,
+    frequencies_less_one: Buffer,
+    norms: [u8; BLOCK_LEN],
+    len: usize,
+}
+
+impl Pending {
+    /// Gives the postings, and starts the next block.
+    fn take(&mut self, contents: Contents) -> OpenBlock<'_> {
+        let len = core::mem::take(&mut self.len);
+        let frequencies = if contents == Contents::Ids { &[] } else { &self.frequencies_less_one[..len] };
+        OpenBlock { ids: &self.ids[..len], frequencies, norms: &self.norms[..len] }
+    }
 }
 
 impl Builder {
     /// A builder that stores `contents`, and passes over whatever else a [`Posting`] has.
     pub fn new(contents: Contents) -> Builder {
-        Builder { list: OpenList::new(contents), ids: [0; BLOCK_LEN], filled: 0 }
+        let open = Pending { ids: [0; _], frequencies_less_one: [0; _], norms: [0; _], len: 0 };
+        Builder { list: OpenList::new(contents), open }
     }
 
     /// Also stores a [bound](Posting::with_bound) for each block.
@@ -138,34 +156,33 @@ impl Builder {
     #[inline]
     pub fn push<'a>(&mut self, posting: impl Into<Posting<'a>>) -> Result<(), Error> {
         let Posting { id, frequency, positions, bound, norm } = posting.into();
-        let index = (BLOCK_LEN * self.list.closed_blocks() + self.filled) as u64;
-        if self.ids[..self.filled].last().is_some_and(|last| *last >= id) {
+        let Builder { list, open } = self;
+        let index = (BLOCK_LEN * list.closed_blocks() + open.len) as u64;
+        if open.len > 0 && open.ids[(open.len - 1) % BLOCK_LEN] >= id {
             return Err(Error::Unsorted { index });
         }
-        let frequency = match self.list.contents {
+        let no_memory = |_| Error::LimitExceeded { index };
+        let frequency = match list.contents {
             Contents::Ids => 1,
             Contents::Frequencies => frequency,
             Contents::Positions if !positions.is_sorted() => return Err(Error::Unsorted { index }),
-            Contents::Positions => positions.len().try_into().map_err(|_| Error::LimitExceeded { index })?,
+            Contents::Positions => {
+                let frequency = positions.len().try_into().map_err(|_| Error::LimitExceeded { index })?;
+                list.steps.try_reserve(positions.len()).map_err(no_memory)?;
+                frequency
+            }
         };
         let less_one = frequency.checked_sub(1).ok_or(Error::ZeroValue { index })?;
-        let no_memory = |_| Error::LimitExceeded { index };
-        if self.list.contents == Contents::Positions {
-            self.list.steps.try_reserve(positions.len()).map_err(no_memory)?;
+        if open.len == BLOCK_LEN {
+            list.reserve_block(BLOCK_LEN).map_err(no_memory)?;
+            list.add_block(open.take(list.contents));
         }
-        if self.filled == BLOCK_LEN {
-            self.list.reserve_block(BLOCK_LEN).map_err(no_memory)?;
-            self.list.add_block(&self.ids);
-            self.filled = 0;
-        }
-        self.ids[self.filled] = id;
-        self.list.impacts.norms[self.filled] = norm;
-        self.filled += 1;
-        let list = &mut self.list;
+        let slot = open.len % BLOCK_LEN;
+        open.ids[slot] = id;
+        open.frequencies_less_one[slot] = less_one;
+        open.norms[slot] = norm;
+        open.len = slot + 1;
         list.bound = list.bound.max(bound);
-        if list.contents != Contents::Ids {
-            list.frequencies.push(less_one);
-        }
         if list.contents == Contents::Positions {
             let mut before = 0;
             list.steps.extend(
@@ -179,7 +196,7 @@ impl Builder {
     /// then ready for the next list.
     pub fn finish(&mut self, output: &mut Vec<u8>) -> usize {
         let start = output.len();
-        self.list.finish(&self.ids[..core::mem::take(&mut self.filled)], output);
+        self.list.finish(self.open.take(self.list.contents), output);
         output.len() - start
     }
 }

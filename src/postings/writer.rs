@@ -32,14 +32,22 @@ pub(super) struct ClosedBlock {
     frequency_bits: u16,
 }
 
-/// The closed blocks, and all of the open one but its ids.
+/// The postings of a block.
+#[derive(Clone, Copy)]
+pub(super) struct OpenBlock<'a> {
+    pub ids: &'a [u32],
+    /// Each less one. A list of ids alone has none.
+    pub frequencies: &'a [u32],
+    /// Only a list with impacts needs them.
+    pub norms: &'a [u8],
+}
+
+/// The closed blocks, and the bound and the positions of the open one.
 #[derive(Clone, Debug)]
 pub(super) struct OpenList {
     pub contents: Contents,
     pub has_bounds: bool,
     pub bound: u32,
-    /// Each less one.
-    pub frequencies: Vec<u32>,
     /// From each position to the next in its document.
     pub steps: Vec<u32>,
     pub impacts: ImpactWriter,
@@ -89,7 +97,6 @@ impl OpenList {
             contents,
             has_bounds: false,
             bound: 0,
-            frequencies: Vec::new(),
             steps: Vec::new(),
             impacts: ImpactWriter::default(),
             first_id: 0,
@@ -137,7 +144,7 @@ impl OpenList {
         (byte, version)
     }
 
-    /// Writes the open block's positions, and forgets those and its frequencies.
+    /// Writes the open block's positions, and forgets them.
     fn close_positions(&mut self) {
         let count = self.steps.len().div_ceil(BLOCK_LEN);
         for (steps, later) in self.steps.chunks(BLOCK_LEN).zip((0..count).rev()) {
@@ -154,10 +161,9 @@ impl OpenList {
             self.positions.splice(start..start, length.iter().copied());
         }
         self.steps.clear();
-        self.frequencies.clear();
     }
 
-    pub(super) fn add_block(&mut self, ids: &[u32]) {
+    pub(super) fn add_block(&mut self, OpenBlock { ids, frequencies, norms }: OpenBlock<'_>) {
         if self.closed.is_empty() {
             self.first_id = ids[0];
         }
@@ -167,10 +173,10 @@ impl OpenList {
         let start = sink.position();
         put_ids(version, ids, least, true, &mut sink);
         let middle = sink.position();
-        put_frequencies(&self.frequencies, &mut sink);
+        put_frequencies(frequencies, &mut sink);
         let end = sink.position();
         sink.finish();
-        self.impacts.close_block(ids.len(), &self.frequencies);
+        self.impacts.close_block(frequencies, norms);
         self.close_positions();
         self.closed.push(ClosedBlock {
             id_bits: (middle - start) as u16,
@@ -182,19 +188,18 @@ impl OpenList {
         });
     }
 
-    /// `ids` are those of the last block.
-    pub(super) fn finish(&mut self, ids: &[u32], output: &mut Vec<u8>) {
+    pub(super) fn finish(&mut self, last: OpenBlock<'_>, output: &mut Vec<u8>) {
         if self.closed.is_empty() {
-            self.write_only_block(ids, output);
+            self.write_only_block(last, output);
         } else {
-            self.write_blocks(ids, output);
+            self.write_blocks(last, output);
         }
         output.append(&mut self.positions);
     }
 
     /// A list of up to 128 postings has no skip table, and no impacts: scoring it is as quick as reading those.
     #[inline(always)]
-    fn write_only_block(&mut self, ids: &[u32], output: &mut Vec<u8>) {
+    fn write_only_block(&mut self, OpenBlock { ids, frequencies, .. }: OpenBlock<'_>, output: &mut Vec<u8>) {
         let bound = core::mem::take(&mut self.bound);
         let (first_byte, version) = self.kind(false);
         let mut sink = BitSink::new(output, &mut self.scratch);
@@ -208,16 +213,16 @@ impl OpenList {
         put_start(first_byte, ids.len(), self.has_bounds.then_some(bound), &mut sink);
         if !ids.is_empty() {
             put_ids(version, ids, 0, false, &mut sink);
-            put_frequencies(&self.frequencies, &mut sink);
+            put_frequencies(frequencies, &mut sink);
         }
         sink.finish();
         self.close_positions();
     }
 
-    fn write_blocks(&mut self, last_ids: &[u32], output: &mut Vec<u8>) {
-        let len = BLOCK_LEN * self.closed.len() + last_ids.len();
-        let extent = self.dense_extent(last_ids);
-        self.add_block(last_ids);
+    fn write_blocks(&mut self, last: OpenBlock<'_>, output: &mut Vec<u8>) {
+        let len = BLOCK_LEN * self.closed.len() + last.ids.len();
+        let extent = self.dense_extent(last.ids);
+        self.add_block(last);
         let bitmap = extent
             .filter(|extent| extent.is_worth_its_size(&self.closed, self.blocks.len() + self.positions.len()))
             .and_then(|extent| OpenBitmap::of(extent, self.kind(false).1, &self.closed, &self.blocks, len));

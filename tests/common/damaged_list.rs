@@ -31,6 +31,10 @@ pub fn check(bytes: &[u8], sound: PostingList<'_>, codecs: impl Iterator<Item = 
     assert!(list.len() <= 128 * bytes.len());
     let ids = list.to_vec();
     assert!(ids.iter().all(|ids| ids.is_sorted_by(|before, id| before < id)));
+    let codecs: Vec<Codec> = codecs.collect();
+    // Ranking takes longer than all the rest, so the bytes choose one kernel for it.
+    let turn = bytes.iter().map(|byte| usize::from(*byte)).sum::<usize>() % codecs.len();
+    rank(list.with_kernel_of(codecs[turn]), sound);
     for codec in codecs {
         let list = list.with_kernel_of(codec);
         assert!(list.to_vec() == ids, "{codec:?}");
@@ -42,7 +46,6 @@ pub fn check(bytes: &[u8], sound: PostingList<'_>, codecs: impl Iterator<Item = 
         _ = list
             .cursor()
             .and_then(|mut cursor| cursor.frequencies_of(&[0, 9, 700, 701, 5000, u32::MAX], &mut [0; 6]));
-        rank(list, sound);
         let Ok(mut cursor) = list.cursor() else { continue };
         let mut walk = || {
             let mut positions = Vec::new();

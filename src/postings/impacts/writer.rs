@@ -9,20 +9,11 @@ use crate::block::BLOCK_LEN;
 use crate::block::writer::width_of;
 use crate::postings::bit_sink::BitSink;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(in crate::postings) struct ImpactWriter {
     pub is_on: bool,
-    /// Of the open block's postings.
-    pub norms: [u8; BLOCK_LEN],
     /// The closed blocks, and at last the levels above them.
     nodes: Vec<Hull>,
-}
-
-impl Default for ImpactWriter {
-    #[inline]
-    fn default() -> ImpactWriter {
-        ImpactWriter { is_on: false, norms: [0; _], nodes: Vec::new() }
-    }
 }
 
 impl ImpactWriter {
@@ -30,11 +21,11 @@ impl ImpactWriter {
         self.nodes.try_reserve(self.is_on.into())
     }
 
-    /// The block has `len` postings. Its `frequencies` are each less one, and none in a list of ids alone.
-    pub(in crate::postings) fn close_block(&mut self, len: usize, frequencies: &[u32]) {
+    /// The block's `frequencies` are each less one, and none in a list of ids alone.
+    pub(in crate::postings) fn close_block(&mut self, frequencies: &[u32], norms: &[u8]) {
         if self.is_on {
             let frequencies = if frequencies.is_empty() { &[0; BLOCK_LEN] } else { frequencies };
-            self.nodes.push(Hull::of_block(frequencies, &self.norms[..len]));
+            self.nodes.push(Hull::of_block(frequencies, norms));
         }
     }
 
