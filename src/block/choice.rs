@@ -13,11 +13,16 @@ impl Sizes {
     #[inline(always)]
     pub(crate) fn of<'a>(count: usize, numbers_in: impl Fn(Form) -> Option<&'a [u32]>) -> Sizes {
         let mut offers = [None; _];
+        let mut least_bits = u64::MAX;
         for (offer, form) in offers.iter_mut().zip(Form::STORED) {
-            if let Some(numbers) = numbers_in(form)
+            // A form that cannot be smaller than a faster one is neither taken nor in the way of another.
+            if with_coder!(form, |C| C::MIN_BITS_A_NUMBER)
+                .is_none_or(|bits| bits * (count as u64) < least_bits)
+                && let Some(numbers) = numbers_in(form)
                 && let Some((parameter, bits)) = with_coder!(form, |C| C::fit(numbers))
             {
                 *offer = Some((Coding { form, parameter: parameter as u8 }, bits));
+                least_bits = least_bits.min(bits);
             }
         }
         Sizes { count, offers }

@@ -31,6 +31,8 @@ fn cost(lengths: &[[u8; 16]], count: u64, low_bits: u32) -> u64 {
 }
 
 impl Coder for Fibonacci {
+    const MIN_BITS_A_NUMBER: Option<u64> = Some(2);
+
     #[inline(always)]
     fn fit(numbers: &[u32]) -> Option<(u32, u64)> {
         let mut lengths = [0u8; BLOCK_LEN];

@@ -13,6 +13,9 @@ use crate::kernels::{Backend, DetectedKernel};
 
 /// What a form provides. `None` from a reader means damage, and otherwise it gives the bit after the block.
 pub(crate) trait Coder {
+    /// What [`fit`](Self::fit) gives at least, for a form that is slow to fit.
+    const MIN_BITS_A_NUMBER: Option<u64> = None;
+
     /// In percent of the smallest form, how large this one may be and still be taken for its speed.
     fn allowance(_count: usize) -> u64 {
         100

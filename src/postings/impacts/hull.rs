@@ -32,13 +32,13 @@ fn point_of([frequency, norm]: Impact) -> (u64, u64) {
 
 /// Whether `middle` lies below the line between the others. All three ascend in both frequency and length.
 fn is_corner(left: Impact, middle: Impact, right: Impact) -> bool {
-    let [left, middle, right] = [left, middle, right].map(point_of);
+    let (left, middle, right) = (point_of(left), point_of(middle), point_of(right));
     (middle.1 - left.1) * (right.0 - middle.0) < (right.1 - middle.1) * (middle.0 - left.0)
 }
 
 /// One impact that beats two neighbouring corners: the second's frequency, with the first's length for each occurrence.
 fn merged(left: Impact, right: Impact) -> Impact {
-    let [(left_frequency, left_length), (right_frequency, right_length)] = [left, right].map(point_of);
+    let ((left_frequency, left_length), (right_frequency, right_length)) = (point_of(left), point_of(right));
     [right[0], Norm::round_down((left_length * right_frequency / left_frequency).min(right_length) as u32)]
 }
 
@@ -58,6 +58,7 @@ impl Hull {
             || {
                 let mut codes = [0; BLOCK_LEN];
                 let mut all_bits = 0;
+                let frequencies = &frequencies[..norms.len()];
                 for (code, less_one) in codes.iter_mut().zip(frequencies) {
                     *code = (*less_one as u8).wrapping_add(1);
                     all_bits |= less_one;
@@ -69,7 +70,6 @@ impl Hull {
                         .zip(frequencies)
                         .for_each(|(code, less_one)| *code = FrequencyCode::round_up(less_one + 1));
                 }
-                codes[norms.len()..].fill(0);
                 let mut padded = [0; BLOCK_LEN];
                 padded[..norms.len()].copy_from_slice(norms);
                 let sum: u32 = padded.iter().copied().map(u32::from).sum();
@@ -101,7 +101,7 @@ impl Hull {
             first -= 1;
             corners[first] = impact;
             // A lesser frequency needs a lesser norm to be a corner.
-            max_norm = impact[1].checked_sub(1);
+            max_norm = impact[1].checked_sub(1).filter(|_| impact[0] > 1);
         }
         first += hidden_from(ORIGIN, &corners[first..]);
         let kept = merge_down(&mut corners[first..], typical_norm);
@@ -121,11 +121,14 @@ fn most_frequent<const N: usize>(frequencies: &[u8; N], norms: &[u8; N], max_nor
     for (frequency, norm) in frequencies.iter().zip(norms) {
         greatest = greatest.max(frequency & mask(*norm <= max_norm));
     }
+    if greatest == 0 {
+        return None;
+    }
     let mut least = u8::MAX;
     for (frequency, norm) in frequencies.iter().zip(norms) {
         least = least.min(norm | mask(*frequency != greatest));
     }
-    (greatest > 0).then_some([greatest, least])
+    Some([greatest, least])
 }
 
 /// How many of the first `corners` are none any more once `left` comes before them.
