@@ -95,9 +95,13 @@ impl PositionReader {
     /// Fills `output` with the positions of the document whose steps start with number `first`.
     pub(super) fn read(&mut self, list: ListReader<'_>, first: u64, output: &mut [u32]) -> Option<()> {
         let mut position = 0u32;
-        for (slot, index) in output.iter_mut().zip(first..) {
-            position = position.checked_add(self.steps_from(list, index)?[0])?;
-            *slot = position;
+        let mut done = 0;
+        while done < output.len() {
+            for (slot, step) in output[done..].iter_mut().zip(self.steps_from(list, first + done as u64)?) {
+                position = position.checked_add(*step)?;
+                *slot = position;
+                done += 1;
+            }
         }
         Some(())
     }

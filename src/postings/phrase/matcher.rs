@@ -99,8 +99,9 @@ impl Task for WithPhrase<'_, '_> {
                 if in_lead.len.max(in_second.len) as usize <= MAX_FEW {
                     let starts = lead.few(in_lead)?;
                     let distance = second.distance;
-                    let matching = starts.followed_by(vectors, second.few(in_second)?, distance);
-                    frequency = count_followed(vectors, starts, matching, others, id, min_frequency)?;
+                    if let Some(matching) = starts.followed_by(vectors, second.few(in_second)?, distance) {
+                        frequency = count_followed(vectors, starts, matching, others, id, min_frequency)?;
+                    }
                 }
                 frequencies[slot] = match frequency {
                     Some(frequency) => frequency,
@@ -113,7 +114,7 @@ impl Task for WithPhrase<'_, '_> {
 }
 
 /// How many of the `matching` starts in a document all the `others` follow. It may give 0 for a number below `min_frequency`,
-/// and gives `None` if it meets a term with too many positions.
+/// and gives `None` if it meets a term with too many positions or too great ones.
 #[inline(always)]
 fn count_followed(
     vectors: impl Vectors,
@@ -132,7 +133,8 @@ fn count_followed(
         if span.len as usize > MAX_FEW {
             return Ok(None);
         }
-        matching &= starts.followed_by(vectors, term.few(span)?, distance);
+        let Some(followed) = starts.followed_by(vectors, term.few(span)?, distance) else { return Ok(None) };
+        matching &= followed;
     }
     Ok(Some(matching.count_ones()))
 }

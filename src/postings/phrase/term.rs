@@ -34,23 +34,30 @@ pub(super) struct Few<'t> {
 impl Few<'_> {
     const ROOM: usize = 1 + MAX_FEW + MAX_LANES;
 
-    /// A bit for each of these positions at `distance` from which `other` has one. A repeated position gets only one bit.
     #[inline(always)]
-    pub(super) fn followed_by<V: Vectors>(self, vectors: V, other: Few<'_>, distance: i64) -> u32 {
-        let mut followed = 0;
+    fn last(self) -> u32 {
+        self.sums[self.len.min(MAX_FEW)].wrapping_sub(self.sums[0])
+    }
+
+    /// A bit for each of these positions at `distance` from which `other` has one. A repeated position gets only one bit.
+    /// `None` if a position or the distance is so great that wrapping sums could match by mistake.
+    #[inline(always)]
+    pub(super) fn followed_by<V: Vectors>(self, vectors: V, other: Few<'_>, distance: i64) -> Option<u32> {
+        if (u64::from(self.last() | other.last()) | distance.unsigned_abs()) >> 31 != 0 {
+            return None;
+        }
+        let to_other = other.sums[0].wrapping_sub(self.sums[0]).wrapping_add(distance as u32);
+        let (mut followed, mut repeats) = (0, 0);
         let mut lane = 0;
         loop {
             let sums = load(&other.sums[1 + lane % MAX_FEW..]);
             let valid_lanes = !(u64::MAX << (other.len - lane)) as u32;
             let mut group = 0;
             loop {
-                for at in (group..group + UNROLLED).map(|at| at % MAX_FEW) {
-                    let wanted = i64::from(self.sums[1 + at].wrapping_sub(self.sums[0])) + distance;
-                    let is_there = vectors.equal_mask(sums, other.sums[0].wrapping_add(wanted as u32))
-                        & valid_lanes
-                        != 0;
-                    let is_new = (at == 0) | (self.sums[1 + at] != self.sums[at]);
-                    followed |= u32::from(is_there & is_new & u32::try_from(wanted).is_ok()) << at;
+                for at in (0..UNROLLED).map(|step| group % MAX_FEW + step) {
+                    let lanes = vectors.equal_mask(sums, self.sums[1 + at].wrapping_add(to_other));
+                    followed |= u32::from(lanes & valid_lanes != 0) << at;
+                    repeats |= u32::from(self.sums[1 + at] == self.sums[at]) << at;
                 }
                 group += UNROLLED;
                 if group >= self.len {
@@ -59,7 +66,8 @@ impl Few<'_> {
             }
             lane += V::LANES;
             if lane >= other.len {
-                return followed & !(u64::MAX << self.len) as u32;
+                // The first position equals the sum before it if it is 0, which is no repeat.
+                return Some(followed & (!repeats | 1) & !(u64::MAX << self.len) as u32);
             }
         }
     }
@@ -117,8 +125,11 @@ impl<'a> Term<'a> {
         list.kernel().run(AddUp { numbers: frequencies, sums: firsts });
         let firsts = &firsts[..=list.len_of(block)];
         // Sums that have wrapped do not ascend.
-        if !firsts.iter().zip(&firsts[1..]).fold(true, |ascends, (before, first)| ascends & (before < first))
-        {
+        let ascends = list.kernel().enable(
+            #[inline(always)]
+            || firsts.iter().zip(&firsts[1..]).fold(true, |all, (before, first)| all & (before < first)),
+        );
+        if !ascends {
             return Err(Error::Malformed);
         }
         self.entered = block;
@@ -149,7 +160,9 @@ impl<'a> Term<'a> {
         while self.summed.end < wanted.end {
             let list = self.reader.list;
             let steps = self.steps.steps_from(list, self.summed.end).and_then(<[u32]>::first_chunk);
-            self.sums.copy_within(BLOCK_LEN..BLOCK_LEN + HISTORY, 0);
+            if !self.summed.is_empty() {
+                self.sums.copy_within(BLOCK_LEN..BLOCK_LEN + HISTORY, 0);
+            }
             let sums = self.sums[HISTORY - 1..].first_chunk_mut();
             let (Some(numbers), Some(sums)) = (steps, sums) else { return Err(Error::Malformed) };
             list.kernel().run(AddUp { numbers, sums });
