@@ -103,6 +103,7 @@ pub mod internals {
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/other-libraries.md")]
 #[doc = include_str!("../docs/posting-lists.md")]
+#[doc = include_str!("../docs/ranking.md")]
 struct Manual;
 
 /// Encodes values from 1 up, most significant bit first. Short for [`Codec::encode`].

@@ -145,7 +145,8 @@ impl<'a> ListReader<'a> {
     }
 
     /// The first and the last of some blocks that have all of the list's ids from `first` to `last`, and perhaps a few more.
-    /// `None` if it is known to end before those. The search is quick if it ends near the block `hint`.
+    /// `None` if it is known to end before those. `bitmap` is the list's whole bitmap, if it is one. Else the search is
+    /// quick if it ends near the block `hint`.
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub(crate) fn blocks_around(

@@ -2,7 +2,7 @@
 //!
 //! The hits are those that scoring every document would give. Lists [with impacts](crate::postings::Builder::with_impacts)
 //! let a query skip most of that work, and stay valid when the index's statistics or the parameters change. Words,
-//! dictionaries and segments are the caller's. `docs/ranking.md` has the methods and the measurements.
+//! dictionaries and segments are the caller's. `docs/ranking.md` explains what to keep, and the methods.
 //!
 //! ```
 //! use fibcode::postings::{Builder, Contents, Posting, PostingList};
