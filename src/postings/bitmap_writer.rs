@@ -12,7 +12,7 @@ use crate::kernels::DetectedKernel;
 
 /// Shorter lists are quick in any form.
 const MIN_LEN: usize = 8 * BLOCK_LEN;
-/// On prose, bitmaps up to this mean gap make all ids 2% larger. Up to twice this, they would add 12% to 21%.
+/// On prose, bitmaps up to this mean gap make all ids 5% larger. Up to twice this, they would add over 12%.
 const MAX_MEAN_GAP: u64 = 8;
 /// Long runs are far smaller than a bitmap. So it may take only this many times the bytes of the blocks of ids...
 const MAX_GROWTH: u64 = 3;

@@ -14,7 +14,7 @@ use crate::postings::small_float::{FrequencyCode, Norm};
 /// A frequency's code, and a norm.
 pub(super) type Impact = [u8; 2];
 
-/// How many impacts are written at most. With two, the best ten of a frequent word take 1.6 times as long. A fourth gains 5%.
+/// How many impacts are written at most. With two, the best ten of a word take twice the work. A fourth gains nothing.
 const KEPT: usize = 3;
 
 /// The impacts of a node, by ascending frequency. Copies of the last fill it up.
