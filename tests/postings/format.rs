@@ -281,7 +281,8 @@ fn the_kjv_lists_cost_little_more_than_their_codes() {
     let index = common::kjv_index();
     assert_eq!(index.len(), 12_544);
     let size: usize = index.values().map(|verses| postings::encode(verses).unwrap().len()).sum();
-    assert!(size < 497_362 * 102 / 100, "{size}");
+    // Headers and skip tables add under 2% to the codes, and the whole bitmaps of the frequent words 6%.
+    assert!(size < 497_362 * 107 / 100, "{size}");
     let lists = ["light", "darkness"].map(|term| postings::encode(&index[term]).unwrap());
     assert_eq!(
         postings::intersection_count(&lists.each_ref().map(|bytes| PostingList::new(bytes).unwrap())),
