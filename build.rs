@@ -151,7 +151,7 @@ fn main() -> io::Result<()> {
             list(0..8, |byte| list(0..=255, |digits: u8| weigh(digits.reverse_bits().into(), 8 * byte))),
         ),
         ("pair_ends", list(0..55 * 55, pair_ends)),
-        ("byte_places", list((0..=255).chain([0]), |mask| per_set_bit(mask, 8, |bit| bit))),
+        ("byte_places", list((0..=255).chain([0; 3]), |mask| per_set_bit(mask, 8, |bit| bit))),
         ("compress", list(0..=255, |mask| per_set_bit(mask, 8, |lane| 0x0100 + 0x0202 * lane))),
         ("byte_counts", list(0..=255, u8::count_ones)),
         ("short_codes", list(0..short, short_code)),

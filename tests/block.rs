@@ -85,6 +85,7 @@ fn bad_arguments_are_named_and_nothing_is_written() {
             [encoded, [codec.decode(0, &[128], output), codec.decode_sorted(0, &[128], output)]],
             [[Err(error); 2]; 2]
         );
+        assert_eq!(codec.fill_bits(0, &[128], count, 0, &mut [0; 4]), Err(error));
     }
     assert_eq!(codec.encode_sorted(6, &ids[..9], bytes), Err(Error::BelowLeast { index: 0 }));
     for index in 1..128 {

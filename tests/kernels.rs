@@ -24,7 +24,8 @@ on_every_type!(
     around_every_weight,
     small_outputs,
     a_few_at_a_time,
-    mixed_lengths
+    mixed_lengths,
+    one_long_word_among_short_ones
 );
 
 fn assert_round_trip<T: Number>(numbers: &[u128])
@@ -77,7 +78,7 @@ where
     }
 }
 
-/// Long enough for a decoder to pass to the byte machine and back, and for an encoder to change lanes.
+/// Long enough for a decoder to pass from one of its ways to another and back, and for an encoder to change lanes.
 fn mixed_lengths<T: Number>()
 where
     Positive: Transform<T>,
@@ -104,6 +105,35 @@ where
     });
     for codec in kernels().map(|codec| codec.with_layout(LAYOUTS[0]).with_transform(Gaps::strict())) {
         assert!(common::decode::<T, _>(codec, &bytes, numbers.len()) == expected, "{codec:?}");
+    }
+}
+
+/// A decoder of dense input finds long code words by 16-bit lanes, which it takes 256 bits at a time.
+fn one_long_word_among_short_ones<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    // Code words of 16, 17, 18, 32, 33, 47, 65 and 93 bits, and one that is too long for any type.
+    for long in [F[15] - 1, F[15], F[16], F[30], F[31], F[45], F[63], F[91], F[92]] {
+        for start in (2..36).chain(224..274).chain([0]) {
+            let mut numbers = vec![1; start / 2];
+            if start % 2 == 1 {
+                numbers[0] = 2;
+            }
+            numbers.push(long);
+            numbers.extend([1, 3, 2].repeat(70));
+            let layout = LAYOUTS[start / 2 % LAYOUTS.len()];
+            let bytes = reference::encode(&numbers, layout);
+            for room in [start / 2 + 1, numbers.len()] {
+                let expected = reference::decode(&bytes, layout, room, common::positive::<T>);
+                for codec in kernels().map(|codec| codec.with_layout(layout)) {
+                    assert!(
+                        common::decode::<T, _>(codec, &bytes, room) == expected,
+                        "{codec:?}, {long} at {start}"
+                    );
+                }
+            }
+        }
     }
 }
 

@@ -1,11 +1,10 @@
 //! The public handle.
 
-use super::forms::Coding;
-use super::reader::Block;
-use super::writer::{gaps_of, put_block, scratch_len};
+use super::reader::{Block, read_stored};
+use super::window::Window;
+use super::writer::{gaps_of, scratch_len, stored_block};
 use super::{BLOCK_LEN, FEW};
-use crate::kernels::portable::pack::Writer;
-use crate::kernels::{Carry, DetectedKernel};
+use crate::kernels::DetectedKernel;
 use crate::{Error, Kernel};
 
 /// Encodes and decodes blocks of 1 to 128 `u32`. It finds its kernel once, and is cheap to copy.
@@ -77,7 +76,7 @@ impl BlockCodec {
         if let Some(before) = first_fault(ids.iter().zip(&ids[1..]).map(|(before, id)| before >= id)) {
             return Err(Error::Unsorted { index: before + 1 });
         }
-        self.write(gaps_of(ids, least, &mut [0; BLOCK_LEN]), true, bytes)
+        self.write(ids.len(), |gaps| _ = gaps_of(ids, least, gaps), true, bytes)
     }
 
     /// Writes `numbers` in any order to the start of `bytes`, and returns the bytes written. Each is at least `least`: 1 for
@@ -91,44 +90,95 @@ impl BlockCodec {
         if let Some(index) = first_fault(numbers.iter().map(|number| *number < least)) {
             return Err(Error::BelowLeast { index });
         }
-        let from_zero = &mut [0; BLOCK_LEN][..numbers.len()];
-        from_zero.iter_mut().zip(numbers).for_each(|(slot, number)| *slot = number.wrapping_sub(least));
-        self.write(from_zero, false, bytes)
+        let from_zero = |slots: &mut [u32]| {
+            slots.iter_mut().zip(numbers).for_each(|(slot, number)| *slot = number.wrapping_sub(least))
+        };
+        self.write(numbers.len(), from_zero, false, bytes)
     }
 
-    fn write(&self, numbers: &[u32], are_gaps: bool, bytes: &mut [u8]) -> Result<usize, Error> {
-        let mut write_with = |scratch: &mut [u8]| {
-            let mut writer = Writer::new(Carry::default(), scratch);
-            put_block(self.kernel, numbers, are_gaps, &mut writer);
-            let len = writer.position().div_ceil(8) as usize;
+    /// Writes the `count` numbers that `fill` gives.
+    #[inline(always)]
+    fn write(
+        &self,
+        count: usize,
+        fill: impl Fn(&mut [u32]),
+        are_gaps: bool,
+        bytes: &mut [u8],
+    ) -> Result<usize, Error> {
+        let mut write_with = |numbers: &mut [u32], scratch: &mut [u8]| {
+            fill(numbers);
+            let block = stored_block(self.kernel, numbers, are_gaps, scratch);
             let too_small = Error::OutputTooSmall { index: 0, bit_offset: 0 };
-            bytes.get_mut(..len).ok_or(too_small)?.copy_from_slice(&scratch[..len]);
-            Ok(len)
+            bytes.get_mut(..block.len()).ok_or(too_small)?.copy_from_slice(block);
+            Ok(block.len())
         };
-        if numbers.len() <= FEW {
-            write_with(&mut [0; scratch_len(FEW)])
+        // Clearing the large buffers would take a quarter of a short block's time.
+        if count <= FEW {
+            write_with(&mut [0; FEW][..count], &mut [0; scratch_len(FEW)])
         } else {
-            write_with(&mut [0; scratch_len(BLOCK_LEN)])
+            write_with(&mut [0; BLOCK_LEN][..count], &mut [0; scratch_len(BLOCK_LEN)])
         }
     }
 
     /// Fills `ids` from the block that `bytes` start with, and returns the bytes read. Whatever the bytes are, ids that are
     /// returned ascend strictly from `least` or more.
+    #[inline]
     pub fn decode_sorted(&self, least: u32, bytes: &[u8], ids: &mut [u32]) -> Result<usize, Error> {
-        self.read::<true>(least, bytes, ids)
+        check_count(ids.len())?;
+        self.read_sorted(least, bytes, ids).ok_or(Error::Malformed)
     }
 
     /// Fills `numbers` from the block that `bytes` start with, and returns the bytes read.
+    #[inline]
     pub fn decode(&self, least: u32, bytes: &[u8], numbers: &mut [u32]) -> Result<usize, Error> {
-        self.read::<false>(least, bytes, numbers)
+        check_count(numbers.len())?;
+        self.read_unsorted(least, bytes, numbers).ok_or(Error::Malformed)
     }
 
-    #[inline(always)]
-    fn read<const SORTED: bool>(&self, least: u32, bytes: &[u8], output: &mut [u32]) -> Result<usize, Error> {
-        check_count(output.len())?;
-        let coding = bytes.first().copied().and_then(Coding::from_byte).ok_or(Error::Malformed)?;
-        let end =
-            Block::new(coding, bytes, 8, output.len(), least).read_exactly::<SORTED>(self.kernel, output);
+    /// Sets the bits of the `count` ids of the sorted block that `bytes` start with, and returns the bytes read. Bit `i % 64` of
+    /// `words[i / 64]` stands for the id `first + i`. Ids outside that window are left out, and other bits stay as they are.
+    ///
+    /// This is for unions and counts. A block that is stored as a bitmap or as runs is not turned into ids on the way. It fails
+    /// where [`decode_sorted`](Self::decode_sorted) does, and may then have set some bits.
+    ///
+    /// ```
+    /// use fibcode::block::{BlockCodec, MAX_ENCODED_LEN};
+    ///
+    /// let codec = BlockCodec::new();
+    /// let mut bytes = [0; MAX_ENCODED_LEN];
+    /// codec.encode_sorted(100, &[100, 103, 104, 900], &mut bytes)?;
+    ///
+    /// let mut words = [0; 2];
+    /// codec.fill_bits(100, &bytes, 4, 102, &mut words)?;
+    /// assert_eq!(words, [0b110, 0]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    pub fn fill_bits(
+        &self,
+        least: u32,
+        bytes: &[u8],
+        count: usize,
+        first: u32,
+        words: &mut [u64],
+    ) -> Result<usize, Error> {
+        check_count(count)?;
+        let block = Block::stored(bytes, count, least).ok_or(Error::Malformed)?;
+        let end = self.kernel.enable(
+            #[inline(always)]
+            || Window { first, words }.set_sorted_block(self.kernel, &block),
+        );
         Ok(end.ok_or(Error::Malformed)?.div_ceil(8) as usize)
+    }
+
+    // These two return in registers, unlike a `Result`. Not being generic, they keep the kernels out of the caller's crate.
+
+    #[inline(never)]
+    fn read_sorted(self, least: u32, bytes: &[u8], ids: &mut [u32]) -> Option<usize> {
+        read_stored::<true>(self.kernel, least, bytes, ids)
+    }
+
+    #[inline(never)]
+    fn read_unsorted(self, least: u32, bytes: &[u8], numbers: &mut [u32]) -> Option<usize> {
+        read_stored::<false>(self.kernel, least, bytes, numbers)
     }
 }

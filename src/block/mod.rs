@@ -24,6 +24,7 @@ pub(crate) mod choice;
 mod codec;
 pub(crate) mod forms;
 pub(crate) mod reader;
+pub(crate) mod window;
 pub(crate) mod writer;
 
 pub use codec::BlockCodec;

@@ -2,7 +2,6 @@
 
 use super::forms::{Coder, Coding, Form, with_coder};
 use super::{BLOCK_LEN, Buffer, FEW};
-use crate::Layout;
 use crate::code::layout::field;
 use crate::kernels::memory::store;
 use crate::kernels::vectors::{Fields, Vectors};
@@ -27,6 +26,12 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub(crate) fn new(coding: Coding, bytes: &'a [u8], bit: u64, count: usize, least: u32) -> Block<'a> {
         Block { coding, bytes, bit, count, least, between_parts: 0 }
+    }
+
+    /// The block that `bytes` start with, after a byte for its coding.
+    #[inline(always)]
+    pub(super) fn stored(bytes: &'a [u8], count: usize, least: u32) -> Option<Block<'a>> {
+        Some(Block::new(Coding::from_byte(*bytes.first()?)?, bytes, 8, count, least))
     }
 
     /// Decodes it, and returns the bit after it. If it is `SORTED`, the values then ascend strictly.
@@ -61,9 +66,7 @@ impl<'a> Block<'a> {
                 .run(Read::<SORTED> { block, output: buffer })
                 .inspect(|_| output.copy_from_slice(&buffer[..output.len()]))
         }
-        if let Some(output) = output.first_chunk_mut() {
-            kernel.run(Read::<SORTED> { block: self, output })
-        } else if output.len() <= FEW {
+        if output.len() <= FEW {
             self.read_few::<SORTED>(kernel, output)
         } else {
             by_copy::<SORTED>(self, kernel, output)
@@ -108,11 +111,10 @@ impl<'a> Block<'a> {
         Fields::with(self.bytes, self.bit, self.parameter(), self.count, work)
     }
 
-    /// The job of decoding the code words from `bit` on. Each holds its number plus one.
+    /// The job of decoding the code words from `bit` on.
     #[inline(always)]
     pub(super) fn codes_at(&self, bit: u64) -> Option<Job<'a>> {
-        let job = Job { input: self.bytes, layout: Layout::LsbFirst, bit, bias: 1, previous: 0 };
-        (bit <= 8 * self.bytes.len() as u64).then_some(job)
+        (bit <= 8 * self.bytes.len() as u64).then_some(Job::of_block(self.bytes, bit))
     }
 
     /// Makes values one by one. `number` gets an index and what is in its slot.
@@ -190,6 +192,39 @@ impl<const SORTED: bool> Task for Read<'_, SORTED> {
     #[inline(always)]
     fn run(self, backend: impl Backend) -> Option<u64> {
         with_coder!(self.block.coding.form, |C| C::read::<SORTED>(backend, self.block, self.output))
+    }
+}
+
+/// Decodes a block that starts with a byte for its coding, and returns its length in bytes. `output` has its count.
+#[inline(always)]
+pub(super) fn read_stored<const SORTED: bool>(
+    kernel: DetectedKernel,
+    least: u32,
+    bytes: &[u8],
+    output: &mut [u32],
+) -> Option<usize> {
+    if let Some(output) = output.first_chunk_mut() {
+        return kernel.run(ReadFull::<SORTED> { least, bytes, output });
+    }
+    let end = Block::stored(bytes, output.len(), least)?.read_exactly::<SORTED>(kernel, output)?;
+    Some(end.div_ceil(8) as usize)
+}
+
+/// [`read_stored`] for 128 values. It is [`Read`] compiled for a known count and first bit, which spares a fifth of the steps.
+struct ReadFull<'a, const SORTED: bool> {
+    least: u32,
+    bytes: &'a [u8],
+    output: &'a mut Buffer,
+}
+
+impl<const SORTED: bool> Task for ReadFull<'_, SORTED> {
+    type Output = Option<usize>;
+
+    #[inline(always)]
+    fn run(self, backend: impl Backend) -> Option<usize> {
+        let block = &Block::stored(self.bytes, BLOCK_LEN, self.least)?;
+        let end = Read::<SORTED> { block, output: self.output }.run(backend)?;
+        Some(end.div_ceil(8) as usize)
     }
 }
 

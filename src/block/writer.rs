@@ -1,11 +1,11 @@
 //! The one writer of blocks, and the steps that the forms share.
 
+use super::FEW;
 use super::choice::Sizes;
 use super::forms::{Coder, Coding, Form, with_coder};
-use super::{BLOCK_LEN, Buffer, FEW};
 use crate::Layout;
 use crate::kernels::portable::pack::Writer;
-use crate::kernels::{DetectedKernel, packed_capacity};
+use crate::kernels::{Carry, DetectedKernel, packed_capacity};
 
 /// The bytes that writing a block of `count` numbers may touch.
 pub(crate) const fn scratch_len(count: usize) -> usize {
@@ -15,13 +15,36 @@ pub(crate) const fn scratch_len(count: usize) -> usize {
 
 /// Each of `ids` less the least that it could be.
 #[inline(always)]
-pub(crate) fn gaps_of<'g>(ids: &[u32], least: u32, buffer: &'g mut Buffer) -> &'g [u32] {
-    let gaps = &mut buffer[..ids.len().min(BLOCK_LEN)];
+pub(crate) fn gaps_of<'g>(ids: &[u32], least: u32, buffer: &'g mut [u32]) -> &'g [u32] {
+    let len = ids.len().min(buffer.len());
+    let gaps = &mut buffer[..len];
     gaps[0] = ids[0].wrapping_sub(least);
     for ((gap, before), id) in gaps[1..].iter_mut().zip(ids).zip(&ids[1..]) {
         *gap = id.wrapping_sub(*before).wrapping_sub(1);
     }
     gaps
+}
+
+/// [`put_block`] in whole bytes, at the start of `scratch`.
+#[inline(always)]
+pub(super) fn stored_block<'s>(
+    kernel: DetectedKernel,
+    numbers: &[u32],
+    are_gaps: bool,
+    scratch: &'s mut [u8],
+) -> &'s [u8] {
+    let mut writer = Writer::new(Carry::default(), scratch);
+    let all_bits = numbers.iter().fold(0, |bits, number| bits | number);
+    // Most terms are rare. For one number, or for frequencies that are all 1, no form is as small as the packed one.
+    if numbers.len() == 1 || all_bits == 0 {
+        let width = width_of(all_bits.into());
+        writer.put(Coding { form: Form::Packed, parameter: width as u8 }.to_byte().into(), 8);
+        writer.put(all_bits.into(), width.into());
+    } else {
+        put_block(kernel, numbers, are_gaps, &mut writer);
+    }
+    let len = writer.position().div_ceil(8) as usize;
+    &scratch[..len]
 }
 
 /// Writes one to 128 `numbers` in their best form, after a byte for its coding. Only gaps can be a bitmap.
@@ -54,7 +77,10 @@ pub(crate) fn put_block(kernel: DetectedKernel, numbers: &[u32], are_gaps: bool,
 /// Writes one to 128 `numbers` without their coding.
 #[inline(always)]
 pub(crate) fn put_numbers(kernel: DetectedKernel, coding: Coding, numbers: &[u32], writer: &mut Writer<'_>) {
-    with_coder!(coding.form, |C| C::write(kernel, coding.parameter.into(), numbers, writer));
+    writer.in_registers(
+        #[inline(always)]
+        |writer| with_coder!(coding.form, |C| C::write(kernel, coding.parameter.into(), numbers, writer)),
+    );
 }
 
 /// Writes the low `width` bits of each number.

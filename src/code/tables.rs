@@ -98,14 +98,17 @@ pub(crate) static FIRST_VALUES: [u16; 1 << 12] = table!("first_values");
 /// For a byte of terminators, the place after each.
 #[cfg(target_feature = "sse2")]
 pub(crate) static BYTE_ENDS: [[u16; 4]; 256] = table!("byte_ends");
-/// The places of a byte's set bits, then zeros. One more entry lets a load of 16 bytes take any.
-pub(crate) static BYTE_PLACES: [[u8; 8]; 257] = table!("byte_places");
+/// The places of a byte's set bits, then zeros. Three more entries let a load of 32 bytes take any.
+pub(crate) static BYTE_PLACES: [[u8; 8]; 259] = table!("byte_places");
 /// Set bits by byte, for CPUs without an instruction for that.
 pub(crate) static BYTE_COUNTS: [u8; 256] = table!("byte_counts");
 /// For two bytes of terminators, the place after each. Terminators are never neighbours, so a byte of them reads as
 /// digits, with a value below F(8) = 55. The index is the first byte's value plus 55 times the second's.
 #[cfg(shuffles)]
 pub(crate) static PAIR_ENDS: Aligned<[[u16; 8]; 55 * 55]> = Aligned(table!("pair_ends"));
+/// The same at half the size, for a kernel that widens the entries as it loads them.
+#[cfg(x86_vectors)]
+pub(crate) static PAIR_ENDS_AS_BYTES: [[u8; 8]; 55 * 55] = table!("pair_ends");
 /// Byte shuffles that move the 16-bit lanes which a mask names to the front.
 #[cfg(x86_vectors)]
 pub(crate) static COMPRESS: [[u16; 8]; 256] = table!("compress");

@@ -2,7 +2,10 @@
 //!
 //! Terminators are the 2nd, 4th, … ones of each run of ones.
 
+use core::hint::select_unpredictable;
+
 use crate::Layout;
+use crate::code::tables::BYTE_PLACES;
 
 pub(crate) const EVEN: u64 = u64::MAX / 3;
 pub(crate) const ODD: u64 = !EVEN;
@@ -37,6 +40,22 @@ pub(crate) fn lane_carries(opens: u32, all_ones: u32, lanes: u32, pending_one: &
     let carries = ((opens << 1 | u32::from(*pending_one)) + all_ones) ^ all_ones;
     *pending_one = carries >> lanes & 1 == 1;
     carries
+}
+
+/// The place of the set bit of `word` that has `ones_before` it. The word has more than that many.
+#[inline(always)]
+pub(crate) fn place_of_one(mut word: u64, mut ones_before: u32) -> u32 {
+    let mut place = 0;
+    // Halve the word down to the byte with the wanted one, without branches.
+    for width in [32, 16, 8] {
+        let in_low_half = (word % (1 << width)).count_ones();
+        let is_in_high_half = in_low_half <= ones_before;
+        let passed_width = select_unpredictable(is_in_high_half, width, 0);
+        ones_before -= select_unpredictable(is_in_high_half, in_low_half, 0);
+        word >>= passed_width;
+        place += passed_width;
+    }
+    place + u32::from(BYTE_PLACES[word as usize % 256][ones_before as usize % 8])
 }
 
 /// The portable `Backend::count`.

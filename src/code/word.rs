@@ -2,6 +2,8 @@
 
 use core::hint::select_unpredictable;
 
+#[cfg(x86_vectors)]
+use crate::code::lane::Lane;
 use crate::code::tables::{BYTE_VALUES, FEWEST_DIGITS, SHIFTED, SHORT, SHORT_DIGITS, WEIGHTS};
 use crate::code::weights::weight;
 
@@ -22,6 +24,30 @@ pub(crate) fn checked_value_of(digits: u128, count: usize, bias: u64) -> Option<
         .wrapping_sub(bias);
     // A value of full length is above 2^63 unless it has wrapped.
     (count + usize::from(value >> 63 == 0) <= crate::code::weights::MAX_DIGITS).then_some(value)
+}
+
+/// The value less `bias` of the code word at bit `phase`, below 8, of `bytes` in stream order. `None` unless it fits.
+#[cfg(x86_vectors)]
+#[inline(always)]
+pub(crate) fn first_value<L: Lane>(bytes: [u8; 16], phase: u32, bias: u64) -> Option<L> {
+    let bytes = u128::from_le_bytes(bytes);
+    let bits = bytes as u64 >> phase;
+    // Each pair of ones is marked at its first, so the first mark is the top digit.
+    let tops = bits & bits >> 1;
+    let digits = bits & (tops ^ tops.wrapping_sub(1));
+    // Most have up to 32 digits, and the branch is then predictable.
+    let value = if tops as u32 != 0 {
+        u64::from((value_of::<4>(digits, 0) - bias) as u32)
+    } else if tops << 16 != 0 {
+        value_of::<6>(digits, 0) - bias
+    } else if L::IS_U64 {
+        let bits = bytes >> phase;
+        let count = (bits & bits >> 1).trailing_zeros() + 1;
+        checked_value_of(bits & !u128::MAX.unbounded_shl(count), count as usize, bias)?
+    } else {
+        return None;
+    };
+    (value <= L::MAX).then(|| L::truncate(value))
 }
 
 /// The length of the code word of `code_less_one + 1`.

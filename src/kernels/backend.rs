@@ -47,6 +47,7 @@ pub(crate) trait Backend: Features {
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached;
 
     /// Fills the first `count` of `output`, and may write to all of it. `None` if a code word is missing or does not fit.
+    /// The job is [that of a block](Job::of_block).
     #[inline(always)]
     fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
         let output = &mut output[..count];

@@ -15,6 +15,14 @@ pub(crate) struct Job<'a> {
     pub previous: u64,
 }
 
+impl<'a> Job<'a> {
+    /// The code words of a block from `bit` on. Each holds its number plus one.
+    #[inline(always)]
+    pub(crate) fn of_block(input: &'a [u8], bit: u64) -> Job<'a> {
+        Job { input, layout: Layout::LsbFirst, bit, bias: 1, previous: 0 }
+    }
+}
+
 /// How far a kernel came.
 #[derive(Clone, Copy)]
 pub(crate) struct Reached {

@@ -53,6 +53,13 @@ pub(crate) fn store<V: Pod, T: Pod>(vector: V, values: &mut [T]) {
     unsafe { write(vector, values.as_mut_ptr()) }
 }
 
+/// A load that the compiler keeps as it is, and where it is. It would rather take a wider value apart, which is slower.
+#[inline(always)]
+pub(crate) fn reload<T: Copy>(value: &T) -> T {
+    // SAFETY: a reference is valid for a read.
+    unsafe { core::ptr::read_volatile(value) }
+}
+
 /// Sets each entry to the byte of `table` at its index, or does nothing if an index is past the end.
 ///
 /// It checks all indices at once, in vectors. A check for each would add half to the instructions.

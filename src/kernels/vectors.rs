@@ -1,10 +1,10 @@
-//! Operations on vectors of 32-bit lanes, for the layers above to write their loops in, and their plain form.
+//! Operations on vectors of 32-bit lanes, for the layers above to write their loops in.
 
 use bytemuck::Pod;
 
-use crate::code::layout::field;
-use crate::code::tables::{BYTE_COUNTS, BYTE_PLACES};
-use crate::kernels::memory::{cast, load, write};
+use crate::code::tables::{BYTE_COUNTS, BYTE_PLACES, const_array};
+use crate::kernels::memory::{load, reload, write};
+pub(crate) use crate::kernels::portable::vectors::Plain;
 
 /// The widest field that [`Vectors::unpack`] reads. With a shift of 7 it fits four bytes.
 pub(crate) const MAX_FIELD_BITS: u32 = 24;
@@ -15,6 +15,16 @@ pub(crate) const MAX_LANES: usize = 16;
 pub(crate) const WORD_ROOM: usize = 80;
 /// The bytes that reading a vector of fields may touch.
 pub(crate) const REACH: usize = 64;
+
+/// The most set bits that can be asked for as bytes: a block's, and those of the byte that it starts in.
+pub(super) const MAX_WANTED: usize = 128 + 8;
+/// The first place of each byte of [`Words`], modulo 256, eight times. Three more entries let a load of 32 bytes take any.
+const BYTE_FIRSTS: [u64; REACH + 3] =
+    const_array!([u64; REACH + 3], |byte| u64::MAX / 255 * (8 * byte as u64 % 256));
+
+/// The words whose set bits are listed as bytes, and room for those.
+pub(crate) type Words = [[u8; 8]; REACH / 8];
+pub(crate) type Places = [u8; MAX_WANTED + 64];
 
 /// Up to 128 packed fields, from bit `phase` of `bytes`. Those go on for `REACH` more after them.
 #[derive(Clone, Copy)]
@@ -55,9 +65,17 @@ impl Fields<'_> {
             self.width <= MAX_FIELD_BITS && last * step + REACH <= self.bytes.len(),
             "the bytes are padded"
         );
-        for vector in 0..last + 1 {
-            // SAFETY: the assertion covers the last vector's bytes.
-            visit(vector * lanes, unsafe { &*self.bytes.as_ptr().add(vector * step).cast() });
+        // SAFETY: the assertion covers the last vector's bytes.
+        let bytes_of = |vector: usize| unsafe { &*self.bytes.as_ptr().add(vector * step).cast() };
+        if last + 1 == 128 / lanes {
+            // The same loop with a constant count, which the compiler unrolls.
+            for vector in 0..128 / lanes {
+                visit(vector * lanes, bytes_of(vector));
+            }
+        } else {
+            for vector in 0..last + 1 {
+                visit(vector * lanes, bytes_of(vector));
+            }
         }
     }
 }
@@ -95,6 +113,18 @@ pub(crate) trait Vectors: Copy {
         false
     }
 
+    /// The same for setting value i to `least`, plus field i, plus `highs[i]` shifted past it. The fields have 1 bit or more.
+    #[inline(always)]
+    fn join_narrow_unsorted(
+        self,
+        _lows: Fields<'_>,
+        _highs: &[u8; 128],
+        _least: u32,
+        _values: &mut [u32; 128],
+    ) -> bool {
+        false
+    }
+
     /// Whether `values` hold `value`, which is at most their last.
     fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool;
 
@@ -117,33 +147,68 @@ pub(crate) trait Vectors: Copy {
             .fold(0, |mask, lane: &u32| mask << 1 | u32::from(*lane == value))
     }
 
-    /// Lists the set bits of a little-endian word as their places plus `first`, a multiple of 64. Returns how many.
+    /// Lists the places, modulo 256, of the set bits of little-endian words, up to the word that makes them `wanted` or more.
+    /// Returns that word's index.
+    ///
+    /// A table has each byte's places. All eight are stored, and the next byte overwrites the spare ones.
     #[inline(always)]
-    fn list_ones_as_bytes(self, word: &[u8; 8], first: u8, places: &mut [u8; WORD_ROOM]) -> usize {
-        list_by_table(self, word, places, [cast([first; 8]), cast([8u8; 8])], u64::wrapping_add)
+    fn list_ones_as_bytes(self, words: &Words, wanted: usize, places: &mut Places) -> Option<usize> {
+        let mut listed = 0;
+        for (index, word) in words.iter().enumerate() {
+            let offsets = self.ones_before_bytes(word);
+            let room = places[listed..].first_chunk_mut::<64>()?;
+            for (at, byte) in word.iter().enumerate() {
+                let found = self.add_to_places(places_of(byte), &BYTE_FIRSTS[8 * index + at..]);
+                // SAFETY: the offset counts the bits of at most seven bytes.
+                unsafe { write(found, room.as_mut_ptr().add(offsets[at])) };
+            }
+            listed += offsets[8];
+            if listed >= wanted.min(MAX_WANTED) {
+                return Some(index);
+            }
+        }
+        None
     }
 
-    /// By table, unless the kernel has an instruction for it.
+    /// Adds the first entries of both, byte by byte. They have no bit in common, so lanes of any width can do that. A vector
+    /// is quicker than a word here, since the integer units are busy with the offsets.
     #[inline(always)]
-    fn ones_of(self, byte: u8) -> usize {
-        BYTE_COUNTS[usize::from(byte)].into()
+    fn add_to_places(self, places: &[[u8; 8]], firsts: &[u64]) -> u64 {
+        load(&[self.add(load(places), load(firsts))])
     }
 
     /// Lists the set bits of a little-endian word as their places plus `first`, and returns how many.
     #[inline(always)]
     fn list_ones(self, word: &[u8; 8], first: u32, values: &mut [u32; WORD_ROOM]) -> usize {
-        let mut listed = 0;
+        const { assert!(56 + size_of::<Self::Vector>() / 4 <= WORD_ROOM) };
+        let offsets = self.ones_before_bytes(word);
         let mut firsts = self.splat(first);
-        for byte in word.iter().copied().map(usize::from) {
-            let found = self.add(self.widen(&BYTE_PLACES[byte]), firsts);
-            const { assert!(56 + size_of::<Self::Vector>() / 4 <= WORD_ROOM) };
-            // SAFETY: at most seven bytes have added to `listed`, each at most 8.
-            unsafe { write(found, values.as_mut_ptr().add(listed)) };
-            listed += self.ones_of(byte as u8);
+        for (byte, offset) in word.iter().zip(offsets) {
+            let found = self.add(self.widen(&places_of(byte)[0]), firsts);
+            // SAFETY: the offset counts the bits of at most seven bytes.
+            unsafe { write(found, values.as_mut_ptr().add(offset)) };
             firsts = self.add(firsts, self.splat(8));
         }
-        listed
+        offsets[8]
     }
+
+    /// For each `n` up to 8, how many bits are set in the first `n` bytes: where each byte's part of a list starts.
+    ///
+    /// They are all worked out ahead of the stores. A store whose address waits for a load holds up later loads.
+    #[inline(always)]
+    fn ones_before_bytes(self, word: &[u8; 8]) -> [usize; 9] {
+        let mut counts = [0; 9];
+        for (at, byte) in word.iter().enumerate() {
+            counts[at + 1] = counts[at] + usize::from(BYTE_COUNTS[usize::from(*byte)]);
+        }
+        counts
+    }
+}
+
+/// The table of places from a byte's entry on. Loading the byte is quicker than taking it from its word.
+#[inline(always)]
+fn places_of(byte: &u8) -> &'static [[u8; 8]] {
+    &BYTE_PLACES[usize::from(reload(byte))..]
 }
 
 /// Every 16th value, with which a search among 128 takes two steps.
@@ -154,85 +219,4 @@ pub(crate) fn pivots_of(values: &[u32; 128]) -> [u32; 8] {
         *pivot = group[15];
     }
     pivots
-}
-
-/// [`Vectors::list_ones_as_bytes`] by table. `add` adds the bytes of two registers, of which only the first eight count.
-#[inline(always)]
-pub(super) fn list_by_table<R: Pod>(
-    vectors: impl Vectors,
-    word: &[u8; 8],
-    places: &mut [u8; WORD_ROOM],
-    [mut firsts, eights]: [R; 2],
-    add: impl Fn(R, R) -> R,
-) -> usize {
-    let mut listed = 0;
-    for byte in word {
-        let found = [add(load(&BYTE_PLACES[usize::from(*byte)..]), firsts)];
-        // SAFETY: at most seven bytes have added to `listed`, each at most 8.
-        unsafe { write(load::<u64, _>(&found), places.as_mut_ptr().add(listed)) };
-        firsts = add(firsts, eights);
-        listed += vectors.ones_of(*byte);
-    }
-    listed
-}
-
-/// Eight values at a time in plain Rust.
-#[derive(Clone, Copy)]
-pub(crate) struct Plain;
-
-impl Vectors for Plain {
-    const LANES: usize = 8;
-    type Vector = [u32; 8];
-    type Unpacker = (u32, u32);
-
-    #[inline(always)]
-    fn splat(self, value: u32) -> [u32; 8] {
-        [value; 8]
-    }
-
-    #[inline(always)]
-    fn add(self, left: [u32; 8], right: [u32; 8]) -> [u32; 8] {
-        core::array::from_fn(|lane| left[lane].wrapping_add(right[lane]))
-    }
-
-    #[inline(always)]
-    fn shift_left(self, values: [u32; 8], places: u32) -> [u32; 8] {
-        values.map(|value| value << places)
-    }
-
-    #[inline(always)]
-    fn add_up(self, steps: [u32; 8], total: &mut [u32; 8]) -> [u32; 8] {
-        let mut sum = total[0];
-        let sums = steps.map(|gap| {
-            sum = sum.wrapping_add(gap);
-            sum
-        });
-        *total = [sum; 8];
-        sums
-    }
-
-    #[inline(always)]
-    fn widen(self, bytes: &[u8]) -> [u32; 8] {
-        load::<[u8; 8], _>(bytes).map(u32::from)
-    }
-
-    #[inline(always)]
-    fn unpacker(self, phase: u32, width: u32) -> (u32, u32) {
-        (phase, width)
-    }
-
-    #[inline(always)]
-    fn unpack(self, (phase, width): (u32, u32), bytes: &[u8; REACH]) -> [u32; 8] {
-        let pairs: [[u32; 2]; 4] = core::array::from_fn(|pair| {
-            let both = field(bytes, u64::from(phase + 2 * pair as u32 * width), 2 * width);
-            [(both & !(u64::MAX << width)) as u32, (both >> width) as u32]
-        });
-        cast(pairs)
-    }
-
-    #[inline(always)]
-    fn contains(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> bool {
-        let group = pivots.iter().filter(|pivot| **pivot < value).count() % 8;
-        values[16 * group..][..16].iter().fold(false, |found, other| found | (*other == value))
-    }
 }

@@ -97,10 +97,7 @@ impl<'a> BlockReader<'a> {
     #[inline(always)]
     pub(crate) fn load(&mut self, block: usize) -> Result<(), Error> {
         if self.loaded != block {
-            self.frequencies_bit = match self.bitmap {
-                Some(_) => self.list.list_bitmap_block(block, &mut self.ids)?,
-                None => self.list.decode(block, &mut self.ids.as_chunks_mut().0[0])?,
-            };
+            self.frequencies_bit = self.list.decode_in_room(block, &mut self.ids)?;
             self.list.fill_up(block, &mut self.ids.as_chunks_mut().0[0]);
             self.pivots = pivots_of(self.ids());
             self.least = self.list.least_id(block);

@@ -148,17 +148,13 @@ impl<'a> PostingList<'a> {
         }
         // Zeroed memory would take the allocator's slow path, and be out of the cache by the time that it is filled.
         let is_blocks = matches!(self.header.body, Body::Blocks | Body::Bitmap);
-        // With room for whole blocks, the last is decoded in place too.
         let mut ids =
             crate::allocation::room(if is_blocks { BLOCK_LEN * list.block_count() } else { self.len() })?;
         if !is_blocks {
             ids.resize(self.len(), 0);
             return list.decode_from(0, &mut ids).map(|()| ids);
         }
-        list.decode_blocks(0..list.block_count(), &mut ids, |ids, range| {
-            ids.extend_from_slice(&[0; BLOCK_LEN]);
-            &mut ids[range.start..]
-        })?;
+        list.append_blocks(&mut ids)?;
         ids.truncate(self.len());
         Ok(ids)
     }

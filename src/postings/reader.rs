@@ -251,9 +251,17 @@ impl<'a> ListReader<'a> {
         }
     }
 
-    /// [`decode`](Self::decode) for a whole bitmap, without a copy.
+    /// [`decode`](Self::decode) with room to spare, which saves a whole bitmap a copy.
     #[inline(always)]
-    pub(super) fn list_bitmap_block(&self, block: usize, room: &mut Room) -> Result<u64, Error> {
+    pub(super) fn decode_in_room(self, block: usize, room: &mut Room) -> Result<u64, Error> {
+        if self.header.body == Body::Bitmap {
+            return self.list_bitmap_block(block, room);
+        }
+        self.decode(block, &mut room.as_chunks_mut().0[0])
+    }
+
+    #[inline(always)]
+    fn list_bitmap_block(&self, block: usize, room: &mut Room) -> Result<u64, Error> {
         self.kernel().run(ListBitmapBlock { list: self, block, room }).ok_or(Error::Malformed)
     }
 
@@ -282,38 +290,45 @@ impl<'a> ListReader<'a> {
                 coding.and_then(|coding| short_list::decode(self, coding, ids)).ok_or(Error::Malformed)?;
             }
             Body::Version1 => version_1::decode(self, first, ids)?,
-            Body::Blocks | Body::Bitmap => {
-                self.decode_blocks(first..first + ids.len().div_ceil(BLOCK_LEN), ids, |ids, range| {
-                    &mut ids[range.start - first * BLOCK_LEN..][..range.len()]
-                })?
-            }
+            Body::Blocks | Body::Bitmap => self.decode_blocks(first, ids).ok_or(Error::Malformed)?,
         }
         Ok(())
     }
 
-    /// The one loop over a list whose body is `Blocks` or `Bitmap`. `slots` gives the place in `output` for a range of its ids.
-    pub(super) fn decode_blocks<O: ?Sized>(
-        self,
-        blocks: Range<usize>,
-        output: &mut O,
-        slots: impl Fn(&mut O, Range<usize>) -> &mut [u32],
-    ) -> Result<(), Error> {
-        let kernel = self.header.kernel;
-        kernel
-            .enable(
-                #[inline(always)]
-                || {
-                    for block in blocks {
-                        let slots = slots(output, self.indices(block, 1));
-                        let mut spare = None;
-                        let buffer = slots.first_chunk_mut().unwrap_or_else(|| spare.insert([0; BLOCK_LEN]));
-                        self.decode(block, buffer).ok()?;
-                        spare.as_ref().inspect(|spare| slots.copy_from_slice(&spare[..slots.len()]));
-                    }
-                    Some(())
-                },
-            )
-            .ok_or(Error::Malformed)
+    #[inline(never)]
+    fn decode_blocks(self, first: usize, ids: &mut [u32]) -> Option<()> {
+        self.header.kernel.enable(
+            #[inline(always)]
+            || {
+                for (slots, block) in ids.chunks_mut(BLOCK_LEN).zip(first..) {
+                    let mut spare = None;
+                    let buffer = slots.first_chunk_mut().unwrap_or_else(|| spare.insert([0; BLOCK_LEN]));
+                    self.decode(block, buffer).ok()?;
+                    spare.as_ref().inspect(|spare| slots.copy_from_slice(&spare[..slots.len()]));
+                }
+                Some(())
+            },
+        )
+    }
+
+    /// Appends all blocks of a list whose body is `Blocks` or `Bitmap`, each with 128 entries.
+    ///
+    /// They go by way of a buffer. Decoding in place would have to clear the vector first, and would be slower.
+    #[cfg(feature = "alloc")]
+    pub(super) fn append_blocks(self, ids: &mut alloc::vec::Vec<u32>) -> Result<(), Error> {
+        #[repr(align(64))]
+        struct Aligned(Room);
+        self.header.kernel.enable(
+            #[inline(always)]
+            || {
+                let Aligned(room) = &mut Aligned([0; _]);
+                for block in 0..self.block_count() {
+                    self.decode_in_room(block, room)?;
+                    ids.extend_from_slice(&room[..BLOCK_LEN]);
+                }
+                Ok(())
+            },
+        )
     }
 }
 

@@ -1,5 +1,6 @@
 //! What must hold for any bytes that are read as a block. The fuzz target uses it too.
 
+use fibcode::Error;
 use fibcode::block::BlockCodec;
 
 /// Every codec gives the same, and reads the same from exactly the bytes that it took.
@@ -12,10 +13,43 @@ pub fn check_any_bytes(bytes: &[u8], least: u32, count: usize, codecs: &[BlockCo
         };
         let first = read(&codecs[0], bytes);
         assert!(codecs.iter().all(|codec| read(codec, bytes) == first), "{bytes:?} {least} {count}");
+        if is_sorted {
+            codecs.iter().for_each(|codec| check_bits(codec, bytes, least, count, &first));
+        }
         if let Ok((len, values)) = &first {
             assert!(!is_sorted || values[0] >= least && values.is_sorted_by(|before, id| before < id));
             assert!(codecs.iter().all(|codec| read(codec, &bytes[..*len]) == first));
         }
+    }
+}
+
+/// `fill_bits` agrees with what decoding gave, in windows that hold the block or cut it.
+fn check_bits(
+    codec: &BlockCodec,
+    bytes: &[u8],
+    least: u32,
+    count: usize,
+    decoded: &Result<(usize, Vec<u32>), Error>,
+) {
+    let Ok((len, ids)) = decoded else {
+        return assert_eq!(
+            codec.fill_bits(least, bytes, count, least, &mut [0; 4]).err(),
+            decoded.clone().err()
+        );
+    };
+    for (first, word_count) in
+        [(least.saturating_sub(70), 40), (ids[count / 3], 2), (ids[count - 1], 1), (least, 0)]
+    {
+        // Some bits are set before, and must stay so.
+        let mut expected = vec![1 << 9; word_count];
+        let mut words = expected.clone();
+        for place in ids.iter().filter_map(|id| id.checked_sub(first)) {
+            if let Some(word) = expected.get_mut(place as usize / 64) {
+                *word |= 1 << (place % 64);
+            }
+        }
+        let read = codec.fill_bits(least, bytes, count, first, &mut words);
+        assert_eq!((read, words), (Ok(*len), expected), "{bytes:?} {least} {count} {first}");
     }
 }
 
@@ -41,6 +75,9 @@ pub fn check_round_trip(least: u32, values: &[u32], is_sorted: bool, codecs: &[B
                 decode(codec, least, input, &mut decoded) == Ok(len) && decoded == values,
                 "{codec:?} {values:?}"
             );
+            if is_sorted {
+                check_bits(codec, input, least, values.len(), &Ok((len, decoded)));
+            }
         }
     }
     bytes

@@ -1,7 +1,7 @@
 //! A bitmap: a bit for each id from the least up. Those are Rice's bits with no low ones, but may be more.
 
 use super::Coder;
-use super::rice::Rice;
+use super::rice::{Rice, after_ones};
 use crate::block::reader::Block;
 use crate::block::{BLOCK_LEN, Buffer};
 use crate::code::layout::peek;
@@ -12,6 +12,13 @@ use crate::kernels::{Backend, DetectedKernel};
 pub(crate) const MAX_BITS: u64 = 2048;
 
 pub(crate) struct Bitmap;
+
+/// The bits up to and with the last id's, if there are enough ones within the limit.
+#[inline(always)]
+pub(crate) fn span_of(block: &Block) -> Option<u32> {
+    let span = after_ones(block.bytes, block.bit, block.count as u32, MAX_BITS)? - block.bit;
+    (span <= MAX_BITS).then_some(span as u32)
+}
 
 impl Coder for Bitmap {
     /// Queries need not decode it.

@@ -13,19 +13,25 @@ use crate::kernels::{Backend, DetectedKernel, Filled};
 
 pub(crate) struct Fibonacci;
 
+/// The binary lengths of a quarter of a block.
+type Row = [u8; BLOCK_LEN / 4];
+
 /// How many bits numbers of these binary `lengths` have above their `low_bits`.
 #[inline(always)]
-fn high_bits(lengths: &[[u8; 16]], low_bits: u32) -> u64 {
-    let mut sum = 0;
-    for sixteen in lengths {
-        sum += sixteen.iter().map(|length| u32::from(length.saturating_sub(low_bits as u8))).sum::<u32>();
+fn high_bits(lengths: &[Row], low_bits: u32) -> u64 {
+    // Added up by column first, which stays in a vector of bytes: four lengths are at most 132.
+    let mut columns: Row = [0; _];
+    for row in lengths {
+        for (sum, length) in columns.iter_mut().zip(row) {
+            *sum += length.saturating_sub(low_bits as u8);
+        }
     }
-    sum.into()
+    columns.into_iter().map(u32::from).sum::<u32>().into()
 }
 
 /// In ninths of a bit. A high part of d bits takes about 2 + d, and 4/9 more for each bit past the first 2.5.
 #[inline(always)]
-fn cost(lengths: &[[u8; 16]], count: u64, low_bits: u32) -> u64 {
+fn cost(lengths: &[Row], count: u64, low_bits: u32) -> u64 {
     9 * (count * u64::from(low_bits + 2) + high_bits(lengths, low_bits))
         + 2 * (high_bits(lengths, low_bits + 2) + high_bits(lengths, low_bits + 3))
 }
@@ -36,15 +42,17 @@ impl Coder for Fibonacci {
     #[inline(always)]
     fn fit(numbers: &[u32]) -> Option<(u32, u64)> {
         let mut lengths = [0u8; BLOCK_LEN];
+        let mut length_sum = 0;
         for (length, number) in lengths.iter_mut().zip(numbers) {
             // A float's exponent is a count of leading zeros that every vector unit has. Rounding up is harmless.
             *length = ((((number >> 1) as i32 as f32 * 2.0 + (number & 1) as f32 + 0.5).to_bits() >> 23)
                 - 126) as u8;
+            length_sum += u32::from(*length);
         }
-        let lengths = &lengths.as_chunks::<16>().0[..numbers.len().div_ceil(16)];
+        let lengths = &lengths.as_chunks().0[..numbers.len().div_ceil(size_of::<Row>())];
         let count = numbers.len() as u64;
         // The cost has one minimum, at or below the mean length.
-        let mut low_bits = ((high_bits(lengths, 0) / count) as u32).min(MAX_FIELD_BITS);
+        let mut low_bits = (length_sum / count as u32).min(MAX_FIELD_BITS);
         let mut least = cost(lengths, count, low_bits);
         while low_bits > 0
             && let lower = cost(lengths, count, low_bits - 1)

@@ -42,8 +42,14 @@ pub(crate) trait Coder {
 macro_rules! forms {
     ($($form:ident = $first:literal..=$last:literal, $coder:ty;)*) => {
         impl Form {
-            /// The forms of blocks, the fastest first.
-            pub(crate) const STORED: [Form; [$($first),*].len()] = [$(Form::$form),*];
+            /// How many forms a block can have.
+            pub(crate) const COUNT: usize = [$($first),*].len();
+
+            /// What `visit` gives for each of those, the fastest first. It is no loop, so each call is compiled for its form.
+            #[inline(always)]
+            pub(crate) fn map_all<T>(mut visit: impl FnMut(Form) -> T) -> [T; Form::COUNT] {
+                [$(visit(Form::$form)),*]
+            }
         }
 
         impl Coding {

@@ -1,18 +1,16 @@
 //! Rice: the low bits of each number packed, then the rest of each as that many zeros and a one. The parameter is the
 //! number of low bits.
 
-use core::hint::select_unpredictable;
-
 use super::Coder;
 use crate::block::FEW;
 use crate::block::reader::{Block, values_of};
 use crate::block::writer::put_fields;
 use crate::block::{BLOCK_LEN, Buffer};
 use crate::code::layout::{peek, peek_inside};
-use crate::code::tables::BYTE_PLACES;
+use crate::code::terminators::place_of_one;
 use crate::kernels::memory::store;
 use crate::kernels::portable::pack::{MAX_PUT, Writer};
-use crate::kernels::vectors::{Fields, MAX_FIELD_BITS, REACH, Vectors, WORD_ROOM};
+use crate::kernels::vectors::{Fields, MAX_FIELD_BITS, Places, Vectors, Words};
 use crate::kernels::{Backend, DetectedKernel};
 
 /// The most that the high parts add up to, so that their running sums fit bytes.
@@ -29,6 +27,29 @@ pub(crate) fn size(numbers: &[u32], low_bits: u32) -> Option<u64> {
     let high = |number: &u32| (number >> low_bits).min(MAX_HIGH_SUM as u32 + 1);
     let high_sum = u64::from(numbers.iter().map(high).sum::<u32>());
     (high_sum <= MAX_HIGH_SUM).then_some(numbers.len() as u64 * u64::from(low_bits + 1) + high_sum)
+}
+
+/// Writes the high parts of up to eight numbers. So few nearly always fit one word, and then take one store.
+#[inline(always)]
+fn put_high_parts(numbers: &[u32], low_bits: u32, writer: &mut Writer<'_>) {
+    let mut bits = 0u64;
+    let mut len = 0;
+    for number in numbers {
+        len += u64::from(number >> low_bits);
+        bits |= 1 << (len % 64);
+        len += 1;
+    }
+    if len <= MAX_PUT {
+        return writer.put(bits, len);
+    }
+    for number in numbers {
+        let mut zeros = u64::from(number >> low_bits);
+        while zeros >= MAX_PUT {
+            writer.put(0, MAX_PUT);
+            zeros -= MAX_PUT;
+        }
+        writer.put(1 << zeros, zeros + 1);
+    }
 }
 
 impl Coder for Rice {
@@ -51,22 +72,11 @@ impl Coder for Rice {
     #[inline(always)]
     fn write(_: DetectedKernel, low_bits: u32, numbers: &[u32], writer: &mut Writer<'_>) {
         put_fields(numbers, low_bits, writer);
-        let mut bits = 0;
-        let mut len = 0;
-        for four in numbers.chunks(4) {
-            // Four nearly always fit one word, and then take one store.
-            for number in four {
-                let mut zeros = u64::from(number >> low_bits);
-                while len + zeros >= MAX_PUT {
-                    zeros -= MAX_PUT - len;
-                    writer.put(core::mem::take(&mut bits), MAX_PUT);
-                    len = 0;
-                }
-                bits |= 1 << (len + zeros);
-                len += zeros + 1;
-            }
-            writer.put(core::mem::take(&mut bits), core::mem::take(&mut len));
+        let (eights, rest) = numbers.as_chunks::<8>();
+        for eight in eights {
+            put_high_parts(eight, low_bits, writer);
         }
+        put_high_parts(rest, low_bits, writer);
     }
 
     #[inline(always)]
@@ -103,34 +113,27 @@ impl Coder for Rice {
 
     #[inline(always)]
     fn read_one(block: &Block, index: usize) -> Option<u64> {
-        let start = after_ones(block.bytes, block.highs_bit(), index as u32)?;
+        let start =
+            after_ones(block.bytes, block.highs_bit(), index as u32, BLOCK_LEN as u64 + MAX_HIGH_SUM)?;
         let high = u64::from(peek_inside(block.bytes, start).trailing_zeros());
         (high < STEP).then(|| high << block.parameter() | block.low(index))
     }
 }
 
-/// The bit after the first `count` ones from `bit` on.
+/// The bit after the first `count` ones from `bit` on. It gives up soon after `max_bits`.
 #[inline(always)]
-fn after_ones(bytes: &[u8], mut bit: u64, mut count: u32) -> Option<u64> {
+pub(super) fn after_ones(bytes: &[u8], mut bit: u64, mut count: u32, max_bits: u64) -> Option<u64> {
     if count == 0 {
         return Some(bit);
     }
-    let limit = bit + BLOCK_LEN as u64 + MAX_HIGH_SUM;
+    let limit = bit + max_bits;
     let mut word = peek_inside(bytes, bit) % (1 << STEP);
     while word.count_ones() < count {
         count -= word.count_ones();
         bit += STEP;
         word = (bit < limit).then(|| peek_inside(bytes, bit) % (1 << STEP))?;
     }
-    // Halve the word down to the byte with the wanted one, without branches.
-    for width in [32, 16, 8] {
-        let in_low_half = (word % (1 << width)).count_ones();
-        let passed_width = select_unpredictable(in_low_half < count, width, 0);
-        count -= select_unpredictable(in_low_half < count, in_low_half, 0);
-        word >>= passed_width;
-        bit += passed_width;
-    }
-    Some(bit + u64::from(BYTE_PLACES[word as usize % 256][(count - 1) as usize % 8]) + 1)
+    Some(bit + u64::from(place_of_one(word, count - 1)) + 1)
 }
 
 /// Returns the sum of the high parts.
@@ -144,11 +147,11 @@ fn read_padded<V: Vectors, const SORTED: bool>(
     least: u32,
     output: &mut Buffer,
 ) -> Option<u64> {
-    let phase = ((lows.phase as usize + lows.count * lows.width as usize) % 8) as u8;
-    // The first entry is for a one before the block.
-    let mut places = [phase.wrapping_sub(1); 1 + BLOCK_LEN + WORD_ROOM];
-    let high_sum = find_ones(vectors, lows, places.last_chunk_mut()?)?;
+    let mut room = [0; _];
+    let (places, high_sum) = find_ones(vectors, lows, &mut room)?;
     let mut highs = [0; BLOCK_LEN];
+    // The remainder changes nothing, but shows that no sum below overflows.
+    let phase = places[0].wrapping_add(1) % 8;
     for (index, high) in highs.iter_mut().enumerate() {
         *high = places[index + 1].wrapping_sub(if SORTED {
             index as u8 + phase
@@ -161,7 +164,14 @@ fn read_padded<V: Vectors, const SORTED: bool>(
         for index in (0..BLOCK_LEN).step_by(V::LANES) {
             store(vectors.add(vectors.widen(&highs[index..]), total), &mut output[index..]);
         }
-    } else if !SORTED || !vectors.join_narrow(lows, &highs, least, output) {
+        return Some(high_sum);
+    }
+    let is_joined = if SORTED {
+        vectors.join_narrow(lows, &highs, least, output)
+    } else {
+        vectors.join_narrow_unsorted(lows, &highs, least, output)
+    };
+    if !is_joined {
         let unpacker = vectors.unpacker(lows.phase, lows.width);
         lows.for_each(
             V::LANES,
@@ -176,28 +186,23 @@ fn read_padded<V: Vectors, const SORTED: bool>(
     Some(high_sum)
 }
 
-/// Lists the places, modulo 256, of the ones that end the high parts after `lows`. Returns the sum of those parts.
+/// Lists the places, modulo 256, of the ones that end the high parts after `lows`. The list starts with the place before the
+/// first part. Also returns the sum of those parts.
 #[inline(always)]
-fn find_ones<V: Vectors>(
+fn find_ones<'r, V: Vectors>(
     vectors: V,
     lows: Fields<'_>,
-    places: &mut [u8; BLOCK_LEN + WORD_ROOM],
-) -> Option<u64> {
-    let count = lows.count.min(BLOCK_LEN);
-    let start = lows.phase as usize + count * lows.width as usize;
-    let words = lows.bytes.get(start / 8..)?.first_chunk::<REACH>()?.as_chunks().0;
-    let first_word = (u64::from_le_bytes(words[0]) & u64::MAX << (start % 8)).to_le_bytes();
-    let mut word = &first_word;
-    let mut listed = 0;
-    for (next, place) in words[1..].iter().zip((0usize..).step_by(64)) {
-        let zeros_before = place.saturating_sub(listed + start % 8);
-        listed += vectors.list_ones_as_bytes(word, place as u8, places[listed..].first_chunk_mut()?);
-        if listed >= count {
-            // A sum that has wrapped is less than the zeros before its word.
-            let sum = places[count - 1].wrapping_sub((count - 1 + start % 8) as u8);
-            return (usize::from(sum) >= zeros_before).then_some(sum.into());
-        }
-        word = next;
-    }
-    None
+    room: &'r mut [u8; 1 + size_of::<Places>()],
+) -> Option<(&'r [u8; 1 + BLOCK_LEN], u64)> {
+    let start = lows.count * lows.width as usize + lows.phase as usize;
+    let phase = start % 8;
+    let words: &Words = lows.bytes.get(start / 8..)?.as_chunks().0.first_chunk()?;
+    // The first byte may end the low bits. Its ones are listed too, which is quicker than to clear them.
+    let foreign = (u32::from(words[0][0]) % (1 << phase)).count_ones() as usize % 8;
+    let wanted = foreign + lows.count.min(BLOCK_LEN);
+    let last_word = vectors.list_ones_as_bytes(words, wanted, room.last_chunk_mut()?)?;
+    let last_place = 64 * last_word + usize::from(room[wanted] % 64);
+    let high_sum = (last_place + 1).checked_sub(phase + lows.count)? as u64;
+    room[foreign] = (phase as u8).wrapping_sub(1);
+    (high_sum <= MAX_HIGH_SUM).then_some((room[foreign..].first_chunk()?, high_sum))
 }

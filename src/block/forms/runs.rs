@@ -8,7 +8,7 @@ use crate::block::FEW;
 use crate::block::reader::Block;
 use crate::block::writer::put_codes;
 use crate::block::{BLOCK_LEN, Buffer};
-use crate::code::tables::const_array;
+use crate::code::tables::{SHORT_CODES, const_array};
 use crate::code::word::bit_len;
 use crate::kernels::memory::{load, store};
 use crate::kernels::portable::pack::Writer;
@@ -37,37 +37,44 @@ fn for_each_stored(gaps: &[u32], mut visit: impl FnMut(u32)) {
     }
 }
 
+/// The bits of the code word that holds a number. Nearly all are short, and a table has those.
+#[inline(always)]
+fn code_len(number: u32) -> u64 {
+    SHORT_CODES[1..].get(number as usize).map_or_else(|| bit_len(number.into()), |code| (code >> 24).into())
+}
+
 #[inline(always)]
 fn stored_count(block: &Block) -> usize {
     (2 * block.parameter() as usize + 1) % BLOCK_LEN
 }
 
-/// Puts the gap before each run in its place among zeros, and returns the sum of those.
+/// Puts the gap before each run, plus `least`, in its place. Returns the sum of those gaps.
 #[inline(always)]
-fn scatter(stored: &[u32], gaps: &mut [u32]) -> Option<u64> {
+fn scatter(stored: &[u32], least: u32, gaps: &mut [u32]) -> Option<u64> {
     let (runs, &[last_gap]) = stored.as_chunks() else { return None };
     let mut start = 0u64;
     let mut sum = u64::from(last_gap);
     for &[gap, len_less_one] in runs {
-        *gaps.get_mut(usize::try_from(start).ok()?)? = gap;
+        *gaps.get_mut(usize::try_from(start).ok()?)? = gap.wrapping_add(least);
         start += u64::from(len_less_one) + 1;
         sum += u64::from(gap);
     }
-    *gaps.get_mut(usize::try_from(start).ok()?)? = last_gap;
+    *gaps.get_mut(usize::try_from(start).ok()?)? = last_gap.wrapping_add(least);
     Some(sum)
 }
 
-/// Calls `visit` with the first id and the length of each run.
+/// Calls `visit` with the first id and the length of each run, and returns the bit after the block.
 #[inline(always)]
 pub(crate) fn for_each(
     kernel: DetectedKernel,
     block: &Block,
     scratch: &mut Buffer,
     visit: impl FnMut(u32, usize),
-) -> Option<()> {
+) -> Option<u64> {
     let coding = Coding { form: Form::Fibonacci, parameter: 0 };
-    Block::new(coding, block.bytes, block.bit, stored_count(block), 0).read::<false>(kernel, scratch)?;
-    visit_runs(block, &scratch[..stored_count(block)], visit)
+    let end =
+        Block::new(coding, block.bytes, block.bit, stored_count(block), 0).read::<false>(kernel, scratch)?;
+    visit_runs(block, &scratch[..stored_count(block)], visit).map(|()| end)
 }
 
 #[inline(always)]
@@ -134,7 +141,7 @@ impl Coder for Runs {
             return None;
         }
         let mut bits = 0;
-        for_each_stored(gaps, |number| bits += bit_len(number.into()));
+        for_each_stored(gaps, |number| bits += code_len(number));
         Some((later_runs, bits))
     }
 
@@ -152,17 +159,20 @@ impl Coder for Runs {
     #[inline(always)]
     fn read<const SORTED: bool>(backend: impl Backend, block: &Block, output: &mut Buffer) -> Option<u64> {
         let job = block.codes_at(block.bit)?;
-        if SORTED && stored_count(block) <= FEW {
+        if stored_count(block) <= FEW {
             let stored = &mut [0; FEW][..stored_count(block)];
             let end = reader::fill(&job, stored)?;
-            return fill_runs(backend.vectors(), block, stored, output).map(|()| end);
+            if SORTED {
+                fill_runs(backend.vectors(), block, stored, output)?;
+            } else {
+                output.fill(block.least);
+                scatter(stored, block.least, &mut output[..block.count])?;
+            }
+            return Some(end);
         }
+        let end = backend.decode_up_to_128(&job, stored_count(block), output)?.end;
         let mut gaps = [0; BLOCK_LEN];
-        let end = match stored_count(block) {
-            count @ ..=FEW => reader::fill(&job, &mut output[..count])?,
-            count => backend.decode_up_to_128(&job, count, output)?.end,
-        };
-        let sum = scatter(&output[..stored_count(block)], &mut gaps[..block.count])?;
+        let sum = scatter(&output[..stored_count(block)], 0, &mut gaps[..block.count])?;
         finish::<_, SORTED>(backend.vectors(), &gaps, block.least, output);
         (!SORTED || u64::from(block.least) + sum + block.count as u64 <= 1 << 32).then_some(end)
     }
@@ -173,7 +183,7 @@ impl Coder for Runs {
         let stored = room.get_mut(..stored_count(block))?;
         let end = reader::fill(&block.codes_at(block.bit)?, stored)?;
         output.fill(0);
-        scatter(stored, output)?;
+        scatter(stored, 0, output)?;
         block.fill::<SORTED>(output, |_, gap| Some(gap.into())).map(|()| end)
     }
 }

@@ -11,7 +11,6 @@ use crate::kernels::shuffle128::operations::Bytes;
 avx2!(
     #[instructions(shuffle = _mm256_shuffle_epi8, and = _mm256_and_si256, add_8 = _mm256_add_epi8)]
     impl Bytes for Avx2 {
-        const HALVES: usize = 2;
         const PENDING_WORD: usize = 0;
         type Vector = __m256i;
         type Half = __m128i;

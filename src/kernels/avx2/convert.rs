@@ -12,9 +12,7 @@ use super::nibbles::{Nibbles, bytes};
 use super::output::Output;
 use super::steps::narrow_fields;
 use crate::code::lane::Lane;
-use crate::code::tables::const_array;
 use crate::code::weights::{weigh, weight};
-use crate::kernels::portable::lookup;
 use crate::kernels::portable::stages::{Group, Groups, Outcome};
 
 pub(super) const GROUP: usize = 16;
@@ -39,13 +37,6 @@ avx2!(
         while let Some(next) = groups.peek() {
             if within(next, 15) {
                 in_16_bits(&mut groups, output)?;
-            } else if let Some(values) = patched(next, output.bias()) {
-                let mut values = Some(values);
-                groups.run(|_, slots| {
-                    values.take().map_or(Outcome::Declined, |values| {
-                        Outcome::of(output.put_32(values, slots), if L::IS_U64 { 80 } else { 64 })
-                    })
-                })?;
             } else if within(next, 32) {
                 in_32_bits(&mut groups, output)?;
             } else {
@@ -53,7 +44,7 @@ avx2!(
                     if within(group, 32) {
                         return Outcome::Declined;
                     }
-                    Outcome::of(wide(group, output, slots), if L::IS_U64 { 240 } else { 128 })
+                    Outcome::unpriced(wide(group, output, slots))
                 })?;
             }
         }
@@ -71,28 +62,10 @@ avx2!(
             if !within(group, 15) {
                 return Outcome::Declined;
             }
-            Outcome::of(copy.put_16(Pair::of_bytes(cut_16(group)).fold_to_16().value, slots), 20)
+            Outcome::unpriced(copy.put_16(value_of_16(cut_16(group)), slots))
         })?;
         *output = copy;
         Some(())
-    }
-
-    /// The values less `bias` of a group with one misfit, which is converted by tables.
-    #[inline]
-    fn patched(group: Group<'_>, bias: u32) -> Option<[__m256i; 2]> {
-        let misfits = misfits(group);
-        if !misfits.is_power_of_two() {
-            return None;
-        }
-        let at = misfits.trailing_zeros() as usize % GROUP;
-        let value = _mm256_set1_epi32(lookup::one::<u32>(group, at, bias.into())? as i32);
-        let [low, high] = cast(convert_narrow(cast(cut_16(group)), bias.into()));
-        let [low_places, high_places] = cast(const_array!([u32; GROUP], |place| place));
-        let blend = |values, places| {
-            let is_misfit = _mm256_cmpeq_epi32(places, _mm256_set1_epi32(at as i32));
-            _mm256_blendv_epi8(values, value, is_misfit)
-        };
-        Some([blend(low, low_places), blend(high, high_places)])
     }
 
     #[inline(never)]
@@ -110,7 +83,7 @@ avx2!(
             calm = (calm + 1) * u32::from(within(group, 15));
             let low = _mm256_sub_epi32(value_of_32(cut_32(group, 0)), bias);
             let high = _mm256_sub_epi32(value_of_32(cut_32(group, 8)), bias);
-            Outcome::of(copy.put_32([low, high], slots), 48)
+            Outcome::unpriced(copy.put_32([low, high], slots))
         })?;
         *output = copy;
         Some(())
@@ -209,6 +182,14 @@ impl Pair {
 }
 
 avx2!(
+    /// The value of the code word that each 16-bit lane starts with, if it ends there too.
+    #[inline]
+    pub(super) fn value_of_16(bits: __m256i) -> __m256i {
+        let digits =
+            digits(bits, _mm256_add_epi16(bits, bits), |x| _mm256_sub_epi16(x, _mm256_set1_epi16(1)));
+        Pair::of_bytes(digits).fold_to_16().value
+    }
+
     #[inline]
     pub(super) fn value_of_32(digits: __m256i) -> __m256i {
         Pair::of_32(digits).value
@@ -233,49 +214,17 @@ avx2!(
         _mm256_and_si256(_mm256_andnot_si256(doubled, bits), less_one(pairs))
     }
 
-    /// For each code word, where its first two bytes are in the window of its half, and the factor for its first bit.
-    #[inline]
-    fn places_16(group: Group<'_>) -> (__m256i, __m256i) {
-        let (bytes, factor) = narrow_fields(group.starts(0));
-        (_mm256_sub_epi8(bytes, _mm256_shuffle_epi8(bytes, _mm256_setzero_si256())), factor)
-    }
-
-    /// A bit for each code word that [`cut_16`] gets wrong: it is too long, or long ones push it out of its window.
-    #[inline]
-    fn misfits(group: Group<'_>) -> u32 {
-        let (ends, starts) = group.bounds();
-        let is_long = _mm256_cmpgt_epi16(_mm256_sub_epi16(ends, starts), _mm256_set1_epi16(16));
-        let is_far = _mm256_cmpgt_epi16(places_16(group).0, _mm256_set1_epi16(0x0f0e));
-        let [low, high] = cast(_mm256_or_si256(is_long, is_far));
-        _mm_movemask_epi8(_mm_packs_epi16(low, high)) as u32
-    }
-
-    /// A group's digits in 16-bit lanes, and its [`misfits`].
-    #[inline]
-    pub(super) fn cut_narrow(group: Group<'_>) -> ([u16; GROUP], u32) {
-        (cast(cut_16(group)), misfits(group))
-    }
-
-    #[inline]
-    pub(super) fn convert_narrow(digits: [u16; GROUP], bias: u64) -> [u32; GROUP] {
-        let [low, high] = cast(_mm256_sub_epi16(
-            Pair::of_bytes(cast(digits)).fold_to_16().value,
-            _mm256_set1_epi16(bias as i16),
-        ));
-        cast([_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)])
-    }
-
-    /// The digits of all 16 code words, of up to 15 digits. Each half reads its own window.
+    /// The bits from the starts of all 16 code words, which have up to 15 digits. Each half reads its own window.
     #[inline]
     fn cut_16(group: Group<'_>) -> __m256i {
-        let (index, factor) = places_16(group);
+        let (bytes, factors) = narrow_fields(group.starts(0));
+        let in_window = _mm256_sub_epi8(bytes, _mm256_shuffle_epi8(bytes, _mm256_setzero_si256()));
         let moved = |offset| {
-            let window = _mm256_set_m128i(group.window(8, offset), group.window(0, offset));
-            _mm256_mullo_epi16(_mm256_shuffle_epi8(window, index), factor)
+            let windows = _mm256_set_m128i(group.window(8, offset), group.window(0, offset));
+            _mm256_mullo_epi16(_mm256_shuffle_epi8(windows, in_window), factors)
         };
         let next = moved(1);
-        let bits = _mm256_or_si256(_mm256_srli_epi16::<7>(moved(0)), _mm256_add_epi16(next, next));
-        digits(bits, _mm256_add_epi16(bits, bits), |x| _mm256_sub_epi16(x, _mm256_set1_epi16(1)))
+        _mm256_or_si256(_mm256_srli_epi16::<7>(moved(0)), _mm256_add_epi16(next, next))
     }
 
     /// The digits of eight code words of up to 32 digits.

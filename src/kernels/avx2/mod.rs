@@ -2,6 +2,7 @@
 
 mod bytes;
 mod convert;
+mod dense;
 mod nibbles;
 mod output;
 mod pack;
@@ -52,19 +53,8 @@ impl Backend for Avx2 {
 
     #[inline(always)]
     fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
-        stages::decode_up_to_128(
-            job,
-            count,
-            output,
-            #[inline(always)]
-            |input, live, stretch| ends::find::<_, false>(self, job.layout, input, live, stretch),
-            #[inline(always)]
-            // SAFETY: `self` proves that the CPU has the features.
-            |group| unsafe { convert::cut_narrow(group) },
-            #[inline(always)]
-            // SAFETY: as above.
-            |digits| unsafe { convert::convert_narrow(digits, job.bias) },
-        )
+        // SAFETY: `self` proves that the CPU has the features.
+        unsafe { dense::decode_up_to_128(self, job.input, job.bit, count, output) }
     }
 
     #[inline(always)]
@@ -92,8 +82,46 @@ impl Backend for Avx2 {
     }
 }
 
+/// The code words that the two stages take where the input is not dense, before it gets another look.
+const FIRST_TURN_CODES: usize = 1024;
+/// Each further turn in a row is twice as long, up to this, so that the looks cost sparse input next to nothing.
+const LONGEST_TURN_CODES: usize = 8192;
+
 avx2!(
+    /// Gives each stretch to the way that suits the lengths of its code words.
     fn decode<L: Lane, const SUM: bool>(lanes: Avx2, job: &Job<'_>, output: &mut [L]) -> Reached {
+        let mut is_dense = dense::seems_dense(job);
+        if !is_dense && output.len() < 2 * FIRST_TURN_CODES {
+            return in_two_stages::<L, SUM>(lanes, job, output);
+        }
+        let mut job = *job;
+        let mut written = 0;
+        let mut turn_codes = FIRST_TURN_CODES;
+        loop {
+            let room = &mut output[written..];
+            let (step, can_go_on);
+            if is_dense {
+                (step, is_dense) = dense::decode_stretch::<L, SUM>(lanes, &job, room);
+                turn_codes = if is_dense { FIRST_TURN_CODES } else { turn_codes };
+                can_go_on = step.written > 0;
+            } else {
+                // A short rest is not worth another look.
+                let len = if room.len() < 2 * turn_codes { room.len() } else { turn_codes };
+                step = in_two_stages::<L, SUM>(lanes, &job, &mut room[..len]);
+                is_dense = dense::seems_dense(&Job { bit: step.bit, ..job });
+                turn_codes = LONGEST_TURN_CODES.min(2 * turn_codes);
+                can_go_on = step.written == len;
+            }
+            written += step.written;
+            if !can_go_on || written == output.len() {
+                return Reached { bit: step.bit, written };
+            }
+            job = Job { bit: step.bit, previous: output[written - 1].widen(), ..job };
+        }
+    }
+
+    #[inline(never)]
+    fn in_two_stages<L: Lane, const SUM: bool>(lanes: Avx2, job: &Job<'_>, output: &mut [L]) -> Reached {
         stages::decode::<L, SUM, { convert::GROUP }>(
             job,
             output,

@@ -7,7 +7,7 @@ use super::steps::{add_up_32, add_up_eights};
 use crate::code::lane::Lane;
 use crate::kernels::Job;
 use crate::kernels::instructions::avx2;
-use crate::kernels::memory::{cast, store};
+use crate::kernels::memory::{cast, load, store};
 
 /// Each `put` returns false if a value or a sum does not fit `L`.
 #[derive(Clone, Copy)]
@@ -30,6 +30,17 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
                 _mm256_set1_epi32(job.previous as i32)
             };
             Output { bias: job.bias as u32, total, wrapped: _mm256_setzero_si256(), lane: PhantomData }
+        }
+
+        /// One that starts from 0 and has no bias.
+        #[inline]
+        pub(super) fn plain() -> Self {
+            Output {
+                bias: 0,
+                total: _mm256_setzero_si256(),
+                wrapped: _mm256_setzero_si256(),
+                lane: PhantomData,
+            }
         }
 
         #[inline]
@@ -62,6 +73,15 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
             let sums = [self.continue_32(low), self.continue_32(high)];
             self.wrapped = _mm256_or_si256(self.wrapped, _mm256_andnot_si256(self.total, before));
             store_32(sums, slots)
+        }
+
+        /// Takes the values that `slots` hold.
+        #[inline]
+        pub(super) fn put_again(&mut self, slots: &mut [L; 16]) -> bool {
+            if L::IS_U64 {
+                return self.put_64(load(slots), slots);
+            }
+            self.put_32(cast(slots.map(|value| value.widen() as u32)), slots)
         }
 
         /// Adds the total to running sums that started at 0, and moves it past them.

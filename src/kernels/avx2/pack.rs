@@ -6,7 +6,7 @@ use super::Avx2;
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::cast;
 use crate::kernels::shuffle128::operations::{Arithmetic, Table64};
-use crate::kernels::shuffle128::pack::{Codes, Packing};
+use crate::kernels::shuffle128::pack::{Codes, Packing, STEP};
 
 avx2!(
     #[instructions(sub_8 = _mm256_sub_epi8, or = _mm256_or_si256, xor = _mm256_xor_si256, add_32 = _mm256_add_epi32, sub_32 = _mm256_sub_epi32, multiply_32 = _mm256_mullo_epi32, scale_16 = _mm256_mulhrs_epi16, narrow_16 = _mm256_packus_epi16, shift_left_each = _mm256_sllv_epi32)]
@@ -63,6 +63,19 @@ avx2!(
         const BEATS_SHORT_TABLES: bool = true;
         const SPEEDS_UP_TABLES: bool = true;
         const JOINS_PAIRS: bool = true;
+
+        fn at_least(self, numbers: &[u32; STEP], limit: u32) -> u32 {
+            let limit = _mm256_set1_epi32(limit as i32);
+            let reach = |eight| _mm256_cmpeq_epi32(_mm256_min_epu32(eight, limit), limit);
+            let [a, b, c, d] = cast(*numbers);
+            let bytes = _mm256_packs_epi16(
+                _mm256_packs_epi32(reach(a), reach(b)),
+                _mm256_packs_epi32(reach(c), reach(d)),
+            );
+            // Packing has put the first four of each vector in the low half.
+            let in_order = _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+            _mm256_movemask_epi8(in_order) as u32
+        }
 
         fn join_pairs(self, codes: Codes<__m256i>) -> Codes<__m256i> {
             let first = |lanes| _mm256_blend_epi32::<0xaa>(lanes, _mm256_setzero_si256());

@@ -18,7 +18,7 @@ avx2!(
 
     /// In assembly, for the same reason: the compiler would pick `vpermq`, which takes twice as long on Zen.
     #[inline]
-    fn swap_halves(vector: __m256i) -> __m256i {
+    pub(super) fn swap_halves(vector: __m256i) -> __m256i {
         let swapped;
         // SAFETY: it only writes its output, and AVX2 is enabled.
         unsafe {
@@ -31,9 +31,9 @@ avx2!(
     #[inline]
     pub(super) fn carry(half_sums: __m256i, total: &mut __m256i) -> __m256i {
         let half_sums = opaque(half_sums);
-        let swapped = swap_halves(half_sums);
-        let before = _mm256_add_epi32(*total, _mm256_blend_epi32::<0x0f>(swapped, _mm256_setzero_si256()));
-        *total = _mm256_add_epi32(*total, opaque(_mm256_add_epi32(half_sums, swapped)));
+        let with_other_half = _mm256_add_epi32(*total, swap_halves(half_sums));
+        let before = _mm256_blend_epi32::<0xf0>(*total, with_other_half);
+        *total = _mm256_add_epi32(with_other_half, half_sums);
         before
     }
 

@@ -5,12 +5,15 @@ use core::arch::x86_64::*;
 use super::Avx2;
 use super::nibbles::bytes;
 use super::steps::{add_up_32, add_up_eights, carry, narrow_fields, opaque};
+use crate::code::tables::const_array;
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::{cast, load, store};
-use crate::kernels::vectors::{Fields, REACH, Vectors, WORD_ROOM, list_by_table};
+use crate::kernels::vectors::{Fields, REACH, Vectors};
 
 /// Fields up to this wide fit 16 bits at any shift.
 const MAX_NARROW_BITS: u32 = 9;
+/// Sixteen fields up to this wide fit 16 bytes at any shift.
+const MAX_ONE_WINDOW_BITS: u32 = 7;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Unpacker {
@@ -28,6 +31,16 @@ avx2!(
     fn halves(bytes: &[u8; REACH], second: usize) -> __m256i {
         _mm256_set_m128i(load(&bytes[second % 16..]), load(bytes))
     }
+
+    /// For the fields that the 16-bit lanes of `order` name: the indices of the two bytes that hold each, and the factor that
+    /// moves it to the top of its lane.
+    #[inline]
+    fn top_aligned(fields: Fields<'_>, order: __m256i) -> (__m256i, __m256i) {
+        let offsets = _mm256_mullo_epi16(order, _mm256_set1_epi16(fields.width as i16));
+        let (pairs, to_bit_7) =
+            narrow_fields(_mm256_add_epi16(offsets, _mm256_set1_epi16(fields.phase as i16)));
+        (pairs, _mm256_sll_epi16(to_bit_7, _mm_cvtsi32_si128((MAX_NARROW_BITS - fields.width) as i32)))
+    }
 );
 
 avx2!(
@@ -42,7 +55,9 @@ avx2!(
         }
 
         fn shift_left(self, values: __m256i, places: u32) -> __m256i {
-            _mm256_sllv_epi32(values, opaque(_mm256_set1_epi32(places as i32)))
+            // A shift by lane is the cheaper one on Intel. The mask spares it the compiler's check of the range.
+            let places = opaque(_mm256_set1_epi32(places as i32));
+            _mm256_sllv_epi32(values, _mm256_and_si256(places, _mm256_set1_epi32(31)))
         }
 
         fn add_up(self, steps: __m256i, total: &mut __m256i) -> __m256i {
@@ -86,15 +101,8 @@ avx2!(
             if lows.width > MAX_NARROW_BITS {
                 return false;
             }
-            let starts = _mm256_add_epi16(
-                _mm256_mullo_epi16(
-                    bytes!(|i| if i % 2 == 1 { 0 } else { i / 2 }),
-                    _mm256_set1_epi16(lows.width as i16),
-                ),
-                _mm256_set1_epi16(lows.phase as i16),
-            );
-            let (pairs, factors) = narrow_fields(starts);
-            let mask = _mm256_set1_epi16(!(-1 << lows.width));
+            let (pairs, factors) = top_aligned(lows, cast(const_array!([u16; 16], |lane| lane % 8)));
+            let spare_bits = _mm_cvtsi32_si128(16 - lows.width as i32);
             let weights = _mm256_set1_epi32(1 | 1 << 16 << lows.width);
             let mut total = _mm256_set1_epi32(first.wrapping_sub(1) as i32);
             lows.for_each(16, |index, bytes| {
@@ -102,7 +110,7 @@ avx2!(
                     _mm256_shuffle_epi8(halves(bytes, lows.width as usize), pairs),
                     factors,
                 );
-                let lows = _mm256_and_si256(_mm256_srli_epi16::<7>(moved), mask);
+                let lows = _mm256_srl_epi16(moved, spare_bits);
                 let eights = add_up_eights(_mm256_add_epi16(lows, _mm256_set1_epi16(1)));
                 let before =
                     carry(_mm256_shuffle_epi8(eights, bytes!(|i| [14, 15, 128, 128][i % 4])), &mut total);
@@ -118,16 +126,39 @@ avx2!(
             true
         }
 
-        fn list_ones_as_bytes(self, word: &[u8; 8], first: u8, places: &mut [u8; WORD_ROOM]) -> usize {
-            // Hidden, or each of its multiples would take a register.
-            let eights = _mm256_castsi256_si128(opaque(_mm256_set1_epi8(8)));
-            list_by_table(Avx2(()), word, places, [_mm_set1_epi8(first as i8), eights], |left, right| {
-                _mm_add_epi8(left, right)
-            })
+        fn join_narrow_unsorted(
+            self,
+            lows: Fields<'_>,
+            highs: &[u8; 128],
+            least: u32,
+            values: &mut [u32; 128],
+        ) -> bool {
+            if lows.width > MAX_ONE_WINDOW_BITS {
+                return false;
+            }
+            // Each 32-bit lane has value i in its low half and value i + 8 in its high half.
+            let order: __m256i = cast(const_array!([u16; 16], |lane| lane / 2 + lane % 2 * 8));
+            let (pairs, factors) = top_aligned(lows, order);
+            let to_high_bytes =
+                opaque(_mm256_or_si256(_mm256_slli_epi16::<8>(order), _mm256_set1_epi16(0x80)));
+            let spare_bits = _mm_cvtsi32_si128(8 - lows.width as i32);
+            let least = _mm256_set1_epi32(least as i32);
+            lows.for_each(16, |index, bytes| {
+                let fields = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load(bytes)), pairs);
+                let low_bytes = _mm256_srli_epi16::<8>(_mm256_mullo_epi16(fields, factors));
+                let high_bytes =
+                    _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load(&highs[index..])), to_high_bytes);
+                let numbers = _mm256_srl_epi16(_mm256_or_si256(low_bytes, high_bytes), spare_bits);
+                let first = _mm256_and_si256(numbers, _mm256_set1_epi32(0xffff));
+                let last = _mm256_srli_epi32::<16>(numbers);
+                store([_mm256_add_epi32(first, least), _mm256_add_epi32(last, least)], &mut values[index..]);
+            });
+            true
         }
 
-        fn ones_of(self, byte: u8) -> usize {
-            u32::from(byte).count_ones() as usize
+        fn ones_before_bytes(self, word: &[u8; 8]) -> [usize; 9] {
+            let word = u64::from_le_bytes(*word);
+            core::array::from_fn(|bytes| word.unbounded_shl(64 - 8 * bytes as u32).count_ones() as usize)
         }
 
         fn rank(self, values: &[u32; 128], pivots: &[u32; 8], value: u32) -> usize {

@@ -4,7 +4,7 @@ use super::intrinsics::*;
 use super::output::scan_32;
 use super::{Avx512, avx512, lanes};
 use crate::kernels::memory::{cast, load, store};
-use crate::kernels::vectors::{REACH, Vectors, WORD_ROOM};
+use crate::kernels::vectors::{MAX_WANTED, Places, REACH, Vectors, WORD_ROOM, Words};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Unpacker {
@@ -75,11 +75,18 @@ avx512!(
             _mm512_cmpeq_epi32_mask(lanes, _mm512_set1_epi32(value as i32)).into()
         }
 
-        fn list_ones_as_bytes(self, word: &[u8; 8], first: u8, places: &mut [u8; WORD_ROOM]) -> usize {
-            let word = u64::from_le_bytes(*word);
-            let all = _mm512_add_epi8(lanes!([u8; 64], |i| i), _mm512_set1_epi8(first as i8));
-            store(_mm512_mask_compress_epi8(all, word, all), places);
-            word.count_ones() as usize
+        fn list_ones_as_bytes(self, words: &Words, wanted: usize, places: &mut Places) -> Option<usize> {
+            let mut listed = 0;
+            for (index, word) in words.iter().enumerate() {
+                let word = u64::from_le_bytes(*word);
+                let all = _mm512_add_epi8(lanes!([u8; 64], |i| i), _mm512_set1_epi8((64 * index) as i8));
+                store(_mm512_mask_compress_epi8(all, word, all), &mut places[listed..]);
+                listed += word.count_ones() as usize;
+                if listed >= wanted.min(MAX_WANTED) {
+                    return Some(index);
+                }
+            }
+            None
         }
 
         fn list_ones(self, word: &[u8; 8], first: u32, values: &mut [u32; WORD_ROOM]) -> usize {

@@ -68,7 +68,10 @@ pub(crate) fn one<L: Lane>(group: Group<'_>, at: usize, bias: u64) -> Option<L> 
     if count > L::DIGITS {
         return None;
     }
-    let value = if L::IS_U64 {
+    // Most are this short, and the branch is then predictable.
+    let value = if count <= 32 {
+        value_of::<4>(bits(group, at) & !(u64::MAX << count), 0).wrapping_sub(bias)
+    } else if L::IS_U64 {
         let digits = u128::from_le(group.window(at, 0)) >> (start % 8) & !(u128::MAX << count);
         checked_value_of(digits, count, bias)?
     } else {

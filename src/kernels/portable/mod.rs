@@ -9,6 +9,7 @@ mod scalar;
 mod sse2;
 #[cfg(any(target_feature = "sse2", shuffles))]
 pub(super) mod stages;
+pub(super) mod vectors;
 
 pub(super) use scalar::Scalar;
 #[cfg(target_feature = "sse2")]

@@ -63,6 +63,14 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Runs `write` on a copy, whose fields can then stay in registers.
+    #[inline(always)]
+    pub(crate) fn in_registers(&mut self, write: impl FnOnce(&mut Writer<'_>)) {
+        let mut copy = Writer { output: self.output, ..*self };
+        write(&mut copy);
+        (self.bits, self.position) = (copy.bits, copy.position);
+    }
+
     /// The bits so far, those of the first carry included.
     #[inline(always)]
     pub(crate) fn position(&self) -> u64 {

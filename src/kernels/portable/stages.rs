@@ -245,6 +245,13 @@ impl Outcome {
     pub(crate) fn of(fits: bool, price: usize) -> Outcome {
         if fits { Outcome::Converted(price) } else { Outcome::Failed }
     }
+
+    /// For a kernel that has a way of its own for the input on which the byte machine would win.
+    #[cfg(x86_vectors)]
+    #[inline(always)]
+    pub(crate) fn unpriced(fits: bool) -> Outcome {
+        Outcome::of(fits, 0)
+    }
 }
 
 /// The groups of a sealed stretch that are still to convert, and their slots.

@@ -52,6 +52,17 @@ pub(super) fn terminators<V: Vector128>(lanes: V, bits: V::Vector, pending: &mut
     lanes.xor(alone, lanes.and_not(bits, lanes.add_64(bits, gets)))
 }
 
+/// Where each two bytes of terminators are in [`PAIR_ENDS`], times `scale`, in 16-bit lanes.
+#[inline(always)]
+pub(crate) fn pair_indices<B: Bytes>(lanes: B, found: B::Vector, scale: u16) -> B::Vector {
+    let [low, high] = lanes.nibbles(found);
+    let values = lanes.add_8(
+        lanes.shuffle(table!(lanes, |i| weigh(i as u64, 0)), low),
+        lanes.shuffle(table!(lanes, |i| weigh(i as u64, 4)), high),
+    );
+    lanes.weigh_8(values, scale, scale * const { small_weight(8) })
+}
+
 /// Lists the ends in a chunk. `step` is 16 in each lane.
 ///
 /// # Safety
@@ -65,30 +76,31 @@ unsafe fn push_all<B: Bytes>(
     step: B::Half,
     stretch: &mut Stretch<'_>,
 ) {
-    let [low, high] = lanes.nibbles(found);
-    let values = lanes.add_8(
-        lanes.shuffle(table!(lanes, |i| weigh(i as u64, 0)), low),
-        lanes.shuffle(table!(lanes, |i| weigh(i as u64, 4)), high),
-    );
-    let indices = lanes.weigh_8(values, ENTRY_STEP, const { ENTRY_STEP * small_weight(8) });
-    let sizes = lanes.widen_16(lanes.weigh_8(lanes.count_ones(found), 2, 2));
-    let both = (indices, sizes);
+    let indices = pair_indices(lanes, found, ENTRY_STEP);
+    let both = (indices, lanes.weigh_8(lanes.count_ones(found), 2, 2));
     // Through memory, since loads are cheaper than taking the vectors apart.
     let (indices, sizes) = black_box(&both);
-    let sizes = cast_slice::<_, u32>(sizes);
-    let mut listed_bytes = 2 * stretch.count() as u32;
-    for (pair, index) in cast_slice::<_, u16>(core::slice::from_ref(indices)).iter().enumerate() {
-        // SAFETY: no terminators are neighbours, so each byte's value is below 55, and 16 bits have at most eight.
-        // The table lists them.
-        unsafe {
-            let entry = PAIR_ENDS.0.as_ptr().byte_add(usize::from(*index) * usize::from(16 / ENTRY_STEP));
-            stretch.write_ends(listed_bytes as usize, lanes.add_halves(read(entry), base));
+    let indices = cast_slice::<_, [u16; 4]>(core::slice::from_ref(indices));
+    let mut listed_bytes = 2 * stretch.count();
+    for (indices, sizes) in indices.iter().zip(cast_slice::<_, u64>(core::slice::from_ref(sizes))) {
+        // The offsets come from a register, since a store whose address waits for a load can hold up later loads.
+        let mut sums = sizes.wrapping_mul(0x0001_0001_0001_0001);
+        let mut offset = 0;
+        for index in indices {
+            // SAFETY: no terminators are neighbours, so each byte's value is below 55, and 16 bits have at most eight.
+            // The table lists them.
+            unsafe {
+                let entry = PAIR_ENDS.0.as_ptr().byte_add(usize::from(*index) * usize::from(16 / ENTRY_STEP));
+                stretch.write_ends(listed_bytes + offset, lanes.add_halves(read(entry), base));
+            }
+            offset = sums as u16 as usize;
+            sums >>= 16;
+            base = lanes.add_halves(base, step);
         }
-        listed_bytes += sizes[pair / 4 % 2 * 4 * B::HALVES + pair / 8 * 4 + pair % 4];
-        base = lanes.add_halves(base, step);
+        listed_bytes += offset;
     }
     // SAFETY: the loop wrote an entry for each.
-    unsafe { stretch.set_count(listed_bytes as usize / 2) };
+    unsafe { stretch.set_count(listed_bytes / 2) };
 }
 
 /// A quicker way to list the ends in a chunk that has few.

@@ -69,18 +69,25 @@ impl<V: Features + Vector128> Backend for Shuffle128<V> {
         )
     }
 
-    #[inline(always)]
+    /// One copy for all forms of blocks. Inlined, it would also be made to clear its scratch.
+    #[inline(never)]
     fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
-        stages::decode_up_to_128(
-            job,
-            count,
-            output,
+        self.enable(
             #[inline(always)]
-            |input, live, stretch| ends::find::<_, false>(self.0, job.layout, input, live, stretch),
-            #[inline(always)]
-            |group| convert::cut_narrow(self.0, group),
-            #[inline(always)]
-            |digits| convert::convert_narrow(self.0, digits, job.bias),
+            move || {
+                let job = &Job::of_block(job.input, job.bit);
+                stages::decode_up_to_128(
+                    job,
+                    count,
+                    output,
+                    #[inline(always)]
+                    |input, live, stretch| ends::find::<_, false>(self.0, job.layout, input, live, stretch),
+                    #[inline(always)]
+                    |group| convert::cut_narrow(self.0, group),
+                    #[inline(always)]
+                    |digits| convert::convert_narrow(self.0, digits, job.bias),
+                )
+            },
         )
     }
 

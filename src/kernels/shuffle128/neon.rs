@@ -12,7 +12,6 @@ neon!(proof Neon);
 neon!(
     #[instructions(shuffle = vqtbl1q_u8, and = vandq_u8, add_8 = vaddq_u8)]
     impl Bytes for Neon {
-        const HALVES: usize = 1;
         type Vector = uint8x16_t;
         type Half = uint16x8_t;
 
@@ -85,7 +84,7 @@ neon!(
         }
 
         fn look_up_64(self, table: &Table64, indices: uint8x16_t) -> uint8x16_t {
-            let [a, b, c, d] = cast(table.0);
+            let [a, b, c, d] = cast(table.rows);
             vqtbl4q_u8(uint8x16x4_t(a, b, c, d), indices)
         }
 

@@ -16,7 +16,6 @@ pub(crate) use table;
 
 /// What stage 1 needs, on one or two *halves* of 16 bytes that do not mix.
 pub(crate) trait Bytes: Copy {
-    const HALVES: usize;
     /// The word of `pending` in which [`terminators`](Self::terminators) keeps its 1.
     const PENDING_WORD: usize = 1;
     type Vector: Pod;
@@ -84,7 +83,6 @@ pub(crate) trait Arithmetic: Bytes {
     /// In each 32-bit lane, its low half times `low` plus its high half times `high`. All are below 2^15.
     fn weigh_16(self, lanes: Self::Vector, low: u16, high: u16) -> Self::Vector;
     fn sub_32(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
-    /// Unsigned.
     /// Multiplies 16-bit lanes and divides them by 2^15, rounding to the nearest. All are below 2^15.
     fn scale_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     /// 16-bit lanes below 2^8 as bytes: in each half those of `left`, then those of `right`.
@@ -120,27 +118,37 @@ pub(crate) trait Arithmetic: Bytes {
 }
 
 /// A table for [`Arithmetic::look_up_64`], in the form that this architecture's shuffles want.
-pub(crate) struct Table64(pub [[u8; 16]; 4]);
+pub(crate) struct Table64 {
+    pub rows: [[u8; 16]; 4],
+    /// The rows that a lookup must search. Each costs x86 three instructions.
+    #[cfg(not(neon))]
+    used_rows: usize,
+}
 
 impl Table64 {
-    pub(crate) const fn new(mut entries: [u8; 64]) -> Table64 {
+    /// Only the first `_used` entries have to be found.
+    pub(crate) const fn new(mut entries: [u8; 64], _used: usize) -> Table64 {
         // On x86 a shuffle gives 0 only for a negative index, so each 16 entries hold what changes from those before.
         let mut index = 63;
         while cfg!(x86_vectors) && index >= 16 {
             entries[index] ^= entries[index - 16];
             index -= 1;
         }
-        Table64(cast(entries))
+        Table64 {
+            rows: cast(entries),
+            #[cfg(not(neon))]
+            used_rows: _used.div_ceil(16),
+        }
     }
 
     /// The lookup by shuffles of 16 entries.
     #[cfg(not(neon))]
     #[inline(always)]
     pub(crate) fn by_shuffles<A: Arithmetic>(&self, lanes: A, indices: A::Vector) -> A::Vector {
-        let mut found = lanes.shuffle(lanes.repeat(self.0[0]), indices);
-        for part in 1..4 {
+        let mut found = lanes.shuffle(lanes.repeat(self.rows[0]), indices);
+        for part in 1..self.used_rows {
             let indices = lanes.sub_8(indices, lanes.repeat([16 * part as u8; 16]));
-            found = lanes.xor(found, lanes.shuffle(lanes.repeat(self.0[part]), indices));
+            found = lanes.xor(found, lanes.shuffle(lanes.repeat(self.rows[part]), indices));
         }
         found
     }

@@ -12,7 +12,6 @@ simd128!(proof Simd128);
 simd128!(
     #[instructions(shuffle = u8x16_swizzle, and = v128_and, add_8 = u8x16_add)]
     impl Bytes for Simd128 {
-        const HALVES: usize = 1;
         type Vector = v128;
         type Half = v128;
 

@@ -12,7 +12,6 @@ sse41!(proof Sse41);
 sse41!(
     #[instructions(shuffle = _mm_shuffle_epi8, and = _mm_and_si128, add_8 = _mm_add_epi8)]
     impl Bytes for Sse41 {
-        const HALVES: usize = 1;
         type Vector = __m128i;
         type Half = __m128i;
 

@@ -2,7 +2,7 @@
 
 use super::operations::{Vector128, table};
 use crate::kernels::memory::{cast, load};
-use crate::kernels::vectors::{REACH, Vectors, WORD_ROOM, list_by_table};
+use crate::kernels::vectors::{REACH, Vectors};
 
 #[derive(Clone, Copy)]
 pub(super) struct Pairs<V>(pub V);
@@ -90,19 +90,6 @@ impl<V: Vector128> Vectors for Pairs<V> {
     #[inline(always)]
     fn unpack(self, [low, high]: Self::Unpacker, bytes: &[u8; REACH]) -> Self::Vector {
         [low.unpack(self.0, bytes), high.unpack(self.0, bytes)]
-    }
-
-    #[inline(always)]
-    fn list_ones_as_bytes(self, word: &[u8; 8], first: u8, places: &mut [u8; WORD_ROOM]) -> usize {
-        let steps = [self.0.repeat([first; 16]), self.0.repeat([8; 16])];
-        list_by_table(
-            self,
-            word,
-            places,
-            steps,
-            #[inline(always)]
-            |left, right| self.0.add_8(left, right),
-        )
     }
 
     #[inline(always)]

@@ -19,7 +19,7 @@ const fn width<P: Packing>() -> usize {
 #[inline(always)]
 fn to_digits<P: Packing>(lanes: P, values: &mut [u32]) {
     for pair in values.chunks_exact_mut(2 * width::<P>()) {
-        store(digits::of_16(lanes, load(pair)), pair);
+        store(digits::of_16::<P, 16>(lanes, load(pair)), pair);
     }
 }
 
@@ -57,7 +57,7 @@ pub(super) fn up_to_15_digits<P: Packing>(lanes: P, values: &mut [u32], lengths:
         let (low_bits, one) = (lanes.splat_16(0x7fff), lanes.splat_16(1));
         let first = lanes.add_32(lanes.and(lanes.narrow_32(a, b), low_bits), one);
         let second = lanes.add_32(lanes.and(lanes.narrow_32(c, d), low_bits), one);
-        store(digits::of_16(lanes, [first, second]), &mut values[at..]);
+        store(digits::of_16::<P, 15>(lanes, [first, second]), &mut values[at..]);
     }
     to_codes(
         lanes,
@@ -105,7 +105,7 @@ pub(super) fn up_to_48_digits<P: Packing>(lanes: P, values: &mut [u32], coarse: 
     // Two vectors of those share one, in the two halves of each lane.
     for four in coarse.chunks_exact_mut(4 * width::<P>()) {
         let [a, b, c, d] = load(four);
-        let [first, second] = digits::of_16(
+        let [first, second] = digits::of_16::<P, 16>(
             lanes,
             [lanes.or(a, lanes.shift_left_32(b, 16)), lanes.or(c, lanes.shift_left_32(d, 16))],
         );

@@ -8,25 +8,32 @@ use crate::code::weights::{weigh, weight, zeckendorf};
 use crate::code::word::inverse_phi_power;
 use crate::kernels::shuffle128::operations::{Arithmetic, Table64};
 
-const DIGITS: Table64 = Table64::new(const_array!([u8; 64], |value| zeckendorf(value as u128)));
+const DIGITS: [u8; 64] = const_array!([u8; 64], |value| zeckendorf(value as u128));
 /// The low byte of what a value's digits are worth eight places up.
-const SHIFTED: Table64 = Table64::new(const_array!([u8; 64], |value| weigh(zeckendorf(value as u128), 8)));
+const SHIFTED: [u8; 64] = const_array!([u8; 64], |value| weigh(zeckendorf(value as u128), 8));
 
-/// The digits of numbers below F(16), in 16-bit lanes. They are split at place 8 into two vectors of bytes.
+/// The digits of numbers below F(`PLACES`), which is at most 16, in 16-bit lanes. They are split at place 8 into two vectors of bytes.
 #[inline(always)]
-pub(super) fn of_16<A: Arithmetic>(lanes: A, [first, second]: [A::Vector; 2]) -> [A::Vector; 2] {
+pub(super) fn of_16<A: Arithmetic, const PLACES: i32>(
+    lanes: A,
+    [first, second]: [A::Vector; 2],
+) -> [A::Vector; 2] {
+    let lower_digits = &const { Table64::new(DIGITS, weight(8) as usize) };
+    let upper_digits = &const { Table64::new(DIGITS, weight(PLACES - 8) as usize) };
+    // A guess may be one too high.
+    let shifted = &const { Table64::new(SHIFTED, weight(PLACES - 8) as usize + 1) };
     let scale = lanes.splat_16(const { inverse_phi_power(8, 15) as u16 });
     let guess = lanes.narrow_16(lanes.scale_16(first, scale), lanes.scale_16(second, scale));
     // What is left after the guess is small, so its low byte tells whether that was too high.
     let low_bytes =
         lanes.narrow_16(lanes.and(first, lanes.splat_16(0xff)), lanes.and(second, lanes.splat_16(0xff)));
-    let left = lanes.sub_8(low_bytes, lanes.look_up_64(&SHIFTED, guess));
+    let left = lanes.sub_8(low_bytes, lanes.look_up_64(shifted, guess));
     let is_too_high = lanes.negative_8(left);
-    let upper = lanes.look_up_64(&DIGITS, lanes.add_8(guess, is_too_high));
+    let upper = lanes.look_up_64(upper_digits, lanes.add_8(guess, is_too_high));
     // The lower digits reach up to F(8), or to F(7) if place 8 is taken.
     let reaches = lanes.repeat(const_array!([u8; 16], |is_taken| weight(8 - is_taken as i32 % 2)));
     let reach = lanes.shuffle(reaches, lanes.and(upper, lanes.repeat([1; 16])));
-    lanes.zip_8(lanes.look_up_64(&DIGITS, lanes.add_8(left, lanes.and(reach, is_too_high))), upper)
+    lanes.zip_8(lanes.look_up_64(lower_digits, lanes.add_8(left, lanes.and(reach, is_too_high))), upper)
 }
 
 /// How far a number is shifted down for [`split`] at a place. That leaves 17 bits.

@@ -25,7 +25,7 @@ const GROUP: usize = 128;
 /// After a group that tables pack faster, they get the rest of a piece.
 const PIECE: usize = 16 * GROUP;
 /// Groups are a multiple of this.
-const STEP: usize = 32;
+pub(crate) const STEP: usize = 32;
 /// With more than one misfit in this many numbers, wider lanes are faster.
 const NUMBERS_A_MISFIT: usize = 16;
 /// The same for 16-bit lanes, since the next wider ones cost little more.
@@ -39,6 +39,16 @@ pub(crate) trait Packing: Arithmetic + Features {
     const SPEEDS_UP_TABLES: bool = false;
     /// Whether it has [`join_pairs`](Self::join_pairs). Else machine words do that.
     const JOINS_PAIRS: bool = false;
+
+    /// A bit for each number that is `limit` or more.
+    #[inline(always)]
+    fn at_least(self, numbers: &[u32; STEP], limit: u32) -> u32 {
+        let mut marks = 0;
+        for (at, number) in numbers.iter().enumerate() {
+            marks |= u32::from(*number >= limit) << at;
+        }
+        marks
+    }
 
     /// Joins pairs of 32-bit lanes.
     #[inline(always)]
@@ -114,7 +124,9 @@ fn pack_group<P: Packing, L: Lane>(
         }
     }
     let rarity = if P::BEATS_SHORT_TABLES { NARROW_NUMBERS_A_MISFIT } else { NUMBERS_A_MISFIT };
-    let packed = if let Some(misfits) = few_misfits(less_one, most, const { weight(15) as u32 }, rarity) {
+    let packed = if let Some(misfits) =
+        few_misfits(lanes, less_one, most, const { weight(15) as u32 }, rarity)
+    {
         if !P::BEATS_SHORT_TABLES {
             return Some(false);
         }
@@ -129,10 +141,12 @@ fn pack_group<P: Packing, L: Lane>(
         )
     } else if most < SHORT_LIMIT - 1 {
         return Some(false);
-    } else if let Some(misfits) = few_misfits(less_one, most, const { weight(31) as u32 }, NUMBERS_A_MISFIT) {
+    } else if let Some(misfits) =
+        few_misfits(lanes, less_one, most, const { weight(31) as u32 }, NUMBERS_A_MISFIT)
+    {
         up_to_31_digits(lanes, less_one, spare);
         put_codes::<P, L, 2>(lanes, Codes { bits: less_one, lengths: spare }, misfits, numbers, bias, output)
-    } else if let Some(misfits) = few_misfits(less_one, most, u32::MAX, NUMBERS_A_MISFIT) {
+    } else if let Some(misfits) = few_misfits(lanes, less_one, most, u32::MAX, NUMBERS_A_MISFIT) {
         for (number, coarse) in less_one.iter_mut().zip(&mut *spare) {
             *number = number.wrapping_add(1);
             *coarse = *number >> coarse_shift(32);
@@ -145,9 +159,12 @@ fn pack_group<P: Packing, L: Lane>(
             bias,
             output,
             #[inline(always)]
-            |output, range| output.put(joined(&less_one[range.clone()], &spare[range]).map(terminated)),
+            |output, range| {
+                let (lower, upper) = (&less_one[range.clone()], &spare[range.clone()]);
+                output.put(range.len(), |at| terminated(u64::from(lower[at]) | u64::from(upper[at]) << 32))
+            },
         )
-    } else if L::IS_U64 && few_misfits(less_one, most, u32::MAX, 2).is_none() {
+    } else if L::IS_U64 && few_misfits(lanes, less_one, most, u32::MAX, 2).is_none() {
         // Tables are faster unless most numbers are that wide.
         for half in numbers.chunks(GROUP / 2) {
             up_to_92_digits(lanes, half, bias, output)?;
@@ -161,26 +178,24 @@ fn pack_group<P: Packing, L: Lane>(
 
 /// A bit for each number that is 0 or reaches `limit`, unless they are too many. `most` is the greatest of `less_one`.
 #[inline(always)]
-fn few_misfits(less_one: &[u32], most: u32, limit: u32, numbers_a_misfit: usize) -> Option<u128> {
+fn few_misfits(
+    lanes: impl Packing,
+    less_one: &[u32],
+    most: u32,
+    limit: u32,
+    numbers_a_misfit: usize,
+) -> Option<u128> {
     if most < limit - 1 {
         return Some(0);
     }
     let mut misfits = 0u128;
     let mut left = less_one.len() / numbers_a_misfit;
     for piece in less_one.as_chunks::<STEP>().0.iter().rev() {
-        let mut marks = 0u32;
-        for (at, number) in piece.iter().enumerate() {
-            marks |= u32::from(*number >= limit - 1) << at;
-        }
+        let marks = lanes.at_least(piece, limit - 1);
         left = left.checked_sub(marks.count_ones() as usize)?;
         misfits = misfits << STEP | u128::from(marks);
     }
     Some(misfits)
-}
-
-#[inline(always)]
-fn joined(lower: &[u32], upper: &[u32]) -> impl Iterator<Item = u64> {
-    lower.iter().zip(upper).map(|(lower, upper)| u64::from(*lower) | u64::from(*upper) << 32)
 }
 
 /// Packs half a group. Machine words split each number at place 48, and vectors convert both parts.
@@ -209,6 +224,6 @@ fn up_to_92_digits<P: Packing, L: Lane>(
         let first = select_unpredictable(is_long, (digits(0), 48), (0, 0));
         *codes = [first, terminated(select_unpredictable(is_long, digits(1), digits(0)))];
     }
-    output.put(codes[..values.len()].iter().copied());
+    output.put(values.len(), |at| codes[at]);
     Some(())
 }

@@ -46,7 +46,7 @@ pub(super) fn put_codes<P: Packing, L: Lane, const N: usize>(
     bias: u64,
     output: &mut Output<'_>,
 ) -> Option<()> {
-    let code = |(bits, lengths): (&[u32; 2], &[u32; 2])| {
+    let code = |bits: &[u32; 2], lengths: &[u32; 2]| {
         if P::JOINS_PAIRS {
             (load(bits), load(lengths))
         } else {
@@ -64,7 +64,10 @@ pub(super) fn put_codes<P: Packing, L: Lane, const N: usize>(
         bias,
         output,
         #[inline(always)]
-        |output, range| output.put(bits[range.clone()].iter().zip(&lengths[range]).map(code)),
+        |output, range| {
+            let (bits, lengths) = (&bits[range.clone()], &lengths[range.clone()]);
+            output.put(range.len(), |lane| code(&bits[lane], &lengths[lane]))
+        },
     )
 }
 
@@ -92,21 +95,37 @@ pub(super) fn put_around<L: Lane, const N: usize>(
 }
 
 impl Output<'_> {
-    /// Appends code words, each given as up to 64 bits and their length.
+    /// Appends `count` code words. `code` gives each as up to 64 bits and their length.
+    ///
+    /// The unfinished word is stored after every code word, so that no branch has to ask whether it is full.
     #[inline(always)]
-    pub(super) fn put(&mut self, codes: impl Iterator<Item = (u64, u64)>) {
-        let words = self.bytes[self.len..].as_chunks_mut::<8>().0;
+    pub(super) fn put(&mut self, count: usize, code: impl Fn(usize) -> (u64, u64)) {
+        let words = &mut self.bytes[self.len..].as_chunks_mut::<8>().0[..count];
         let Carry { bits: mut held, len: mut place } = self.carry;
-        for (bits, length) in codes {
+        let mut full_words = 0;
+        let mut put_one = |index: usize| {
+            let (bits, length) = code(index);
             let placed = bits << (place % 64);
             let word = held | placed;
-            words[(place / 64) as usize] = word.to_le_bytes();
+            // SAFETY: each code word before this one has filled at most one word.
+            unsafe { *words.get_unchecked_mut(full_words) = word.to_le_bytes() };
             let spilt = bits.rotate_left(place as u32) ^ placed;
-            let next = place + length;
-            held = select_unpredictable(next ^ place >= 64, spilt, word);
-            place = next;
+            let is_full = place + length >= 64;
+            held = select_unpredictable(is_full, spilt, word);
+            full_words += usize::from(is_full);
+            place = (place + length) % 64;
+        };
+        // Four at a time, since the loop's own steps would be a quarter of all.
+        let mut next = 0;
+        while next + 3 < count {
+            put_one(next);
+            put_one(next + 1);
+            put_one(next + 2);
+            put_one(next + 3);
+            next += 4;
         }
-        self.carry = Carry { bits: held, len: place % 64 };
-        self.len += (place / 64) as usize * 8;
+        (next..count).for_each(put_one);
+        self.carry = Carry { bits: held, len: place };
+        self.len += 8 * full_words;
     }
 }
