@@ -34,6 +34,8 @@ pub(super) struct Top {
     count: usize,
     /// What a hit must beat: by its score, or with the same score by a lower id.
     worst: Hit,
+    /// The float below its score. A search asks for that for every block.
+    below_worst: f32,
     /// With so many keys, the best are picked again.
     pick_at: usize,
 }
@@ -41,7 +43,13 @@ pub(super) struct Top {
 impl Top {
     /// `count` is not 0.
     pub(super) fn new(count: usize, score_to_beat: f32) -> Top {
-        Top { keys: Vec::new(), count, worst: Hit { id: 0, score: score_to_beat }, pick_at: count }
+        let worst = Hit { id: 0, score: score_to_beat };
+        Top { keys: Vec::new(), count, worst, below_worst: worst.score.next_down(), pick_at: count }
+    }
+
+    fn set_worst(&mut self, worst: Hit) {
+        self.worst = worst;
+        self.below_worst = worst.score.next_down();
     }
 
     pub(super) fn count(&self) -> usize {
@@ -51,7 +59,7 @@ impl Top {
     /// A document whose id is `first` or more must score above this.
     #[inline(always)]
     pub(super) fn threshold(&self, first: u32) -> f32 {
-        if first < self.worst.id { self.worst.score.next_down() } else { self.worst.score }
+        if first < self.worst.id { self.below_worst } else { self.worst.score }
     }
 
     #[inline(always)]
@@ -75,7 +83,8 @@ impl Top {
     }
 
     fn pick_best(&mut self) {
-        self.worst = Hit::from_key(*self.keys.select_nth_unstable(self.count - 1).1);
+        let worst = Hit::from_key(*self.keys.select_nth_unstable(self.count - 1).1);
+        self.set_worst(worst);
         self.keys.truncate(self.count);
         // Picking takes time for each key, so it waits until that is little for each new one.
         self.pick_at = self.count + 1 + self.count / 8;
@@ -85,7 +94,7 @@ impl Top {
     pub(super) fn start_again(&mut self) {
         if self.keys.len() >= self.count {
             self.pick_best();
-            self.worst = Hit { id: 0, score: self.worst.score.next_down() };
+            self.set_worst(Hit { id: 0, score: self.below_worst });
         }
         self.keys.clear();
         self.pick_at = self.count;
