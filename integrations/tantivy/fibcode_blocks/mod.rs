@@ -1,5 +1,6 @@
 //! Stores ids, frequencies and positions as fibcode's blocks. This module is fibcode's, under MIT OR Apache-2.0.
 
+mod decode;
 pub(crate) mod meta;
 pub(crate) mod positions;
 pub(crate) mod postings;

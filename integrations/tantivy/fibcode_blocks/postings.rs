@@ -1,14 +1,11 @@
-//! The current block of a term's ids and frequencies.
-//!
-//! A full block is its ids and then its frequencies, and the skip entry has a size byte for each. The last, shorter one
-//! is the same without padding.
+//! The current block of a term's ids and frequencies. It knows nothing of how they are stored, which is `decode`'s part.
 
 use std::sync::OnceLock;
 
-use common::TinySet;
-use fibcode::block::{BlockCodec, BLOCK_LEN};
+use common::{OwnedBytes, TinySet};
 
-use super::{codec, least_after, padded_len, DAMAGED};
+use super::decode;
+use crate::postings::compression::COMPRESSION_BLOCK_SIZE as BLOCK_LEN;
 use crate::postings::{search_block, BlockInfo, BlockSegmentPostings, SkipReader};
 use crate::{DocId, TERMINATED};
 
@@ -18,13 +15,12 @@ use crate::{DocId, TERMINATED};
 pub(crate) struct Docs {
     ids: [DocId; BLOCK_LEN],
     pub(crate) output_len: usize,
-    codec: BlockCodec,
 }
 
 /// The names are those that tantivy's queries call.
 impl Docs {
     pub(crate) fn new() -> Docs {
-        Docs { ids: [TERMINATED; BLOCK_LEN], output_len: 0, codec: codec() }
+        Docs { ids: [TERMINATED; BLOCK_LEN], output_len: 0 }
     }
 
     #[inline]
@@ -44,37 +40,81 @@ impl Docs {
 }
 
 /// Decoded when they are first asked for. An intersection passes many blocks without a hit.
+///
+/// tantivy asks through a shared reference. So its queries first call [`prepare`](Self::prepare), which decodes in place. Any
+/// other caller gets them through a lock, which takes about as long as the decoding.
 #[derive(Clone)]
+#[repr(C, align(32))]
 pub(crate) struct Frequencies {
-    decoded: OnceLock<[u32; BLOCK_LEN]>,
+    prepared: [u32; BLOCK_LEN],
+    is_prepared: bool,
+    unprepared: OnceLock<Box<[u32; BLOCK_LEN]>>,
+    place: Place,
+}
+
+/// Where a block's frequencies are in a term's data.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    stored: decode::StoredFrequencies,
     offset: usize,
     /// 0 if none are stored or wanted. Each then counts as 1.
     len: usize,
 }
 
+impl Place {
+    #[inline(never)]
+    fn decode(&self, data: &OwnedBytes, frequencies: &mut [u32; BLOCK_LEN]) {
+        if self.len < BLOCK_LEN {
+            frequencies.fill(1);
+        }
+        if self.len > 0 {
+            decode::frequencies(self.stored, &data[self.offset..], &mut frequencies[..self.len]);
+        }
+    }
+}
+
 impl Frequencies {
     pub(crate) fn new() -> Frequencies {
-        Frequencies { decoded: OnceLock::new(), offset: 0, len: 0 }
+        Frequencies { prepared: [1; BLOCK_LEN], is_prepared: true, unprepared: OnceLock::new(), place: Place::default() }
+    }
+
+    pub(crate) fn are_stored(&self) -> bool {
+        self.place.len > 0
     }
 
     #[inline]
-    fn decoded(&self, data: &common::OwnedBytes) -> &[u32; BLOCK_LEN] {
-        self.decoded.get_or_init(|| {
-            let mut frequencies = [1; BLOCK_LEN];
-            if self.len > 0 {
-                codec().decode(1, &data[self.offset..], &mut frequencies[..self.len]).expect(DAMAGED);
-            }
+    pub(crate) fn prepare(&mut self, data: &OwnedBytes) {
+        if !self.is_prepared {
+            self.place.decode(data, &mut self.prepared);
+            self.is_prepared = true;
+        }
+    }
+
+    #[inline]
+    fn decoded(&self, data: &OwnedBytes) -> &[u32; BLOCK_LEN] {
+        if self.is_prepared {
+            &self.prepared
+        } else {
+            self.decoded_through_lock(data)
+        }
+    }
+
+    #[inline(never)]
+    fn decoded_through_lock(&self, data: &OwnedBytes) -> &[u32; BLOCK_LEN] {
+        self.unprepared.get_or_init(|| {
+            let mut frequencies = Box::new([1; BLOCK_LEN]);
+            self.place.decode(data, &mut frequencies);
             frequencies
         })
     }
 
     #[inline]
-    pub(crate) fn all(&self, data: &common::OwnedBytes) -> &[u32] {
-        &self.decoded(data)[..self.len]
+    pub(crate) fn all(&self, data: &OwnedBytes) -> &[u32] {
+        &self.decoded(data)[..self.place.len]
     }
 
     #[inline]
-    pub(crate) fn get(&self, data: &common::OwnedBytes, index: usize) -> u32 {
+    pub(crate) fn get(&self, data: &OwnedBytes, index: usize) -> u32 {
         self.decoded(data)[index]
     }
 }
@@ -82,26 +122,24 @@ impl Frequencies {
 /// Decodes the ids of the block that `skip` stands on, and notes where its frequencies are.
 #[inline]
 pub(crate) fn load(skip: &SkipReader, data: &[u8], docs: &mut Docs, frequencies: Option<&mut Frequencies>) {
-    let (len, size) = match skip.block_info() {
-        BlockInfo::BitPacked { doc_num_bits: size, .. } => (BLOCK_LEN, Some(size)),
+    let len = match skip.block_info() {
+        BlockInfo::BitPacked { .. } => BLOCK_LEN,
         BlockInfo::VInt { num_docs } => {
             docs.ids.fill(TERMINATED);
-            (num_docs as usize, None)
+            num_docs as usize
         }
     };
     docs.output_len = len;
     let mut end = data.len();
     if len > 0 {
-        let start = skip.byte_offset();
-        let least = least_after(skip.last_doc_in_previous_block);
-        let read = docs.codec.decode_sorted(least, &data[start..], &mut docs.ids[..len]).expect(DAMAGED);
-        end = start + size.map_or(read, padded_len);
+        end = skip.byte_offset() + decode::ids(skip, &data[skip.byte_offset()..], &mut docs.ids[..len]);
     }
     if let Some(frequencies) = frequencies {
-        frequencies.decoded.take();
-        frequencies.offset = end;
-        // In a JSON field, the terms of numbers have none.
-        frequencies.len = if end < data.len() { len } else { 0 };
+        // In a JSON field, the terms of numbers have none. Only in a short block is that not known beforehand.
+        let len = if len == BLOCK_LEN || end < data.len() { len } else { 0 };
+        frequencies.place = Place { stored: decode::StoredFrequencies::of(skip), offset: end, len };
+        frequencies.is_prepared = false;
+        frequencies.unprepared.take();
     }
 }
 
@@ -130,6 +168,6 @@ pub(crate) fn set_bits(
             return docs.ids[stop];
         }
         *index = 0;
-        blocks.advance();
+        blocks.advance_past(|skip, data| decode::set_blocks_before(end, skip, data, first, window));
     }
 }

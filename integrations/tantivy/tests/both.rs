@@ -20,6 +20,7 @@ const QUERIES: &[&str] = &[
     "body: IN [w4 w77]",
     "all",
     "+all +w1",
+    "\"all w1\"",
     "tag:t1",
     "+tag:t2 +w3",
     "counted:w2",
@@ -123,15 +124,21 @@ macro_rules! engine {
 
 engine!(theirs, stock);
 engine!(ours, patched);
+engine!(with_our_queries, tuned);
 
 #[test]
 fn the_same_hits_through_an_indexs_life_and_no_misreading() {
     let [stock, patched] = [(); 2].map(|()| tempfile::tempdir().unwrap());
-    for (expected, found) in theirs::life_cycle(stock.path()).iter().zip(ours::life_cycle(patched.path())) {
-        for ((query, expected), found) in QUERIES.iter().zip(expected).zip(found) {
-            assert!(expected.0 > 0 && found == *expected, "{query}");
+    let tuned = tempfile::tempdir().unwrap();
+    let stages = theirs::life_cycle(stock.path());
+    for other in [ours::life_cycle(patched.path()), with_our_queries::life_cycle(tuned.path())] {
+        for (expected, found) in stages.iter().zip(other) {
+            for ((query, expected), found) in QUERIES.iter().zip(expected).zip(found) {
+                assert!(expected.0 > 0 && found == *expected, "{query}");
+            }
         }
     }
+    assert!(with_our_queries::refusal(patched.path()).contains("fibcode"));
     assert!(ours::refusal(stock.path()).contains("index the documents again"));
     assert!(theirs::refusal(patched.path()).contains("fibcode"));
 
