@@ -1,8 +1,9 @@
-//! Times `BlockCodec` beside `BitPacker4x` on the full blocks of a text's ids, frequencies and positions.
+//! Times `BlockCodec` beside `BitPacker4x` and FastPFor on the full blocks of a text's ids, frequencies and positions.
 
 #[allow(dead_code)]
-#[path = "lists/collection.rs"]
+#[path = "../lists/collection.rs"]
 mod collection;
+mod pfor;
 
 use std::hint::black_box;
 use std::ops::Range;
@@ -15,6 +16,7 @@ use fibcode::Kernel;
 use fibcode::block::{BLOCK_LEN, BlockCodec, MAX_ENCODED_LEN};
 use fibcode_measure::record::{Run, Subject};
 use fibcode_measure::timer::{Contender, Effort, Pieces, Race, check};
+use pfor::{PAGE_BLOCKS, PFOR, Pages};
 
 const EFFORT: Effort = Effort { seconds: 4.0, rounds: 10 };
 const TASK: &str = "decode blocks";
@@ -70,7 +72,7 @@ impl Stored {
     }
 }
 
-/// One kind of block, in both codecs.
+/// One kind of block, in each codec.
 struct Kind {
     name: &'static str,
     is_sorted: bool,
@@ -78,6 +80,7 @@ struct Kind {
     /// Apart from the blocks, which only the check reads.
     leasts: Vec<u32>,
     packed: Stored,
+    pfor: Pages,
     encoded: Stored,
 }
 
@@ -103,7 +106,25 @@ impl Kind {
             packed.push(&[&[width], &room[..len]]);
         }
         let leasts = blocks.iter().map(|block| block.least).collect();
-        Ok(Kind { name, is_sorted, blocks, leasts, packed, encoded })
+        let pfor = Pages::new(&blocks, is_sorted)?;
+        Ok(Kind { name, is_sorted, blocks, leasts, packed, pfor, encoded })
+    }
+
+    /// Every codec is timed on the same pieces, which are FastPFor's pages.
+    fn blocks_in(&self, pages: Range<usize>) -> Range<usize> {
+        PAGE_BLOCKS * pages.start..self.blocks.len().min(PAGE_BLOCKS * pages.end)
+    }
+
+    /// The other codecs are spared adding the least back.
+    fn spared_least(&self) -> u32 {
+        if self.is_sorted { 0 } else { self.leasts[0] }
+    }
+
+    /// During the check, notes whether a block's `values` are right but for being `lacking` too small.
+    fn judge(&self, verdict: &mut Verdict, block: usize, values: &[u32; BLOCK_LEN], lacking: u32) {
+        if let Some(is_right) = verdict {
+            *is_right &= values.map(|value| value + lacking) == self.blocks[block].values;
+        }
     }
 
     /// `decode` gives values that are `lacking` too small, and returns the bytes that it read.
@@ -114,31 +135,33 @@ impl Kind {
         lacking: u32,
         decode: impl Fn(u32, &[u8], &mut [u32]) -> usize + 'a,
     ) -> Contender<'a, Verdict> {
-        Contender::new(name, move |verdict: &mut Verdict, blocks: Range<usize>| {
+        Contender::new(name, move |verdict: &mut Verdict, pages: Range<usize>| {
+            let blocks = self.blocks_in(pages);
             let mut output = Output([0; BLOCK_LEN]);
             let mut at = stored.starts[blocks.start];
-            for (least, block) in self.leasts[blocks.clone()].iter().zip(&self.blocks[blocks]) {
+            for (least, block) in self.leasts[blocks.clone()].iter().zip(blocks) {
                 at += decode(*least, &stored.bytes[at..], &mut output.0);
                 black_box(&output);
-                if let Some(is_right) = verdict {
-                    *is_right &= output.0.map(|value| value + lacking) == block.values;
-                }
+                self.judge(verdict, block, &output.0, lacking);
             }
         })
     }
 
     fn race(&self, codecs: &[BlockCodec]) -> Result<(Subject, Race<'_>)> {
         let (packer, is_sorted) = (BitPacker4x::new(), self.is_sorted);
-        // Bit packing is spared adding the least back.
-        let lacking = if is_sorted { 0 } else { self.leasts[0] };
-        let mut contenders =
-            vec![self.contender(BIT_PACKING, &self.packed, lacking, move |least, bytes, output| {
+        let mut contenders = vec![self.contender(
+            BIT_PACKING,
+            &self.packed,
+            self.spared_least(),
+            move |least, bytes, output| {
                 1 + if is_sorted {
                     packer.decompress_strictly_sorted(least.checked_sub(1), &bytes[1..], output, bytes[0])
                 } else {
                     packer.decompress(&bytes[1..], output, bytes[0])
                 }
-            })];
+            },
+        )];
+        contenders.push(self.pfor.contender(self));
         contenders.extend(codecs.iter().copied().map(|codec| {
             self.contender(codec.kernel(), &self.encoded, 0, move |least, bytes, output| {
                 let read = if is_sorted {
@@ -149,7 +172,7 @@ impl Kind {
                 read.unwrap()
             })
         }));
-        let pieces = Pieces::Unlike(self.blocks.len());
+        let pieces = Pieces::Unlike(self.blocks.len().div_ceil(PAGE_BLOCKS));
         check(&mut Some(true), &mut contenders, pieces, |_, verdict, _| *verdict == Some(true))?;
         let subject = Subject::of_count(TASK, self.name, BLOCK_LEN * self.blocks.len());
         Ok((subject.marked_if_few(), Race::new(None, contenders, pieces)))
@@ -174,16 +197,19 @@ fn main() -> Result<()> {
 
     let names = run.codecs(TASK);
     println!(
-        "| {} | Bits a value: bit packing | fibcode | ns a block: {} |",
+        "| {} | Bits a value: {BIT_PACKING} | {PFOR} | fibcode | ns a block: {} |",
         collection.name,
         names.join(" | ")
     );
-    println!("| --- |{}", " ---: |".repeat(2 + names.len()));
+    println!("| --- |{}", " ---: |".repeat(3 + names.len()));
     for kind in &kinds {
-        let bits = |stored: &Stored| 8.0 * stored.bytes.len() as f64 / (BLOCK_LEN * kind.blocks.len()) as f64;
+        let bits =
+            |bytes: usize| format!(" {:.2} |", 8.0 * bytes as f64 / (BLOCK_LEN * kind.blocks.len()) as f64);
+        let sizes =
+            [kind.packed.bytes.len(), kind.pfor.byte_len(), kind.encoded.bytes.len()].map(bits).concat();
         let times = run.rows.iter().filter(|row| row.set == kind.name).filter_map(|row| row.time());
         let times: String = times.map(|time| format!(" {} |", time.times(BLOCK_LEN as f64))).collect();
-        println!("| {} | {:.2} | {:.2} |{times}", kind.name, bits(&kind.packed), bits(&kind.encoded));
+        println!("| {} |{sizes}{times}", kind.name);
     }
     print!("{}", run.footnotes());
     Ok(())
