@@ -280,14 +280,15 @@ fn check_golden_details(list: PostingList<'_>, ids: &[u32]) {
 fn the_kjv_lists_cost_little_more_than_their_codes() {
     let index = common::kjv_index();
     assert_eq!(index.len(), 12_544);
-    // Headers and skip tables add under 2% to the codes. With the frequent words, which are whole bitmaps, it is under 7%.
-    for (longest, percent) in [(31_102 / 16, 102), (usize::MAX, 107)] {
-        let lists = || index.values().filter(|verses| verses.len() <= longest);
-        let gaps = fibcode::Codec::new().with_transform(fibcode::Gaps::strict());
-        let code_bits: u64 = lists().map(|verses| gaps.bit_len(verses).unwrap()).sum();
-        let size: usize = lists().map(|verses| postings::encode(verses).unwrap().len()).sum();
-        assert!(800 * (size as u64) < percent * code_bits, "{size} bytes for {code_bits} bits");
-    }
+    let size_of = |verses: &Vec<u32>| postings::encode(verses).unwrap().len();
+    // Headers and skip tables add under 2% to the codes, and the whole bitmaps of the frequent words 6%.
+    let size: usize = index.values().map(size_of).sum();
+    assert!(size < 497_362 * 107 / 100, "{size}");
+    let rarer = || index.values().filter(|verses| verses.len() <= 31_102 / 16);
+    let gaps = fibcode::Codec::new().with_transform(fibcode::Gaps::strict());
+    let code_bits: u64 = rarer().map(|verses| gaps.bit_len(verses).unwrap()).sum();
+    let size: usize = rarer().map(size_of).sum();
+    assert!(800 * (size as u64) < 102 * code_bits, "{size} bytes for {code_bits} bits");
     let lists = ["light", "darkness"].map(|term| postings::encode(&index[term]).unwrap());
     assert_eq!(
         postings::intersection_count(&lists.each_ref().map(|bytes| PostingList::new(bytes).unwrap())),
