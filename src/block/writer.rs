@@ -1,10 +1,10 @@
 //! The one writer of blocks, and the steps that the forms share.
 
-use super::FEW;
 use super::choice::Sizes;
 use super::forms::{Coder, Coding, Form, with_coder};
+use super::{BLOCK_LEN, FEW};
 use crate::Layout;
-use crate::kernels::portable::pack::Writer;
+use crate::kernels::portable::pack::{MAX_PUT, Writer};
 use crate::kernels::{Carry, DetectedKernel, packed_capacity};
 
 /// The bytes that writing a block of `count` numbers may touch.
@@ -34,12 +34,11 @@ pub(super) fn stored_block<'s>(
     scratch: &'s mut [u8],
 ) -> &'s [u8] {
     let mut writer = Writer::new(Carry::default(), scratch);
-    let all_bits = numbers.iter().fold(0, |bits, number| bits | number);
     // Most terms are rare. For one number, or for frequencies that are all 1, no form is as small as the packed one.
-    if numbers.len() == 1 || all_bits == 0 {
-        let width = width_of(all_bits.into());
+    if numbers.len() == 1 || numbers.iter().all(|number| *number == 0) {
+        let width = width_of(numbers[0].into());
         writer.put(Coding { form: Form::Packed, parameter: width as u8 }.to_byte().into(), 8);
-        writer.put(all_bits.into(), width.into());
+        writer.put(numbers[0].into(), width.into());
     } else {
         put_block(kernel, numbers, are_gaps, &mut writer);
     }
@@ -89,13 +88,54 @@ pub(crate) fn put_fields(numbers: &[u32], width: u32, writer: &mut Writer<'_>) {
     if width == 0 {
         return;
     }
-    let width = u64::from(width);
-    let low = |number: u32| u64::from(number) & !(u64::MAX << width);
-    let (fours, rest) = numbers.as_chunks::<4>();
-    for &[a, b, c, d] in fours {
-        writer.put_both((low(a) | low(b) << width, 2 * width), (low(c) | low(d) << width, 2 * width));
+    let mask = u32::MAX >> (u32::BITS - width);
+    let can_join = |fields: u32| numbers.len() > FEW && u64::from(fields * width) <= MAX_PUT;
+    let rest = if can_join(8) {
+        put_joined(numbers, width, |number| [(number & mask) as u8], writer)
+    } else if can_join(4) {
+        put_joined(numbers, width, |number| ((number & mask) as u16).to_le_bytes(), writer)
+    } else if can_join(2) {
+        put_joined(numbers, width, |number| (number & mask).to_le_bytes(), writer)
+    } else {
+        numbers
+    };
+    rest.iter().for_each(|number| writer.put((number & mask).into(), width.into()));
+}
+
+/// Puts each number's field in a `lane`, and writes a word of lanes at a time. Returns the numbers that fill no word.
+#[inline(always)]
+fn put_joined<'n, const LANE_BYTES: usize>(
+    numbers: &'n [u32],
+    width: u32,
+    lane: impl Fn(u32) -> [u8; LANE_BYTES],
+    writer: &mut Writer<'_>,
+) -> &'n [u32] {
+    // Each step is a loop of its own, so that the first two run in vectors.
+    let mut lanes = [[0; LANE_BYTES]; BLOCK_LEN];
+    lanes.iter_mut().zip(numbers).for_each(|(slot, number)| *slot = lane(*number));
+    let words = lanes.as_flattened_mut().as_chunks_mut().0;
+    for word in &mut *words {
+        *word = join_lanes(u64::from_le_bytes(*word), 8 * LANE_BYTES as u32, width).to_le_bytes();
     }
-    rest.iter().for_each(|number| writer.put(low(*number), width));
+    let lanes_a_word = 8 / LANE_BYTES;
+    let whole_words = numbers.len() / lanes_a_word;
+    for word in words.iter().take(whole_words) {
+        writer.put(u64::from_le_bytes(*word), lanes_a_word as u64 * u64::from(width));
+    }
+    &numbers[whole_words * lanes_a_word..]
+}
+
+/// Closes the gaps between the fields of `width` bits in a word's lanes, pair by pair:
+/// `aa.. bb.. cc.. dd..` becomes `aabb .... ccdd ....`, and then `aabb ccdd .... ....`.
+#[inline(always)]
+fn join_lanes(mut word: u64, mut lane_bits: u32, mut width: u32) -> u64 {
+    while lane_bits < u64::BITS {
+        let even_lanes = u64::MAX / ((1 << lane_bits) + 1);
+        word = word & even_lanes | (word & !even_lanes) >> (lane_bits - width);
+        lane_bits *= 2;
+        width *= 2;
+    }
+    word
 }
 
 /// Writes the code word of one more than each number.

@@ -25,10 +25,7 @@ impl Coder for Packed {
 
     #[inline(always)]
     fn write(_: DetectedKernel, width: u32, numbers: &[u32], writer: &mut Writer<'_>) {
-        if width <= MAX_FIELD_BITS {
-            return put_fields(numbers, width, writer);
-        }
-        numbers.iter().for_each(|number| writer.put(u64::from(*number) % (1 << width), width.into()));
+        put_fields(numbers, width, writer);
     }
 
     #[inline(always)]

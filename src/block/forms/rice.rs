@@ -2,10 +2,9 @@
 //! number of low bits.
 
 use super::Coder;
-use crate::block::FEW;
 use crate::block::reader::{Block, values_of};
 use crate::block::writer::put_fields;
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::block::{BLOCK_LEN, Buffer, FEW};
 use crate::code::layout::{peek, peek_inside};
 use crate::code::terminators::place_of_one;
 use crate::kernels::memory::store;
@@ -29,19 +28,40 @@ pub(crate) fn size(numbers: &[u32], low_bits: u32) -> Option<u64> {
     (high_sum <= MAX_HIGH_SUM).then_some(numbers.len() as u64 * u64::from(low_bits + 1) + high_sum)
 }
 
-/// Writes the high parts of up to eight numbers. So few nearly always fit one word, and then take one store.
+/// Writes the high parts. Eight of them nearly always fit one word, and then take one store.
 #[inline(always)]
 fn put_high_parts(numbers: &[u32], low_bits: u32, writer: &mut Writer<'_>) {
-    let mut bits = 0u64;
-    let mut len = 0;
-    for number in numbers {
-        len += u64::from(number >> low_bits);
-        bits |= 1 << (len % 64);
-        len += 1;
+    if numbers.len() <= FEW {
+        return put_one_by_one(numbers, low_bits, writer);
     }
-    if len <= MAX_PUT {
-        return writer.put(bits, len);
+    // Each step is a loop of its own, so that the first two run in vectors.
+    let mut highs = [0; BLOCK_LEN];
+    for (high, number) in highs.iter_mut().zip(numbers) {
+        *high = (number >> low_bits).min(MAX_PUT as u32) as u8;
     }
+    let (mut words, mut lengths) = ([0; BLOCK_LEN / 8], [0; BLOCK_LEN / 8]);
+    for ((word, len), highs) in words.iter_mut().zip(&mut lengths).zip(highs.as_chunks().0) {
+        (*word, *len) = unary_codes(u64::from_le_bytes(*highs));
+    }
+    let (eights, rest) = numbers.as_chunks::<8>();
+    for ((eight, word), len) in eights.iter().zip(words).zip(lengths) {
+        if len <= MAX_PUT { writer.put(word, len) } else { put_one_by_one(eight, low_bits, writer) }
+    }
+    put_one_by_one(rest, low_bits, writer);
+}
+
+/// The codes of a word's eight bytes, which are below 64, and their length. Codes past 64 bits are lost.
+#[inline(always)]
+fn unary_codes(highs: u64) -> (u64, u64) {
+    // From the last to the first, each shifts the later ones up.
+    (0..8)
+        .rev()
+        .map(|byte| (highs >> (8 * byte)) % 64)
+        .fold((0, 8), |(bits, len), high| ((bits << 1 | 1) << high, len + high))
+}
+
+#[inline(always)]
+fn put_one_by_one(numbers: &[u32], low_bits: u32, writer: &mut Writer<'_>) {
     for number in numbers {
         let mut zeros = u64::from(number >> low_bits);
         while zeros >= MAX_PUT {
@@ -72,11 +92,7 @@ impl Coder for Rice {
     #[inline(always)]
     fn write(_: DetectedKernel, low_bits: u32, numbers: &[u32], writer: &mut Writer<'_>) {
         put_fields(numbers, low_bits, writer);
-        let (eights, rest) = numbers.as_chunks::<8>();
-        for eight in eights {
-            put_high_parts(eight, low_bits, writer);
-        }
-        put_high_parts(rest, low_bits, writer);
+        put_high_parts(numbers, low_bits, writer);
     }
 
     #[inline(always)]
