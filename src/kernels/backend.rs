@@ -46,11 +46,17 @@ pub(crate) trait Backend: Features {
     /// Decodes whole code words into `output`; with `SUM`, their running sum.
     fn decode<L: Lane, const SUM: bool>(self, job: &Job<'_>, output: &mut [L]) -> Reached;
 
-    /// Fills the first `count` of `output`, and may write to all of it. `None` if a code word is missing or does not fit.
-    /// The job is [that of a block](Job::of_block).
+    /// Fills the first `count` of `output` with [a block's code words](Job::of_block) from `bit` on, and may write to all of
+    /// it. `None` if a code word is missing or does not fit.
     #[inline(always)]
-    fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
-        let output = &mut output[..count];
+    fn decode_up_to_128(
+        self,
+        input: &[u8],
+        bit: u64,
+        count: usize,
+        output: &mut [u32; 128],
+    ) -> Option<Filled> {
+        let (job, output) = (&Job::of_block(input, bit), &mut output[..count]);
         let Reached { bit, written } = self.decode::<u32, false>(job, output);
         // A kernel may stop a few values short.
         let end = self.decode_few(&Job { bit, ..*job }, &mut output[written..])?;

@@ -74,8 +74,9 @@ impl Coder for Fibonacci {
 
     #[inline(always)]
     fn read<const SORTED: bool>(backend: impl Backend, block: &Block, output: &mut Buffer) -> Option<u64> {
+        let codes = block.codes_at(block.highs_bit())?;
         let Filled { end, all_bits } =
-            backend.decode_up_to_128(&block.codes_at(block.highs_bit())?, block.count, output)?;
+            backend.decode_up_to_128(codes.input, codes.bit, block.count, output)?;
         block.join::<_, SORTED>(
             backend.vectors(),
             output,

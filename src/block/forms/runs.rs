@@ -4,10 +4,9 @@
 //! So the gaps 7 0 0 4 0 are stored as 7, 2, 4. Unsorted numbers have such runs where they are mostly 0.
 
 use super::{Coder, Coding, Form};
-use crate::block::FEW;
 use crate::block::reader::Block;
 use crate::block::writer::put_codes;
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::block::{BLOCK_LEN, Buffer, FEW};
 use crate::code::tables::{SHORT_CODES, const_array};
 use crate::code::word::bit_len;
 use crate::kernels::memory::{load, store};
@@ -136,7 +135,8 @@ fn fill_runs<V: Vectors>(vectors: V, block: &Block, stored: &[u32], output: &mut
 impl Coder for Runs {
     #[inline(always)]
     fn fit(gaps: &[u32]) -> Option<(u32, u64)> {
-        let later_runs: u32 = gaps[1..].iter().map(|gap| u32::from(*gap != 0)).sum();
+        // Counted from the first gap, since a full block is whole vectors.
+        let later_runs = gaps.iter().map(|gap| u32::from(*gap != 0)).sum::<u32>() - u32::from(gaps[0] != 0);
         if later_runs as usize >= gaps.len() / 2 {
             return None;
         }
@@ -170,7 +170,7 @@ impl Coder for Runs {
             }
             return Some(end);
         }
-        let end = backend.decode_up_to_128(&job, stored_count(block), output)?.end;
+        let end = backend.decode_up_to_128(job.input, job.bit, stored_count(block), output)?.end;
         let mut gaps = [0; BLOCK_LEN];
         let sum = scatter(&output[..stored_count(block)], 0, &mut gaps[..block.count])?;
         finish::<_, SORTED>(backend.vectors(), &gaps, block.least, output);

@@ -52,9 +52,15 @@ impl Backend for Avx2 {
     }
 
     #[inline(always)]
-    fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
+    fn decode_up_to_128(
+        self,
+        input: &[u8],
+        bit: u64,
+        count: usize,
+        output: &mut [u32; 128],
+    ) -> Option<Filled> {
         // SAFETY: `self` proves that the CPU has the features.
-        unsafe { dense::decode_up_to_128(self, job.input, job.bit, count, output) }
+        unsafe { dense::decode_up_to_128(self, input, bit, count, output) }
     }
 
     #[inline(always)]

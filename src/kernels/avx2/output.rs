@@ -32,17 +32,6 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
             Output { bias: job.bias as u32, total, wrapped: _mm256_setzero_si256(), lane: PhantomData }
         }
 
-        /// One that starts from 0 and has no bias.
-        #[inline]
-        pub(super) fn plain() -> Self {
-            Output {
-                bias: 0,
-                total: _mm256_setzero_si256(),
-                wrapped: _mm256_setzero_si256(),
-                lane: PhantomData,
-            }
-        }
-
         #[inline]
         pub(super) fn has_wrapped(&self) -> bool {
             SUM && _mm256_movemask_ps(cast(self.wrapped)) != 0

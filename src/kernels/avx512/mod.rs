@@ -62,9 +62,15 @@ impl Backend for Avx512 {
     }
 
     #[inline(always)]
-    fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
+    fn decode_up_to_128(
+        self,
+        input: &[u8],
+        bit: u64,
+        count: usize,
+        output: &mut [u32; 128],
+    ) -> Option<Filled> {
         // SAFETY: `self` proves that the CPU has the features.
-        unsafe { decode_up_to_128(job, count, output) }
+        unsafe { decode_up_to_128(&Job::of_block(input, bit), count, output) }
     }
 
     #[inline(always)]

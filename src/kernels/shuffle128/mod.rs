@@ -71,11 +71,17 @@ impl<V: Features + Vector128> Backend for Shuffle128<V> {
 
     /// One copy for all forms of blocks. Inlined, it would also be made to clear its scratch.
     #[inline(never)]
-    fn decode_up_to_128(self, job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
+    fn decode_up_to_128(
+        self,
+        input: &[u8],
+        bit: u64,
+        count: usize,
+        output: &mut [u32; 128],
+    ) -> Option<Filled> {
         self.enable(
             #[inline(always)]
             move || {
-                let job = &Job::of_block(job.input, job.bit);
+                let job = &Job::of_block(input, bit);
                 stages::decode_up_to_128(
                     job,
                     count,

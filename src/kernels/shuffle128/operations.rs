@@ -121,24 +121,20 @@ pub(crate) trait Arithmetic: Bytes {
 pub(crate) struct Table64 {
     pub rows: [[u8; 16]; 4],
     /// The rows that a lookup must search. Each costs x86 three instructions.
-    #[cfg(not(neon))]
+    #[cfg_attr(neon, allow(dead_code))]
     used_rows: usize,
 }
 
 impl Table64 {
-    /// Only the first `_used` entries have to be found.
-    pub(crate) const fn new(mut entries: [u8; 64], _used: usize) -> Table64 {
+    /// Only the first `used` entries have to be found.
+    pub(crate) const fn new(mut entries: [u8; 64], used: usize) -> Table64 {
         // On x86 a shuffle gives 0 only for a negative index, so each 16 entries hold what changes from those before.
         let mut index = 63;
         while cfg!(x86_vectors) && index >= 16 {
             entries[index] ^= entries[index - 16];
             index -= 1;
         }
-        Table64 {
-            rows: cast(entries),
-            #[cfg(not(neon))]
-            used_rows: _used.div_ceil(16),
-        }
+        Table64 { rows: cast(entries), used_rows: used.div_ceil(16) }
     }
 
     /// The lookup by shuffles of 16 entries.

@@ -110,7 +110,7 @@ avx2!(
         let stretch = scan(lanes, &mut scratch, job, output.len());
         let written = stretch.count();
         if let Some(bit) = stretch.end()
-            && convert_windows(stretch.windows(), job.bias, output)
+            && convert_windows(job, stretch.windows(), output)
             && stretch.convert_long_words(job.bias, output).is_some()
             && (!SUM || add_up(job, &mut output[..written]))
         {
@@ -121,17 +121,17 @@ avx2!(
 
     /// Converts as much of the groups as `output` has room for, and tells whether the values fit.
     #[inline]
-    fn convert_windows<L: Lane>(groups: &[[u32; GROUP]], bias: u64, output: &mut [L]) -> bool {
-        let mut plain = Output::<L, false>::plain();
+    fn convert_windows<L: Lane>(job: &Job<'_>, groups: &[[u32; GROUP]], output: &mut [L]) -> bool {
+        let mut plain = Output::<L, false>::new(job);
         let (whole, rest) = output.as_chunks_mut();
         for (windows, slots) in groups.iter().zip(&mut *whole) {
-            if !plain.put_32(values_of(windows, bias), slots) {
+            if !plain.put_32(values_of(windows, job.bias), slots) {
                 return false;
             }
         }
         let Some(windows) = groups.get(whole.len()) else { return true };
         let spare = &mut [L::zeroed(); GROUP];
-        let fits = plain.put_32(values_of(windows, bias), spare);
+        let fits = plain.put_32(values_of(windows, job.bias), spare);
         rest.copy_from_slice(&spare[..rest.len()]);
         fits
     }
