@@ -5,6 +5,11 @@
 
 use bytemuck::Pod;
 
+/// Starts at a cache line, so that no vector in it straddles two.
+#[cfg(any(feature = "alloc", shuffles))]
+#[repr(C, align(64))]
+pub(crate) struct Aligned<T>(pub T);
+
 #[repr(C, packed)]
 struct Unaligned<V>(V);
 

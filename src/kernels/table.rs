@@ -156,7 +156,8 @@ impl DetectedKernel {
         output: &mut [u8],
     ) -> Option<usize> {
         let len = dispatch!(self, |backend| backend.pack(numbers, bias, carry, output))?;
-        self.arrange(layout, &mut output[..len]);
+        // In whole vectors, since `output` has room. A loop over the last few words would be mispredicted.
+        self.arrange(layout, &mut output[..len.next_multiple_of(32)]);
         Some(len)
     }
 

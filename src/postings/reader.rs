@@ -316,12 +316,10 @@ impl<'a> ListReader<'a> {
     /// They go by way of a buffer. Decoding in place would have to clear the vector first, and would be slower.
     #[cfg(feature = "alloc")]
     pub(super) fn append_blocks(self, ids: &mut alloc::vec::Vec<u32>) -> Result<(), Error> {
-        #[repr(align(64))]
-        struct Aligned(Room);
         self.header.kernel.enable(
             #[inline(always)]
             || {
-                let Aligned(room) = &mut Aligned([0; _]);
+                let room = &mut crate::kernels::memory::Aligned([0; _]).0;
                 for block in 0..self.block_count() {
                     self.decode_in_room(block, room)?;
                     ids.extend_from_slice(&room[..BLOCK_LEN]);

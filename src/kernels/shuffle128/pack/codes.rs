@@ -77,8 +77,14 @@ pub(super) fn up_to_15_digits<P: Packing>(lanes: P, values: &mut [u32], lengths:
 /// Turns numbers less one into code words.
 #[inline(always)]
 pub(super) fn up_to_31_digits<P: Packing>(lanes: P, values: &mut [u32], lengths: &mut [u32]) {
-    for vector in values.chunks_exact_mut(width::<P>()) {
-        store(digits::halves(lanes, lanes.add_32(load(vector), lanes.splat_32(1))), vector);
+    // The guesses wait in `lengths`. Two short chains of steps overlap better than one long one.
+    for (vector, guess) in values.chunks_exact_mut(width::<P>()).zip(lengths.chunks_exact_mut(width::<P>())) {
+        let numbers = lanes.add_32(load(vector), lanes.splat_32(1));
+        store(numbers, vector);
+        store(digits::guess_upper_half(lanes, numbers), guess);
+    }
+    for (vector, guess) in values.chunks_exact_mut(width::<P>()).zip(lengths.chunks_exact(width::<P>())) {
+        store(digits::halves(lanes, load(vector), load(guess)), vector);
     }
     to_digits(lanes, values);
     to_codes(
@@ -94,12 +100,14 @@ pub(super) fn up_to_31_digits<P: Packing>(lanes: P, values: &mut [u32], lengths:
 #[inline(always)]
 pub(super) fn up_to_48_digits<P: Packing>(lanes: P, values: &mut [u32], coarse: &mut [u32]) {
     for (values, coarse) in values.chunks_exact_mut(width::<P>()).zip(coarse.chunks_exact_mut(width::<P>())) {
-        let [lower, upper] = digits::split::<P, 32>(lanes, load(values), load(coarse));
+        let guess = digits::guess_upper::<P, 32>(lanes, load(coarse));
+        let [lower, upper] = digits::split::<P, 32>(lanes, load(values), guess);
         store(lower, values);
         store(upper, coarse);
     }
     for vector in values.chunks_exact_mut(width::<P>()) {
-        store(digits::halves(lanes, load(vector)), vector);
+        let numbers = load(vector);
+        store(digits::halves(lanes, numbers, digits::guess_upper_half(lanes, numbers)), vector);
     }
     to_digits(lanes, values);
     // Two vectors of those share one, in the two halves of each lane.

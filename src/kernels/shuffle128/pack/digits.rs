@@ -36,22 +36,26 @@ pub(super) fn of_16<A: Arithmetic, const PLACES: i32>(
     lanes.zip_8(lanes.look_up_64(lower_digits, lanes.add_8(left, lanes.and(reach, is_too_high))), upper)
 }
 
-/// How far a number is shifted down for [`split`] at a place. That leaves 17 bits.
+/// How far a number is shifted down for [`guess_upper`] at a place. That leaves 17 bits.
 pub(super) const fn coarse_shift(place: i32) -> u32 {
     if place == 16 { 6 } else { 17 }
 }
 
-/// The values of the digits below `PLACE`, 16 or 32, and of the up to 16 from there on. `numbers` are modulo 2^32, and `coarse`
-/// are the same shifted down.
+/// The value of the digits from `PLACE` on, or one more, of numbers that are shifted down by [`coarse_shift`].
+#[inline(always)]
+pub(super) fn guess_upper<A: Arithmetic, const PLACE: i32>(lanes: A, coarse: A::Vector) -> A::Vector {
+    let scale = lanes.splat_32(const { inverse_phi_power(PLACE, 20 + coarse_shift(PLACE)) as u32 });
+    lanes.shift_right_32(lanes.add_32(lanes.multiply_32(coarse, scale), lanes.splat_32(1 << 19)), 20)
+}
+
+/// The values of the digits below `PLACE`, 16 or 32, and of the up to 16 from there on. `numbers` are modulo 2^32, and `guess` is
+/// from [`guess_upper`].
 #[inline(always)]
 pub(super) fn split<A: Arithmetic, const PLACE: i32>(
     lanes: A,
     numbers: A::Vector,
-    coarse: A::Vector,
+    guess: A::Vector,
 ) -> [A::Vector; 2] {
-    let scale = lanes.splat_32(const { inverse_phi_power(PLACE, 20 + coarse_shift(PLACE)) as u32 });
-    let guess =
-        lanes.shift_right_32(lanes.add_32(lanes.multiply_32(coarse, scale), lanes.splat_32(1 << 19)), 20);
     // One place lower, digits worth n are worth (n + 1) / φ rounded down. 21 bits get that right up to F(16).
     let inverse_phi = lanes.splat_32(const { inverse_phi_power(1, 21) as u32 });
     let product = lanes.multiply_32(guess, inverse_phi);
@@ -73,9 +77,15 @@ pub(super) fn split<A: Arithmetic, const PLACE: i32>(
     [lanes.add_32(left, lanes.and(step, is_too_high)), lanes.add_32(guess, is_too_high)]
 }
 
+/// [`guess_upper`] at place 16 of numbers below F(32).
+#[inline(always)]
+pub(super) fn guess_upper_half<A: Arithmetic>(lanes: A, numbers: A::Vector) -> A::Vector {
+    guess_upper::<A, 16>(lanes, lanes.shift_right_32(numbers, coarse_shift(16)))
+}
+
 /// [`split`] at place 16 of numbers below F(32), with the two values in the halves of each lane.
 #[inline(always)]
-pub(super) fn halves<A: Arithmetic>(lanes: A, numbers: A::Vector) -> A::Vector {
-    let [lower, upper] = split::<A, 16>(lanes, numbers, lanes.shift_right_32(numbers, coarse_shift(16)));
+pub(super) fn halves<A: Arithmetic>(lanes: A, numbers: A::Vector, guess: A::Vector) -> A::Vector {
+    let [lower, upper] = split::<A, 16>(lanes, numbers, guess);
     lanes.or(lower, lanes.shift_left_32(upper, 16))
 }

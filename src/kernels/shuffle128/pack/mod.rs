@@ -19,6 +19,7 @@ use crate::code::lane::Lane;
 use crate::code::weights::weight;
 use crate::code::word::split_96;
 use crate::kernels::backend::Features;
+use crate::kernels::memory::Aligned;
 use crate::kernels::portable::pack::{Carry, SHORT_LIMIT, terminated};
 
 const GROUP: usize = 128;
@@ -82,7 +83,7 @@ pub(crate) fn pack<P: Packing, L: Lane>(
             &mut *output,
             #[inline(always)]
             |piece, output| {
-                let scratch = &mut [[0; GROUP]; 2];
+                let scratch = &mut Aligned([[0; GROUP]; 2]).0;
                 for (index, group) in piece.chunks(GROUP).enumerate() {
                     if !pack_group(lanes, group, bias, scratch, output)? {
                         return by_tables(lanes, &piece[index * GROUP..], bias, output);

@@ -65,8 +65,8 @@ pub(super) fn put_codes<P: Packing, L: Lane, const N: usize>(
         output,
         #[inline(always)]
         |output, range| {
-            let (bits, lengths) = (&bits[range.clone()], &lengths[range.clone()]);
-            output.put(range.len(), |lane| code(&bits[lane], &lengths[lane]))
+            let (bits, lengths) = (&bits[range.clone()], &lengths[range]);
+            output.put(bits.len(), |lane| code(&bits[lane], &lengths[lane]))
         },
     )
 }
@@ -117,7 +117,7 @@ impl Output<'_> {
         };
         // Four at a time, since the loop's own steps would be a quarter of all.
         let mut next = 0;
-        while next + 3 < count {
+        while count - next >= 4 {
             put_one(next);
             put_one(next + 1);
             put_one(next + 2);
