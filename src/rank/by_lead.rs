@@ -163,7 +163,16 @@ impl<'s, 'a> LeadSearch<'s, 'a> {
 
     /// Makes candidates of some `postings` of the scored block, whose ids are from `first` on.
     #[inline(always)]
-    fn take(&mut self, turn: &mut Turn<'_, '_>, postings: Selection, first: u32) -> Result<(), Error> {
+    fn take(&mut self, turn: &mut Turn<'_, '_>, mut postings: Selection, first: u32) -> Result<(), Error> {
+        // Bitmaps tell at once which documents lack a term. That spares reading the frequencies of the terms before it.
+        if self.needs == Needs::All && turn.later.len() > 1 {
+            for term in turn.later.iter() {
+                postings = term.reader.drop_absent(turn.lead.reader.ids(), postings);
+            }
+        }
+        if postings.is_empty() {
+            return Ok(());
+        }
         if !self.candidates.can_take(postings.len(), first) {
             self.complete(turn)?;
         }
@@ -183,9 +192,6 @@ impl<'s, 'a> LeadSearch<'s, 'a> {
             return Ok(());
         }
         candidates.close(search.filter);
-        if self.needs == Needs::All && turn.later.len() > 1 {
-            turn.later.iter().for_each(|term| candidates.drop_absent_from(term));
-        }
         let threshold = f64::from(search.top.threshold(candidates.ids[0]));
         for (term, later_bound) in turn.later.iter_mut().zip(&self.later_bounds[1..]) {
             candidates.add(search.scorer.formula, term, self.needs, threshold - later_bound.in_batch)?;

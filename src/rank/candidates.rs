@@ -69,14 +69,6 @@ impl Candidates {
         self.selection = Filter::apply(filter, &self.ids, Selection::first(self.len));
     }
 
-    /// Drops those that lack a term, if its list can tell at once.
-    pub(super) fn drop_absent_from(&mut self, term: &Term<'_>) {
-        self.selection = term.reader.list.kernel().enable(
-            #[inline(always)]
-            || term.reader.drop_absent(&self.ids, self.selection),
-        );
-    }
-
     /// Adds a term's scores, and keeps the candidates whose sum is then above `threshold`.
     pub(super) fn add(
         &mut self,
