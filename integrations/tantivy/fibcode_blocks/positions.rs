@@ -11,8 +11,9 @@ use super::{codec, padded_len, Encoder, DAMAGED};
 pub struct PositionSerializer<W: Write> {
     sink: CountingWriter<W>,
     encoder: Encoder,
-    /// The steps that do not yet fill a block.
-    waiting: Vec<u32>,
+    /// How many steps the term has so far. Those that do not yet fill a block are in `waiting`.
+    count: usize,
+    waiting: [u32; BLOCK_LEN],
     sizes: Vec<u8>,
     blocks: Vec<u8>,
 }
@@ -24,7 +25,8 @@ impl<W: Write> PositionSerializer<W> {
         PositionSerializer {
             sink,
             encoder: Encoder::new(),
-            waiting: Vec::new(),
+            count: 0,
+            waiting: [0; BLOCK_LEN],
             sizes: Vec::new(),
             blocks: Vec::new(),
         }
@@ -36,24 +38,31 @@ impl<W: Write> PositionSerializer<W> {
     }
 
     /// Adds steps from one position to the next.
+    #[inline]
     pub fn write_positions_delta(&mut self, steps: &[u32]) {
-        self.waiting.extend_from_slice(steps);
-        if self.waiting.len() >= BLOCK_LEN {
-            for block in self.waiting.chunks_exact(BLOCK_LEN) {
-                let (size, bytes) = self.encoder.unsorted(0, block).padded();
-                self.sizes.push(size);
-                self.blocks.extend_from_slice(bytes);
+        // One by one, since most documents have one or two.
+        for step in steps {
+            self.waiting[self.count % BLOCK_LEN] = *step;
+            self.count += 1;
+            if self.count % BLOCK_LEN == 0 {
+                self.write_full_block();
             }
-            self.waiting.drain(..self.waiting.len() / BLOCK_LEN * BLOCK_LEN);
         }
+    }
+
+    #[inline(never)]
+    fn write_full_block(&mut self) {
+        let (size, bytes) = self.encoder.unsorted(0, &self.waiting).padded();
+        self.sizes.push(size);
+        self.blocks.extend_from_slice(bytes);
     }
 
     /// Writes the term out.
     pub fn close_term(&mut self) -> io::Result<()> {
-        let count = BLOCK_LEN * self.sizes.len() + self.waiting.len();
-        if !self.waiting.is_empty() {
-            self.blocks.extend_from_slice(self.encoder.unsorted(0, &self.waiting).exact());
-            self.waiting.clear();
+        let count = std::mem::take(&mut self.count);
+        let rest = &self.waiting[..count % BLOCK_LEN];
+        if !rest.is_empty() {
+            self.blocks.extend_from_slice(self.encoder.unsorted(0, rest).exact());
         }
         VInt(count as u64).serialize(&mut self.sink)?;
         for part in [&mut self.sizes, &mut self.blocks] {

@@ -3,7 +3,7 @@
 use bitpacking::{BitPacker, BitPacker4x};
 use common::TinySet;
 
-use crate::postings::compression::{BlockDecoder, VIntDecoder};
+use crate::postings::compression::vint;
 use crate::postings::{BlockInfo, SkipReader};
 use crate::DocId;
 
@@ -27,10 +27,7 @@ pub(super) fn ids(skip: &SkipReader, bytes: &[u8], ids: &mut [DocId]) -> usize {
     if let BlockInfo::BitPacked { doc_num_bits: width, .. } = skip.block_info() {
         return BitPacker4x::new().decompress_strictly_sorted((before > 0).then_some(before), bytes, ids, width);
     }
-    let mut decoder = BlockDecoder::default();
-    let read = decoder.uncompress_vint_sorted(bytes, before, ids.len(), 0);
-    ids.copy_from_slice(decoder.output_array());
-    read
+    vint::uncompress_sorted(bytes, ids, before)
 }
 
 #[inline]
@@ -39,9 +36,7 @@ pub(super) fn frequencies(StoredFrequencies(width): StoredFrequencies, bytes: &[
         BitPacker4x::new().decompress(bytes, frequencies, width);
         return frequencies.iter_mut().for_each(|frequency| *frequency += 1);
     }
-    let mut decoder = BlockDecoder::default();
-    decoder.uncompress_vint_unsorted(bytes, frequencies.len(), 0);
-    frequencies.copy_from_slice(decoder.output_array());
+    vint::uncompress_unsorted(bytes, frequencies);
 }
 
 /// Packed ids have to be decoded to set their bits, so this passes no block.
