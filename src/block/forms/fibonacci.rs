@@ -45,8 +45,8 @@ impl Coder for Fibonacci {
         let mut length_sum = 0;
         for (length, number) in lengths.iter_mut().zip(numbers) {
             // A float's exponent is a count of leading zeros that every vector unit has. Rounding up is harmless.
-            *length = ((((number >> 1) as i32 as f32 * 2.0 + (number & 1) as f32 + 0.5).to_bits() >> 23)
-                - 126) as u8;
+            let float = (*number).min(i32::MAX as u32) as i32 as f32 + 0.5;
+            *length = ((float.to_bits() >> 23) - 126) as u8;
             length_sum += u32::from(*length);
         }
         let lengths = &lengths.as_chunks().0[..numbers.len().div_ceil(size_of::<Row>())];
