@@ -1,9 +1,11 @@
-//! Any buffer as bytes.
+//! Any buffer as bytes, and new buffers for results.
 
-use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
+use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyMemoryView};
+
+use crate::errors;
 
 pub enum Data<'py> {
     Bytes(Bound<'py, PyBytes>),
@@ -16,6 +18,22 @@ pub fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBy
         room.copy_from_slice(bytes);
         Ok(())
     })
+}
+
+/// A copy that nothing can change, so that queries read it in place.
+pub fn read_only_array<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyArray1<u8>>> {
+    Ok(py.import("numpy")?.call_method1("frombuffer", (new_bytes(py, bytes)?, "u1"))?.cast_into()?)
+}
+
+/// A new array, or `MemoryError` where `PyArray1::from_iter` would end the process.
+pub fn new_array<T: Element>(
+    py: Python<'_>,
+    items: impl ExactSizeIterator<Item = T>,
+) -> PyResult<Bound<'_, PyArray1<T>>> {
+    let mut all = Vec::new();
+    all.try_reserve_exact(items.len()).map_err(errors::no_memory)?;
+    all.extend(items);
+    Ok(PyArray1::from_vec(py, all))
 }
 
 /// Whether `data` is a buffer whose items are single bytes, and not truth values.

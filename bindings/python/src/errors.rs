@@ -1,7 +1,7 @@
 //! The library's errors as exceptions.
 
 use fibcode::Error;
-use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 pyo3::create_exception!(
@@ -25,6 +25,17 @@ pub fn of_decoding(py: Python<'_>, error: Error) -> PyErr {
     }
 }
 
+/// Tells a query's bad arguments from its damaged lists.
+pub fn of_query(py: Python<'_>, error: Error) -> PyErr {
+    match error {
+        Error::InvalidParameter
+        | Error::InvalidWeight { .. }
+        | Error::NormsTooShort { .. }
+        | Error::FilterTooShort { .. } => PyValueError::new_err(error.to_string()),
+        _ => of_decoding(py, error),
+    }
+}
+
 pub fn of_encoding(error: Error) -> PyErr {
     match error {
         Error::LimitExceeded { .. } => PyMemoryError::new_err(error.to_string()),
@@ -37,6 +48,30 @@ pub fn negative(index: usize) -> PyErr {
     PyValueError::new_err(format!("the value at index {index} is negative"))
 }
 
-pub fn no_memory(_: std::collections::TryReserveError) -> PyErr {
+pub fn zero_frequency(index: u64) -> PyErr {
+    PyValueError::new_err(format!("the frequency at index {index} is 0"))
+}
+
+/// Refuses `count` of the `things` unless there is one for each of the `owners`.
+pub fn check_count(count: usize, things: &str, owner_count: usize, owners: &str) -> PyResult<()> {
+    if count != owner_count {
+        return Err(PyValueError::new_err(format!("there are {count} {things} for {owner_count} {owners}")));
+    }
+    Ok(())
+}
+
+/// Puts an argument's `name` before a complaint about its values.
+pub fn in_argument(py: Python<'_>, name: &str, error: PyErr) -> PyErr {
+    let is_about_values = error.is_instance_of::<PyValueError>(py)
+        || error.is_instance_of::<PyTypeError>(py)
+        || error.is_instance_of::<PyOverflowError>(py);
+    if is_about_values {
+        PyErr::from_type(error.get_type(py), format!("{name}: {}", error.value(py)))
+    } else {
+        error
+    }
+}
+
+pub fn no_memory<E>(_: E) -> PyErr {
     PyMemoryError::new_err("the values do not fit the memory")
 }

@@ -1,7 +1,7 @@
 //! Arrays and other iterables as slices of integers, with nothing cast in silence.
 
 use numpy::{
-    PyArray1, PyArrayDescr, PyArrayDescrMethods, PyArrayMethods, PyReadonlyArray1, PyUntypedArray,
+    Element, PyArray1, PyArrayDescr, PyArrayDescrMethods, PyArrayMethods, PyReadonlyArray1, PyUntypedArray,
     PyUntypedArrayMethods,
 };
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
@@ -68,16 +68,36 @@ pub fn array_of<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntype
     }
 }
 
-/// The values as `uint32`, if all fit that.
-pub fn array_of_u32<'py>(values: &Bound<'py, PyAny>) -> PyResult<PyReadonlyArray1<'py, u32>> {
+/// The values in the type `V`, if all fit that.
+pub fn array_as<'py, V: Element + TryFrom<i128>>(
+    values: &Bound<'py, PyAny>,
+) -> PyResult<PyReadonlyArray1<'py, V>> {
     let array = array_of(values)?;
-    if let Ok(array) = array.cast::<PyArray1<u32>>() {
+    if let Ok(array) = array.cast::<PyArray1<V>>() {
         return Ok(array.try_readonly()?);
     }
     let narrowed = with_type!(&array.dtype(), |T, U| converted(
         array.cast::<PyArray1<T>>()?.try_readonly()?.as_slice()?
     ))?;
     Ok(PyArray1::from_vec(values.py(), narrowed).try_readonly()?)
+}
+
+/// As [`array_as`], with the argument's `name` in any error.
+pub fn named_array<'py, V: Element + TryFrom<i128>>(
+    name: &str,
+    values: &Bound<'py, PyAny>,
+) -> PyResult<PyReadonlyArray1<'py, V>> {
+    array_as(values).map_err(|error| errors::in_argument(values.py(), name, error))
+}
+
+/// Any integer, as the nearest one from -1 to 2^32.
+pub fn clamped(value: &Bound<'_, PyAny>) -> PyResult<i64> {
+    match value.extract::<i64>() {
+        Err(error) if error.is_instance_of::<PyOverflowError>(value.py()) => {
+            Ok(if value.lt(0)? { -1 } else { 1 << 32 })
+        }
+        number => Ok(number?.clamp(-1, 1 << 32)),
+    }
 }
 
 pub fn native<'py>(dtype: &Bound<'py, PyArrayDescr>) -> PyResult<Bound<'py, PyAny>> {

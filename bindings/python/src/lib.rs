@@ -5,7 +5,9 @@ mod chunk;
 mod errors;
 mod file;
 mod integers;
+mod interrupts;
 mod postings;
+mod rank;
 mod raw;
 
 use pyo3::marker::Ungil;
@@ -30,8 +32,10 @@ mod _native {
     #[pymodule_export]
     use crate::postings::{
         Cursor, PostingList, difference, difference_count, encode_postings, intersection, intersection_count,
-        phrase, phrase_count, union, union_count,
+        invert, phrase, phrase_count, union, union_count,
     };
+    #[pymodule_export]
+    use crate::rank::{Filter, Ranker, norms_of};
     #[pymodule_export]
     use crate::raw::{decode, encode, kernel};
 }

@@ -58,6 +58,8 @@ def test_a_list_with_less():
     [
         ({"frequencies": [1]}, ValueError, "1 frequencies for 2 ids"),
         ({"bounds": [1, 2, 3]}, ValueError, "3 bounds for 2 ids"),
+        ({"norms": [1, 2, 3]}, ValueError, "3 norms for 2 ids"),
+        ({"norms": [1, 256]}, OverflowError, "norms: .* index 1"),
         ({"frequencies": [1, 0]}, ValueError, "frequency at index 1 is 0"),
         ({"frequencies": [1, -2]}, ValueError, "frequencies: .* index 1 is negative"),
         ({"bounds": [0.5, 1]}, TypeError, "bounds: .* index 0"),

@@ -5,8 +5,8 @@
 array([ 7, 41,  1], dtype=uint32)
 """
 
-from . import postings
+from . import postings, rank
 from ._files import load, save
 from ._native import DecodeError, decode, encode, kernel
 
-__all__ = ["DecodeError", "decode", "encode", "kernel", "load", "postings", "save"]
+__all__ = ["DecodeError", "decode", "encode", "kernel", "load", "postings", "rank", "save"]

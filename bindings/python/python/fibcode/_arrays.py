@@ -38,6 +38,15 @@ def plain_array(values: Any) -> NDArray[Any]:  # noqa: ANN401
     return np.asarray(array).ravel()
 
 
+def pack_filter(allowed: Any) -> tuple[NDArray[np.uint8], int]:  # noqa: ANN401
+    """The truth values as bits, the lowest first, and how many they are."""
+    flags = plain_array(allowed)
+    # Integers are more likely the ids to allow than zeros and ones.
+    if flags.dtype.kind != "b" and flags.size:
+        raise TypeError(f"a filter is an array with a bool for each document, not of {flags.dtype}")
+    return np.packbits(flags.astype(bool, copy=False), bitorder="little"), flags.size
+
+
 def refuse_widened_bytes(view: memoryview) -> None:
     """Tells a stream's words from its bytes in wider items, whose memory would read as another stream."""
     items = np.asarray(view).ravel()

@@ -1,5 +1,5 @@
-from collections.abc import Iterable
-from typing import Any, Literal, SupportsIndex, TypeAlias, final, overload
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, SupportsFloat, SupportsIndex, TypeAlias, final, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -9,6 +9,9 @@ _Array: TypeAlias = NDArray[np.integer[Any]]
 _Values: TypeAlias = _Array | Iterable[SupportsIndex]
 _Data: TypeAlias = Buffer | NDArray[Any]
 _List: TypeAlias = PostingList | _Data | _Values
+_Flags: TypeAlias = NDArray[np.bool_] | Sequence[bool]
+_Weights: TypeAlias = NDArray[np.floating[Any]] | _Array | Sequence[SupportsFloat]
+_Hits: TypeAlias = tuple[NDArray[np.uint32], NDArray[np.float32]]
 _Layout: TypeAlias = Literal["msb-first", "lsb-first", "msb-first-le64", "msb-first-le32"]
 _Transform: TypeAlias = Literal["positive", "non-negative", "zigzag", "strict-gaps", "non-strict-gaps"]
 
@@ -38,7 +41,16 @@ def encode_postings(
     frequencies: _Values | None = None,
     positions: _Values | None = None,
     bounds: _Values | None = None,
+    norms: _Values | None = None,
 ) -> bytes: ...
+def invert(
+    terms: _Values,
+    lengths: _Values,
+    positions: bool = True,
+    *,
+    frequencies: _Values | None = None,
+    vocabulary_size: SupportsIndex | None = None,
+) -> tuple[NDArray[np.uint8], NDArray[np.int64], NDArray[np.uint8]]: ...
 def intersection(lists: Iterable[_List]) -> NDArray[np.uint32]: ...
 def intersection_count(lists: Iterable[_List]) -> int: ...
 def union(lists: Iterable[_List]) -> NDArray[np.uint32]: ...
@@ -47,6 +59,7 @@ def difference(list: _List, excluded: Iterable[_List]) -> NDArray[np.uint32]: ..
 def difference_count(list: _List, excluded: Iterable[_List]) -> int: ...
 def phrase(lists: Iterable[PostingList | _Data], places: _Values | None = None) -> NDArray[np.uint32]: ...
 def phrase_count(lists: Iterable[PostingList | _Data], places: _Values | None = None) -> int: ...
+def norms_of(lengths: _Values) -> NDArray[np.uint8]: ...
 
 @final
 class PostingList:
@@ -82,3 +95,51 @@ class Cursor:
     def positions(self) -> NDArray[np.uint32]: ...
     def __iter__(self) -> Self: ...
     def __next__(self) -> int: ...
+
+@final
+class Filter:
+    def __new__(cls, allowed: _Flags) -> Self: ...
+    def __len__(self) -> int: ...
+
+@final
+class Ranker:
+    def __new__(
+        cls,
+        norms: _Data | _Values,
+        *,
+        documents: SupportsIndex,
+        mean_length: SupportsFloat,
+        k1: SupportsFloat = 1.2,
+        b: SupportsFloat = 0.75,
+    ) -> Self: ...
+    @staticmethod
+    def for_sparse_vectors() -> Ranker: ...
+    def weight(self, documents_with_term: SupportsIndex) -> float: ...
+    def any(
+        self,
+        lists: Iterable[PostingList | _Data],
+        count: SupportsIndex,
+        weights: _Weights | None = None,
+        filter: Filter | _Flags | None = None,
+        *,
+        score_to_beat: SupportsFloat | None = None,
+    ) -> _Hits: ...
+    def all(
+        self,
+        lists: Iterable[PostingList | _Data],
+        count: SupportsIndex,
+        weights: _Weights | None = None,
+        filter: Filter | _Flags | None = None,
+        *,
+        score_to_beat: SupportsFloat | None = None,
+    ) -> _Hits: ...
+    def phrase(
+        self,
+        lists: Iterable[PostingList | _Data],
+        count: SupportsIndex,
+        weights: _Weights | None = None,
+        filter: Filter | _Flags | None = None,
+        *,
+        score_to_beat: SupportsFloat | None = None,
+        places: _Values | None = None,
+    ) -> _Hits: ...

@@ -1,4 +1,4 @@
-"""Posting lists: strictly ascending 32-bit ids, with frequencies, positions and bounds if you give them."""
+"""Posting lists: strictly ascending 32-bit ids, with frequencies, positions and more if you give them."""
 
 from ._native import (
     Cursor,
@@ -7,6 +7,7 @@ from ._native import (
     difference_count,
     intersection,
     intersection_count,
+    invert,
     phrase,
     phrase_count,
     union,
@@ -22,6 +23,7 @@ __all__ = [
     "encode",
     "intersection",
     "intersection_count",
+    "invert",
     "phrase",
     "phrase_count",
     "union",

@@ -7,10 +7,11 @@ use fibcode::postings::OwnedCursor;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use super::list::{append_positions, clamped};
+use super::list::append_positions;
 use super::stored::Stored;
 use super::{Array, PostingList};
 use crate::errors;
+use crate::integers::clamped;
 
 /// A place in a posting list, which only moves forward. Iterating gives the ids from there on.
 ///

@@ -7,42 +7,37 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::buffers::new_bytes;
-use crate::integers::array_of_u32;
+use crate::integers::{array_as, named_array};
 use crate::{errors, run};
 
 /// Encode strictly ascending ids, from 0 to 2**32 - 1, as a posting list.
 ///
-/// `frequencies` and `bounds` have one value for each id. `positions` has those of the first id, then those of
+/// `frequencies`, `bounds` and `norms` have one value for each id. `positions` has those of the first id, then those of
 /// the second, and so on: as many as each one's frequency, ascending. A list keeps the greatest bound of each
-/// block of 128 ids.
+/// block of 128 ids. With norms, from `rank.norms_of`, a `rank.Ranker` can skip blocks.
 #[pyfunction]
-#[pyo3(signature = (ids, *, frequencies = None, positions = None, bounds = None))]
+#[pyo3(signature = (ids, *, frequencies = None, positions = None, bounds = None, norms = None))]
 pub fn encode_postings<'py>(
     ids: &Bound<'py, PyAny>,
     frequencies: Option<&Bound<'py, PyAny>>,
     positions: Option<&Bound<'py, PyAny>>,
     bounds: Option<&Bound<'py, PyAny>>,
+    norms: Option<&Bound<'py, PyAny>>,
 ) -> PyResult<Bound<'py, PyBytes>> {
     let py = ids.py();
-    let ids = array_of_u32(ids)?;
-    let named = |name: &str, values: Option<&Bound<'py, PyAny>>| {
-        let name_it =
-            |error: PyErr| PyErr::from_type(error.get_type(py), format!("{name}: {}", error.value(py)));
-        let is_about_values = |error: &PyErr| error.is_instance_of::<pyo3::exceptions::PyException>(py);
-        values
-            .map(array_of_u32)
-            .transpose()
-            .map_err(|error| if is_about_values(&error) { name_it(error) } else { error })
-    };
-    let (frequencies, positions) = (named("frequencies", frequencies)?, named("positions", positions)?);
-    let bounds = named("bounds", bounds)?;
+    let ids = array_as(ids)?;
+    let frequencies = frequencies.map(|values| named_array("frequencies", values)).transpose()?;
+    let positions = positions.map(|values| named_array("positions", values)).transpose()?;
+    let bounds = bounds.map(|values| named_array("bounds", values)).transpose()?;
+    let norms = norms.map(|values| named_array("norms", values)).transpose()?;
     let columns = Columns {
         ids: ids.as_slice()?,
         frequencies: frequencies.as_ref().map(|array| array.as_slice()).transpose()?,
         positions: positions.as_ref().map(|array| array.as_slice()).transpose()?,
         bounds: bounds.as_ref().map(|array| array.as_slice()).transpose()?,
+        norms: norms.as_ref().map(|array| array.as_slice()).transpose()?,
     };
-    columns.check_lengths().map_err(PyValueError::new_err)?;
+    columns.check_lengths()?;
     let work = size_of_val(columns.ids) + columns.positions.map_or(0, size_of_val);
     new_bytes(py, &run(py, work, || columns.encode()).map_err(|error| columns.exception(error))?)
 }
@@ -52,41 +47,47 @@ struct Columns<'a> {
     frequencies: Option<&'a [u32]>,
     positions: Option<&'a [u32]>,
     bounds: Option<&'a [u32]>,
+    norms: Option<&'a [u8]>,
 }
 
 impl Columns<'_> {
-    fn check_lengths(&self) -> Result<(), String> {
-        for (name, values) in [("frequencies", self.frequencies), ("bounds", self.bounds)] {
-            if let Some(values) = values.filter(|values| values.len() != self.ids.len()) {
-                return Err(format!("there are {} {name} for {} ids", values.len(), self.ids.len()));
-            }
+    fn check_lengths(&self) -> PyResult<()> {
+        for (name, count) in [
+            ("frequencies", self.frequencies.map(<[u32]>::len)),
+            ("bounds", self.bounds.map(<[u32]>::len)),
+            ("norms", self.norms.map(<[u8]>::len)),
+        ] {
+            count.map_or(Ok(()), |count| errors::check_count(count, name, self.ids.len(), "ids"))?;
         }
         let Some(positions) = self.positions else { return Ok(()) };
-        let frequencies =
-            self.frequencies.ok_or("positions need frequencies, which tell how many each id has")?;
+        let Some(frequencies) = self.frequencies else {
+            return Err(PyValueError::new_err("positions need frequencies, which tell how many each id has"));
+        };
         let total: u64 = frequencies.iter().copied().map(u64::from).sum();
         if total != positions.len() as u64 {
-            return Err(format!(
+            return Err(PyValueError::new_err(format!(
                 "there are {} positions, but the frequencies add up to {total}",
                 positions.len()
-            ));
+            )));
         }
         Ok(())
     }
 
     fn encode(&self) -> Result<Vec<u8>, Error> {
-        let contents = match (self.frequencies, self.positions, self.bounds) {
-            (None, None, None) => return postings::encode(self.ids),
-            (_, Some(_), _) => Contents::Positions,
-            (Some(_), ..) => Contents::Frequencies,
-            _ => Contents::Ids,
+        let contents = match (self.frequencies, self.positions) {
+            (_, Some(_)) => Contents::Positions,
+            (Some(_), None) => Contents::Frequencies,
+            (None, None) if self.bounds.is_some() || self.norms.is_some() => Contents::Ids,
+            (None, None) => return postings::encode(self.ids),
         };
         let builder = Builder::new(contents);
-        let mut builder = if self.bounds.is_some() { builder.with_bounds() } else { builder };
+        let builder = if self.bounds.is_some() { builder.with_bounds() } else { builder };
+        let mut builder = if self.norms.is_some() { builder.with_impacts() } else { builder };
         let mut positions = self.positions;
         for (index, id) in self.ids.iter().enumerate() {
             let frequency = self.frequencies.map_or(1, |frequencies| frequencies[index]);
-            let mut posting = Posting::new(*id).with_frequency(frequency);
+            let norm = self.norms.map_or(0, |norms| norms[index]);
+            let mut posting = Posting::new(*id).with_frequency(frequency).with_norm(norm);
             if let Some(rest) = &mut positions {
                 // They run out only if another thread has changed the frequencies.
                 posting = posting.with_positions(rest.split_off(..frequency as usize).unwrap_or_default());
@@ -102,9 +103,7 @@ impl Columns<'_> {
     fn exception(&self, error: Error) -> PyErr {
         let id_ascends = |index: usize| index == 0 || self.ids[index - 1] < self.ids[index];
         match error {
-            Error::ZeroValue { index } => {
-                PyValueError::new_err(format!("the frequency at index {index} is 0"))
-            }
+            Error::ZeroValue { index } => errors::zero_frequency(index),
             Error::Unsorted { index } if self.positions.is_some() && id_ascends(index as usize) => {
                 PyValueError::new_err(format!("the positions of the id at index {index} descend"))
             }

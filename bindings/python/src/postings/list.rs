@@ -8,13 +8,13 @@ use fibcode::Error;
 use fibcode::block::BLOCK_LEN;
 use fibcode::postings::{self, Contents};
 use numpy::PyArray1;
-use pyo3::exceptions::{PyIndexError, PyOverflowError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyIndexError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PySlice;
 
 use super::stored::{Accepted, Stored};
 use super::{Array, Cursor, lacks_positions};
-use crate::integers::array_of_u32;
+use crate::integers::{array_as, clamped};
 use crate::{errors, run};
 
 /// An encoded posting list. `bytes`, a read-only `mmap` and views of them are read in place. Other buffers are copied.
@@ -22,16 +22,6 @@ use crate::{errors, run};
 /// Two lists are equal if their bytes are.
 #[pyclass(frozen, sequence, module = "fibcode.postings")]
 pub struct PostingList(pub(super) Arc<Stored>);
-
-/// Any integer, as the nearest one from -1 to 2^32.
-pub(super) fn clamped(value: &Bound<'_, PyAny>) -> PyResult<i64> {
-    match value.extract::<i64>() {
-        Err(error) if error.is_instance_of::<PyOverflowError>(value.py()) => {
-            Ok(if value.lt(0)? { -1 } else { 1 << 32 })
-        }
-        number => Ok(number?.clamp(-1, 1 << 32)),
-    }
-}
 
 /// Appends `count` zeros, and lends them.
 fn grow(values: &mut Vec<u32>, count: usize) -> Result<&mut [u32], Error> {
@@ -226,7 +216,7 @@ impl PostingList {
 
     /// The frequency of each of the strictly ascending `ids`, or 0 for one that the list lacks. Only their blocks are read.
     fn frequencies_of<'py>(&self, ids: &Bound<'py, PyAny>) -> PyResult<Array<'py>> {
-        let (py, ids) = (ids.py(), array_of_u32(ids)?);
+        let (py, ids) = (ids.py(), array_as::<u32>(ids)?);
         let ids = ids.as_slice()?;
         if let Some(before) = ids.windows(2).position(|pair| pair[0] >= pair[1]) {
             return Err(errors::of_encoding(Error::Unsorted { index: before as u64 + 1 }));

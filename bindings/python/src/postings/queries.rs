@@ -1,49 +1,23 @@
 //! AND, OR, AND NOT and phrases.
 
-use std::sync::Arc;
-
 use fibcode::Error;
-use fibcode::postings;
+use fibcode::postings::{self, PostingList};
 use numpy::PyArray1;
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use super::stored::{Accepted, Stored};
-use super::{Array, PostingList, encode_postings, lacks_positions};
-use crate::integers::array_of_u32;
-use crate::{errors, run};
-
-type Lists<'a> = &'a [postings::PostingList<'a>];
-
-fn stored(list: &Bound<'_, PyAny>) -> PyResult<Arc<Stored>> {
-    if let Ok(list) = list.cast::<PostingList>() {
-        return Ok(list.get().0.clone());
-    }
-    let stored = match Stored::new(list, Accepted::BytesOrIds)? {
-        Some(stored) => stored,
-        None => encode_postings(list, None, None, None)?.into(),
-    };
-    Ok(PostingList::open(list.py(), stored)?.0)
-}
+use super::{Accepted, Array, Lists, phrase_terms};
 
 /// Runs `work` on `first`, if there is one, and `lists`.
 fn query<R: Send>(
     first: Option<&Bound<'_, PyAny>>,
     lists: &Bound<'_, PyAny>,
-    work: impl FnOnce(Lists<'_>) -> Result<R, Error> + Send,
+    work: impl FnOnce(&[PostingList<'_>]) -> Result<R, Error> + Send,
 ) -> PyResult<R> {
     let py = lists.py();
-    let mut all = Vec::new();
-    for list in first.cloned().map(Ok).into_iter().chain(lists.try_iter()?) {
-        py.check_signals()?;
-        all.try_reserve(1).map_err(errors::no_memory)?;
-        all.push(stored(&list?)?);
-    }
-    let bytes = || all.iter().map(|stored| Stored::as_ref(stored));
-    let result = run(py, bytes().map(<[u8]>::len).sum(), || {
-        work(&bytes().map(postings::PostingList::new).collect::<Result<Vec<_>, _>>()?)
-    });
-    result.map_err(|error| errors::of_decoding(py, error))
+    let all = first.cloned().map(Ok).into_iter().chain(lists.try_iter()?);
+    let stored = Lists::gather(py, all, Accepted::BytesOrIds)?;
+    let lists = stored.open(py)?;
+    stored.run(py, || work(&lists))
 }
 
 /// AND: the ids that are in all the lists, each a PostingList, its bytes, or an array of ids.
@@ -86,21 +60,12 @@ pub fn difference_count(list: &Bound<'_, PyAny>, excluded: &Bound<'_, PyAny>) ->
 fn on_terms<R: Send>(
     lists: &Bound<'_, PyAny>,
     places: Option<&Bound<'_, PyAny>>,
-    work: impl FnOnce(&[(postings::PostingList<'_>, u32)]) -> Result<R, Error> + Send,
+    work: impl FnOnce(&[(PostingList<'_>, u32)]) -> Result<R, Error> + Send,
 ) -> PyResult<R> {
-    let places = places.map(array_of_u32).transpose()?;
-    let places = places.as_ref().map(|places| places.as_slice()).transpose()?;
-    let outcome = query(None, lists, |lists| {
-        if let Some(places) = places.filter(|places| places.len() != lists.len()) {
-            return Ok(Err(format!("there are {} places for {} lists", places.len(), lists.len())));
-        }
-        if let Some(index) = lists.iter().position(lacks_positions) {
-            return Ok(Err(format!("the list at index {index} has no positions")));
-        }
-        let place = |index: usize| places.map_or(index as u32, |places| places[index]);
-        work(&lists.iter().enumerate().map(|(index, list)| (*list, place(index))).collect::<Vec<_>>()).map(Ok)
-    });
-    outcome?.map_err(PyValueError::new_err)
+    let py = lists.py();
+    let stored = Lists::gather(py, lists.try_iter()?, Accepted::BytesOrIds)?;
+    let terms = phrase_terms(&stored.open(py)?, places)?;
+    stored.run(py, || work(&terms))
 }
 
 /// The ids of the documents that have the lists' terms one after the other. The lists need positions,

@@ -1,0 +1,41 @@
+//! The documents that a query may give.
+
+use bytemuck::allocation::try_zeroed_vec;
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+
+use crate::errors;
+
+/// A copy of an array of `bool`, packed for many queries. `allowed[id]` tells whether that document may be a hit.
+#[pyclass(frozen, module = "fibcode.rank")]
+pub struct Filter {
+    pub(super) words: Vec<u64>,
+    pub(super) len: usize,
+}
+
+impl Filter {
+    /// Packs `filter` unless it is packed already.
+    pub(super) fn of<'py>(filter: &Bound<'py, PyAny>) -> PyResult<Bound<'py, Filter>> {
+        filter.cast().cloned().or_else(|_| Bound::new(filter.py(), Filter::new(filter)?))
+    }
+}
+
+#[pymethods]
+impl Filter {
+    #[new]
+    fn new(allowed: &Bound<'_, PyAny>) -> PyResult<Filter> {
+        static PACK_FILTER: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+        let pack_filter = PACK_FILTER.import(allowed.py(), "fibcode._arrays", "pack_filter")?;
+        let (bytes, len): (PyReadonlyArray1<'_, u8>, usize) = pack_filter.call1((allowed,))?.extract()?;
+        let bytes = bytes.as_slice()?;
+        let mut words: Vec<u64> = try_zeroed_vec(bytes.len().div_ceil(8)).map_err(errors::no_memory)?;
+        bytemuck::cast_slice_mut(&mut words)[..bytes.len()].copy_from_slice(bytes);
+        words.iter_mut().for_each(|word| *word = u64::from_le(*word));
+        Ok(Filter { words, len })
+    }
+
+    fn __len__(&self) -> usize {
+        self.len
+    }
+}

@@ -1,0 +1,207 @@
+//! The ranked queries, and the checks of their arguments.
+
+use fibcode::Error;
+use fibcode::postings::PostingList;
+use fibcode::rank::{self, Bm25, Hit};
+use numpy::PyArray1;
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+
+use super::Filter;
+use crate::buffers::{holds_bytes, new_array};
+use crate::errors;
+use crate::integers::{clamped, named_array};
+use crate::postings::{Accepted, Lists, Stored, phrase_terms};
+
+/// The library's limit, which it only checks in a query.
+const MIN_MEAN_LENGTH: f32 = 1e-12;
+
+/// The ids and their scores.
+type Hits<'py> = (Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<f32>>);
+
+/// Finds the best documents of one segment by BM25. Many threads may use it at once.
+///
+/// `norms` has a byte for each document of the segment, from `postings.invert` or `norms_of`. `documents` and `mean_length` are
+/// those of the whole index, so that the scores of its segments can be compared.
+#[pyclass(frozen, module = "fibcode.rank")]
+pub struct Ranker(Scoring);
+
+enum Scoring {
+    Bm25 { bm25: Bm25, norms: Stored },
+    SparseVectors,
+}
+
+/// The arguments that all queries share.
+struct Query<'a, 'py> {
+    lists: &'a Bound<'py, PyAny>,
+    count: &'a Bound<'py, PyAny>,
+    weights: Option<&'a Bound<'py, PyAny>>,
+    filter: Option<&'a Bound<'py, PyAny>>,
+    score_to_beat: Option<f32>,
+}
+
+enum Needs<'a, 'py> {
+    Any,
+    All,
+    Phrase { places: Option<&'a Bound<'py, PyAny>> },
+}
+
+#[pymethods]
+impl Ranker {
+    #[new]
+    #[pyo3(signature = (norms, *, documents, mean_length, k1 = 1.2, b = 0.75))]
+    fn new(norms: &Bound<'_, PyAny>, documents: i64, mean_length: f32, k1: f32, b: f32) -> PyResult<Ranker> {
+        let norms = stored_norms(norms)?;
+        // An index without any terms has no mean length, and needs none.
+        if !(MIN_MEAN_LENGTH..=f32::MAX).contains(&mean_length) && norms.as_ref().iter().any(|norm| *norm > 0)
+        {
+            return Err(PyValueError::new_err("mean_length must be finite and at least 1e-12"));
+        }
+        let bm25 = Bm25::new(not_negative("documents", documents)?, mean_length)
+            .with_parameters(k1, b)
+            .map_err(|_| PyValueError::new_err("k1 must be from 0 to 1e9, and b from 0 to 1"))?;
+        Ok(Ranker(Scoring::Bm25 { bm25, norms }))
+    }
+
+    /// A ranker of learned sparse vectors, such as SPLADE's: a term scores its weight times its frequency.
+    #[staticmethod]
+    fn for_sparse_vectors() -> Ranker {
+        Ranker(Scoring::SparseVectors)
+    }
+
+    /// The default weight of a term that so many documents of the whole index have. For sparse vectors it is 1.
+    fn weight(&self, documents_with_term: i64) -> PyResult<f32> {
+        Ok(self.default_weight(not_negative("documents_with_term", documents_with_term)?))
+    }
+
+    /// OR: the ids and the scores of the best `count` documents that are in any of the lists, the best first.
+    ///
+    /// Each list is a PostingList or its bytes. `weights` has a number for each, by default the `weight` of its length.
+    /// `filter` is a Filter, or an array with a `bool` for each document. Hits must score more than `score_to_beat`.
+    #[pyo3(signature = (lists, count, weights = None, filter = None, *, score_to_beat = None))]
+    fn any<'py>(
+        &self,
+        lists: &Bound<'py, PyAny>,
+        count: &Bound<'py, PyAny>,
+        weights: Option<&Bound<'py, PyAny>>,
+        filter: Option<&Bound<'py, PyAny>>,
+        score_to_beat: Option<f32>,
+    ) -> PyResult<Hits<'py>> {
+        self.rank(Query { lists, count, weights, filter, score_to_beat }, Needs::Any)
+    }
+
+    /// AND: as `any`, for the documents that are in all the lists.
+    #[pyo3(signature = (lists, count, weights = None, filter = None, *, score_to_beat = None))]
+    fn all<'py>(
+        &self,
+        lists: &Bound<'py, PyAny>,
+        count: &Bound<'py, PyAny>,
+        weights: Option<&Bound<'py, PyAny>>,
+        filter: Option<&Bound<'py, PyAny>>,
+        score_to_beat: Option<f32>,
+    ) -> PyResult<Hits<'py>> {
+        self.rank(Query { lists, count, weights, filter, score_to_beat }, Needs::All)
+    }
+
+    /// As `any`, for the documents that `postings.phrase` finds. The phrase scores as one term, with the sum of the weights.
+    #[pyo3(signature = (lists, count, weights = None, filter = None, *, score_to_beat = None, places = None))]
+    fn phrase<'py>(
+        &self,
+        lists: &Bound<'py, PyAny>,
+        count: &Bound<'py, PyAny>,
+        weights: Option<&Bound<'py, PyAny>>,
+        filter: Option<&Bound<'py, PyAny>>,
+        score_to_beat: Option<f32>,
+        places: Option<&Bound<'py, PyAny>>,
+    ) -> PyResult<Hits<'py>> {
+        self.rank(Query { lists, count, weights, filter, score_to_beat }, Needs::Phrase { places })
+    }
+}
+
+impl Ranker {
+    fn rank<'py>(&self, query: Query<'_, 'py>, needs: Needs<'_, 'py>) -> PyResult<Hits<'py>> {
+        let py = query.lists.py();
+        let count = usize::try_from(not_negative("count", clamped(query.count)?)?).unwrap_or(usize::MAX);
+        let stored = Lists::gather(py, query.lists.try_iter()?, Accepted::Bytes)?;
+        let lists = stored.open(py)?;
+        let weights = self.weights(query.weights, &lists)?;
+
+        let mut ranker = match &self.0 {
+            Scoring::Bm25 { bm25, norms } => rank::Ranker::new(bm25, norms.as_ref()),
+            Scoring::SparseVectors => rank::Ranker::for_sparse_vectors(),
+        };
+        let filter = query.filter.map(Filter::of).transpose()?;
+        if let Some(filter) = filter.as_ref().map(Bound::get) {
+            self.check_filter(py, filter, &lists)?;
+            ranker = ranker.with_filter(&filter.words);
+        }
+        if let Some(score) = query.score_to_beat {
+            if score.is_nan() {
+                return Err(PyValueError::new_err("score_to_beat is NaN"));
+            }
+            ranker = ranker.with_score_to_beat(score);
+        }
+
+        let weighted = || lists.iter().copied().zip(weights.iter().copied()).collect::<Vec<_>>();
+        let hits: Vec<Hit> = match needs {
+            Needs::Any => stored.run(py, || ranker.any(&weighted(), count))?,
+            Needs::All => stored.run(py, || ranker.all(&weighted(), count))?,
+            Needs::Phrase { places } => {
+                let terms = phrase_terms(&lists, places)?;
+                stored.run(py, || ranker.phrase(&terms, weights.iter().sum(), count))?
+            }
+        };
+        Ok((new_array(py, hits.iter().map(|hit| hit.id))?, new_array(py, hits.iter().map(|hit| hit.score))?))
+    }
+
+    fn default_weight(&self, documents_with_term: u64) -> f32 {
+        match &self.0 {
+            Scoring::Bm25 { bm25, .. } => bm25.weight(documents_with_term),
+            Scoring::SparseVectors => 1.0,
+        }
+    }
+
+    fn weights(&self, given: Option<&Bound<'_, PyAny>>, lists: &[PostingList<'_>]) -> PyResult<Vec<f32>> {
+        let Some(given) = given else {
+            return Ok(lists.iter().map(|list| self.default_weight(list.len() as u64)).collect());
+        };
+        let py = given.py();
+        let weights: Vec<f32> = given.extract().map_err(|error| errors::in_argument(py, "weights", error))?;
+        errors::check_count(weights.len(), "weights", lists.len(), "lists")?;
+        // Of a phrase, the library sees only the sum.
+        match weights.iter().position(|weight| !(0.0..=f32::MAX).contains(weight)) {
+            Some(index) => Err(errors::of_query(py, Error::InvalidWeight { index: index as u64 })),
+            None => Ok(weights),
+        }
+    }
+
+    /// The library knows a filter's length only in whole words.
+    fn check_filter(&self, py: Python<'_>, filter: &Filter, lists: &[PostingList<'_>]) -> PyResult<()> {
+        if let Scoring::Bm25 { norms, .. } = &self.0 {
+            return errors::check_count(
+                filter.len,
+                "values in the filter",
+                norms.as_ref().len(),
+                "documents",
+            );
+        }
+        let check_reaches = |list: &PostingList<'_>| match list.get(list.len().saturating_sub(1))? {
+            Some(id) if id as usize >= filter.len => Err(Error::FilterTooShort { id }),
+            _ => Ok(()),
+        };
+        lists.iter().try_for_each(check_reaches).map_err(|error| errors::of_query(py, error))
+    }
+}
+
+/// In place if they are bytes that cannot change, or else a copy.
+fn stored_norms(norms: &Bound<'_, PyAny>) -> PyResult<Stored> {
+    let is_plain_buffer = holds_bytes(norms) && !norms.hasattr("__array__")?;
+    let bytes =
+        if is_plain_buffer { norms.clone() } else { named_array::<u8>("norms", norms)?.as_any().clone() };
+    Stored::new(&bytes, Accepted::Bytes)?
+        .ok_or_else(|| PyTypeError::new_err("the norms must be unsigned bytes"))
+}
+
+fn not_negative(name: &str, number: i64) -> PyResult<u64> {
+    number.try_into().map_err(|_| PyValueError::new_err(format!("{name} is negative")))
+}
