@@ -38,6 +38,8 @@ check: stage
 	cargo test --quiet --release --locked
 	$(CC) -std=c99 $(STRICT) -Iinclude tests/api.c $(STAGE)/lib/libfibcode.a -lpthread -ldl -lm -o $(CHECKS)/api
 	$(CHECKS)/api
+	$(CC) -std=c99 $(STRICT) tests/rank.c $(FLAGS) -lm -o $(CHECKS)/rank
+	$(CHECKS)/rank
 	$(CXX) -std=c++17 $(STRICT) examples/search.cpp $(FLAGS) -o $(CHECKS)/search
 	$(CHECKS)/search
 	sed -n '/^```c$$/,/^```$$/{/^```/!p;}' ../../docs/c.md | $(CC) -std=c99 $(STRICT) -x c - $(FLAGS) -o $(CHECKS)/manual

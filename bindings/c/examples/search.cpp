@@ -1,33 +1,99 @@
-// Stores two posting lists, and finds the documents that have both terms.
+// Indexes four lines, deletes one, and ranks the others by BM25.
 #include <fibcode.h>
 
 #include <iostream>
+#include <map>
+#include <memory>
+#include <sstream>
 #include <stdexcept>
+#include <string>
 #include <vector>
 
-using Ids = std::vector<uint32_t>;
+using Numbers = std::vector<uint32_t>;
 using Bytes = std::vector<uint8_t>;
+using Words = std::vector<std::string>;
 
-// Calls a function whose last two arguments are a size and an error.
+// Calls a function whose last argument is an error.
 template <typename Function, typename... Arguments>
-size_t call(Function function, Arguments... arguments) {
-  size_t size;
+void call(Function function, Arguments... arguments) {
   fibcode_error error;
-  if (function(arguments..., &size, &error) != FIBCODE_STATUS_OK) throw std::runtime_error(error.message);
-  return size;
+  if (function(arguments..., &error) != FIBCODE_STATUS_OK) throw std::runtime_error(error.message);
 }
 
-Bytes encode(const Ids &ids) {
-  Bytes bytes(call(fibcode_postings_encode, ids.data(), ids.size(), nullptr, size_t{0}));
-  call(fibcode_postings_encode, ids.data(), ids.size(), bytes.data(), bytes.size());
-  return bytes;
-}
+class Index {
+ public:
+  explicit Index(const std::vector<std::string> &lines) : live((lines.size() + 63) / 64, UINT64_MAX) {
+    // For each word and each document that has it, its positions there.
+    std::map<std::string, std::map<uint32_t, Numbers>> occurrences;
+    size_t total_length = 0;
+    for (uint32_t id = 0; id < lines.size(); id++) {
+      std::istringstream words(lines[id]);
+      uint32_t length = 0;
+      for (std::string word; words >> word;) occurrences[word][id].push_back(length++);
+      norms.push_back(fibcode_norm_of(length));
+      total_length += length;
+    }
+    bm25 = {lines.size(), static_cast<float>(total_length) / static_cast<float>(lines.size()), 1.2f, 0.75f};
+
+    fibcode_builder *builder;
+    call(fibcode_builder_new_with_impacts, FIBCODE_CONTENTS_POSITIONS, &builder);
+    const std::unique_ptr<fibcode_builder, void (*)(fibcode_builder *)> owner(builder, fibcode_builder_free);
+    absent = finish(builder);
+    for (const auto &[word, documents] : occurrences) {
+      for (const auto &[id, positions] : documents) {
+        const auto frequency = static_cast<uint32_t>(positions.size());
+        call(fibcode_builder_push_with_norm, builder, id, frequency, positions.data(), norms[id]);
+      }
+      dictionary[word] = finish(builder);
+    }
+  }
+
+  void remove(uint32_t id) { live.at(id / 64) &= ~(uint64_t{1} << id % 64); }
+
+  // The best `count` documents with any of the words.
+  std::vector<fibcode_hit> search(const Words &query, size_t count) const {
+    std::vector<fibcode_list> lists;
+    std::vector<float> weights;
+    for (const std::string &word : query) {
+      const auto entry = dictionary.find(word);
+      const Bytes &bytes = entry == dictionary.end() ? absent : entry->second;
+      lists.push_back({bytes.data(), bytes.size()});
+      size_t documents_with_word;
+      call(fibcode_postings_count, lists.back(), &documents_with_word);
+      call(fibcode_bm25_weight, bm25, documents_with_word, &weights.emplace_back());
+    }
+    const fibcode_ranker ranker{&bm25, norms.data(), norms.size(), live.data(), live.size(), 0, 0};
+    std::vector<fibcode_hit> hits(count);
+    call(fibcode_rank_any, ranker, lists.data(), weights.data(), lists.size(), hits.data(), hits.size(), &count);
+    hits.resize(count);
+    return hits;
+  }
+
+ private:
+  static Bytes finish(fibcode_builder *builder) {
+    fibcode_list list;
+    call(fibcode_builder_finish, builder, &list);
+    return Bytes(list.bytes, list.bytes + list.len);
+  }
+
+  std::map<std::string, Bytes> dictionary;
+  // The empty list, for the words that the dictionary lacks.
+  Bytes absent;
+  Bytes norms;
+  // A set bit for each document that is not deleted.
+  std::vector<uint64_t> live;
+  fibcode_bm25 bm25;
+};
 
 int main() {
-  const Bytes light = encode({2, 3, 4, 17}), darkness = encode({1, 3, 4});
-  const std::vector<fibcode_list> lists{{light.data(), light.size()}, {darkness.data(), darkness.size()}};
-  Ids both(call(fibcode_postings_count, lists[0]));
-  both.resize(call(fibcode_postings_intersect, lists.data(), lists.size(), both.data(), both.size()));
-  for (uint32_t id : both) std::cout << id << '\n';
-  return both == Ids{3, 4} ? 0 : 1;
+  const std::vector<std::string> lines{"let there be light", "the light of the world", "light from light",
+                                       "a world of light"};
+  Index index(lines);
+  index.remove(3);
+  Numbers ids;
+  for (const fibcode_hit &hit : index.search({"light", "world", "darkness"}, 10)) {
+    std::cout << hit.score << '\t' << lines[hit.id] << '\n';
+    ids.push_back(hit.id);
+  }
+  return ids == Numbers{1, 2, 0} ? 0 : 1;
 }

@@ -21,7 +21,7 @@
 // Stands for an id after a list's last, and for an index or an offset that an error does not have.
 #define FIBCODE_NONE UINT64_MAX
 
-// What every function returns. Later releases may add codes.
+// What every function that can fail returns. Later releases may add codes.
 typedef enum fibcode_status {
   FIBCODE_STATUS_OK = 0,
   // A pointer is null or misaligned, buffers overlap, or an option is unknown.
@@ -43,6 +43,12 @@ typedef enum fibcode_status {
   FIBCODE_STATUS_INTERNAL = 9,
   // A value is less than the `least` of its block.
   FIBCODE_STATUS_BELOW_LEAST = 10,
+  // A weight is negative, infinite or NaN.
+  FIBCODE_STATUS_INVALID_WEIGHT = 11,
+  // The norms end before the last id of a list.
+  FIBCODE_STATUS_NORMS_TOO_SHORT = 12,
+  // The filter ends before the last id of a list.
+  FIBCODE_STATUS_FILTER_TOO_SHORT = 13,
 } fibcode_status;
 
 // What a list stores with each id.
@@ -101,6 +107,39 @@ typedef struct fibcode_list {
   const uint8_t *bytes;
   size_t len;
 } fibcode_list;
+
+// The statistics of a whole index, with all its segments, and BM25's two parameters.
+typedef struct fibcode_bm25 {
+  uint64_t documents;
+  // At least 1e-12, unless the index has no postings.
+  float mean_length;
+  // From 0 to 1e9, and usually 1.2.
+  float k1;
+  // From 0 to 1, and usually 0.75.
+  float b;
+} fibcode_bm25;
+
+// How to rank the documents of one segment. Leave zeros in what you do not need.
+typedef struct fibcode_ranker {
+  // Null for sparse vectors, in which a term scores its weight times its frequency. They need no norms.
+  const struct fibcode_bm25 *bm25;
+  // `norms[id]` is that document's `fibcode_norm_of`.
+  const uint8_t *norms;
+  size_t norms_len;
+  // Unless this is null, a document can be a hit only if bit `id % 64` of `filter[id / 64]` is set.
+  const uint64_t *filter;
+  // In words.
+  size_t filter_len;
+  // Not 0 if hits must score more than `score_to_beat`, such as the worst hit so far of earlier segments.
+  uint32_t has_score_to_beat;
+  float score_to_beat;
+} fibcode_ranker;
+
+// A document and its score.
+typedef struct fibcode_hit {
+  uint32_t id;
+  float score;
+} fibcode_hit;
 
 // How a stream is coded. All zeros are the defaults.
 typedef struct fibcode_format {
@@ -162,6 +201,12 @@ enum fibcode_status fibcode_builder_new(uint32_t contents,
                                         struct fibcode_builder **builder,
                                         struct fibcode_error *error);
 
+// As `fibcode_builder_new`, for lists that also store impacts: the frequencies and norms that can score most in each
+// block. With them a ranked query skips blocks. Give the norms to `fibcode_builder_push_with_norm`.
+enum fibcode_status fibcode_builder_new_with_impacts(uint32_t contents,
+                                                     struct fibcode_builder **builder,
+                                                     struct fibcode_error *error);
+
 // Frees a builder, or does nothing with null.
 void fibcode_builder_free(struct fibcode_builder *builder);
 
@@ -172,6 +217,15 @@ enum fibcode_status fibcode_builder_push(struct fibcode_builder *builder,
                                          uint32_t frequency,
                                          const uint32_t *positions,
                                          struct fibcode_error *error);
+
+// As `fibcode_builder_push`, with the document's `fibcode_norm_of`, which only a builder with impacts uses. Rank with
+// this same norm. Sparse vectors need none.
+enum fibcode_status fibcode_builder_push_with_norm(struct fibcode_builder *builder,
+                                                   uint32_t id,
+                                                   uint32_t frequency,
+                                                   const uint32_t *positions,
+                                                   uint8_t norm,
+                                                   struct fibcode_error *error);
 
 // Ends the list and gives it. Its bytes are the builder's, and last until the next `fibcode_builder_finish` or
 // `fibcode_builder_free`. The builder is then ready for the next list.
@@ -261,6 +315,61 @@ enum fibcode_status fibcode_postings_difference(struct fibcode_list list,
                                                 size_t capacity,
                                                 size_t *written,
                                                 struct fibcode_error *error);
+
+// Writes the ids of the documents that have the terms of `count` lists one after the other, and gives how many. Room
+// for the shortest list is enough. The lists need positions, unless they are empty. Unless `places` is null, it has
+// each term's place in the phrase instead, so that a stop word can be left out.
+enum fibcode_status fibcode_postings_phrase(const struct fibcode_list *lists,
+                                            const uint32_t *places,
+                                            size_t count,
+                                            uint32_t *ids,
+                                            size_t capacity,
+                                            size_t *written,
+                                            struct fibcode_error *error);
+
+// A document's norm, which is its length in one byte. Lengths up to 40 are exact, and others are rounded down by less
+// than an eighth.
+uint8_t fibcode_norm_of(uint32_t length);
+
+// Gives the weight of a term that so many documents of the whole index have. Multiply it to boost the term.
+enum fibcode_status fibcode_bm25_weight(struct fibcode_bm25 bm25,
+                                        uint64_t documents_with_term,
+                                        float *weight,
+                                        struct fibcode_error *error);
+
+// Ranked OR: writes the best `capacity` documents that are in any of `count` lists, and gives how many there are.
+// Each list has a weight. The best hit comes first, and of equal scores the lower id. The norms and the filter must
+// reach the last id of every list.
+enum fibcode_status fibcode_rank_any(struct fibcode_ranker ranker,
+                                     const struct fibcode_list *lists,
+                                     const float *weights,
+                                     size_t count,
+                                     struct fibcode_hit *hits,
+                                     size_t capacity,
+                                     size_t *written,
+                                     struct fibcode_error *error);
+
+// Ranked AND: as `fibcode_rank_any`, for the documents that are in all the lists.
+enum fibcode_status fibcode_rank_all(struct fibcode_ranker ranker,
+                                     const struct fibcode_list *lists,
+                                     const float *weights,
+                                     size_t count,
+                                     struct fibcode_hit *hits,
+                                     size_t capacity,
+                                     size_t *written,
+                                     struct fibcode_error *error);
+
+// As `fibcode_rank_any`, for the documents that `fibcode_postings_phrase` finds. The phrase scores as one term of this
+// `weight`, which is usually the sum of its terms' weights.
+enum fibcode_status fibcode_rank_phrase(struct fibcode_ranker ranker,
+                                        const struct fibcode_list *lists,
+                                        const uint32_t *places,
+                                        size_t count,
+                                        float weight,
+                                        struct fibcode_hit *hits,
+                                        size_t capacity,
+                                        size_t *written,
+                                        struct fibcode_error *error);
 
 // Encodes `count` values, and gives the bytes written.
 enum fibcode_status fibcode_encode32(struct fibcode_format format,

@@ -1,10 +1,10 @@
-//! Posting lists with frequencies and positions, a posting at a time.
+//! Posting lists with frequencies, positions and impacts, a posting at a time.
 
 use codec::postings::{self, Posting};
 
 use crate::errors::{Error, Fault, Status, call};
+use crate::lists::List;
 use crate::pointers::input;
-use crate::postings::List;
 
 /// What a list stores with each id.
 #[repr(C)]
@@ -22,6 +22,24 @@ pub struct Builder {
     finished: Vec<u8>,
 }
 
+impl Builder {
+    fn boxed(
+        contents: u32,
+        configure: impl FnOnce(postings::Builder) -> postings::Builder,
+    ) -> Result<*mut Builder, Fault> {
+        let known = [
+            (Contents::Ids as u32, postings::Contents::Ids),
+            (Contents::Frequencies as u32, postings::Contents::Frequencies),
+            (Contents::Positions as u32, postings::Contents::Positions),
+        ];
+        let found = known.into_iter().find(|(number, _)| *number == contents);
+        let (_, contents) = found.ok_or(Fault::Argument("the contents are unknown"))?;
+        let has_positions = contents == postings::Contents::Positions;
+        let list = configure(postings::Builder::new(contents));
+        Ok(Box::into_raw(Box::new(Builder { list, has_positions, finished: Vec::new() })))
+    }
+}
+
 const NO_BUILDER: Fault = Fault::Argument("the builder is null");
 
 /// Gives a builder of lists that store `contents`, a `fibcode_contents`.
@@ -31,20 +49,20 @@ pub unsafe extern "C" fn fibcode_builder_new(
     builder: *mut *mut Builder,
     error: *mut Error,
 ) -> Status {
-    let new = || {
-        let known = [
-            (Contents::Ids as u32, postings::Contents::Ids),
-            (Contents::Frequencies as u32, postings::Contents::Frequencies),
-            (Contents::Positions as u32, postings::Contents::Positions),
-        ];
-        let found = known.into_iter().find(|(number, _)| *number == contents);
-        let (_, contents) = found.ok_or(Fault::Argument("the contents are unknown"))?;
-        let has_positions = contents == postings::Contents::Positions;
-        let list = postings::Builder::new(contents);
-        Ok(Box::into_raw(Box::new(Builder { list, has_positions, finished: Vec::new() })))
-    };
     // SAFETY: the header's rules.
-    unsafe { call(builder, error, new) }
+    unsafe { call(builder, error, || Builder::boxed(contents, |list| list)) }
+}
+
+/// As `fibcode_builder_new`, for lists that also store impacts: the frequencies and norms that can score most in each
+/// block. With them a ranked query skips blocks. Give the norms to `fibcode_builder_push_with_norm`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_builder_new_with_impacts(
+    contents: u32,
+    builder: *mut *mut Builder,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe { call(builder, error, || Builder::boxed(contents, postings::Builder::with_impacts)) }
 }
 
 /// Frees a builder, or does nothing with null.
@@ -67,10 +85,25 @@ pub unsafe extern "C" fn fibcode_builder_push(
     error: *mut Error,
 ) -> Status {
     // SAFETY: the header's rules.
+    unsafe { fibcode_builder_push_with_norm(builder, id, frequency, positions, 0, error) }
+}
+
+/// As `fibcode_builder_push`, with the document's `fibcode_norm_of`, which only a builder with impacts uses. Rank with
+/// this same norm. Sparse vectors need none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_builder_push_with_norm(
+    builder: *mut Builder,
+    id: u32,
+    frequency: u32,
+    positions: *const u32,
+    norm: u8,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
     unsafe {
         call(&mut (), error, || {
             let builder = builder.as_mut().ok_or(NO_BUILDER)?;
-            let mut posting = Posting::new(id).with_frequency(frequency);
+            let mut posting = Posting::new(id).with_frequency(frequency).with_norm(norm);
             if builder.has_positions {
                 posting = posting.with_positions(input(positions, frequency as usize)?);
             }

@@ -3,8 +3,8 @@
 use codec::postings::{self, Contents, PostingList};
 
 use crate::errors::{Error, FIBCODE_NONE, Fault, Status, call};
+use crate::lists::List;
 use crate::pointers::output;
-use crate::postings::List;
 
 /// A place in a posting list, which only moves forward.
 pub struct Cursor {

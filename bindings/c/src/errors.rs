@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 /// Stands for an id after a list's last, and for an index or an offset that an error does not have.
 pub const FIBCODE_NONE: u64 = u64::MAX;
 
-/// What every function returns. Later releases may add codes.
+/// What every function that can fail returns. Later releases may add codes.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -30,6 +30,12 @@ pub enum Status {
     Internal = 9,
     /// A value is less than the `least` of its block.
     BelowLeast = 10,
+    /// A weight is negative, infinite or NaN.
+    InvalidWeight = 11,
+    /// The norms end before the last id of a list.
+    NormsTooShort = 12,
+    /// The filter ends before the last id of a list.
+    FilterTooShort = 13,
 }
 
 /// The details of a failure.
@@ -79,6 +85,9 @@ impl From<Fault> for Error {
             codec::Error::Malformed | codec::Error::UnknownVersion { .. } => Status::Malformed,
             codec::Error::LimitExceeded { .. } => Status::LimitExceeded,
             codec::Error::BelowLeast { .. } => Status::BelowLeast,
+            codec::Error::InvalidWeight { .. } => Status::InvalidWeight,
+            codec::Error::NormsTooShort { .. } => Status::NormsTooShort,
+            codec::Error::FilterTooShort { .. } => Status::FilterTooShort,
             _ => Status::InvalidArgument,
         };
         Error {

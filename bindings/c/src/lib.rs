@@ -4,13 +4,17 @@ mod blocks;
 mod builder;
 mod cursor;
 mod errors;
+mod lists;
 mod pointers;
 mod postings;
+mod rank;
 mod streams;
 
 pub use blocks::*;
 pub use builder::*;
 pub use cursor::*;
 pub use errors::*;
+pub use lists::*;
 pub use postings::*;
+pub use rank::*;
 pub use streams::*;

@@ -3,25 +3,8 @@
 use codec::postings::{self, PostingList};
 
 use crate::errors::{Error, Fault, Status, call};
-use crate::pointers::{input, output};
-
-/// The bytes of an encoded posting list: exactly those that were written.
-#[repr(C)]
-#[derive(Clone, Copy)]
-pub struct List {
-    pub bytes: *const u8,
-    pub len: usize,
-}
-
-impl List {
-    /// # Safety
-    ///
-    /// As for [`input`].
-    pub(crate) unsafe fn bytes<'a>(self) -> Result<&'a [u8], Fault> {
-        // SAFETY: the caller's promise.
-        unsafe { input(self.bytes, self.len) }
-    }
-}
+use crate::lists::{List, open, phrase_terms};
+use crate::pointers::{check_apart, input, optional_input, output};
 
 /// Encodes strictly ascending ids as a posting list, and gives its bytes. With `bytes` null and `capacity` 0 it
 /// only gives how many they would be.
@@ -40,11 +23,7 @@ pub unsafe extern "C" fn fibcode_postings_encode(
             let ids = input(ids, count)?;
             let room = output(bytes, capacity, &[ids])?;
             let encoded = postings::encode(ids)?;
-            if !bytes.is_null() {
-                let no_room = codec::Error::OutputTooSmall { index: 0, bit_offset: 0 };
-                room.get_mut(..encoded.len()).ok_or(no_room)?.copy_from_slice(&encoded);
-            }
-            Ok(encoded.len())
+            Ok(if bytes.is_null() { encoded.len() } else { copy_into(room, &encoded)? })
         })
     }
 }
@@ -126,6 +105,31 @@ pub unsafe extern "C" fn fibcode_postings_difference(
     unsafe { call(written, error, || combine(Some(list), input(excluded, count)?, ids, capacity, subtract)) }
 }
 
+/// Writes the ids of the documents that have the terms of `count` lists one after the other, and gives how many. Room
+/// for the shortest list is enough. The lists need positions, unless they are empty. Unless `places` is null, it has
+/// each term's place in the phrase instead, so that a stop word can be left out.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_postings_phrase(
+    lists: *const List,
+    places: *const u32,
+    count: usize,
+    ids: *mut u32,
+    capacity: usize,
+    written: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(written, error, || {
+            let places = optional_input(places, count)?;
+            check_apart(ids, capacity, &[places])?;
+            let (bytes, lists) = open(input(lists, count)?)?;
+            let room = output(ids, capacity, &bytes)?;
+            Ok(copy_into(room, &postings::phrase(&phrase_terms(&lists, places)?)?)?)
+        })
+    }
+}
+
 /// Runs `work` on `first`, if there is one, and `lists`.
 ///
 /// # Safety
@@ -139,8 +143,14 @@ unsafe fn combine(
     work: impl FnOnce(&[PostingList<'_>], &mut [u32]) -> Result<usize, codec::Error>,
 ) -> Result<usize, Fault> {
     // SAFETY: the caller's promise.
-    let all = first.iter().chain(lists).map(|list| unsafe { list.bytes() }).collect::<Result<Vec<_>, _>>()?;
-    let lists = all.iter().copied().map(PostingList::new).collect::<Result<Vec<_>, _>>()?;
+    let (bytes, lists) = unsafe { open(first.iter().chain(lists)) }?;
     // SAFETY: as above.
-    Ok(work(&lists, unsafe { output(ids, capacity, &all) }?)?)
+    Ok(work(&lists, unsafe { output(ids, capacity, &bytes) }?)?)
+}
+
+/// Gives how many the `values` are.
+fn copy_into<T: Copy>(room: &mut [T], values: &[T]) -> Result<usize, codec::Error> {
+    let no_room = codec::Error::OutputTooSmall { index: 0, bit_offset: 0 };
+    room.get_mut(..values.len()).ok_or(no_room)?.copy_from_slice(values);
+    Ok(values.len())
 }

@@ -1,13 +1,9 @@
-// The whole interface, with buffers of exactly the size that is promised to be enough.
+// Streams, blocks and posting lists, with buffers of exactly the size that is promised to be enough.
 #include <fibcode.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define CHECK(condition) \
-  ((condition) ? (void)0 : (fprintf(stderr, "line %d: %s\n", __LINE__, #condition), exit(1)))
-#define OK(call) CHECK((call) == FIBCODE_STATUS_OK)
-#define REFUSED(call) CHECK((call) == FIBCODE_STATUS_INVALID_ARGUMENT)
+#include "check.h"
 
 enum { COUNT = 500 };
 static const fibcode_format PLAIN = {0, 0, 0, 0};

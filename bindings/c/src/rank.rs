@@ -1,0 +1,202 @@
+//! Ranking.
+
+use codec::postings::PostingList;
+use codec::rank;
+
+use crate::errors::{Error, Fault, Status, call};
+use crate::lists::{List, open, paired, phrase_terms};
+use crate::pointers::{check_apart, input, optional_input, output};
+
+/// The statistics of a whole index, with all its segments, and BM25's two parameters.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Bm25 {
+    pub documents: u64,
+    /// At least 1e-12, unless the index has no postings.
+    pub mean_length: f32,
+    /// From 0 to 1e9, and usually 1.2.
+    pub k1: f32,
+    /// From 0 to 1, and usually 0.75.
+    pub b: f32,
+}
+
+/// How to rank the documents of one segment. Leave zeros in what you do not need.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Ranker {
+    /// Null for sparse vectors, in which a term scores its weight times its frequency. They need no norms.
+    pub bm25: *const Bm25,
+    /// `norms[id]` is that document's `fibcode_norm_of`.
+    pub norms: *const u8,
+    pub norms_len: usize,
+    /// Unless this is null, a document can be a hit only if bit `id % 64` of `filter[id / 64]` is set.
+    pub filter: *const u64,
+    /// In words.
+    pub filter_len: usize,
+    /// Not 0 if hits must score more than `score_to_beat`, such as the worst hit so far of earlier segments.
+    pub has_score_to_beat: u32,
+    pub score_to_beat: f32,
+}
+
+/// A document and its score.
+#[repr(C)]
+pub struct Hit {
+    pub id: u32,
+    pub score: f32,
+}
+
+impl Bm25 {
+    fn parse(self) -> Result<rank::Bm25, Fault> {
+        rank::Bm25::new(self.documents, self.mean_length)
+            .with_parameters(self.k1, self.b)
+            .map_err(|_| Fault::Argument("k1 must be from 0 to 1e9, and b from 0 to 1"))
+    }
+}
+
+/// A document's norm, which is its length in one byte. Lengths up to 40 are exact, and others are rounded down by less
+/// than an eighth.
+#[unsafe(no_mangle)]
+pub extern "C" fn fibcode_norm_of(length: u32) -> u8 {
+    rank::norm_of(length)
+}
+
+/// Gives the weight of a term that so many documents of the whole index have. Multiply it to boost the term.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_bm25_weight(
+    bm25: Bm25,
+    documents_with_term: u64,
+    weight: *mut f32,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe { call(weight, error, || Ok(bm25.parse()?.weight(documents_with_term))) }
+}
+
+/// Ranked OR: writes the best `capacity` documents that are in any of `count` lists, and gives how many there are.
+/// Each list has a weight. The best hit comes first, and of equal scores the lower id. The norms and the filter must
+/// reach the last id of every list.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_rank_any(
+    ranker: Ranker,
+    lists: *const List,
+    weights: *const f32,
+    count: usize,
+    hits: *mut Hit,
+    capacity: usize,
+    written: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(written, error, || {
+            search(
+                ranker,
+                input(lists, count)?,
+                input(weights, count)?,
+                hits,
+                capacity,
+                |ranker, lists, weights| Ok(ranker.any(&paired(lists, weights), capacity)?),
+            )
+        })
+    }
+}
+
+/// Ranked AND: as `fibcode_rank_any`, for the documents that are in all the lists.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_rank_all(
+    ranker: Ranker,
+    lists: *const List,
+    weights: *const f32,
+    count: usize,
+    hits: *mut Hit,
+    capacity: usize,
+    written: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(written, error, || {
+            search(
+                ranker,
+                input(lists, count)?,
+                input(weights, count)?,
+                hits,
+                capacity,
+                |ranker, lists, weights| Ok(ranker.all(&paired(lists, weights), capacity)?),
+            )
+        })
+    }
+}
+
+/// As `fibcode_rank_any`, for the documents that `fibcode_postings_phrase` finds. The phrase scores as one term of this
+/// `weight`, which is usually the sum of its terms' weights.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn fibcode_rank_phrase(
+    ranker: Ranker,
+    lists: *const List,
+    places: *const u32,
+    count: usize,
+    weight: f32,
+    hits: *mut Hit,
+    capacity: usize,
+    written: *mut usize,
+    error: *mut Error,
+) -> Status {
+    // SAFETY: the header's rules.
+    unsafe {
+        call(written, error, || {
+            let places = optional_input(places, count)?;
+            search(ranker, input(lists, count)?, places, hits, capacity, |ranker, lists, places| {
+                Ok(ranker.phrase(&phrase_terms(lists, places)?, weight, capacity)?)
+            })
+        })
+    }
+}
+
+/// Runs a `query` on the `lists` and their weights or places, which are the `details`.
+///
+/// # Safety
+///
+/// The header's rules.
+unsafe fn search<D>(
+    ranker: Ranker,
+    lists: &[List],
+    details: &[D],
+    hits: *mut Hit,
+    capacity: usize,
+    query: impl FnOnce(rank::Ranker<'_>, &[PostingList<'_>], &[D]) -> Result<Vec<rank::Hit>, Fault>,
+) -> Result<usize, Fault> {
+    // SAFETY: the caller's promise.
+    let (bm25, norms, filter, (bytes, lists)) = unsafe {
+        (
+            optional_input(ranker.bm25, 1)?.first().copied(),
+            input(ranker.norms, ranker.norms_len)?,
+            input(ranker.filter, ranker.filter_len)?,
+            open(lists)?,
+        )
+    };
+    check_apart(hits, capacity, &[norms])?;
+    check_apart(hits, capacity, &[filter])?;
+    check_apart(hits, capacity, &[details])?;
+    // SAFETY: as above.
+    let room = unsafe { output(hits, capacity, &bytes) }?;
+
+    let mut parsed = match bm25 {
+        Some(bm25) => rank::Ranker::new(&bm25.parse()?, norms),
+        None => rank::Ranker::for_sparse_vectors(),
+    };
+    if !ranker.filter.is_null() {
+        parsed = parsed.with_filter(filter);
+    }
+    if ranker.has_score_to_beat != 0 {
+        parsed = parsed.with_score_to_beat(ranker.score_to_beat);
+    }
+    let found = query(parsed, &lists, details).map_err(|fault| match fault {
+        Fault::Codec(codec::Error::InvalidParameter) => {
+            Fault::Argument("the mean length is out of range, or the score to beat is NaN")
+        }
+        other => other,
+    })?;
+    room.iter_mut().zip(&found).for_each(|(slot, hit)| *slot = Hit { id: hit.id, score: hit.score });
+    Ok(found.len())
+}

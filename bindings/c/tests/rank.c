@@ -1,0 +1,206 @@
+// Ranked queries and phrases, beside scoring every document.
+#include <fibcode.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "check.h"
+
+// Norms are exact up to this length.
+enum { DOCUMENTS = 3000, MAX_LENGTH = 40, WORDS = (DOCUMENTS + 63) / 64, TERMS = 2, TOP = 10 };
+enum kind { ANY, ALL, PHRASE };
+
+static uint32_t text[DOCUMENTS][MAX_LENGTH], lengths[DOCUMENTS];
+static uint8_t norms[DOCUMENTS];
+static uint64_t filter[WORDS];
+static fibcode_bm25 bm25 = {DOCUMENTS, 0, 0.9f, 0.4f};
+static fibcode_list lists[TERMS];
+static float weights[TERMS];
+
+static uint32_t draw(uint32_t below) {
+  static uint64_t state = 1;
+  state = state * 6364136223846793005u + 1442695040888963407u;
+  return (uint32_t)(state >> 33) % below;
+}
+
+static void make_text(void) {
+  for (uint32_t id = 0; id < DOCUMENTS; id++) {
+    lengths[id] = draw(MAX_LENGTH + 1);
+    norms[id] = fibcode_norm_of(lengths[id]);
+    bm25.mean_length += (float)lengths[id] / DOCUMENTS;
+    for (uint32_t at = 0; at < lengths[id]; at++) text[id][at] = draw(1 + draw(30));
+    if (draw(2)) filter[id / 64] |= UINT64_C(1) << id % 64;
+  }
+}
+
+// The list of a term, in memory of exactly its size. The builder is freed.
+static fibcode_list list_of(uint32_t term, fibcode_builder *builder, int has_norms) {
+  for (uint32_t id = 0; id < DOCUMENTS; id++) {
+    uint32_t positions[MAX_LENGTH], count = 0;
+    for (uint32_t at = 0; at < lengths[id]; at++)
+      if (text[id][at] == term) positions[count++] = at;
+    if (count && has_norms) OK(fibcode_builder_push_with_norm(builder, id, count, positions, norms[id], NULL));
+    if (count && !has_norms) OK(fibcode_builder_push(builder, id, count, positions, NULL));
+  }
+  fibcode_list list;
+  OK(fibcode_builder_finish(builder, &list, NULL));
+  list.bytes = memcpy(malloc(list.len), list.bytes, list.len);
+  fibcode_builder_free(builder);
+  return list;
+}
+
+static void make_lists(void) {
+  fibcode_builder *builder;
+  for (uint32_t term = 0; term < TERMS; term++) {
+    size_t count;
+    OK(fibcode_builder_new_with_impacts(FIBCODE_CONTENTS_POSITIONS, &builder, NULL));
+    lists[term] = list_of(term, builder, 1);
+    OK(fibcode_postings_count(lists[term], &count, NULL));
+    OK(fibcode_bm25_weight(bm25, count, &weights[term], NULL));
+    const double odds = (DOCUMENTS - (double)count + 0.5) / ((double)count + 0.5);
+    CHECK(fabs(weights[term] - (bm25.k1 + 1) * log(1 + odds)) < 1e-5);
+  }
+}
+
+static void impacts_and_norms_take_room(void) {
+  fibcode_builder *builder;
+  OK(fibcode_builder_new(FIBCODE_CONTENTS_POSITIONS, &builder, NULL));
+  const fibcode_list plain = list_of(0, builder, 1);
+  OK(fibcode_builder_new_with_impacts(FIBCODE_CONTENTS_POSITIONS, &builder, NULL));
+  const fibcode_list without_norms = list_of(0, builder, 0);
+  CHECK(plain.len < without_norms.len && without_norms.len < lists[0].len);
+  free((void *)plain.bytes);
+  free((void *)without_norms.bytes);
+  CHECK(fibcode_norm_of(41) == 40 && fibcode_norm_of(1000) == 87);
+}
+
+// How often a document has `first`, with `second` so far after it.
+static uint32_t occurrences(uint32_t id, uint32_t first, uint32_t second, uint32_t distance) {
+  uint32_t count = 0;
+  for (uint32_t at = 0; at + distance < lengths[id]; at++)
+    count += text[id][at] == first && text[id][at + distance] == second;
+  return count;
+}
+
+static double share(fibcode_ranker ranker, uint32_t id, double frequency) {
+  if (!ranker.bm25) return frequency;
+  return frequency / (frequency + bm25.k1 * (1 - bm25.b + bm25.b * (double)lengths[id] / bm25.mean_length));
+}
+
+// 0 for a document that does not match.
+static double score(fibcode_ranker ranker, enum kind kind, uint32_t id) {
+  const uint32_t first = occurrences(id, 0, 0, 0), second = occurrences(id, 1, 1, 0);
+  if (ranker.filter && !(filter[id / 64] >> id % 64 & 1)) return 0;
+  if (kind == PHRASE) return 2.5 * share(ranker, id, occurrences(id, 0, 1, 1));
+  if (kind == ALL && !(first && second)) return 0;
+  return weights[0] * share(ranker, id, first) + weights[1] * share(ranker, id, second);
+}
+
+static fibcode_status query(fibcode_ranker ranker, enum kind kind, fibcode_hit *hits, size_t room, size_t *found) {
+  if (kind == PHRASE) return fibcode_rank_phrase(ranker, lists, NULL, TERMS, 2.5f, hits, room, found, NULL);
+  return (kind == ANY ? fibcode_rank_any : fibcode_rank_all)(ranker, lists, weights, TERMS, hits, room, found, NULL);
+}
+
+static void ranks_rightly(fibcode_ranker ranker, enum kind kind) {
+  static fibcode_hit all[DOCUMENTS];
+  fibcode_hit top[TOP];
+  size_t found, matches = 0, better = 0;
+  for (uint32_t id = 0; id < DOCUMENTS; id++) matches += score(ranker, kind, id) > 0;
+  OK(query(ranker, kind, all, DOCUMENTS, &found));
+  CHECK(found == matches && found > TOP);
+  for (size_t at = 0; at < found; at++) {
+    CHECK(fabs(all[at].score - score(ranker, kind, all[at].id)) < 1e-5 * all[at].score);
+    CHECK(!at || all[at - 1].score > all[at].score || (all[at - 1].score == all[at].score && all[at - 1].id < all[at].id));
+    better += all[at].score > all[TOP - 1].score;
+  }
+  OK(query(ranker, kind, top, TOP, &found));
+  CHECK(found == TOP && !memcmp(top, all, sizeof top));
+  OK(query(ranker, kind, NULL, 0, &found));
+  CHECK(found == 0);
+  ranker.has_score_to_beat = 1;
+  ranker.score_to_beat = all[TOP - 1].score;
+  OK(query(ranker, kind, top, TOP, &found));
+  CHECK(found == better && !memcmp(top, all, better * sizeof *top));
+}
+
+static void phrases(const uint32_t *places, uint32_t distance) {
+  static uint32_t expected[DOCUMENTS];
+  static fibcode_hit hits[DOCUMENTS];
+  size_t count = 0, found;
+  for (uint32_t id = 0; id < DOCUMENTS; id++)
+    if (occurrences(id, 0, 1, distance)) expected[count++] = id;
+  uint32_t *ids = malloc(count * sizeof *ids);
+  OK(fibcode_postings_phrase(lists, places, TERMS, ids, count, &found, NULL));
+  CHECK(found == count && !memcmp(ids, expected, count * sizeof *ids));
+  CHECK(fibcode_postings_phrase(lists, places, TERMS, ids, count - 1, &found, NULL) == FIBCODE_STATUS_OUTPUT_TOO_SMALL);
+  OK(fibcode_rank_phrase((fibcode_ranker){0}, lists, places, TERMS, 1, hits, DOCUMENTS, &found, NULL));
+  CHECK(found == count && hits[0].score == (float)occurrences(hits[0].id, 0, 1, distance));
+  REFUSED(fibcode_postings_phrase(lists, ids, TERMS, ids, count, &found, NULL));
+  free(ids);
+}
+
+static void bad_rankers(const fibcode_ranker good, enum kind kind) {
+  fibcode_hit hits[TOP];
+  size_t found;
+#define WITH(field, value, status)                                       \
+  do {                                                                   \
+    fibcode_ranker bad = good;                                           \
+    bad.field = value;                                                   \
+    CHECK(query(bad, kind, hits, TOP, &found) == FIBCODE_STATUS_##status); \
+  } while (0)
+  WITH(norms_len, DOCUMENTS / 2, NORMS_TOO_SHORT);
+  WITH(filter_len, WORDS - 1, FILTER_TOO_SHORT);
+  WITH(filter_len, 0, FILTER_TOO_SHORT);
+  WITH(norms, NULL, INVALID_ARGUMENT);
+  WITH(filter, NULL, INVALID_ARGUMENT);
+  WITH(bm25, (&(fibcode_bm25){DOCUMENTS, 0, 1.2f, 0.75f}), INVALID_ARGUMENT);
+  WITH(bm25, (&(fibcode_bm25){DOCUMENTS, 20, 1.2f, 2}), INVALID_ARGUMENT);
+  REFUSED(query(good, kind, NULL, TOP, &found));
+  REFUSED(query(good, kind, hits, TOP, NULL));
+  REFUSED(query(good, kind, (fibcode_hit *)filter, TOP, &found));
+}
+
+static void bad_terms(fibcode_ranker ranker) {
+  fibcode_hit hits[TOP];
+  uint32_t ids[TOP];
+  size_t found;
+  fibcode_error error;
+  CHECK(fibcode_rank_any(ranker, lists, (float[]){1, NAN}, TERMS, hits, TOP, &found, &error) == FIBCODE_STATUS_INVALID_WEIGHT);
+  CHECK(error.index == 1);
+  CHECK(fibcode_rank_phrase(ranker, lists, NULL, TERMS, -1, hits, TOP, &found, NULL) == FIBCODE_STATUS_INVALID_WEIGHT);
+  REFUSED(fibcode_rank_all(ranker, lists, NULL, TERMS, hits, TOP, &found, NULL));
+  REFUSED(fibcode_rank_any(ranker, lists, weights, TERMS, (fibcode_hit *)weights, 1, &found, NULL));
+  REFUSED(fibcode_bm25_weight((fibcode_bm25){1, 1, -1, 0}, 1, weights, NULL));
+
+  uint8_t bytes[16];
+  fibcode_list pair[TERMS] = {lists[0], {bytes, 0}};
+  CHECK(fibcode_rank_any(ranker, pair, weights, TERMS, hits, TOP, &found, NULL) == FIBCODE_STATUS_MALFORMED);
+  OK(fibcode_postings_encode((uint32_t[]){3}, 1, bytes, sizeof bytes, &pair[1].len, NULL));
+  REFUSED(fibcode_postings_phrase(pair, NULL, TERMS, ids, TOP, &found, NULL));
+  REFUSED(fibcode_rank_phrase(ranker, pair, NULL, TERMS, 1, hits, TOP, &found, &error));
+  CHECK(strstr(error.message, "no positions"));
+  // An empty list stands for a term that no document has.
+  OK(fibcode_postings_encode(NULL, 0, bytes, sizeof bytes, &pair[1].len, NULL));
+  OK(fibcode_rank_phrase(ranker, pair, NULL, TERMS, 1, hits, TOP, &found, NULL));
+  CHECK(found == 0);
+}
+
+int main(void) {
+  make_text();
+  make_lists();
+  impacts_and_norms_take_room();
+  const fibcode_ranker plain = {.bm25 = &bm25, .norms = norms, .norms_len = DOCUMENTS};
+  const fibcode_ranker filtered = {&bm25, norms, DOCUMENTS, filter, WORDS, 0, 0};
+  const fibcode_ranker sparse = {.filter = filter, .filter_len = WORDS};
+  for (enum kind kind = ANY; kind <= PHRASE; kind++) {
+    ranks_rightly(plain, kind);
+    ranks_rightly(filtered, kind);
+    ranks_rightly(sparse, kind);
+    bad_rankers(filtered, kind);
+  }
+  phrases(NULL, 1);
+  phrases((uint32_t[]){4, 7}, 3);
+  bad_terms(plain);
+  for (uint32_t term = 0; term < TERMS; term++) free((void *)lists[term].bytes);
+  return 0;
+}
