@@ -1,6 +1,7 @@
-"""Times the module beside the same Rust code called through C, and beside pcodec, Blosc and pyroaring.
+"""Times the module beside the same Rust code called through C, and beside other libraries.
 
-    python benchmark.py NUMBERS.txt ../c/target/release/libfibcode.so [TEXT.txt]
+    python benchmark.py NUMBERS.txt ../c/target/release/libfibcode.so [TEXT.txt]    pcodec, Blosc, pyroaring
+    python benchmark.py --bm25s TEXT.txt                                            indexing and ranking
 
 The numbers are positive, below 2**32, and one a line. The text has one document a line.
 The other libraries come with the extra `dev`.
@@ -121,9 +122,8 @@ def beside_roaring(path: str) -> None:
         )
 
 
-def main(path: str, library: str, text: str | None = None) -> None:
+def beside_codecs(path: str, library: str, text: str | None = None) -> None:
     numbers = np.loadtxt(path, np.uint32)
-    print(f"Kernel: {fibcode.kernel()}")
     beside_rust(numbers, library)
     small_calls(numbers[:10])
     beside_others(numbers)
@@ -132,4 +132,13 @@ def main(path: str, library: str, text: str | None = None) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    print(f"Kernel: {fibcode.kernel()}")
+    match sys.argv[1:]:
+        case ["--bm25s", text]:
+            from beside_bm25s import beside_bm25s
+
+            beside_bm25s(text)
+        case [_, _] | [_, _, _]:
+            beside_codecs(*sys.argv[1:])
+        case _:
+            sys.exit(__doc__)
