@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use common::blocks::{check_any_bytes, check_round_trip};
 use common::{Rng, lists};
 use fibcode::block::{BLOCK_LEN, BlockCodec, MAX_ENCODED_LEN};
-use fibcode::{Error, Kernel};
+use fibcode::{Codec, Error, Kernel, Layout};
 use rand::RngExt;
 
 fn codecs() -> Vec<BlockCodec> {
@@ -71,6 +71,33 @@ fn the_examples_of_the_manual() {
     let codecs = codecs();
     assert_eq!(check_round_trip(1, &[1; 128], false, &codecs), [128]);
     assert_eq!(check_round_trip(10, &[10, 14, 17, 19], true, &codecs), [130, 0b01_10_11_00]);
+}
+
+/// The writer would give such numbers low bits, but the format allows them without.
+#[test]
+fn long_code_words_anywhere_in_a_fibonacci_block() {
+    let (rng, codecs) = (&mut common::rng(4), codecs());
+    let block_of = |numbers: &[u64]| {
+        let plus_one: Vec<u64> = numbers.iter().map(|number| number + 1).collect();
+        [vec![0], Codec::new().with_layout(Layout::LsbFirst).encode(&plus_one).unwrap()].concat()
+    };
+    // The greatest numbers of 16, 33 and 47 bits, and the least of 17 and 34.
+    for long in [1595, 1596, 5_702_885, 5_702_886, u32::MAX] {
+        for (count, chance) in [17, 33, 127, 128].into_iter().flat_map(|n| [0.1, 0.6, 1.0].map(|p| (n, p))) {
+            let number = |_| if rng.random_bool(chance) { long } else { rng.random_range(0..1596) };
+            let expected: Vec<u32> = (0..count).map(number).collect();
+            let mut numbers: Vec<u64> = expected.iter().copied().map(u64::from).collect();
+            let sound = block_of(&numbers);
+            numbers[rng.random_range(0..count)] = 1 << rng.random_range(32..40);
+            let too_large = block_of(&numbers);
+            for codec in &codecs {
+                let mut values = vec![0; count];
+                assert_eq!(codec.decode(0, &sound, &mut values), Ok(sound.len()), "{codec:?}");
+                assert_eq!(values, expected, "{codec:?}");
+                assert_eq!(codec.decode(0, &too_large, &mut values), Err(Error::Malformed), "{codec:?}");
+            }
+        }
+    }
 }
 
 #[test]

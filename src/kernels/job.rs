@@ -39,3 +39,10 @@ pub(crate) struct Filled {
     /// No value has a bit that this lacks.
     pub all_bits: u32,
 }
+
+#[cfg(shuffles)]
+impl Filled {
+    /// No code word of up to 16 bits has a value with a bit that this lacks.
+    pub(crate) const SHORT_VALUE_BITS: u32 =
+        (crate::code::weights::weight(15) as u32).next_power_of_two() - 1;
+}

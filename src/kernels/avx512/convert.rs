@@ -64,36 +64,24 @@ avx512!(
         _mm512_and_si512(bits, _mm512_andnot_si512(pairs, less_one(pairs)))
     }
 
-    /// A group's digits in 16-bit lanes, and a bit for each code word that is too long for those, or that long ones push
-    /// out of the window.
-    #[inline]
-    pub(super) fn cut_narrow(group: Group<'_>) -> ([u16; GROUP], u32) {
-        let (ends, starts) = group.bounds();
-        let is_long = _mm512_cmpgt_epu16_mask(_mm512_sub_epi16(ends, starts), _mm512_set1_epi16(16));
-        let is_far = _mm512_cmpgt_epu16_mask(starts, _mm512_set1_epi16(((group.start(0) & !7) + 511) as i16));
-        (cast(cut_16(group)), is_long | is_far)
-    }
-
-    #[inline]
-    pub(super) fn convert_narrow(digits: [u16; GROUP], bias: u64) -> [u32; GROUP] {
-        let [low, high] =
-            cast(_mm512_sub_epi16(up_to_15_digits(cast(digits)), _mm512_set1_epi16(bias as i16)));
-        cast([_mm512_cvtepu16_epi32(low), _mm512_cvtepu16_epi32(high)])
-    }
-
     /// The digits of all 32 code words, in 16-bit lanes.
     #[inline]
     fn cut_16(group: Group<'_>) -> __m512i {
         let origin = _mm512_set1_epi16(group.start(0) as i16 & !7);
-        let starts = _mm512_sub_epi16(group.starts(0), origin);
+        digits_16(_mm512_sub_epi16(group.starts(0), origin), group.window(0, 0), group.window(0, 2))
+    }
+
+    /// The digits of 32 code words of up to 15 digits, from a window and the one 16 bits on.
+    #[inline]
+    pub(super) fn digits_16(starts: __m512i, window: __m512i, next_window: __m512i) -> __m512i {
         let index = _mm512_srli_epi16::<4>(starts);
-        let low = _mm512_permutexvar_epi16(index, group.window(0, 0));
-        let bits = _mm512_shrdv_epi16(low, _mm512_permutexvar_epi16(index, group.window(0, 2)), starts);
+        let low = _mm512_permutexvar_epi16(index, window);
+        let bits = _mm512_shrdv_epi16(low, _mm512_permutexvar_epi16(index, next_window), starts);
         digits(bits, _mm512_add_epi16(bits, bits), |x| _mm512_sub_epi16(x, _mm512_set1_epi16(1)))
     }
 
     #[inline]
-    fn up_to_15_digits(digits: __m512i) -> __m512i {
+    pub(super) fn up_to_15_digits(digits: __m512i) -> __m512i {
         let first = _mm512_permutexvar_epi16(digits, lanes!([u16; 32], |i| weigh(i as u64, 0)));
         let second = _mm512_permutexvar_epi16(
             _mm512_srli_epi16::<5>(digits),

@@ -44,7 +44,7 @@ impl Reorder {
 avx512!(
     /// The first 64 bytes of `input`, with zeros past its end.
     #[inline]
-    fn load_up_to_64(input: &[u8]) -> __m512i {
+    pub(super) fn load_up_to_64(input: &[u8]) -> __m512i {
         match input.first_chunk::<64>() {
             Some(chunk) => cast(*chunk),
             // SAFETY: the mask covers the slice exactly, and masked bytes are not accessed.

@@ -1,5 +1,6 @@
 //! The AVX-512 kernel. `modelled` compiles it a second time, so it names its own parts by relative paths.
 
+mod block;
 mod convert;
 mod ends;
 mod output;
@@ -70,7 +71,7 @@ impl Backend for Avx512 {
         output: &mut [u32; 128],
     ) -> Option<Filled> {
         // SAFETY: `self` proves that the CPU has the features.
-        unsafe { decode_up_to_128(&Job::of_block(input, bit), count, output) }
+        unsafe { block::decode_up_to_128(input, bit, count, output) }
     }
 
     #[inline(always)]
@@ -116,18 +117,6 @@ avx512!(
                     .run(|group, slots| convert::group(group, &mut sink, slots))
                     .filter(|()| !sink.has_wrapped())
             },
-        )
-    }
-
-    #[inline]
-    fn decode_up_to_128(job: &Job<'_>, count: usize, output: &mut [u32; 128]) -> Option<Filled> {
-        stages::decode_up_to_128(
-            job,
-            count,
-            output,
-            |input, live, stretch| ends::find(Reorder::new(job.layout), input, live, stretch),
-            |group| convert::cut_narrow(group),
-            |digits| convert::convert_narrow(digits, job.bias),
         )
     }
 

@@ -28,9 +28,6 @@ const PADDING: usize = 192;
 /// The bits that the byte machine decodes in the time of a change of lane width, which is often mispredicted.
 const SWITCH_PRICE: usize = 8;
 
-/// Code words of up to 16 bits are below this.
-const NARROW_VALUES: u32 = 1 << 11;
-
 const BITS_CAPACITY: usize = STRETCH_BYTES + MAX_CHUNK + PADDING;
 const ENDS_CAPACITY: usize = 1 + STRETCH_CODES + 4 * MAX_CHUNK + MAX_GROUP;
 
@@ -395,7 +392,7 @@ pub(crate) fn decode_up_to_128<const GROUP: usize>(
         *slots = convert(*digits);
     }
     misfits = misfits << (count.next_multiple_of(GROUP) - count) >> (128 - count);
-    let mut all_bits = NARROW_VALUES - 1;
+    let mut all_bits = Filled::SHORT_VALUE_BITS;
     while misfits != 0 {
         let at = misfits.trailing_zeros() as usize % 128;
         output[at] = lookup::one(from(at), 0, job.bias)?;

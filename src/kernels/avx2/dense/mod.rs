@@ -29,7 +29,6 @@ use crate::Layout;
 use crate::code::lane::Lane;
 use crate::code::layout::stored_word;
 use crate::code::terminators;
-use crate::code::weights::weight;
 use crate::kernels::backend::Features;
 use crate::kernels::instructions::avx2;
 use crate::kernels::job::{Filled, Job, Reached};
@@ -41,8 +40,6 @@ const CODES_A_CHUNK: usize = 28;
 const CODES_A_LONG_ONE: usize = 4;
 /// Either count may be off by so many code words by chance, as at the start of a stretch.
 const CODES_BY_CHANCE: usize = 16;
-/// No short code word has a value with a bit that this lacks.
-const SHORT_VALUE_BITS: u32 = (weight(15) as u32).next_power_of_two() - 1;
 
 /// Whether this way is faster than the two stages, in which a long code word slows its whole group down.
 #[inline(always)]
@@ -95,7 +92,7 @@ avx2!(
             store(values_of(windows, job.bias), slots as &mut [u32; GROUP]);
         }
         let long_bits = stretch.convert_long_words(job.bias, output)?;
-        Some(Filled { end, all_bits: long_bits as u32 | SHORT_VALUE_BITS })
+        Some(Filled { end, all_bits: long_bits as u32 | Filled::SHORT_VALUE_BITS })
     }
 
     /// Decodes one stretch, and tells whether the input was dense to its end. It writes no values if the input has no more,
