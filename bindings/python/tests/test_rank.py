@@ -1,4 +1,5 @@
 import contextlib
+import pickle
 import sys
 import threading
 
@@ -107,6 +108,15 @@ def test_a_ranker_and_a_filter_keep_what_they_were_given():
     assert np.array_equal(
         ranker.any(lists_of([2]), 10, filter=packed), RANKER.any(lists_of([2]), 10, None, ALLOWED)
     )
+
+
+@pytest.mark.parametrize("protocol", range(2, pickle.HIGHEST_PROTOCOL + 1))
+def test_rankers_and_filters_can_be_pickled(protocol):
+    lists = lists_of([2, 9])
+    for ranker in [rank.Ranker(NORMS, **STATISTICS, k1=0.9, b=0.4), rank.Ranker.for_sparse_vectors()]:
+        copy, packed = pickle.loads(pickle.dumps((ranker, rank.Filter(ALLOWED)), protocol))
+        hits = copy.any(lists, DOCUMENTS, filter=packed)
+        assert np.array_equal(hits, ranker.any(lists, DOCUMENTS, filter=ALLOWED))
 
 
 def test_an_index_without_terms():

@@ -1,10 +1,11 @@
 //! The documents that a query may give.
 
 use bytemuck::allocation::try_zeroed_vec;
-use numpy::PyReadonlyArray1;
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 
+use crate::buffers::new_array;
 use crate::errors;
 
 /// A copy of an array of `bool`, packed for many queries. `allowed[id]` tells whether that document may be a hit.
@@ -37,5 +38,9 @@ impl Filter {
 
     fn __len__(&self) -> usize {
         self.len
+    }
+
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyArray1<bool>>,)> {
+        Ok((new_array(py, (0..self.len).map(|id| self.words[id / 64] >> (id % 64) & 1 == 1))?,))
     }
 }

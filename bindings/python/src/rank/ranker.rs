@@ -6,9 +6,10 @@ use fibcode::rank::{self, Bm25, Hit};
 use numpy::PyArray1;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
 use super::Filter;
-use crate::buffers::{holds_bytes, new_array};
+use crate::buffers::{holds_bytes, new_array, new_bytes};
 use crate::errors;
 use crate::integers::{clamped, named_array};
 use crate::postings::{Accepted, Lists, Stored, phrase_terms};
@@ -27,8 +28,17 @@ type Hits<'py> = (Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<f32>>);
 pub struct Ranker(Scoring);
 
 enum Scoring {
-    Bm25 { bm25: Bm25, norms: Stored },
+    Bm25 { bm25: Bm25, norms: Stored, arguments: Bm25Arguments },
     SparseVectors,
+}
+
+/// The keywords that a ranker was made with, for its pickle.
+#[derive(Clone, Copy, IntoPyObject)]
+struct Bm25Arguments {
+    documents: i64,
+    mean_length: f32,
+    k1: f32,
+    b: f32,
 }
 
 /// The arguments that all queries share.
@@ -60,13 +70,24 @@ impl Ranker {
         let bm25 = Bm25::new(not_negative("documents", documents)?, mean_length)
             .with_parameters(k1, b)
             .map_err(|_| PyValueError::new_err("k1 must be from 0 to 1e9, and b from 0 to 1"))?;
-        Ok(Ranker(Scoring::Bm25 { bm25, norms }))
+        Ok(Ranker(Scoring::Bm25 { bm25, norms, arguments: Bm25Arguments { documents, mean_length, k1, b } }))
     }
 
     /// A ranker of learned sparse vectors, such as SPLADE's: a term scores its weight times its frequency.
     #[staticmethod]
     fn for_sparse_vectors() -> Ranker {
         Ranker(Scoring::SparseVectors)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let class = py.get_type::<Ranker>();
+        match &self.0 {
+            Scoring::Bm25 { norms, arguments, .. } => {
+                let new_with_keywords = py.import("copyreg")?.getattr("__newobj_ex__")?;
+                (new_with_keywords, (class, (new_bytes(py, norms.as_ref())?,), *arguments)).into_pyobject(py)
+            }
+            Scoring::SparseVectors => (class.getattr("for_sparse_vectors")?, ()).into_pyobject(py),
+        }
     }
 
     /// The default weight of a term that so many documents of the whole index have. For sparse vectors it is 1.
@@ -127,7 +148,7 @@ impl Ranker {
         let weights = self.weights(query.weights, &lists)?;
 
         let mut ranker = match &self.0 {
-            Scoring::Bm25 { bm25, norms } => rank::Ranker::new(bm25, norms.as_ref()),
+            Scoring::Bm25 { bm25, norms, .. } => rank::Ranker::new(bm25, norms.as_ref()),
             Scoring::SparseVectors => rank::Ranker::for_sparse_vectors(),
         };
         let filter = query.filter.map(Filter::of).transpose()?;
