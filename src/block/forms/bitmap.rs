@@ -40,7 +40,11 @@ impl Coder for Bitmap {
 
     #[inline(always)]
     fn read<const SORTED: bool>(backend: impl Backend, block: &Block, output: &mut Buffer) -> Option<u64> {
-        let count = SORTED.then_some(block.count.min(BLOCK_LEN))?;
+        // Only sorted blocks have this form.
+        if !SORTED {
+            return None;
+        }
+        let count = block.count.min(BLOCK_LEN);
         let phase = (block.bit % 8) as u32;
         let mut rest = block.bytes.get(usize::try_from(block.bit / 8).ok()?..)?;
         rest = &rest[..rest.len().min(MAX_BITS as usize / 8 + 1)];
@@ -70,6 +74,6 @@ impl Coder for Bitmap {
 
     #[inline(always)]
     fn read_few<const SORTED: bool>(block: &Block, output: &mut [u32]) -> Option<u64> {
-        Rice::read_few::<true>(SORTED.then_some(block)?, output)
+        if SORTED { Rice::read_few::<SORTED>(block, output) } else { None }
     }
 }

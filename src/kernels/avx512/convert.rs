@@ -15,6 +15,12 @@ use crate::kernels::portable::stages::{Group, Outcome};
 pub(super) const GROUP: usize = 32;
 const PART: i32 = 23;
 
+/// What a group costs in each way to convert it, as the bits that the byte machine decodes in that time.
+const PRICE_IN_16_BITS: usize = 24;
+const PRICE_IN_32_BITS: usize = 48;
+const PRICE_OF_TWO_PARTS: usize = 96;
+const PRICE_IN_64_BITS: usize = 200;
+
 avx512!(
     #[inline]
     pub(super) fn group<L: Lane, const SUM: bool>(
@@ -27,15 +33,17 @@ avx512!(
         let within = |digits| _mm512_cmpgt_epu16_mask(lengths, _mm512_set1_epi16(digits as i16 + 1)) == 0;
         let bias = output.bias();
         if within(15) {
-            Outcome::of(output.put_16(up_to_15_digits(cut_16(group)), slots), 24)
+            Outcome::of(output.put_16(up_to_15_digits(cut_16(group)), slots), PRICE_IN_16_BITS)
         } else if within(PART) {
             let low = up_to_23_digits(cut_32(group, 0));
             let high = up_to_23_digits(cut_32(group, 16));
-            Outcome::of(output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots), 48)
+            let values = [_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)];
+            Outcome::of(output.put_32(values, slots), PRICE_IN_32_BITS)
         } else if within(32) {
             let low = up_to_32_digits(cut_32(group, 0));
             let high = up_to_32_digits(cut_32(group, 16));
-            Outcome::of(output.put_32([_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)], slots), 48)
+            let values = [_mm512_sub_epi32(low, bias), _mm512_sub_epi32(high, bias)];
+            Outcome::of(output.put_32(values, slots), PRICE_IN_32_BITS)
         } else if !L::IS_U64 {
             let mut wrapped: u16 = 0;
             let fits = within(2 * PART) && {
@@ -43,7 +51,7 @@ avx512!(
                     [two_parts(group, 0, bias, &mut wrapped), two_parts(group, 16, bias, &mut wrapped)];
                 wrapped == 0 && output.put_32(values, slots)
             };
-            Outcome::of(fits, 96)
+            Outcome::of(fits, PRICE_OF_TWO_PARTS)
         } else {
             let four_parts = !within(2 * PART);
             let mut sound = within(4 * PART);
@@ -52,7 +60,7 @@ avx512!(
                     up_to_four_parts(group, 8 * index, four_parts, _mm512_srli_epi64::<32>(bias), &mut sound);
                 sound &= output.put_64(values, slots);
             }
-            Outcome::of(sound, 200)
+            Outcome::of(sound, PRICE_IN_64_BITS)
         }
     }
 
