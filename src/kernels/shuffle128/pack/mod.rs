@@ -69,7 +69,7 @@ pub(crate) fn pack<P: Packing, L: Lane>(
     carry: &mut Carry,
     bytes: &mut [u8],
 ) -> Option<usize> {
-    let output = &mut Output { bytes, len: 0, carry: *carry };
+    let output = &mut Output { bytes, len: 0, carry };
     let (whole, rest) = numbers.split_at(numbers.len() / STEP * STEP);
     for piece in whole.chunks(PIECE) {
         // Most pieces for tables show in their first numbers.
@@ -96,7 +96,6 @@ pub(crate) fn pack<P: Packing, L: Lane>(
     if !rest.is_empty() {
         by_tables(lanes, rest, bias, output)?;
     }
-    *carry = output.carry;
     Some(output.len)
 }
 

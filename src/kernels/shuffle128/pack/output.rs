@@ -14,7 +14,7 @@ use crate::kernels::portable::pack::{self as portable, Carry};
 pub(super) struct Output<'a> {
     pub bytes: &'a mut [u8],
     pub len: usize,
-    pub carry: Carry,
+    pub carry: &'a mut Carry,
 }
 
 #[inline(never)]
@@ -24,7 +24,7 @@ pub(super) fn by_tables<P: Packing, L: Lane>(
     bias: u64,
     output: &mut Output<'_>,
 ) -> Option<()> {
-    let (carry, bytes) = (&mut output.carry, &mut output.bytes[output.len..]);
+    let (carry, bytes) = (&mut *output.carry, &mut output.bytes[output.len..]);
     output.len += if P::SPEEDS_UP_TABLES {
         lanes.enable(
             #[inline(always)]
@@ -101,7 +101,7 @@ impl Output<'_> {
     #[inline(always)]
     pub(super) fn put(&mut self, count: usize, code: impl Fn(usize) -> (u64, u64)) {
         let words = &mut self.bytes[self.len..].as_chunks_mut::<8>().0[..count];
-        let Carry { bits: mut held, len: mut place } = self.carry;
+        let Carry { bits: mut held, len: mut place } = *self.carry;
         let mut full_words = 0;
         let mut put_one = |index: usize| {
             let (bits, length) = code(index);
@@ -125,7 +125,7 @@ impl Output<'_> {
             next += 4;
         }
         (next..count).for_each(put_one);
-        self.carry = Carry { bits: held, len: place };
+        *self.carry = Carry { bits: held, len: place };
         self.len += 8 * full_words;
     }
 }
