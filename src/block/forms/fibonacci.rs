@@ -5,7 +5,7 @@ use super::Coder;
 use crate::block::reader::Block;
 use crate::block::writer::{put_codes, put_fields};
 use crate::block::{BLOCK_LEN, Buffer};
-use crate::kernels::memory::load;
+use crate::kernels::memory::{cast, load};
 use crate::kernels::portable::pack::Writer;
 use crate::kernels::portable::reader;
 use crate::kernels::vectors::MAX_FIELD_BITS;
@@ -26,7 +26,18 @@ fn high_bits(lengths: &[Row], low_bits: u32) -> u64 {
             *sum += length.saturating_sub(low_bits as u8);
         }
     }
-    columns.into_iter().map(u32::from).sum::<u32>().into()
+    sum_of(columns)
+}
+
+/// Adds a row up in machine words. Without AVX2, the compiler's own loop would take a third of a short block's time.
+#[inline(always)]
+fn sum_of(row: Row) -> u64 {
+    const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
+    /// Multiplying by this adds a word's four 16-bit lanes up in the top one.
+    const EACH_LANE: u64 = 0x0001_0001_0001_0001;
+    let words: [u64; 4] = cast(row);
+    let lanes: u64 = words.iter().map(|word| (word & EVEN_BYTES) + (word >> 8 & EVEN_BYTES)).sum();
+    lanes.wrapping_mul(EACH_LANE) >> 48
 }
 
 /// In ninths of a bit. A high part of d bits takes about 2 + d, and 4/9 more for each bit past the first 2.5.
