@@ -101,6 +101,7 @@ pub(crate) static BYTE_ENDS: [[u16; 4]; 256] = table!("byte_ends");
 /// The places of a byte's set bits, then zeros. Three more entries let a load of 32 bytes take any.
 pub(crate) static BYTE_PLACES: [[u8; 8]; 259] = table!("byte_places");
 /// Set bits by byte, for CPUs without an instruction for that.
+#[cfg(target_feature = "sse2")]
 pub(crate) static BYTE_COUNTS: [u8; 256] = table!("byte_counts");
 /// For two bytes of terminators, the place after each. Terminators are never neighbours, so a byte of them reads as
 /// digits, with a value below F(8) = 55. The index is the first byte's value plus 55 times the second's.

@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 
-use crate::code::tables::{BYTE_COUNTS, BYTE_PLACES, const_array};
+use crate::code::tables::{BYTE_PLACES, const_array};
 use crate::kernels::memory::{load, reload, write};
 pub(crate) use crate::kernels::portable::vectors::Plain;
 
@@ -197,11 +197,17 @@ pub(crate) trait Vectors: Copy {
     /// They are all worked out ahead of the stores. A store whose address waits for a load holds up later loads.
     #[inline(always)]
     fn ones_before_bytes(self, word: &[u8; 8]) -> [usize; 9] {
-        let mut counts = [0; 9];
-        for (at, byte) in word.iter().enumerate() {
-            counts[at + 1] = counts[at] + usize::from(BYTE_COUNTS[usize::from(*byte)]);
-        }
-        counts
+        const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+        let word = u64::from_le_bytes(*word);
+        let in_pairs = word - (word >> 1 & (0x55 * EACH_BYTE));
+        let in_nibbles = (in_pairs & (0x33 * EACH_BYTE)) + (in_pairs >> 2 & (0x33 * EACH_BYTE));
+        let in_bytes = (in_nibbles + (in_nibbles >> 4)) & (0x0f * EACH_BYTE);
+        // The multiplication adds each byte to all above it.
+        let running_sums = in_bytes.wrapping_mul(EACH_BYTE);
+        core::array::from_fn(|bytes| match bytes.checked_sub(1) {
+            Some(last) => usize::from((running_sums >> (8 * last)) as u8),
+            None => 0,
+        })
     }
 }
 

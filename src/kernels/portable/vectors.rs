@@ -1,7 +1,7 @@
 //! Eight values at a time, in plain Rust.
 
 use crate::code::layout::field;
-use crate::kernels::memory::{cast, load};
+use crate::kernels::memory::cast;
 use crate::kernels::vectors::{Fields, REACH, Vectors};
 
 /// Moves each of eight packed fields to a byte of its own: the upper four to the upper half, then two of each four, then one.
@@ -50,7 +50,9 @@ impl Vectors for Plain {
 
     #[inline(always)]
     fn widen(self, bytes: &[u8]) -> [u32; 8] {
-        load::<[u8; 8], _>(bytes).map(u32::from)
+        // Byte by byte, which the compiler turns into vectors. One loaded word it would take apart with shifts.
+        let bytes = &bytes[..8];
+        core::array::from_fn(|lane| bytes[lane].into())
     }
 
     #[inline(always)]
