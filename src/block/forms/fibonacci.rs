@@ -29,7 +29,7 @@ fn high_bits(lengths: &[Row], low_bits: u32) -> u64 {
     sum_of(columns)
 }
 
-/// Adds a row up in machine words. Without AVX2, the compiler's own loop would take a third of a short block's time.
+/// Adds a row up in machine words. Without AVX2, the compiler's own loop would take a quarter of a short block's time.
 #[inline(always)]
 fn sum_of(row: Row) -> u64 {
     const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
