@@ -34,7 +34,7 @@ pub enum Error {
     UnknownVersion { version: u64 },
     /// This CPU cannot run the kernel.
     UnsupportedKernel { kernel: Kernel },
-    /// A value of a block is below the least that the caller stated.
+    /// A value of a block is below `least`, the lower bound that the caller gave.
     BelowLeast { index: u64 },
     /// The weight of this term is negative, infinite or NaN.
     InvalidWeight { index: u64 },

@@ -9,13 +9,14 @@ use crate::{Error, Kernel};
 
 /// Encodes and decodes blocks of 1 to 128 `u32`. It finds its kernel once, and is cheap to copy.
 ///
-/// A block says its own form and length. It does not hold its count, its `least` or whether it is sorted, so decode it as it was
-/// encoded. No call allocates, needs padding or alignment, or touches anything outside its slices. Every kernel writes the
-/// same bytes.
+/// Each call takes `least`, a lower bound on the block's values. A block records its own form and length, but not its count,
+/// its `least` or whether it is sorted. Keep those three yourself, and pass the same ones to decode.
+///
+/// No call allocates, needs padding or alignment, or touches anything outside its slices. Every kernel writes the same bytes.
 ///
 /// # Errors
 ///
-/// Every call gives [`Error::InvalidParameter`] for a slice of no integers, and [`Error::LimitExceeded`] for more than 128.
+/// Every call gives [`Error::InvalidParameter`] for a block of no integers, and [`Error::LimitExceeded`] for more than 128.
 /// An encoder that fails leaves its output as it was. A block has no checksum: damage gives [`Error::Malformed`] or wrong
 /// integers, never a panic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,12 +63,25 @@ impl BlockCodec {
         self.kernel.kernel()
     }
 
-    /// Writes strictly ascending `ids` to the start of `bytes`, and returns the bytes written. The first is at least `least`:
-    /// in a list, one more than the last id of the block before.
+    /// Writes strictly ascending `ids` to the start of `bytes`, and returns how many bytes it wrote. `least` is a lower bound
+    /// on the ids. In a list, pass 0 for the first block, and then one more than the last id of the block before.
+    ///
+    /// ```
+    /// # use fibcode::block::{BlockCodec, MAX_ENCODED_LEN};
+    /// let mut bytes = [0; MAX_ENCODED_LEN];
+    /// let len = BlockCodec::new().encode_sorted(10, &[10, 14, 17, 19], &mut bytes)?;
+    /// assert_eq!(bytes[..len], [0x82, 0x6c]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// [`Error::BelowLeast`], [`Error::Unsorted`] or [`Error::OutputTooSmall`].
+    /// Beside [those of every call](Self#errors):
+    ///
+    /// - [`Error::BelowLeast`] if the first id is below `least`.
+    /// - [`Error::Unsorted`] if an id is not greater than the one before it.
+    /// - [`Error::OutputTooSmall`] if the block does not fit. [`MAX_ENCODED_LEN`](super::MAX_ENCODED_LEN) bytes are always
+    ///   enough.
     pub fn encode_sorted(&self, least: u32, ids: &[u32], bytes: &mut [u8]) -> Result<usize, Error> {
         check_count(ids.len())?;
         if ids[0] < least {
@@ -79,12 +93,24 @@ impl BlockCodec {
         self.write(ids.len(), |gaps| _ = gaps_of(ids, least, gaps), true, bytes)
     }
 
-    /// Writes `numbers` in any order to the start of `bytes`, and returns the bytes written. Each is at least `least`: 1 for
-    /// frequencies, and 0 if nothing is known.
+    /// Writes `numbers` in any order to the start of `bytes`, and returns how many bytes it wrote. `least` is a lower bound
+    /// on the numbers. Pass 1 for frequencies, and 0 if you know no better one.
+    ///
+    /// ```
+    /// # use fibcode::block::{BlockCodec, MAX_ENCODED_LEN};
+    /// let mut bytes = [0; MAX_ENCODED_LEN];
+    /// let frequencies = [1; 128];
+    /// assert_eq!(BlockCodec::new().encode(1, &frequencies, &mut bytes)?, 1);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// [`Error::BelowLeast`] or [`Error::OutputTooSmall`].
+    /// Beside [those of every call](Self#errors):
+    ///
+    /// - [`Error::BelowLeast`] if a number is below `least`.
+    /// - [`Error::OutputTooSmall`] if the block does not fit. [`MAX_ENCODED_LEN`](super::MAX_ENCODED_LEN) bytes are always
+    ///   enough.
     pub fn encode(&self, least: u32, numbers: &[u32], bytes: &mut [u8]) -> Result<usize, Error> {
         check_count(numbers.len())?;
         if let Some(index) = first_fault(numbers.iter().map(|number| *number < least)) {
@@ -120,26 +146,56 @@ impl BlockCodec {
         }
     }
 
-    /// Fills `ids` from the block that `bytes` start with, and returns the bytes read. Whatever the bytes are, ids that are
-    /// returned ascend strictly from `least` or more.
+    /// Decodes the sorted block at the start of `bytes`, and returns how many bytes it took. `ids` must have the length of
+    /// the encoded slice, and `least` must be the same. Even from damaged bytes, the ids ascend strictly and are not below
+    /// `least`.
+    ///
+    /// ```
+    /// # use fibcode::block::BlockCodec;
+    /// let bytes = [0x82, 0x6c, 0xff]; // The last byte belongs to whatever follows the block.
+    /// let mut ids = [0; 4];
+    /// assert_eq!(BlockCodec::new().decode_sorted(10, &bytes, &mut ids)?, 2);
+    /// assert_eq!(ids, [10, 14, 17, 19]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Beside [those of every call](Self#errors), [`Error::Malformed`] if the block is cut short or damaged.
     #[inline]
     pub fn decode_sorted(&self, least: u32, bytes: &[u8], ids: &mut [u32]) -> Result<usize, Error> {
         check_count(ids.len())?;
         self.read_sorted(least, bytes, ids).ok_or(Error::Malformed)
     }
 
-    /// Fills `numbers` from the block that `bytes` start with, and returns the bytes read.
+    /// Decodes the unsorted block at the start of `bytes`, and returns how many bytes it took. `numbers` must have the length
+    /// of the encoded slice, and `least` must be the same.
+    ///
+    /// ```
+    /// # use fibcode::block::{BlockCodec, MAX_ENCODED_LEN};
+    /// let (codec, mut bytes) = (BlockCodec::new(), [0; MAX_ENCODED_LEN]);
+    /// let len = codec.encode(1, &[1, 1, 3, 1], &mut bytes)?;
+    ///
+    /// let mut frequencies = [0; 4];
+    /// assert_eq!(codec.decode(1, &bytes, &mut frequencies)?, len);
+    /// assert_eq!(frequencies, [1, 1, 3, 1]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Beside [those of every call](Self#errors), [`Error::Malformed`] if the block is cut short or damaged.
     #[inline]
     pub fn decode(&self, least: u32, bytes: &[u8], numbers: &mut [u32]) -> Result<usize, Error> {
         check_count(numbers.len())?;
         self.read_unsorted(least, bytes, numbers).ok_or(Error::Malformed)
     }
 
-    /// Sets the bits of the `count` ids of the sorted block that `bytes` start with, and returns the bytes read. Bit `i % 64` of
-    /// `words[i / 64]` stands for the id `first + i`. Ids outside that window are left out, and other bits stay as they are.
+    /// Sets a bit for each of the `count` ids of the sorted block at the start of `bytes`, and returns how many bytes the
+    /// block took. Bit `i % 64` of `words[i / 64]` stands for the id `first + i`. Ids outside that window are left out, and
+    /// other bits stay as they are.
     ///
-    /// This is for unions and counts. A block that is stored as a bitmap or as runs is not turned into ids on the way. It fails
-    /// where [`decode_sorted`](Self::decode_sorted) does, and may then have set some bits.
+    /// Use it for unions and counts. It is faster than decoding if the block is stored as a bitmap or as runs.
     ///
     /// ```
     /// use fibcode::block::{BlockCodec, MAX_ENCODED_LEN};
@@ -153,6 +209,10 @@ impl BlockCodec {
     /// assert_eq!(words, [0b110, 0]);
     /// # Ok::<(), fibcode::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// The same as for [`decode_sorted`](Self::decode_sorted). Some bits may have been set by then.
     pub fn fill_bits(
         &self,
         least: u32,

@@ -18,7 +18,7 @@
 //! # Ok::<(), fibcode::Error>(())
 //! ```
 
-// A form stores *numbers* from 0 up: each value less the least that it could be. Streams here are `LsbFirst`.
+// A form stores *numbers* from 0 up: each value minus its lower bound. Streams here are `LsbFirst`.
 
 pub(crate) mod choice;
 mod codec;

@@ -7,7 +7,20 @@ use super::writer::{OpenBlock, OpenList};
 use crate::Error;
 use crate::block::{BLOCK_LEN, Buffer};
 
-/// Stores strictly ascending `values` as a posting list, or fails with [`Error::Unsorted`].
+/// Stores strictly ascending `values` as a posting list of ids alone.
+///
+/// ```
+/// use fibcode::{Error, postings};
+///
+/// let bytes = postings::encode(&[2, 3, 17])?;
+/// assert_eq!(postings::PostingList::new(&bytes)?.len(), 3);
+/// assert_eq!(postings::encode(&[2, 17, 3]), Err(Error::Unsorted { index: 2 }));
+/// # Ok::<(), fibcode::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Unsorted`] if a value is not greater than the one before it, and [`Error::LimitExceeded`] if the memory is full.
 pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
     let pairs = || values.iter().zip(values.iter().skip(1));
     if pairs().fold(false, |unsorted, (before, id)| unsorted | (before >= id)) {
@@ -30,6 +43,15 @@ pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
 }
 
 /// A document that a term occurs in. An id alone converts into one.
+///
+/// ```
+/// use fibcode::postings::{Builder, Contents, Posting};
+///
+/// // The term is the first and the eighth word of document 3, which has 20 words.
+/// let posting = Posting::new(3).with_positions(&[0, 7]).with_norm(fibcode::rank::norm_of(20));
+/// Builder::new(Contents::Positions).with_impacts().push(posting)?;
+/// # Ok::<(), fibcode::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Posting<'a> {
     id: u32,
@@ -60,17 +82,18 @@ impl<'a> Posting<'a> {
         Posting { positions, frequency: positions.len().try_into().unwrap_or(u32::MAX), ..self }
     }
 
-    /// Sets a number that grows with the posting's score. Each block keeps the greatest of its postings', in as
-    /// many bits as the list's greatest needs. It may be a rounded-up score, or a rank with data in its low bits,
-    /// such as the frequency and the norm.
+    /// Sets an upper bound on the posting's score, for an engine with its own ranking. It may be a rounded-up score, or any
+    /// number that grows with the score. Each block keeps the greatest bound of its postings, in as many bits as the list's
+    /// greatest bound needs.
     #[must_use]
     #[inline]
     pub fn with_bound(self, bound: u32) -> Posting<'a> {
         Posting { bound, ..self }
     }
 
-    /// Sets the document's length, as [`rank::norm_of`](crate::rank::norm_of) gives it, for a list
-    /// [with impacts](Builder::with_impacts). Rank with this same norm. A lesser one here is harmless, but prunes less.
+    /// Sets the document's length, as [`rank::norm_of`](crate::rank::norm_of) gives it, for a list [with
+    /// impacts](Builder::with_impacts). Rank with this same norm. If the one here is smaller, the hits are still right, but
+    /// queries skip less.
     #[must_use]
     #[inline]
     pub fn with_norm(self, norm: u8) -> Posting<'a> {
@@ -125,7 +148,7 @@ impl Pending {
 }
 
 impl Builder {
-    /// A builder that stores `contents`, and passes over whatever else a [`Posting`] has.
+    /// A builder that stores `contents`, and ignores whatever else a [`Posting`] has.
     pub fn new(contents: Contents) -> Builder {
         let open = Pending { ids: [0; _], frequencies_less_one: [0; _], norms: [0; _], len: 0 };
         Builder { list: OpenList::new(contents), open }
@@ -148,11 +171,22 @@ impl Builder {
 
     /// Adds a posting to the list.
     ///
+    /// ```
+    /// # use fibcode::{Error, postings::{Builder, Contents, Posting}};
+    /// let mut builder = Builder::new(Contents::Frequencies);
+    /// builder.push(3)?;
+    /// builder.push(Posting::new(17).with_frequency(4))?;
+    /// assert_eq!(builder.push(17), Err(Error::Unsorted { index: 2 }));
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// [`Error::Unsorted`] if its id is not greater than the last, or its positions descend. [`Error::ZeroValue`]
-    /// for a frequency of 0 or no positions, and [`Error::LimitExceeded`] for 2^32 positions or a full memory. The posting is
-    /// then left out, and the builder can go on.
+    /// The posting is left out, and the builder can go on, after each of these:
+    ///
+    /// - [`Error::Unsorted`] if its id is not greater than the last, or its positions descend.
+    /// - [`Error::ZeroValue`] if the builder stores frequencies or positions, and it has the frequency 0 or no positions.
+    /// - [`Error::LimitExceeded`] if it has 2^32 positions or more, or the memory is full.
     #[inline]
     pub fn push<'a>(&mut self, posting: impl Into<Posting<'a>>) -> Result<(), Error> {
         let Posting { id, frequency, positions, bound, norm } = posting.into();
@@ -192,8 +226,19 @@ impl Builder {
         Ok(())
     }
 
-    /// Appends the list to `output` and returns its size in bytes, which the reader must be told. The builder is
-    /// then ready for the next list.
+    /// Appends the list to `output` and returns its size in bytes. Keep that size, since a list is opened from exactly its
+    /// bytes. The builder is then ready for the next list.
+    ///
+    /// ```
+    /// # use fibcode::postings::{Builder, Contents, PostingList};
+    /// let (mut builder, mut index) = (Builder::new(Contents::Ids), Vec::new());
+    /// builder.push(3)?;
+    /// let first_len = builder.finish(&mut index);
+    /// builder.push(17)?;
+    /// builder.finish(&mut index);
+    /// assert_eq!(PostingList::new(&index[first_len..])?.to_vec()?, [17]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
     pub fn finish(&mut self, output: &mut Vec<u8>) -> usize {
         let start = output.len();
         self.list.finish(self.open.take(self.list.contents), output);

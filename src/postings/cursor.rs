@@ -10,9 +10,10 @@ use super::skip::BlockBound;
 use super::window::Window;
 use crate::Error;
 
-/// A place in a list that only moves forward.
+/// A position in a list, which only moves forward.
 ///
-/// Once a call has met damage, the cursor stands at the end and every later call that can fail gives that error.
+/// Once a call has met [damage](super#damage), the cursor stands at the end, and every later call that can fail gives that
+/// error.
 ///
 /// ```
 /// use fibcode::postings::{Builder, Contents, Posting, PostingList};
@@ -51,6 +52,17 @@ pub type OwnedCursor<B> = Cursor<'static, B>;
 
 impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
     /// Opens a list as [`PostingList::new`](super::PostingList::new) does, and stands on its first id.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, Cursor};
+    /// let cursor = Cursor::new(postings::encode(&[2, 3, 17])?)?;
+    /// assert_eq!((cursor.value(), cursor.list_len()), (Some(2), 3));
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Malformed`] for a [damaged list](super#damage), and [`Error::UnknownVersion`] for one from a later release.
     pub fn new(bytes: B) -> Result<Cursor<'a, B>, Error> {
         let header = Header::read((*bytes).as_ref())?;
         Cursor::with_header(bytes, header)
@@ -90,13 +102,37 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
         self.state.index()
     }
 
-    /// Moves to the next id and returns it.
+    /// Moves to the next id and returns it, or `None` at the end.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, Cursor};
+    /// let mut cursor = Cursor::new(postings::encode(&[2, 3, 17])?)?;
+    /// assert_eq!([cursor.advance()?, cursor.advance()?, cursor.advance()?], [Some(3), Some(17), None]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     #[inline]
     pub fn advance(&mut self) -> Result<Option<u32>, Error> {
         self.state.step().map_or_else(|| self.advance_block(), |id| Ok(Some(id)))
     }
 
-    /// Moves to the first id that is at least `target` and returns it. If the current one is, the cursor stays.
+    /// Moves to the first id that is at least `target` and returns it, or `None` if there is none. It never moves back.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, Cursor};
+    /// let mut cursor = Cursor::new(postings::encode(&[2, 3, 17])?)?;
+    /// assert_eq!(cursor.seek(4)?, Some(17));
+    /// assert_eq!(cursor.seek(3)?, Some(17));
+    /// assert_eq!(cursor.seek(18)?, None);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     #[inline]
     pub fn seek(&mut self, target: u32) -> Result<Option<u32>, Error> {
         match self.state.seek_near(target) {
@@ -111,32 +147,105 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
         self.state.rest()
     }
 
-    /// Moves to the first id after [`block`](Self::block) and returns it.
+    /// Moves to the first id after [`block`](Self::block) and returns it, or `None` at the end.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, Cursor};
+    /// let mut cursor = Cursor::new(postings::encode(&Vec::from_iter(0..200))?)?;
+    /// assert_eq!(cursor.block().len(), 128);
+    /// assert_eq!(cursor.advance_block()?, Some(128));
+    /// assert_eq!(cursor.block().len(), 72);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     #[inline]
     pub fn advance_block(&mut self) -> Result<Option<u32>, Error> {
         self.state.load_next((*self.bytes).as_ref())
     }
 
-    /// Copies the ids from the current one on to `output`, and moves past them. Returns how many: fewer than fit
-    /// only at the end.
+    /// Copies the ids from the current one on to `output`, moves past them, and returns how many it copied. It fills all of
+    /// `output`, unless the list ends first.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, Cursor};
+    /// let mut cursor = Cursor::new(postings::encode(&[2, 3, 17])?)?;
+    /// let mut ids = [0; 2];
+    /// assert_eq!((cursor.fill(&mut ids)?, ids), (2, [2, 3]));
+    /// assert_eq!((cursor.fill(&mut ids)?, ids[0]), (1, 17));
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     pub fn fill(&mut self, output: &mut [u32]) -> Result<usize, Error> {
         self.state.fill((*self.bytes).as_ref(), output)
     }
 
-    /// Sets the bits of the ids from the current one on in a window, where bit `i % 64` of `words[i / 64]` stands
-    /// for `first + i`. Other bits stay as they are. Moves to the first id past the window and returns it.
+    /// Sets a bit for each id, from the current one on, that lies in a window. Bit `i % 64` of `words[i / 64]` stands for the
+    /// id `first + i`, and other bits stay as they are. It then moves to the first id past the window, and returns that.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, Cursor};
+    /// let mut cursor = Cursor::new(postings::encode(&[2, 3, 900])?)?;
+    /// let mut words = [0];
+    /// assert_eq!(cursor.fill_bits(0, &mut words)?, Some(900));
+    /// assert_eq!(words, [0b1100]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     pub fn fill_bits(&mut self, first: u32, words: &mut [u64]) -> Result<Option<u32>, Error> {
         self.state.fill_bits((*self.bytes).as_ref(), Window { first, words })
     }
 
-    /// Tells of the block that [`seek`](Self::seek) would end in, without decoding it or moving the cursor.
-    /// `None` if no id is left from `target` on. This is what block-max WAND prunes with.
+    /// Returns the last id and the bound of the block that [`seek`](Self::seek) would end in, or `None` if no id is left from
+    /// `target` on. It neither decodes that block nor moves the cursor. Block-max WAND prunes with this call.
+    ///
+    /// ```
+    /// # use fibcode::postings::{Builder, Contents, Posting, PostingList};
+    /// let (mut builder, mut bytes) = (Builder::new(Contents::Ids).with_bounds(), Vec::new());
+    /// for id in 0..200 {
+    ///     builder.push(Posting::new(id).with_bound(if id == 150 { 90 } else { 40 }))?;
+    /// }
+    /// builder.finish(&mut bytes);
+    ///
+    /// let mut cursor = PostingList::new(&bytes)?.cursor()?;
+    /// assert_eq!(cursor.shallow_seek(130)?.map(|block| (block.last, block.bound)), Some((199, 90)));
+    /// assert_eq!(cursor.value(), Some(0));
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     #[inline]
     pub fn shallow_seek(&mut self, target: u32) -> Result<Option<BlockBound>, Error> {
         self.state.shallow_seek((*self.bytes).as_ref(), target)
     }
 
     /// How often the term occurs in the current document: 1 in a list of ids alone, and 0 at the end.
+    ///
+    /// ```
+    /// # use fibcode::postings::{Builder, Contents, Cursor, Posting};
+    /// # let (mut builder, mut bytes) = (Builder::new(Contents::Positions), Vec::new());
+    /// # builder.push(Posting::new(3).with_positions(&[0, 7]))?;
+    /// # builder.push(Posting::new(17).with_positions(&[2, 4, 9]))?;
+    /// # builder.finish(&mut bytes);
+    /// // The term is at positions 0 and 7 of document 3, and at 2, 4 and 9 of document 17.
+    /// let mut cursor = Cursor::new(bytes)?;
+    /// assert_eq!(cursor.frequency()?, 2);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     #[inline]
     pub fn frequency(&mut self) -> Result<u32, Error> {
         match self.state.decoded_frequencies() {
@@ -145,7 +254,23 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
         }
     }
 
-    /// [`block`](Self::block), and the frequency of each of its ids.
+    /// The ids of [`block`](Self::block), and the frequency of each.
+    ///
+    /// ```
+    /// # use fibcode::postings::{Builder, Contents, Cursor, Posting};
+    /// # let (mut builder, mut bytes) = (Builder::new(Contents::Positions), Vec::new());
+    /// # builder.push(Posting::new(3).with_positions(&[0, 7]))?;
+    /// # builder.push(Posting::new(17).with_positions(&[2, 4, 9]))?;
+    /// # builder.finish(&mut bytes);
+    /// // The term is at positions 0 and 7 of document 3, and at 2, 4 and 9 of document 17.
+    /// let mut cursor = Cursor::new(bytes)?;
+    /// assert_eq!(cursor.block_with_frequencies()?, (&[3, 17][..], &[2, 3][..]));
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     #[inline]
     pub fn block_with_frequencies(&mut self) -> Result<(&[u32], &[u32]), Error> {
         self.state.frequencies((*self.bytes).as_ref())?;
@@ -155,10 +280,25 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
     /// Seeks each of the ascending `ids`, and writes how often the term occurs there to `frequencies`: 0 if it does not. This
     /// is how MAXSCORE adds a weak term to a window of candidates.
     ///
+    /// ```
+    /// # use fibcode::postings::{Builder, Contents, Cursor, Posting};
+    /// # let (mut builder, mut bytes) = (Builder::new(Contents::Positions), Vec::new());
+    /// # builder.push(Posting::new(3).with_positions(&[0, 7]))?;
+    /// # builder.push(Posting::new(17).with_positions(&[2, 4, 9]))?;
+    /// # builder.finish(&mut bytes);
+    /// // The term is at positions 0 and 7 of document 3, and at 2, 4 and 9 of document 17.
+    /// let mut cursor = Cursor::new(bytes)?;
+    /// let mut frequencies = [0; 3];
+    /// cursor.frequencies_of(&[3, 5, 17], &mut frequencies)?;
+    /// assert_eq!(frequencies, [2, 0, 3]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// Beside damage, [`Error::Unsorted`], and [`Error::OutputTooSmall`] if `frequencies` are fewer than `ids`. After those two
-    /// the cursor has not moved.
+    /// - [`Error::Unsorted`] if `ids` descend. The cursor has not moved.
+    /// - [`Error::OutputTooSmall`] if `frequencies` is shorter than `ids`. The cursor has not moved.
+    /// - [`Error::Malformed`] for a [damaged list](super#damage).
     pub fn frequencies_of(&mut self, ids: &[u32], frequencies: &mut [u32]) -> Result<(), Error> {
         self.state.look_up((*self.bytes).as_ref(), ids, frequencies)
     }
@@ -166,10 +306,24 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
     /// Writes the term's positions in the current document to the start of `output`, and returns those. At the
     /// end there are none.
     ///
+    /// ```
+    /// # use fibcode::postings::{Builder, Contents, Cursor, Posting};
+    /// # let (mut builder, mut bytes) = (Builder::new(Contents::Positions), Vec::new());
+    /// # builder.push(Posting::new(3).with_positions(&[0, 7]))?;
+    /// # builder.push(Posting::new(17).with_positions(&[2, 4, 9]))?;
+    /// # builder.finish(&mut bytes);
+    /// // The term is at positions 0 and 7 of document 3, and at 2, 4 and 9 of document 17.
+    /// let mut cursor = Cursor::new(bytes)?;
+    /// let mut room = vec![0; cursor.frequency()? as usize];
+    /// assert_eq!(cursor.positions(&mut room)?, [0, 7]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// Beside damage, [`Error::InvalidParameter`] in a list without positions, and [`Error::OutputTooSmall`] if
-    /// `output` is shorter than the [`frequency`](Self::frequency). After those two the cursor can go on.
+    /// - [`Error::InvalidParameter`] in a list without positions. The cursor can go on.
+    /// - [`Error::OutputTooSmall`] if `output` is shorter than the [`frequency`](Self::frequency). The cursor can go on.
+    /// - [`Error::Malformed`] for a [damaged list](super#damage).
     pub fn positions<'o>(&mut self, output: &'o mut [u32]) -> Result<&'o [u32], Error> {
         self.state.positions((*self.bytes).as_ref(), output)
     }

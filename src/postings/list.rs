@@ -27,9 +27,19 @@ pub struct PostingList<'a> {
 impl<'a> PostingList<'a> {
     /// Opens exactly the bytes that `encode` or a `Builder` gave, at any alignment.
     ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// let bytes = postings::encode(&[2, 3, 17])?;
+    /// let list = PostingList::new(&bytes)?;
+    /// assert_eq!(list.len(), 3);
+    /// assert!(PostingList::new(&[]).is_err());
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// [`Error::Malformed`] or [`Error::UnknownVersion`].
+    /// [`Error::Malformed`] if the header is damaged, and [`Error::UnknownVersion`] for a list from a later release. Only the
+    /// header is read, so later calls may still meet [damage](super#damage).
     #[inline]
     pub fn new(bytes: &'a [u8]) -> Result<PostingList<'a>, Error> {
         Ok(PostingList { bytes, header: Header::read(bytes)? })
@@ -82,7 +92,26 @@ impl<'a> PostingList<'a> {
         self.header.bound
     }
 
-    /// The last id and the bound of each block, from the skip table. A block that it lacks, such as a list's only one, is decoded.
+    /// The last id and the bound of each block. They come from the skip table, so only a list of one block, or the last block
+    /// of a list in version 1, has to be decoded.
+    ///
+    /// ```
+    /// # use fibcode::postings::{Builder, Contents, Posting, PostingList};
+    /// let (mut builder, mut bytes) = (Builder::new(Contents::Ids).with_bounds(), Vec::new());
+    /// for id in 0..200 {
+    ///     builder.push(Posting::new(id).with_bound(if id == 150 { 90 } else { 40 }))?;
+    /// }
+    /// builder.finish(&mut bytes);
+    ///
+    /// let blocks = PostingList::new(&bytes)?.block_bounds()?;
+    /// assert_eq!(Vec::from_iter(blocks.iter().map(|block| (block.last, block.bound))), [(127, 40), (199, 90)]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// - [`Error::LimitExceeded`] if the memory is full.
+    /// - [`Error::Malformed`] for a [damaged list](super#damage).
     #[cfg(feature = "alloc")]
     pub fn block_bounds(&self) -> Result<Vec<BlockBound>, Error> {
         let list = self.reader();
@@ -99,12 +128,28 @@ impl<'a> PostingList<'a> {
     }
 
     /// The form of each block, and how many ids it has.
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     pub fn forms(&self) -> impl Iterator<Item = Result<(Form, usize), Error>> {
         let list = self.reader();
         (0..list.block_count()).map(move |block| Ok((list.form(block)?, list.len_of(block))))
     }
 
     /// The id at `index`, or `None` past the end. Decodes at most 128 ids.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// let bytes = postings::encode(&[2, 3, 17])?;
+    /// let list = PostingList::new(&bytes)?;
+    /// assert_eq!((list.get(2)?, list.get(3)?), (Some(17), None));
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     pub fn get(&self, index: usize) -> Result<Option<u32>, Error> {
         if index >= self.len() {
             return Ok(None);
@@ -115,21 +160,49 @@ impl<'a> PostingList<'a> {
     }
 
     /// A cursor on the first id.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// let bytes = postings::encode(&[2, 3, 17])?;
+    /// assert_eq!(PostingList::new(&bytes)?.cursor()?.value(), Some(2));
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A [damaged list](super#damage) gives [`Error::Malformed`].
     #[inline]
     pub fn cursor(&self) -> Result<Cursor<'a>, Error> {
         Cursor::with_header(self.bytes, self.header)
     }
 
-    /// The ids one by one. An error, if there is one, is the last item.
+    /// The ids one by one. In a [damaged list](super#damage), an error is the last item.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// let bytes = postings::encode(&[2, 3, 17])?;
+    /// assert_eq!(PostingList::new(&bytes)?.iter().sum::<Result<u32, _>>()?, 22);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
     pub fn iter(&self) -> Iter<'a> {
         Cursor::before_start(self.bytes, self.header).into_iter()
     }
 
     /// Writes all the ids to the start of `output` without allocating, and returns how many.
     ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// let bytes = postings::encode(&[2, 3, 17])?;
+    /// let mut ids = [0; 128];
+    /// let count = PostingList::new(&bytes)?.decode_into(&mut ids)?;
+    /// assert_eq!(ids[..count], [2, 3, 17]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// [`Error::OutputTooSmall`] if `output` is shorter than [`len`](Self::len), or damage.
+    /// - [`Error::OutputTooSmall`] if `output` is shorter than [`len`](Self::len).
+    /// - [`Error::Malformed`] for a [damaged list](super#damage).
     #[inline]
     pub fn decode_into(&self, output: &mut [u32]) -> Result<usize, Error> {
         let too_small = Error::OutputTooSmall { index: output.len() as u64, bit_offset: 0 };
@@ -138,6 +211,18 @@ impl<'a> PostingList<'a> {
     }
 
     /// All the ids.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// let bytes = postings::encode(&[2, 3, 17])?;
+    /// assert_eq!(PostingList::new(&bytes)?.to_vec()?, [2, 3, 17]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// - [`Error::LimitExceeded`] if the memory is full.
+    /// - [`Error::Malformed`] for a [damaged list](super#damage).
     #[cfg(feature = "alloc")]
     pub fn to_vec(&self) -> Result<Vec<u32>, Error> {
         let list = self.reader();

@@ -11,9 +11,8 @@
 //! | count without deleted documents | `intersection_count_with_filter`, and its twins for OR and phrases |
 //! | find the best documents | the module `rank` |
 //!
-//! Writing, OR, phrases and the functions that return a `Vec` need the feature `alloc`. All four versions of the
-//! format are read, also mixed in one query; `docs/posting-lists.md` has them. A list has no checksum: damaged bytes
-//! give an error or wrong ids, never a panic, a hang, or more than 128 ids a byte.
+//! Writing, OR, phrases and the functions that return a `Vec` need the feature `alloc`. Every call reads all four versions of
+//! the format, and one query may mix them. `docs/posting-lists.md` describes the bytes.
 //!
 //! ```
 //! use fibcode::postings::{self, PostingList};
@@ -26,6 +25,12 @@
 //! assert_eq!(postings::union(&[light, darkness])?, [1, 2, 3, 4, 17]);
 //! # Ok::<(), fibcode::Error>(())
 //! ```
+//!
+//! # Damage
+//!
+//! A list has no checksum, and opening it reads only its header. So any call that reads further may meet damage. It then gives
+//! [`Error::Malformed`](crate::Error::Malformed) or wrong ids, but never a panic, a hang, or more than 128 ids a byte. A list in
+//! version 1 can also give [`Error::Truncated`](crate::Error::Truncated) or [`Error::Overflow`](crate::Error::Overflow).
 //!
 //! # Filters
 //!

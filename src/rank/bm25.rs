@@ -37,10 +37,11 @@ pub struct Bm25 {
 }
 
 impl Bm25 {
-    /// With `k1` = 1.2 and `b` = 0.75. Both arguments count all segments, so that their scores can be compared.
+    /// Takes the number of documents and their mean length, and sets `k1` to 1.2 and `b` to 0.75. Count all segments, so that
+    /// their scores can be compared.
     ///
-    /// The mean length must be finite and at least 10^-12, or a query gives [`Error::InvalidParameter`]. Only a query without
-    /// any postings passes over it, since an empty index has no mean.
+    /// The mean length must be finite and at least 10^-12, or a query gives [`Error::InvalidParameter`]. A query without any
+    /// postings does not check it, since an empty index has no mean.
     pub fn new(documents: u64, mean_length: f32) -> Bm25 {
         Bm25 { documents, mean_length, k1: 1.2, b: 0.75 }
     }

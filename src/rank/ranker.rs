@@ -15,20 +15,20 @@ use crate::postings::PostingList;
 use crate::postings::filter::Filter;
 use crate::postings::phrase::matcher::Matcher;
 
-/// Finds the best documents of one segment. It only borrows, so make one for each query if you like.
+/// Finds the best documents of one segment. It only borrows its data, so it is cheap to make one for each query.
 ///
-/// Every query gives up to `count` hits, the best first. Of equal scores the lower id wins, and every kernel gives the same
-/// hits. Lists of any version and contents can be mixed; one of ids alone has the frequency 1 throughout. An empty list stands
-/// for a term that the segment lacks. Memory grows with the terms and the hits found, so `count` may be `usize::MAX`.
+/// Every query gives up to `count` hits, the best first. If two scores are equal, the lower id comes first. Every kernel gives
+/// the same hits. A query may mix lists of any version and contents; in a list of ids alone, every frequency is 1. Use an empty
+/// list for a term that the segment lacks. Memory grows with the terms and the hits found, so `count` may be `usize::MAX`.
 ///
 /// # Errors
 ///
 /// - [`Error::InvalidWeight`] for a weight that is negative, infinite or NaN.
-/// - [`Error::NormsTooShort`] or [`Error::FilterTooShort`] if one of those ends before the last id of a list.
+/// - [`Error::NormsTooShort`] or [`Error::FilterTooShort`] if the norms or the filter end before the last id of a list.
 /// - [`Error::InvalidParameter`] if the score to beat is NaN, or the [mean length](Bm25::new) is not valid.
 /// - [`Error::LimitExceeded`] if the hits do not fit the memory.
-///
-/// A damaged list gives an error or wrong hits, never a panic or a hang.
+/// - [`Error::Malformed`] for a [damaged list](crate::postings#damage). Damage may also give wrong hits, but never a panic or
+///   a hang.
 #[derive(Clone, Copy, Debug)]
 pub struct Ranker<'a> {
     /// `None` if the statistics are not valid.
@@ -67,31 +67,114 @@ impl<'a> Ranker<'a> {
     }
 
     /// Gives only the documents whose bit is set: bit `id % 64` of `filter[id / 64]`.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// # use fibcode::rank::{self, Bm25, Ranker};
+    /// # let (light, world) = (postings::encode(&[0, 1])?, postings::encode(&[1, 2])?);
+    /// # let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+    /// // The documents are "light", "light of the world" and "the world".
+    /// let (bm25, norms) = (Bm25::new(3, 7.0 / 3.0), [1, 4, 2].map(rank::norm_of));
+    /// let terms = [(light, bm25.weight(2)), (world, bm25.weight(2))];
+    /// let all_but_1 = [0b101];
+    /// let hits = Ranker::new(&bm25, &norms).with_filter(&all_but_1).any(&terms, 10)?;
+    /// assert_eq!(Vec::from_iter(hits.iter().map(|hit| hit.id)), [0, 2]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
     #[must_use]
     pub fn with_filter(self, filter: &'a [u64]) -> Ranker<'a> {
         Ranker { filter: Some(Filter(filter)), ..self }
     }
 
-    /// Gives only the documents that score more than this. Once earlier segments have given `count` hits, pass the last one's
-    /// score, and this segment skips from its start.
+    /// Gives only the documents that score more than `score`. Once earlier segments have given `count` hits, pass the last
+    /// one's score, and this segment can skip blocks from its start.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// # use fibcode::rank::{self, Bm25, Ranker};
+    /// # let (light, world) = (postings::encode(&[0, 1])?, postings::encode(&[1, 2])?);
+    /// # let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+    /// // The documents are "light", "light of the world" and "the world".
+    /// let (bm25, norms) = (Bm25::new(3, 7.0 / 3.0), [1, 4, 2].map(rank::norm_of));
+    /// let terms = [(light, bm25.weight(2)), (world, bm25.weight(2))];
+    /// let ranker = Ranker::new(&bm25, &norms);
+    /// let hits = ranker.any(&terms, 10)?;
+    /// assert_eq!(ranker.with_score_to_beat(hits[1].score).any(&terms, 10)?, hits[..1]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
     #[must_use]
     pub fn with_score_to_beat(self, score: f32) -> Ranker<'a> {
         Ranker { score_to_beat: score, ..self }
     }
 
-    /// The best documents with any of the `terms`, each a list and its weight. A document scores the sum of the terms that
-    /// it has. A term that is given twice counts twice.
+    /// OR: the best documents with any of the `terms`. Each term is a list and its weight. A document's score is the sum of
+    /// the scores of the terms that it has. A term that is given twice counts twice.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// # use fibcode::rank::{self, Bm25, Ranker};
+    /// # let (light, world) = (postings::encode(&[0, 1])?, postings::encode(&[1, 2])?);
+    /// # let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+    /// // The documents are "light", "light of the world" and "the world".
+    /// let (bm25, norms) = (Bm25::new(3, 7.0 / 3.0), [1, 4, 2].map(rank::norm_of));
+    /// let terms = [(light, bm25.weight(2)), (world, bm25.weight(2))];
+    /// let hits = Ranker::new(&bm25, &norms).any(&terms, 2)?;
+    /// assert_eq!(Vec::from_iter(hits.iter().map(|hit| hit.id)), [1, 0]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [Those of every query](Self#errors).
     pub fn any(&self, terms: &[(PostingList<'_>, f32)], count: usize) -> Result<Vec<Hit>, Error> {
         self.rank_terms(terms, Needs::Any, count)
     }
 
-    /// The best documents with all of the `terms`, scored as by [`any`](Self::any). Without terms there are no hits.
+    /// AND: the best documents with all of the `terms`, scored as by [`any`](Self::any). Without terms there are no hits.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// # use fibcode::rank::{self, Bm25, Ranker};
+    /// # let (light, world) = (postings::encode(&[0, 1])?, postings::encode(&[1, 2])?);
+    /// # let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+    /// // The documents are "light", "light of the world" and "the world".
+    /// let (bm25, norms) = (Bm25::new(3, 7.0 / 3.0), [1, 4, 2].map(rank::norm_of));
+    /// let terms = [(light, bm25.weight(2)), (world, bm25.weight(2))];
+    /// let hits = Ranker::new(&bm25, &norms).all(&terms, 10)?;
+    /// assert_eq!(Vec::from_iter(hits.iter().map(|hit| hit.id)), [1]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [Those of every query](Self#errors).
     pub fn all(&self, terms: &[(PostingList<'_>, f32)], count: usize) -> Result<Vec<Hit>, Error> {
         self.rank_terms(terms, Needs::All, count)
     }
 
     /// The best documents with a phrase, whose `terms` are as for [`postings::phrase`](crate::postings::phrase). It scores as
     /// one term of this `weight`, whose frequency is the number of positions at which the phrase starts.
+    ///
+    /// ```
+    /// # use fibcode::postings::{Builder, Contents, Posting, PostingList};
+    /// # use fibcode::rank::{self, Bm25, Ranker};
+    /// # let mut builder = Builder::new(Contents::Positions);
+    /// # let mut store = |positions: [u32; 2]| -> Result<Vec<u8>, fibcode::Error> {
+    /// #     builder.push(Posting::new(0).with_positions(&positions[..1]))?;
+    /// #     builder.push(Posting::new(1).with_positions(&positions[1..]))?;
+    /// #     let mut bytes = Vec::new();
+    /// #     builder.finish(&mut bytes);
+    /// #     Ok(bytes)
+    /// # };
+    /// # let (light, world) = (store([0, 1])?, store([3, 0])?);
+    /// # let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+    /// // Document 0 is "light of the world", and document 1 is "world light".
+    /// let (bm25, norms) = (Bm25::new(2, 3.0), [4, 2].map(rank::norm_of));
+    /// let weight = bm25.weight(2) + bm25.weight(2);
+    /// let hits = Ranker::new(&bm25, &norms).phrase(&[(world, 0), (light, 1)], weight, 10)?;
+    /// assert_eq!(Vec::from_iter(hits.iter().map(|hit| hit.id)), [1]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
     ///
     /// # Errors
     ///

@@ -13,10 +13,10 @@ use super::selection::Selection;
 use crate::Error;
 use crate::block::{BLOCK_LEN, Buffer};
 
-/// The ids of the documents that have the phrase, ascending; none if it has no terms.
+/// The ids of the documents that have the phrase, ascending. A phrase without terms has none.
 ///
-/// Each term is its list and its place in the phrase. Only the distances between places count. A term may be given twice, and
-/// a place may be left out, for a stop word. Any empty list can stand for a term that no document has.
+/// Give each term as its list and its position in the phrase. Only the distances between those positions count. A term may be
+/// given twice, and a position may be left out for a stop word. Any empty list can stand for a term that no document has.
 ///
 /// ```
 /// use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
@@ -38,8 +38,10 @@ use crate::block::{BLOCK_LEN, Buffer};
 ///
 /// # Errors
 ///
-/// Beside damage, [`Error::InvalidParameter`] if a list has ids but no positions, and [`Error::LimitExceeded`] if the memory is full.
-/// A block of 128 postings with 2^32 positions or more counts as damage here.
+/// - [`Error::InvalidParameter`] if a list has ids but no positions.
+/// - [`Error::LimitExceeded`] if the memory is full.
+/// - [`Error::Malformed`] for a [damaged list](super#damage). A block of 128 postings with 2^32 positions or more counts as
+///   damage here.
 pub fn phrase(terms: &[(PostingList<'_>, u32)]) -> Result<Vec<u32>, Error> {
     let mut ids = Vec::new();
     search(terms, None, &mut |block, found| {
@@ -51,11 +53,54 @@ pub fn phrase(terms: &[(PostingList<'_>, u32)]) -> Result<Vec<u32>, Error> {
 }
 
 /// How many documents have the [`phrase`].
+///
+/// ```
+/// # use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
+/// # let mut builder = Builder::new(Contents::Positions);
+/// # let mut store = |positions: [u32; 2]| -> Result<Vec<u8>, fibcode::Error> {
+/// #     builder.push(Posting::new(0).with_positions(&positions[..1]))?;
+/// #     builder.push(Posting::new(1).with_positions(&positions[1..]))?;
+/// #     let mut bytes = Vec::new();
+/// #     builder.finish(&mut bytes);
+/// #     Ok(bytes)
+/// # };
+/// # let (light, world) = (store([0, 1])?, store([3, 0])?);
+/// # let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+/// // Document 0 is "light of the world", and document 1 is "world light".
+/// assert_eq!(postings::phrase_count(&[(world, 0), (light, 1)])?, 1);
+/// # Ok::<(), fibcode::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// The same as for [`phrase`].
 pub fn phrase_count(terms: &[(PostingList<'_>, u32)]) -> Result<usize, Error> {
     count(terms, None)
 }
 
 /// How many of the documents that a [filter](super#filters) allows have the [`phrase`].
+///
+/// ```
+/// # use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
+/// # let mut builder = Builder::new(Contents::Positions);
+/// # let mut store = |positions: [u32; 2]| -> Result<Vec<u8>, fibcode::Error> {
+/// #     builder.push(Posting::new(0).with_positions(&positions[..1]))?;
+/// #     builder.push(Posting::new(1).with_positions(&positions[1..]))?;
+/// #     let mut bytes = Vec::new();
+/// #     builder.finish(&mut bytes);
+/// #     Ok(bytes)
+/// # };
+/// # let (light, world) = (store([0, 1])?, store([3, 0])?);
+/// # let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+/// // Document 0 is "light of the world", and document 1 is "world light".
+/// let only_0 = [0b01];
+/// assert_eq!(postings::phrase_count_with_filter(&[(world, 0), (light, 1)], &only_0)?, 0);
+/// # Ok::<(), fibcode::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Beside those of [`phrase`], [`Error::FilterTooShort`] if the filter ends before the last id of a list.
 pub fn phrase_count_with_filter(terms: &[(PostingList<'_>, u32)], filter: &[u64]) -> Result<usize, Error> {
     count(terms, Some(Filter::for_lists(filter, terms.iter().map(|(list, _)| list))?))
 }
