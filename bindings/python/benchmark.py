@@ -1,20 +1,13 @@
-"""Times the module beside the same Rust code called through C, and beside other libraries.
+"""Times the module beside other libraries, which come with the extra `dev`."""
 
-    python benchmark.py NUMBERS.txt ../c/target/release/libfibcode.so [TEXT.txt]    pcodec, Blosc, pyroaring
-    python benchmark.py --bm25s TEXT.txt                                            indexing and ranking
-
-The numbers are positive, below 2**32, and one a line. The text has one document a line.
-The other libraries come with the extra `dev`.
-"""
-
+import argparse
 import ctypes
 import random
 import re
-import statistics
-import sys
-import timeit
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 import fibcode
 import numcodecs
@@ -23,7 +16,11 @@ from fibcode import postings
 from numpy.typing import NDArray
 from pyroaring import BitMap
 
-ROUNDS = 31
+from timer import Run, Work, whole
+
+# Enough that the call from the timer into Python does not count.
+SMALL_CALLS = 200
+PAIRS = 200
 
 
 class Format(ctypes.Structure):
@@ -32,13 +29,7 @@ class Format(ctypes.Structure):
     _fields_ = [("options", ctypes.c_uint32 * 3), ("previous", ctypes.c_uint64)]
 
 
-def race(contenders: dict[str, Callable[[], object]], calls: int = 1) -> dict[str, float]:
-    """The median seconds of a call, with the contenders taking turns."""
-    rounds = [[timeit.timeit(work, number=calls) for work in contenders.values()] for _ in range(ROUNDS)]
-    return {name: statistics.median(row[at] for row in rounds) / calls for at, name in enumerate(contenders)}
-
-
-def beside_rust(numbers: NDArray[np.uint32], library: str) -> None:
+def beside_rust(run: Run, data_name: str, numbers: NDArray[np.uint32], library: Path) -> None:
     values = np.resize(numbers, 1_000_000)
     data = fibcode.encode(values)
     out = np.zeros_like(values)
@@ -47,11 +38,14 @@ def beside_rust(numbers: NDArray[np.uint32], library: str) -> None:
     output = ctypes.c_void_p(out.ctypes.data)
     arguments = (Format(), data, size(len(data)), output, size(len(out)), ctypes.byref(size()), None)
     assert decode(*arguments) == 0 and np.array_equal(out, values)
-    times = race({"Python": lambda: fibcode.decode(data, out=out), "Rust": lambda: decode(*arguments)})
-    print(f"A million values into out: {times['Python'] / times['Rust']:.3f} times Rust's time")
+    works = {
+        "Python": whole(lambda: fibcode.decode(data, out=out)),
+        "Rust": whole(lambda: decode(*arguments)),
+    }
+    run.time("decode a value of a million", data_name, len(values), works)
 
 
-def small_calls(values: NDArray[np.uint32]) -> None:
+def small_calls(run: Run, data_name: str, values: NDArray[np.uint32]) -> None:
     data = fibcode.encode(values)
     out = np.zeros_like(values)
     items = values.tolist()
@@ -61,11 +55,16 @@ def small_calls(values: NDArray[np.uint32]) -> None:
         "encode an array": lambda: fibcode.encode(values),
         "encode a list": lambda: fibcode.encode(items),
     }
-    for name, seconds in race(calls, 2000).items():
-        print(f"{len(values)} values, {name}: {seconds * 1e6:.2f} µs")
+
+    def call_often(call: Callable[[], object]) -> None:
+        for _ in range(SMALL_CALLS):
+            call()
+
+    works = {name: whole(partial(call_often, call)) for name, call in calls.items()}
+    run.time(f"a call on {len(values)} values", data_name, SMALL_CALLS, works)
 
 
-def beside_others(values: NDArray[np.uint32]) -> None:
+def beside_others(run: Run, data_name: str, values: NDArray[np.uint32]) -> None:
     numcodecs.blosc.use_threads = False
     out = np.zeros_like(values)
     codecs = {
@@ -79,15 +78,19 @@ def beside_others(values: NDArray[np.uint32]) -> None:
     packed = {name: encode(values) for name, (encode, _) in ways.items()}
     for name, (_, decode) in ways.items():
         assert np.array_equal(decode(packed[name], np.zeros_like(values)), values)
-    encoding = race({name: lambda name=name: ways[name][0](values) for name in ways})
-    decoding = race({name: lambda name=name: ways[name][1](packed[name], out) for name in ways})
-    print(f"\n{'':22}bits a value  encode, ns  decode, ns")
-    for name in ways:
-        figures = [8 * len(packed[name]), 1e9 * encoding[name], 1e9 * decoding[name]]
-        print(f"{name:22}" + "".join(f"{figure / len(values):12.2f}" for figure in figures))
+    run.add_sizes("size", data_name, len(values), {name: len(data) for name, data in packed.items()})
+    encoders = {name: whole(partial(encode, values)) for name, (encode, _) in ways.items()}
+    decoders = {name: whole(partial(decode, packed[name], out)) for name, (_, decode) in ways.items()}
+    run.time("encode", data_name, len(values), encoders)
+    run.time("decode", data_name, len(values), decoders)
 
 
-def beside_roaring(path: str) -> None:
+def each(query: Callable[..., object], pairs: list[object]) -> Work:
+    """Drops each answer before the next query, so that they stay in the cache."""
+    return lambda start, end: all(answer is not None for answer in map(query, pairs[start:end]))
+
+
+def beside_roaring(run: Run, path: Path) -> None:
     index = defaultdict(list)
     with open(path, errors="replace") as text:
         for document, line in enumerate(text):
@@ -97,12 +100,15 @@ def beside_roaring(path: str) -> None:
     stored = [postings.encode(ids) for ids in columns]
     bitmaps = [BitMap(ids, optimize=True) for ids in columns]
     lengths = [len(ids) for ids in columns]
-    sizes = [8 * sum(map(len, lists)) / sum(lengths) for lists in (stored, map(BitMap.serialize, bitmaps))]
-    print(f"\nBits an id: fibcode {sizes[0]:.2f}, pyroaring {sizes[1]:.2f}")
+    sizes = {
+        "fibcode": sum(map(len, stored)),
+        "pyroaring": sum(len(bitmap.serialize()) for bitmap in bitmaps),
+    }
+    run.add_sizes("size of ids", path.stem, sum(lengths), sizes)
 
     # Pairs of words, each drawn as often as it occurs.
     draw = random.Random(1).choices
-    pairs = [draw(range(len(columns)), lengths, k=2) for _ in range(200)]
+    pairs = [draw(range(len(columns)), lengths, k=2) for _ in range(PAIRS)]
     ours = [[postings.PostingList(stored[word]) for word in pair] for pair in pairs]
     theirs = [[bitmaps[word] for word in pair] for pair in pairs]
     queries = {
@@ -113,32 +119,40 @@ def beside_roaring(path: str) -> None:
     }
     for name, (our_way, their_way) in queries.items():
         assert all(map(np.array_equal, map(our_way, ours), map(their_way, theirs)))
-        ways = {"fibcode": (our_way, ours), "pyroaring": (their_way, theirs)}
-        times = race(
-            {who: lambda way=way: all(x is not None for x in map(*way)) for who, way in ways.items()}
-        )
-        print(
-            f"{name}: " + ", ".join(f"{who} {1e6 * time / len(pairs):.1f} µs" for who, time in times.items())
-        )
+        works = {"fibcode": each(our_way, ours), "pyroaring": each(their_way, theirs)}
+        run.time(name, path.stem, PAIRS, works, pieces=PAIRS)
 
 
-def beside_codecs(path: str, library: str, text: str | None = None) -> None:
-    numbers = np.loadtxt(path, np.uint32)
-    beside_rust(numbers, library)
-    small_calls(numbers[:10])
-    beside_others(numbers)
-    if text is not None:
-        beside_roaring(text)
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = partial(parser.add_argument, type=Path)
+    add("numbers", nargs="?", help="numbers from 1 to 2**32 - 1, one a line, to time beside pcodec and Blosc")
+    add("library", nargs="?", help="libfibcode.so, to time the same Rust code without the module")
+    add("--roaring", metavar="TEXT", help="a document on each line, to time AND and OR beside pyroaring")
+    add("--bm25s", metavar="TEXT", help="a document on each line, to time indexing and ranking beside bm25s")
+    add("--save", metavar="FILE", help="save the run as JSON")
+    parser.add_argument("--task", action="append", default=[], help="time only this task; may be repeated")
+    arguments = parser.parse_args()
+    if not (arguments.numbers or arguments.roaring or arguments.bm25s):
+        parser.error("give numbers, --roaring or --bm25s")
+    run = Run(arguments.task)
+    print(f"Kernel: {fibcode.kernel()}")
+    if arguments.numbers:
+        name, numbers = arguments.numbers.stem, np.loadtxt(arguments.numbers, np.uint32)
+        if arguments.library:
+            beside_rust(run, name, numbers, arguments.library.resolve())
+        small_calls(run, name, numbers[:10])
+        beside_others(run, name, numbers)
+    if arguments.roaring:
+        beside_roaring(run, arguments.roaring)
+    if arguments.bm25s:
+        # Importing numba takes seconds.
+        from beside_bm25s import beside_bm25s
+
+        beside_bm25s(run, arguments.bm25s)
+    if arguments.save:
+        run.save(arguments.save)
 
 
 if __name__ == "__main__":
-    print(f"Kernel: {fibcode.kernel()}")
-    match sys.argv[1:]:
-        case ["--bm25s", text]:
-            from beside_bm25s import beside_bm25s
-
-            beside_bm25s(text)
-        case [_, _] | [_, _, _]:
-            beside_codecs(*sys.argv[1:])
-        case _:
-            sys.exit(__doc__)
+    main()

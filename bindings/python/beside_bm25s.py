@@ -5,9 +5,7 @@ Both get the terms as numbers, store no positions, and use one thread. Memory is
 
 import multiprocessing
 import re
-import statistics
 import tempfile
-import time
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -22,13 +20,15 @@ import numpy as np
 from fibcode import postings, rank
 from numpy.typing import NDArray
 
+from timer import Run, whole
+
 K1, B = 1.2, 0.75
 TOP = 10
 QUERIES = 1000
-# Short turns, so that both libraries meet the same noise.
-QUERIES_A_TURN = 20
-QUERY_ROUNDS = 7
-INDEXING_ROUNDS = 3
+# bm25s gets its queries in batches of this many, since a batch is its quickest call.
+BATCH = 20
+# The timer needs many passes, and bm25s takes up to a minute for a million documents.
+TIMED_DOCUMENTS = 100_000
 ARRAYS = ["data", "offsets", "norms"]
 
 Query = list[int]
@@ -38,12 +38,11 @@ Hits = tuple[NDArray[np.integer], NDArray[np.floating]]
 class Cost(NamedTuple):
     """Of building an index."""
 
-    seconds: float
     peak_bytes: int
     stored_bytes: int
 
 
-def save_corpus(path: str, folder: Path) -> None:
+def save_corpus(path: Path, folder: Path) -> None:
     """Each line is a document, whose terms are its lower-cased runs of ASCII letters."""
     numbers: dict[bytes, int] = defaultdict(count().__next__)
     with open(path, "rb") as text:
@@ -58,49 +57,54 @@ def load_corpus(folder: Path, documents: int | None = None) -> tuple[NDArray[np.
     return np.array(np.load(folder / "terms.npy", mmap_mode="r")[: lengths.sum()]), lengths
 
 
-def measure(work: Callable[[], object]) -> tuple[float, int]:
-    """The seconds of `work`, and the most memory that it adds to the process."""
+def peak_bytes_of(work: Callable[[], object]) -> int:
+    """The most memory that `work` adds to the process."""
 
     def peak_bytes() -> int:
         return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
     # This sets the peak to what is in use now.
     Path("/proc/self/clear_refs").write_text("5")
-    before, start = peak_bytes(), time.perf_counter()
+    before = peak_bytes()
     work()
-    return time.perf_counter() - start, peak_bytes() - before
+    return peak_bytes() - before
 
 
-def index_with_fibcode(folder: Path, documents: int, positions: bool = False) -> Cost:
-    terms, lengths = load_corpus(folder, documents)
+def index_with_fibcode(folder: Path, positions: bool = False) -> Cost:
+    terms, lengths = load_corpus(folder)
     arrays = []
-    seconds, peak_bytes = measure(lambda: arrays.extend(postings.invert(terms, lengths, positions)))
+    peak_bytes = peak_bytes_of(lambda: arrays.extend(postings.invert(terms, lengths, positions)))
     for name, array in zip(ARRAYS, arrays, strict=True):
         np.save(folder / f"{name}.npy", array)
-    return Cost(seconds, peak_bytes, sum(array.nbytes for array in arrays))
+    return Cost(peak_bytes, sum(array.nbytes for array in arrays))
 
 
-def index_with_bm25s(folder: Path, documents: int) -> Cost:
-    terms, lengths = load_corpus(folder, documents)
+def prepare_bm25s(
+    terms: NDArray[np.int32], lengths: NDArray[np.int64]
+) -> tuple[bm25s.BM25, Callable[[], object]]:
+    """A retriever, and the call that makes it index these documents."""
     corpus = [document.tolist() for document in np.split(terms, lengths.cumsum()[:-1])]
     vocabulary = {str(term): term for term in range(terms.max() + 1)}
     retriever = bm25s.BM25(K1, B, method="lucene", backend="numba")
-    # Numba compiles in these two calls, and not while it is timed.
+    # Numba compiles in these two calls, and not while it is measured.
     retriever.compile()
     retriever.index((corpus[:100], dict(vocabulary)), show_progress=False)
-    seconds, peak_bytes = measure(lambda: retriever.index((corpus, vocabulary), show_progress=False))
+    return retriever, lambda: retriever.index((corpus, dict(vocabulary)), show_progress=False)
+
+
+def index_with_bm25s(folder: Path) -> Cost:
+    retriever, index = prepare_bm25s(*load_corpus(folder))
+    peak_bytes = peak_bytes_of(index)
     retriever.save(folder / "bm25s", show_progress=False)
-    stored_bytes = sum(retriever.scores[name].nbytes for name in ("data", "indices", "indptr"))
-    return Cost(seconds, peak_bytes, stored_bytes)
+    return Cost(peak_bytes, sum(retriever.scores[name].nbytes for name in ("data", "indices", "indptr")))
 
 
-def compare_indexing(folder: Path, documents: int) -> None:
+def compare_bytes(run: Run, text: str, folder: Path) -> None:
     """Leaves both indexes of all documents in the folder."""
     ways = {
-        "fibcode, a tenth": partial(index_with_fibcode, folder, documents // 10),
-        "fibcode, positions": partial(index_with_fibcode, folder, documents, positions=True),
-        "fibcode": partial(index_with_fibcode, folder, documents),
-        "bm25s": partial(index_with_bm25s, folder, documents),
+        "fibcode with positions": partial(index_with_fibcode, folder, positions=True),
+        "fibcode": partial(index_with_fibcode, folder),
+        "bm25s": partial(index_with_bm25s, folder),
     }
 
     def in_a_new_process(way: Callable[[], Cost]) -> Cost:
@@ -108,19 +112,18 @@ def compare_indexing(folder: Path, documents: int) -> None:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             return pool.submit(way).result()
 
-    rounds = [{name: in_a_new_process(way) for name, way in ways.items()} for _ in range(INDEXING_ROUNDS)]
-    print(f"\n{'Indexing':20}{'seconds':>8}{'range':>16}{'memory, MB':>12}{'index, MB':>11}")
-    costs = {}
-    for name in ways:
-        runs = [row[name] for row in rounds]
-        cost = costs[name] = Cost(*map(statistics.median, zip(*runs, strict=True)))
-        spread = f"{min(runs).seconds:.2f} to {max(runs).seconds:.2f}"
-        megabytes = f"{cost.peak_bytes / 1e6:12.0f}{cost.stored_bytes / 1e6:11.1f}"
-        print(f"{name:20}{cost.seconds:8.2f}{spread:>16}{megabytes}")
-    time_share, _, size_share = np.divide(costs["fibcode"], costs["bm25s"])
-    print(f"{1 / time_share:.1f} times as fast, with {size_share:.3f} of the bytes")
-    time_growth, memory_growth, _ = np.divide(costs["fibcode"], costs["fibcode, a tenth"])
-    print(f"Ten times the documents take {time_growth:.1f} times the time, {memory_growth:.1f} the memory")
+    costs = {name: in_a_new_process(way) for name, way in ways.items()}
+    run.add_sizes("memory for indexing", text, 1, {name: cost.peak_bytes for name, cost in costs.items()})
+    run.add_sizes("index", text, 1, {name: cost.stored_bytes for name, cost in costs.items()})
+
+
+def compare_indexing(run: Run, text: str, folder: Path) -> None:
+    terms, lengths = load_corpus(folder, TIMED_DOCUMENTS)
+    works = {
+        "fibcode": whole(lambda: postings.invert(terms, lengths, positions=False)),
+        "bm25s": whole(prepare_bm25s(terms, lengths)[1]),
+    }
+    run.time("index a document", text, len(lengths), works)
 
 
 class Index:
@@ -173,47 +176,34 @@ def compare_hits(index: Index, lengths: NDArray[np.int64], queries: list[Query],
     print(f"\nThe hits differ only by ties and rounded lengths, and {share:.0%} are the same")
 
 
-def compare_queries(folder: Path) -> None:
+def compare_queries(run: Run, text: str, folder: Path) -> None:
     terms, lengths = load_corpus(folder)
     queries = draw_queries(terms, lengths)
     index, retriever = Index(folder, lengths), bm25s.BM25.load(folder / "bm25s", show_progress=False)
     assert retriever.backend == "numba"
-    # A batch is its quickest call.
     retrieve = partial(retriever.retrieve, k=TOP, n_threads=1, show_progress=False)
     compare_hits(index, lengths, queries, list(zip(*retrieve(queries), strict=True)))
 
-    def seconds_of(work: Callable[..., object], *arguments: object) -> float:
-        start = time.perf_counter()
-        work(*arguments)
-        return time.perf_counter() - start
-
-    turns = [queries[at : at + QUERIES_A_TURN] for at in range(0, QUERIES, QUERIES_A_TURN)]
-    times = np.array(
-        [
-            [[seconds_of(way, turn) for way in (index.search, retrieve)] for turn in turns]
-            for _ in range(QUERY_ROUNDS)
-        ]
-    )
-    ours, theirs = np.median(times, 0).sum(0) / QUERIES
-    ratios = [theirs / ours for ours, theirs in times.sum(1)]
-    print(f"Top {TOP}: fibcode {1e3 * ours:.3f} ms, bm25s {1e3 * theirs:.3f} ms")
-    print(f"{theirs / ours:.1f} times as fast; single rounds gave {min(ratios):.1f} to {max(ratios):.1f}")
-
+    batches = [queries[at : at + BATCH] for at in range(0, QUERIES, BATCH)]
+    works = {
+        "fibcode": lambda start, end: list(map(index.search, batches[start:end])),
+        "bm25s": lambda start, end: list(map(retrieve, batches[start:end])),
+    }
+    run.time(f"top {TOP}", text, QUERIES, works, pieces=len(batches), rounds=16)
     with ThreadPoolExecutor(cpu_count()) as pool:
-        gains = [
-            seconds_of(index.search, queries) / seconds_of(lambda: list(pool.map(index.search, turns)))
-            for _ in range(QUERY_ROUNDS)
-        ]
-    print(
-        f"A pool of {cpu_count()} threads answers {statistics.median(gains):.2f} times as many queries as one"
-    )
+        works = {
+            "one thread": whole(lambda: index.search(queries)),
+            f"a pool of {cpu_count()}": whole(lambda: list(pool.map(index.search, batches))),
+        }
+        run.time(f"top {TOP} on threads", text, QUERIES, works, uses_other_cores=True)
 
 
-def beside_bm25s(path: str) -> None:
+def beside_bm25s(run: Run, path: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         save_corpus(path, folder)
-        documents = len(np.load(folder / "lengths.npy"))
-        print(f"{documents:,} documents, beside bm25s {bm25s.__version__}")
-        compare_indexing(folder, documents)
-        compare_queries(folder)
+        print(f"{len(np.load(folder / 'lengths.npy')):,} documents, beside bm25s {bm25s.__version__}")
+        compare_indexing(run, path.stem, folder)
+        if run.wants(f"top {TOP}") or run.wants(f"top {TOP} on threads"):
+            compare_bytes(run, path.stem, folder)
+            compare_queries(run, path.stem, folder)

@@ -1,5 +1,8 @@
 //! A run's results as they are saved. `docs/benchmarking.md` describes the JSON.
 
+use std::path::Path;
+use std::{fs, io};
+
 use serde::{Deserialize, Serialize};
 
 use crate::cpu;
@@ -71,6 +74,11 @@ pub struct Row {
     /// In a task that times short calls, how many values one call takes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub values_per_call: Option<usize>,
+}
+
+/// Whether a task or a set is to be measured. If the user has named none, all are.
+pub fn is_chosen(name: &str, chosen: &[String]) -> bool {
+    chosen.is_empty() || chosen.iter().any(|other| other == name)
 }
 
 /// What a pass of a race does.
@@ -151,6 +159,16 @@ impl Run {
             notices: Vec::new(),
             rows: Vec::new(),
         }
+    }
+
+    /// Reads a saved run.
+    pub fn load(path: &Path) -> io::Result<Run> {
+        Ok(serde_json::from_slice(&fs::read(path)?)?)
+    }
+
+    /// Writes the run as JSON.
+    pub fn save(&self, path: &Path) -> io::Result<()> {
+        fs::write(path, serde_json::to_string_pretty(self)? + "\n")
     }
 
     /// Adds a row for a timing, and the notice for its mark.

@@ -2,6 +2,7 @@
 
 mod report;
 mod search;
+mod sizes;
 mod text;
 
 #[path = "."]
@@ -30,10 +31,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::{Parser, value_parser};
-use fibcode_measure::record::{Run, Subject};
+use fibcode_measure::record::{Run, Subject, is_chosen};
 use fibcode_measure::timer::{Contender, Effort, Pieces, Race};
 use patched::fibcode_blocks::{Kernel, prefer_kernel};
-use search::{Kind, Operator, Search};
+use search::{KINDS, Kind, Search};
 
 const STOCK: &str = "stock";
 /// Stock tantivy with those of our edits that would help any format.
@@ -43,8 +44,6 @@ type Build = fn(&[String]) -> Result<Box<dyn Search>>;
 const TANTIVYS: [(&str, Build); 3] =
     [(STOCK, theirs::engine::build), (TUNED, with_our_queries::engine::build), (OURS, ours::engine::build)];
 const INDEXING: &str = "indexing";
-/// The set in the run, which has only one.
-const TEXT: &str = "text";
 const SECONDS_A_RACE: f64 = 2.0;
 
 /// Indexes a text in stock tantivy, in a tuned one and in ours, checks that the hits are the same, and times them in turns.
@@ -61,6 +60,16 @@ struct Arguments {
     /// The fewest samples of the indexing, and of each slice of the queries
     #[arg(long, default_value_t = 3, value_parser = value_parser!(u16).range(1..))]
     rounds: u16,
+    /// Time only this task, such as "indexing" or "top 10 of OR"; may be repeated
+    #[arg(long, value_name = "NAME", value_parser = task_names())]
+    task: Vec<String>,
+    /// Also save the run as JSON
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+}
+
+fn task_names() -> Vec<&'static str> {
+    [INDEXING].into_iter().chain(KINDS.map(|(name, _)| name)).collect()
 }
 
 fn kernel_by_name(name: &str) -> Result<Kernel, String> {
@@ -71,7 +80,12 @@ fn kernel_by_name(name: &str) -> Result<Kernel, String> {
 }
 
 /// Builds every index again and again, in whole passes, since tantivy indexes on a thread of its own.
-fn time_indexing(documents: &[String], effort: Effort, run: &mut Run) -> Result<Vec<Box<dyn Search>>> {
+fn time_indexing(
+    set: &str,
+    documents: &[String],
+    effort: Effort,
+    run: &mut Run,
+) -> Result<Vec<Box<dyn Search>>> {
     // For each tantivy, its last index or its first error.
     let built = TANTIVYS.map(|_| RefCell::new(None));
     let contenders = TANTIVYS.iter().zip(&built).map(|((name, build), built)| {
@@ -85,7 +99,7 @@ fn time_indexing(documents: &[String], effort: Effort, run: &mut Run) -> Result<
         })
     });
     let race = Race::new((), contenders.collect(), Pieces::WHOLE).on_threads();
-    run.time(vec![(Subject::of_count(INDEXING, TEXT, 1), race)], effort)?;
+    run.time(vec![(Subject::of_count(INDEXING, set, 1), race)], effort)?;
     built.into_iter().map(|built| built.into_inner().context("no index was built")?).collect()
 }
 
@@ -111,29 +125,34 @@ fn race<'a>(engines: &'a [Box<dyn Search>], kind: Kind, queries: &'a [Vec<&str>]
 }
 
 fn main() -> Result<()> {
-    let Arguments { file, kernel, queries, rounds } = Arguments::parse();
+    let Arguments { file, kernel, queries, rounds, task: tasks, save } = Arguments::parse();
     let kernel = prefer_kernel(kernel);
     let effort = Effort { seconds: SECONDS_A_RACE, rounds: rounds.into() };
     eprintln!("reading {}", file.display());
     let documents = text::documents(&file)?;
     let queries = text::queries(&documents, queries as usize)?;
     let mut run = Run::here(kernel);
-    eprintln!("timing the indexing");
-    let engines = time_indexing(&documents, effort, &mut run)?;
+    let set = &*file.file_stem().unwrap_or_default().to_string_lossy();
+    eprintln!("indexing");
+    let engines = if is_chosen(INDEXING, &tasks) {
+        time_indexing(set, &documents, effort, &mut run)?
+    } else {
+        TANTIVYS.iter().map(|(_, build)| build(&documents)).collect::<Result<_>>()?
+    };
+    sizes::add_rows(set, &engines, &queries, &mut run)?;
     eprintln!("timing the queries");
     let mut races = Vec::new();
-    for (collector, is_ranked) in [("count", false), ("top 10", true)] {
-        for (name, operator) in [("AND", Operator::And), ("OR", Operator::Or), ("phrase", Operator::Phrase)] {
-            let subject = Subject::of_count(&format!("{collector} of {name}"), TEXT, queries.len());
-            races.push((subject, race(&engines, Kind { operator, is_ranked }, &queries)?));
-        }
+    for (task, kind) in KINDS.into_iter().filter(|(task, _)| is_chosen(task, &tasks)) {
+        races.push((Subject::of_count(task, set, queries.len()), race(&engines, kind, &queries)?));
     }
     run.time(races, effort)?;
+    // Neither a closed pipe nor a wrong path may lose the run.
+    let saved = save.map_or(Ok(()), |path| run.save(&path).with_context(|| path.display().to_string()));
     println!(
         "{} documents, {} queries of each kind with the same hits, kernel {kernel}\n",
         documents.len(),
         queries.len()
     );
-    print!("{}", report::report(&run, &engines, &queries)?);
-    Ok(())
+    print!("{}", report::report(&run, set));
+    saved
 }

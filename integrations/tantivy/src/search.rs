@@ -15,6 +15,16 @@ pub struct Kind {
     pub is_ranked: bool,
 }
 
+/// Each kind of query that is timed, with the name of its task.
+pub const KINDS: [(&str, Kind); 6] = [
+    ("count of AND", Kind { operator: Operator::And, is_ranked: false }),
+    ("count of OR", Kind { operator: Operator::Or, is_ranked: false }),
+    ("count of phrase", Kind { operator: Operator::Phrase, is_ranked: false }),
+    ("top 10 of AND", Kind { operator: Operator::And, is_ranked: true }),
+    ("top 10 of OR", Kind { operator: Operator::Or, is_ranked: true }),
+    ("top 10 of phrase", Kind { operator: Operator::Phrase, is_ranked: true }),
+];
+
 #[derive(Debug, PartialEq)]
 pub enum Answer {
     Count(usize),

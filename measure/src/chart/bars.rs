@@ -1,9 +1,8 @@
-//! Bar charts.
+//! The bar chart.
 
 use plotters::prelude::*;
 
 use super::{Frame, Grid, INK, LABEL, Panel, Result, SMALL, Side, error_bar, paint};
-use crate::figure::Figure;
 
 /// For each set, an upright bar for each codec.
 pub struct Columns<'a> {
@@ -48,31 +47,5 @@ impl Panel for Columns<'_> {
         }
         plot.line((0.0, floor), (right, floor), INK)?;
         self.baseline.map_or(Ok(()), |name| plot.label(name, LABEL, Side::Left, (0.0, floor)))
-    }
-}
-
-/// A level bar for each codec, the shortest on top. Each has its codec, its figure, and the text after that.
-pub struct Ranking<'a>(pub Vec<(&'a str, Figure, String)>);
-
-impl Panel for Ranking<'_> {
-    fn draw(&self, frame: &mut Frame<'_>) -> Result<()> {
-        let mut bars: Vec<&(&str, Figure, String)> = self.0.iter().collect();
-        bars.sort_by(|a, b| b.1.value.total_cmp(&a.1.value));
-        let right = bars.first().map_or(1.0, |longest| 1.5 * longest.1.value);
-        let plot =
-            frame.plot(bars.iter().map(|bar| bar.1), &[], 135, (0.0..right, 0.0..bars.len() as f64))?;
-        for (place, (codec, figure, text)) in bars.into_iter().enumerate() {
-            let middle = place as f64 + 0.5;
-            let corners = [(0.0, middle - 0.35), (figure.value, middle + 0.35)];
-            plot.0.draw(&Rectangle::new(corners, paint(codec, *figure).filled()))?;
-            plot.label(codec, LABEL, Side::Left, (0.0, middle))?;
-            plot.label(
-                &format!("{}{text}", figure.with_unit(" ns")),
-                LABEL,
-                Side::Right,
-                (figure.value, middle),
-            )?;
-        }
-        Ok(())
     }
 }

@@ -8,7 +8,7 @@ mod points;
 
 use std::ops::Range;
 
-pub use bars::{Columns, Ranking};
+pub use bars::Columns;
 pub use lines::Lines;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;

@@ -11,10 +11,11 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use bitpacking::{BitPacker, BitPacker4x};
+use clap::Parser;
 use collection::Collection;
 use fibcode::Kernel;
 use fibcode::block::{BLOCK_LEN, BlockCodec, MAX_ENCODED_LEN};
-use fibcode_measure::record::{Run, Subject};
+use fibcode_measure::record::{Row, Run, Subject};
 use fibcode_measure::timer::{Contender, Effort, Pieces, Race, check};
 use pfor::{PAGE_BLOCKS, PFOR, Pages};
 
@@ -110,6 +111,14 @@ impl Kind {
         Ok(Kind { name, is_sorted, blocks, leasts, packed, pfor, encoded })
     }
 
+    fn bytes_in(&self, codec: &str) -> usize {
+        match codec {
+            BIT_PACKING => self.packed.bytes.len(),
+            PFOR => self.pfor.byte_len(),
+            _ => self.encoded.bytes.len(),
+        }
+    }
+
     /// Every codec is timed on the same pieces, which are FastPFor's pages.
     fn blocks_in(&self, pages: Range<usize>) -> Range<usize> {
         PAGE_BLOCKS * pages.start..self.blocks.len().min(PAGE_BLOCKS * pages.end)
@@ -147,7 +156,7 @@ impl Kind {
         })
     }
 
-    fn race(&self, codecs: &[BlockCodec]) -> Result<(Subject, Race<'_>)> {
+    fn race(&self, codecs: &[BlockCodec]) -> Result<Race<'_>> {
         let (packer, is_sorted) = (BitPacker4x::new(), self.is_sorted);
         let mut contenders = vec![self.contender(
             BIT_PACKING,
@@ -174,14 +183,39 @@ impl Kind {
         }));
         let pieces = Pieces::Unlike(self.blocks.len().div_ceil(PAGE_BLOCKS));
         check(&mut Some(true), &mut contenders, pieces, |_, verdict, _| *verdict == Some(true))?;
-        let subject = Subject::of_count(TASK, self.name, BLOCK_LEN * self.blocks.len());
-        Ok((subject.marked_if_few(), Race::new(None, contenders, pieces)))
+        Ok(Race::new(None, contenders, pieces))
     }
 }
 
+#[derive(Parser)]
+struct Arguments {
+    /// Text with a document on each line
+    file: PathBuf,
+    /// Save the run as JSON
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+}
+
+fn print(run: &Run) {
+    let names = run.codecs(TASK);
+    println!(
+        "| bits a value; ns a block | {} |\n| --- |{}",
+        names.join(" | "),
+        " ---: |".repeat(names.len())
+    );
+    for set in run.sets(TASK) {
+        let cell = |row: &Row| {
+            Some(format!(" {:.2}; {} |", row.bits_per_value, row.time()?.times(BLOCK_LEN as f64)))
+        };
+        let cells: String = run.rows_of(TASK).filter(|row| row.set == set).filter_map(cell).collect();
+        println!("| {set} |{cells}");
+    }
+    print!("{}", run.footnotes());
+}
+
 fn main() -> Result<()> {
-    let path: PathBuf = std::env::args_os().nth(1).context("usage: blocks TEXT")?.into();
-    let collection = Collection::read(&path).with_context(|| path.display().to_string())?;
+    let Arguments { file, save } = Arguments::parse();
+    let collection = Collection::read(&file).with_context(|| file.display().to_string())?;
     let kernels =
         Kernel::available().filter(|kernel| [Kernel::Avx2, BlockCodec::new().kernel()].contains(kernel));
     let codecs: Vec<BlockCodec> =
@@ -191,26 +225,18 @@ fn main() -> Result<()> {
         .filter(|(_, blocks)| !blocks.is_empty())
         .map(|(name, blocks)| Kind::new(name, blocks))
         .collect::<Result<_>>()?;
-    anyhow::ensure!(!kinds.is_empty(), "{} is too short to fill a block", path.display());
+    anyhow::ensure!(!kinds.is_empty(), "{} is too short to fill a block", file.display());
     let mut run = Run::here(BlockCodec::new().kernel());
-    run.time(kinds.iter().map(|kind| kind.race(&codecs)).collect::<Result<_>>()?, EFFORT)?;
-
-    let names = run.codecs(TASK);
-    println!(
-        "| {} | Bits a value: {BIT_PACKING} | {PFOR} | fibcode | ns a block: {} |",
-        collection.name,
-        names.join(" | ")
-    );
-    println!("| --- |{}", " ---: |".repeat(3 + names.len()));
-    for kind in &kinds {
-        let bits =
-            |bytes: usize| format!(" {:.2} |", 8.0 * bytes as f64 / (BLOCK_LEN * kind.blocks.len()) as f64);
-        let sizes =
-            [kind.packed.bytes.len(), kind.pfor.byte_len(), kind.encoded.bytes.len()].map(bits).concat();
-        let times = run.rows.iter().filter(|row| row.set == kind.name).filter_map(|row| row.time());
-        let times: String = times.map(|time| format!(" {} |", time.times(BLOCK_LEN as f64))).collect();
-        println!("| {} |{sizes}{times}", kind.name);
+    let races = kinds.iter().map(|kind| kind.race(&codecs)).collect::<Result<_>>()?;
+    for (kind, timings) in kinds.iter().zip(run.timings_of(races, EFFORT)?) {
+        let set = format!("{}, {}", collection.name, kind.name);
+        let subject = Subject::of_count(TASK, &set, BLOCK_LEN * kind.blocks.len()).marked_if_few();
+        for timing in timings {
+            run.add(&Subject { encoded_bytes: kind.bytes_in(&timing.name), ..subject.clone() }, &timing);
+        }
     }
-    print!("{}", run.footnotes());
-    Ok(())
+    // Neither a closed pipe nor a wrong path may lose the run.
+    let saved = save.map_or(Ok(()), |path| run.save(&path));
+    print(&run);
+    Ok(saved?)
 }

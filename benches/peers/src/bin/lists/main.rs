@@ -35,6 +35,12 @@ struct Arguments {
     /// Only the tasks whose name has this in it, such as "query"
     #[arg(long, default_value = "")]
     only: String,
+    /// Only the task of exactly this name; may be repeated
+    #[arg(long, value_name = "NAME", conflicts_with = "only")]
+    task: Vec<String>,
+    /// Whole queries of two or three words; the longer kinds get a fifth as many
+    #[arg(long, default_value_t = 1000, value_parser = clap::value_parser!(u32).range(5..=1_000_000))]
+    queries: u32,
     /// Save the run as JSON
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
@@ -46,7 +52,7 @@ struct Arguments {
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
     if let Some(path) = arguments.show {
-        report::print(&serde_json::from_slice(&std::fs::read(path)?)?);
+        report::print(&Run::load(&path)?);
         return Ok(());
     }
     let mut run = Run::here(fibcode::Codec::new().kernel());
@@ -66,14 +72,19 @@ fn main() -> Result<()> {
             collection: &collection,
             rounds: arguments.rounds.into(),
             only: &arguments.only,
+            tasks: &arguments.task,
             run: &mut run,
         };
-        tasks::measure(bench)?;
-        queries::measure(bench)?;
+        // Each of the two builds its own indexes, which takes longer than many a task.
+        if bench.may_time(|task| !task.starts_with(queries::PREFIX)) {
+            tasks::measure(bench)?;
+        }
+        if bench.may_time(|task| task.starts_with(queries::PREFIX)) {
+            queries::measure(bench, arguments.queries as usize)?;
+        }
     }
     // Neither a closed pipe nor a wrong path may lose the run.
-    let json = serde_json::to_string_pretty(&run)? + "\n";
-    let saved = arguments.save.map_or(Ok(()), |path| std::fs::write(path, json));
+    let saved = arguments.save.map_or(Ok(()), |path| run.save(&path));
     report::print(&run);
     Ok(saved?)
 }

@@ -22,8 +22,9 @@ use crate::segment::Segment;
 use crate::timing::{Bench, PLAIN, TANTIVY, each, ours};
 
 pub const FULL_SIZE: &str = "size with positions";
-const SHORT_QUERIES: usize = 1000;
-const LONG_QUERIES: usize = 200;
+/// The name of each task here starts with this.
+pub const PREFIX: &str = "query";
+const SHORT_QUERIES_A_LONG_ONE: usize = 5;
 
 /// A query's terms, by number and by name.
 struct Words {
@@ -42,7 +43,7 @@ struct Queries {
 }
 
 impl Queries {
-    fn of(collection: &Collection) -> Option<Queries> {
+    fn of(collection: &Collection, short_count: usize) -> Option<Queries> {
         let rng = &mut Xoshiro256PlusPlus::seed_from_u64(SEED);
         let words = |terms: &[u32]| Words {
             terms: terms.to_vec(),
@@ -53,14 +54,14 @@ impl Queries {
         sorted.sort_by_key(|term| &collection.words[*term as usize]);
         let mut queries =
             Queries { short: Vec::new(), single: Vec::new(), long: Vec::new(), neighbours: Vec::new() };
-        for _ in 0..SHORT_QUERIES {
+        for _ in 0..short_count {
             let document = usable.choose(rng)?;
             let len = rng.random_range(2..=document.len().min(3));
             let run = &document[rng.random_range(0..=document.len() - len)..][..len];
             queries.short.push(words(run));
             queries.single.push(words(&run[..1]));
         }
-        for _ in 0..LONG_QUERIES {
+        for _ in 0..short_count / SHORT_QUERIES_A_LONG_ONE {
             let mut terms = usable.choose(rng)?.to_vec();
             terms.sort_unstable();
             terms.dedup();
@@ -199,9 +200,11 @@ impl Engines<'_> {
     }
 }
 
-pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
+pub fn measure(bench: &mut Bench<'_>, short_count: usize) -> Result<()> {
     let collection = bench.collection;
-    let Some(queries) = (!collection.words.is_empty()).then(|| Queries::of(collection)).flatten() else {
+    let Some(queries) =
+        (!collection.words.is_empty()).then(|| Queries::of(collection, short_count)).flatten()
+    else {
         return Ok(());
     };
     let texts: Vec<String> =

@@ -3,7 +3,7 @@
 use fibcode_measure::figure::Figure;
 use fibcode_measure::record::Run;
 
-use crate::queries::FULL_SIZE;
+use crate::queries::{FULL_SIZE, PREFIX};
 use crate::tasks::SIZE;
 use crate::timing::TANTIVY;
 
@@ -15,7 +15,7 @@ pub fn print(run: &Run) {
         let unit = match task {
             _ if is_size => "bits a posting",
             "AND" | "count of OR" => "ns a query",
-            _ if task.starts_with("query") => "ns a query",
+            _ if task.starts_with(PREFIX) => "ns a query",
             _ => "ns an id",
         };
         let sets = run.sets(task);

@@ -19,7 +19,7 @@ pub const SIZE: &str = "size of ids";
 const ROARING: &str = "roaring";
 
 pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
-    if bench.only.starts_with("query") {
+    if bench.only.starts_with(crate::queries::PREFIX) {
         return Ok(());
     }
     let collection = bench.collection;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 use fibcode::{Codec, Kernel};
-use fibcode_measure::record::{Run, Subject};
+use fibcode_measure::record::{Run, Subject, is_chosen};
 use fibcode_measure::timer::{Contender, Effort, Pieces, Race};
 
 use crate::collection::Collection;
@@ -46,11 +46,19 @@ pub fn ours<'a, Q, T>(questions: &'a [Q], answer: impl Fn(&Q, Codec) -> T + Copy
 pub struct Bench<'a> {
     pub collection: &'a Collection,
     pub rounds: usize,
+    /// What a task must have in its name.
     pub only: &'a str,
+    /// The tasks to time, or none for all.
+    pub tasks: &'a [String],
     pub run: &'a mut Run,
 }
 
 impl Bench<'_> {
+    /// False if the user has named tasks, and none is of this kind.
+    pub fn may_time(&self, is_of_kind: impl Fn(&str) -> bool) -> bool {
+        self.tasks.is_empty() || self.tasks.iter().any(|task| is_of_kind(task))
+    }
+
     pub fn size(&mut self, task: &str, codec: &str, encoded_bytes: usize) {
         let subject = Subject::of_count(task, &self.collection.name, self.collection.postings());
         self.run.rows.push(Subject { encoded_bytes, ..subject }.row(codec));
@@ -65,7 +73,7 @@ impl Bench<'_> {
         look_up: Option<&dyn Fn(Range<usize>)>,
         agree: impl Fn(&T, &T) -> bool,
     ) -> Result<()> {
-        if count == 0 || !task.contains(self.only) {
+        if count == 0 || !task.contains(self.only) || !is_chosen(task, self.tasks) {
             return Ok(());
         }
         eprintln!("  {task}");

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
-use fibcode_measure::record::Run;
+use fibcode_measure::record::{Run, is_chosen};
 use fibcode_measure::sets::{Set, Values};
 use tasks::Bench;
 
@@ -28,6 +28,12 @@ struct Arguments {
     /// Leave out fastfibonacci and fibonacci_codec, which take most of the time
     #[arg(long)]
     quick: bool,
+    /// Only this generated set, such as "gaps", or this file's name without its extension; may be repeated
+    #[arg(long, value_name = "NAME")]
+    set: Vec<String>,
+    /// Only this task, such as "decode"; may be repeated
+    #[arg(long, value_name = "NAME")]
+    task: Vec<String>,
     /// Save the run as JSON
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
@@ -54,7 +60,7 @@ fn read(path: &Path) -> Result<(String, Values)> {
 fn main() -> Result<()> {
     let arguments: Arguments = Arguments::parse();
     if let Some(path) = arguments.show {
-        report::print(&serde_json::from_slice(&fs::read(path)?)?);
+        report::print(&Run::load(&path)?);
         return Ok(());
     }
     if arguments.ratios {
@@ -76,17 +82,25 @@ fn main() -> Result<()> {
     for (set, values, is_generated) in
         generated.chain(files.into_iter().map(|(set, values)| (set, values, false)))
     {
+        if !is_chosen(&set, &arguments.set) {
+            continue;
+        }
         eprintln!("measuring {set}");
-        let bench =
-            Bench { set: &set, is_generated, rounds: arguments.rounds.into(), with_slow: !arguments.quick };
+        let bench = Bench {
+            set: &set,
+            tasks: &arguments.task,
+            is_generated,
+            rounds: arguments.rounds.into(),
+            with_slow: !arguments.quick,
+        };
         match &values {
             Values::Narrow(values) => bench.measure(values, &mut run),
             Values::Wide(values) => bench.measure(values, &mut run),
         }?;
     }
+    ensure!(!run.rows.is_empty(), "no set and task have those names");
     // Neither a closed pipe nor a wrong path may lose the run.
-    let json = serde_json::to_string_pretty(&run)? + "\n";
-    let saved = arguments.save.map_or(Ok(()), |path| fs::write(path, json));
+    let saved = arguments.save.map_or(Ok(()), |path| run.save(&path));
     report::print(&run);
     Ok(saved?)
 }

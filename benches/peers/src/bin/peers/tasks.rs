@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use anyhow::Result;
 use fibcode::{Codec, Kernel, Positive, Transform};
-use fibcode_measure::record::{Run, Subject};
+use fibcode_measure::record::{Run, Subject, is_chosen};
 use fibcode_measure::sets::list_ranges;
 use fibcode_measure::timer::{Contender, Effort, Pieces, Race, check, equals_and_clear};
 
@@ -29,6 +29,8 @@ const LISTS: [(&str, RangeInclusive<usize>); 7] = [
 
 pub struct Bench<'a> {
     pub set: &'a str,
+    /// Those to time, or none for all.
+    pub tasks: &'a [String],
     pub is_generated: bool,
     pub rounds: usize,
     pub with_slow: bool,
@@ -71,6 +73,8 @@ impl Bench<'_> {
             races.push(decoding(few, short, Pieces::Unlike(short[0].1.parts.len()))?);
         }
 
+        let (tasks, races): (Vec<_>, Vec<_>) =
+            tasks.into_iter().zip(races).filter(|((task, ..), _)| is_chosen(task, self.tasks)).unzip();
         let timings = run.timings_of(races, Effort { seconds: SECONDS_A_RACE, rounds: self.rounds })?;
         for ((task, values, entrants), timings) in tasks.into_iter().zip(timings) {
             for ((_, stream), timing) in entrants.iter().zip(timings) {
