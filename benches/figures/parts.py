@@ -1,0 +1,90 @@
+"""The parts of the measuring. Each has a saved run, the commands that fill its gaps, and its figures."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import exact
+import programs
+import raw_figures
+import search_figures
+from layout import Source
+from programs import CHECKOUT, PEERS, PYTHON, RELEASE, TANTIVY, Argument, data_file, run_of
+from runs import Gap, Run
+
+# With a million documents, tantivy takes seconds for a pass over this many phrases.
+QUERIES = ["--queries", "400"]
+
+
+class Part(NamedTuple):
+    build: Callable[[], None]
+    # Runs that hold at least the races with these gaps.
+    measure: Callable[[set[Gap]], Iterator[Run]]
+    figures: Callable[[Source], dict[str, str]]
+
+
+def tasks_by_set(gaps: set[Gap]) -> Iterator[tuple[str, list[str]]]:
+    """For each set, the options that choose its timed tasks. The sizes come with any task."""
+    for data in sorted({gap.set for gap in gaps}):
+        tasks = sorted({gap.task for gap in gaps if gap.set == data and gap.is_timed})
+        yield data, [f"--task={task}" for task in tasks]
+
+
+def measure_kernels(gaps: set[Gap]) -> Iterator[Run]:
+    tables = {
+        "decode": (),
+        "decode by length": ("--sweep", "length"),
+        "decode by size": ("--sweep", "size"),
+        "decode on threads": ("--threads", "2"),
+        "encode on threads": ("--threads", "2"),
+    }
+    for options in sorted({tables[gap.task] for gap in gaps}):
+        yield run_of(RELEASE / "fibcode", "bench", *options)
+
+
+def measure_peers(gaps: set[Gap]) -> Iterator[Run]:
+    program = PEERS / "target/release/peers"
+    for data, tasks in tasks_by_set(gaps):
+        yield run_of(program, data_file("kjv-gaps"), "--count", "1000000", "--set", data, *tasks)
+
+
+def measure_cli(gaps: set[Gap]) -> Iterator[Run]:
+    yield run_of(RELEASE / "examples/beside_zstd", RELEASE / "fibcode", data_file("kjv-gaps"))
+
+
+def measure_blocks(gaps: set[Gap]) -> Iterator[Run]:
+    for text in sorted({gap.set.partition(",")[0] for gap in gaps}):
+        yield run_of(PEERS / "target/release/blocks", data_file(text))
+
+
+def measure_lists(gaps: set[Gap]) -> Iterator[Run]:
+    program = PEERS / "target/release/lists"
+    for text, tasks in tasks_by_set(gaps):
+        yield run_of(program, data_file(text), "--no-sparse", *QUERIES, "--rounds", "8", *tasks)
+
+
+def measure_tantivy(gaps: set[Gap]) -> Iterator[Run]:
+    for text, tasks in tasks_by_set(gaps):
+        yield run_of(TANTIVY / "target/release/compare", data_file(text), *QUERIES, "--rounds", "5", *tasks)
+
+
+def measure_python(gaps: set[Gap]) -> Iterator[Run]:
+    options: dict[str, list[Argument]] = {"kjv-gaps": [], "wordnet": ["--roaring"], "verses": ["--bm25s"]}
+    script = CHECKOUT / "bindings/python/benchmark.py"
+    for data, tasks in tasks_by_set(gaps):
+        yield run_of(PYTHON, "-B", script, *options[data], data_file(data), *tasks)
+
+
+def measure_exact(gaps: set[Gap]) -> Iterator[Run]:
+    yield exact.measure()
+
+
+PARTS = {
+    "kernels": Part(programs.build_cli, measure_kernels, raw_figures.kernels),
+    "peers": Part(programs.build_peers, measure_peers, raw_figures.peers),
+    "cli": Part(programs.build_cli, measure_cli, raw_figures.cli),
+    "blocks": Part(programs.build_peers, measure_blocks, search_figures.blocks),
+    "lists": Part(programs.build_peers, measure_lists, search_figures.lists),
+    "tantivy": Part(programs.build_tantivy, measure_tantivy, search_figures.tantivy),
+    "python": Part(programs.build_python, measure_python, search_figures.python),
+    "exact": Part(programs.build_examples, measure_exact, exact.figures),
+}
