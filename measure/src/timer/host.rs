@@ -66,10 +66,15 @@ impl Machine for Host {
 
     fn quiet_slowdown(&self) -> Option<f64> {
         // ADX came with Broadwell and Zen. Since then a core has had four adders or more, and the loop's own two instructions
-        // add a few percent.
+        // add a few percent. Skylake loses more: work beside a probe keeps its speed while that reads 1.14 to 1.21, and the other
+        // thread makes it 1.3 to 2. GFNI came with Intel's next core.
         #[cfg(target_arch = "x86_64")]
         if std::is_x86_feature_detected!("adx") {
-            return Some(1.06);
+            let is_intel = raw_cpuid::CpuId::new()
+                .get_vendor_info()
+                .is_some_and(|vendor| vendor.as_str() == "GenuineIntel");
+            let is_like_skylake = is_intel && !std::is_x86_feature_detected!("gfni");
+            return Some(if is_like_skylake { 1.15 } else { 1.06 });
         }
         None
     }

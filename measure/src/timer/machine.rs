@@ -16,7 +16,7 @@ pub trait Machine {
     /// Probes the core with two loops of about `seconds` each, if this target has them.
     fn probe(&self, seconds: f64) -> Option<Probe>;
 
-    /// The most that [`Probe::slowdown`] is on a quiet core of this kind, if that is known.
+    /// What [`Probe::slowdown`] usually is at most on a quiet core of this kind, if that is known.
     fn quiet_slowdown(&self) -> Option<f64>;
 
     /// Whether other programs want so much of the cores that a long sample cannot be undisturbed.
