@@ -1,18 +1,16 @@
 """The results that involve no timing, and so do not depend on the CPU: how to get them, and their tables."""
 
 import json
+import math
 import re
-import struct
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
+from itertools import pairwise
 
 from layout import Source, table
 from programs import CHECKOUT, RELEASE, data_file, output_of
 from runs import Row, Run
 
 FIBCODE = RELEASE / "fibcode"
-KJV_VERSES = 31_102
 EXECUTABLE = "/bin/bash"
 CLASSICS = {
     "entropy": "This is the bound for one fixed model of single bytes.",
@@ -51,14 +49,24 @@ def rows_of_table(task: str, markdown: str, label_columns: int) -> Iterator[Row]
             yield row(task, ", ".join(cells[:label_columns]), column, cell)
 
 
-def kjv_as_pisa() -> bytes:
-    """The gaps do not tell where a list ends, so the lists are made from the text again."""
+def golomb_bits(gap: int, divisor: int) -> int:
+    quotient, remainder = divmod(gap - 1, divisor)
+    width = (divisor - 1).bit_length()
+    return quotient + 1 + width - (remainder < (1 << width) - divisor)
+
+
+def golomb_for_each_list() -> float:
+    """Bits a KJV gap, without headers, if each list has the usual divisor for its length."""
+    verses = data_file("kjv").read_bytes().lower().splitlines()
     lists: dict[bytes, list[int]] = {}
-    for number, line in enumerate(data_file("kjv").read_bytes().lower().splitlines()):
+    for number, line in enumerate(verses, 1):
         for term in set(re.findall(rb"[a-z]+", line.partition(b" ")[2])):
             lists.setdefault(term, []).append(number)
-    sequences = [[KJV_VERSES], *(lists[term] for term in sorted(lists))]
-    return b"".join(struct.pack(f"<{len(ids) + 1}I", len(ids), *ids) for ids in sequences)
+    bits = 0
+    for ids in lists.values():
+        divisor = max(round(math.log(2) * len(verses) / len(ids)), 1)
+        bits += sum(golomb_bits(later - earlier, divisor) for earlier, later in pairwise([0, *ids]))
+    return bits / sum(map(len, lists.values()))
 
 
 def all_rows() -> Iterator[Row]:
@@ -66,10 +74,7 @@ def all_rows() -> Iterator[Row]:
     for code in [report["entropy"], *report["codes"]]:
         name = code["code"] + (f" ({code['parameter']})" if code["parameter"] else "")
         yield row("codes", name, "bits a value", f"{code['bits_per_value']:.2f}")
-    with tempfile.TemporaryDirectory() as folder:
-        (collection := Path(folder, "kjv.docs")).write_bytes(kjv_as_pisa())
-        for size in json.loads(output_of(FIBCODE, "compare", "--json", "--lists", collection))["sizes"]:
-            yield row("lists", size["method"], "bits a posting", f"{size['bits_per_posting']:.2f}")
+    yield row("lists", "Golomb for each list", "bits a value", f"{golomb_for_each_list():.2f}")
     for method in json.loads(output_of(FIBCODE, "classic", "compare", "--json", data_file("kjv")))["methods"]:
         yield row("classics", method["method"], "bits a byte", f"{method['bits_per_byte']:.3f}")
     ratios = output_of(CHECKOUT / "scripts/measure-linear-form", data_file("kjv"), EXECUTABLE)
@@ -99,7 +104,7 @@ def figures(source: Source) -> dict[str, str]:
     ]
     return {
         "codes": table(["Code", "Bits a value"], grid("codes", codes, ["bits a value"])),
-        "golomb-for-each-list": run.text("lists", "Golomb for each list", "bits a posting"),
+        "golomb-for-each-list": run.text("lists", "Golomb for each list", "bits a value"),
         "classics": table(["Method", "Bits a byte", "Why use it"], classics, text_columns=[0, 2]),
         "linear-form": table(
             ["Block bits", *LINEAR_FORM_INPUTS], grid("linear form", LINEAR_FORM_BLOCKS, LINEAR_FORM_INPUTS)

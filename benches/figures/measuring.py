@@ -34,7 +34,7 @@ def gaps_of(part: Part, run: Run) -> set[Gap]:
 
 
 def listed(gaps: set[Gap]) -> str:
-    lines = sorted(map(str, gaps))
+    lines = sorted(set(map(str, gaps)))
     more = [f"and {len(lines) - GAPS_SHOWN} more"] if len(lines) > GAPS_SHOWN else []
     return "".join(f"\n  {line}" for line in lines[:GAPS_SHOWN] + more)
 
@@ -56,7 +56,7 @@ def measure(part: Part, run: Run, tries: int, unfinished: Path, cpu: str | None)
             gaps_of(part, run)
             run = run.filled_from(new)
             run.save(unfinished)
-        # More tries would not help with these.
-        if absent := {gap for gap in gaps_of(part, run) if gap.mark is None}:
+        # More tries would not help with these. Other gaps may be new, since the first try tells the kernels.
+        if absent := {gap for gap in gaps_of(part, run) & gaps if gap.mark is None}:
             raise Refusal(f"the benchmark did not give these figures; is a library missing?{listed(absent)}")
     return run

@@ -1,5 +1,6 @@
 """The parts of the measuring. Each has a saved run, the commands that fill its gaps, and its figures."""
 
+import os
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -22,6 +23,11 @@ class Part(NamedTuple):
     figures: Callable[[Source], dict[str, str]]
 
 
+def on_one_core() -> list[str]:
+    """The timer probes only its own core, so work in another thread or process must run there too."""
+    return ["taskset", "--cpu-list", str(max(os.sched_getaffinity(0)))]
+
+
 def tasks_by_set(gaps: set[Gap]) -> Iterator[tuple[str, list[str]]]:
     """For each set, the options that choose its timed tasks. The sizes come with any task."""
     for data in sorted({gap.set for gap in gaps}):
@@ -34,8 +40,6 @@ def measure_kernels(gaps: set[Gap]) -> Iterator[Run]:
         "decode": (),
         "decode by length": ("--sweep", "length"),
         "decode by size": ("--sweep", "size"),
-        "decode on threads": ("--threads", "2"),
-        "encode on threads": ("--threads", "2"),
     }
     for options in sorted({tables[gap.task] for gap in gaps}):
         yield run_of(RELEASE / "fibcode", "bench", *options)
@@ -44,11 +48,12 @@ def measure_kernels(gaps: set[Gap]) -> Iterator[Run]:
 def measure_peers(gaps: set[Gap]) -> Iterator[Run]:
     program = PEERS / "target/release/peers"
     for data, tasks in tasks_by_set(gaps):
-        yield run_of(program, data_file("kjv-gaps"), "--count", "1000000", "--set", data, *tasks)
+        quick = [] if data in raw_figures.SETS_OF_ALL_PEERS else ["--quick"]
+        yield run_of(program, data_file("kjv-gaps"), "--count", "1000000", "--set", data, *quick, *tasks)
 
 
 def measure_cli(gaps: set[Gap]) -> Iterator[Run]:
-    yield run_of(RELEASE / "examples/beside_zstd", RELEASE / "fibcode", data_file("kjv-gaps"))
+    yield run_of(*on_one_core(), RELEASE / "examples/beside_zstd", RELEASE / "fibcode", data_file("kjv-gaps"))
 
 
 def measure_blocks(gaps: set[Gap]) -> Iterator[Run]:
@@ -64,7 +69,11 @@ def measure_lists(gaps: set[Gap]) -> Iterator[Run]:
 
 def measure_tantivy(gaps: set[Gap]) -> Iterator[Run]:
     for text, tasks in tasks_by_set(gaps):
-        yield run_of(TANTIVY / "target/release/compare", data_file(text), *QUERIES, "--rounds", "5", *tasks)
+        command: list[Argument] = [TANTIVY / "target/release/compare", data_file(text), *QUERIES, *tasks]
+        if "--task=indexing" in tasks:
+            yield run_of(*on_one_core(), *command, "--rounds", "16")
+        else:
+            yield run_of(*command, "--rounds", "6")
 
 
 def measure_python(gaps: set[Gap]) -> Iterator[Run]:

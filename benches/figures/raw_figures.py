@@ -27,6 +27,7 @@ PEERS = {
     "streamvbyte64": "Stream VByte",
     "bitpacking": "bit packing",
 }
+SETS_OF_ALL_PEERS = [KJV, "16-bit"]
 SHORT_LENGTHS = [1, 2, 4, 8, 16, 128]
 
 
@@ -39,9 +40,6 @@ def kernels(source: Source) -> dict[str, str]:
     def walder_row(data: str) -> list[Cell]:
         his = f"{WALDER[data][0] / WALDER[data][1]:.2f}" if data in WALDER else ""
         return [data, run.time("decode", data, BIT_BY_BIT), *speed_ups(data), his]
-
-    def on_threads(task: str) -> str:
-        return str(geometric_mean(run.speed_up(task, data, "2 threads", "one thread") for data in SEVEN_SETS))
 
     # Reading the points of the two charts makes sure that none is missing.
     for task, points in [("decode by length", CODE_LENGTHS), ("decode by size", OUTPUT_SIZES)]:
@@ -57,9 +55,6 @@ def kernels(source: Source) -> dict[str, str]:
         ),
         "by-length": chart("by-length", "Decoding time by code length"),
         "by-size": chart("by-size", "Decoding time by output size"),
-        "threads-decode": on_threads("decode on threads"),
-        "threads-encode": on_threads("encode on threads"),
-        "kernels-cpu": source.machine,
     }
 
 
@@ -68,7 +63,7 @@ def peers(source: Source) -> dict[str, str]:
 
     def codec_row(codec: str, name: str) -> list[Cell]:
         cells: list[Cell] = [name]
-        for data in [KJV, "16-bit"]:
+        for data in SETS_OF_ALL_PEERS:
             cells += [f"{run.bits('decode', data, codec):.2f}"]
             cells += [run.time(task, data, codec) for task in ["decode", "encode"]]
         return cells

@@ -14,7 +14,7 @@ RANKED_QUERIES = [
     "top 10 of AND",
     "top 10 of a phrase",
 ]
-COUNTS = ["count of AND", "count of OR", "count of OR, 500 neighbours", "count of a phrase"]
+COUNTS = ["count of AND", "count of OR", "count of a phrase"]
 QUERIES_IN_TANTIVY = [
     f"{what} of {query}" for what in ["count", "top 10"] for query in ["AND", "OR", "phrase"]
 ]
@@ -89,7 +89,7 @@ def tantivy(source: Source) -> dict[str, str]:
 
     queries = {task: speeds(task) for task in QUERIES_IN_TANTIVY}
     means = [geometric_mean(column) for column in zip(*queries.values(), strict=True)]
-    rows = queries | {"geometric mean of the queries": means, "indexing": speeds("indexing")}
+    rows = queries | {"geometric mean of the queries": means}
     sizes = {
         "Postings": "postings",
         "Positions": "positions",
@@ -109,6 +109,8 @@ def tantivy(source: Source) -> dict[str, str]:
         ),
         "tantivy-saving": saving(run.size_ratio("whole index", "linux", "fibcode", "stock")),
         "tantivy-queries": str(means[pairs.index(("linux", "stock"))]),
+        # A pass over a large text is too long to be undisturbed.
+        "tantivy-indexing": str(run.speed_up("indexing", "wordnet", "fibcode", "stock")),
         "tantivy-cpu": source.machine,
     }
 

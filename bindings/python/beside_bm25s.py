@@ -27,8 +27,8 @@ TOP = 10
 QUERIES = 1000
 # bm25s gets its queries in batches of this many, since a batch is its quickest call.
 BATCH = 20
-# The timer needs many passes, and bm25s takes up to a minute for a million documents.
-TIMED_DOCUMENTS = 100_000
+# The timer needs many short passes, and bm25s takes up to a minute for a million documents.
+TIMED_DOCUMENTS = 20_000
 ARRAYS = ["data", "offsets", "norms"]
 
 Query = list[int]
@@ -123,7 +123,7 @@ def compare_indexing(run: Run, text: str, folder: Path) -> None:
         "fibcode": whole(lambda: postings.invert(terms, lengths, positions=False)),
         "bm25s": whole(prepare_bm25s(terms, lengths)[1]),
     }
-    run.time("index a document", text, len(lengths), works)
+    run.time("index a document", text, len(lengths), works, rounds=20)
 
 
 class Index:

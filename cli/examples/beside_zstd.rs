@@ -1,4 +1,4 @@
-//! Times the command line beside `zstd -1` on a text of numbers, repeated to about 100 MB. `scripts/measure-cli` runs it.
+//! Times the command line beside `zstd -1` on a text of numbers, repeated to about 10 MB. `scripts/measure-cli` runs it.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -10,8 +10,9 @@ use clap::Parser;
 use fibcode_measure::record::{Run, Subject};
 use fibcode_measure::timer::{Contender, Effort, Pieces, Race};
 
-const TEXT_BYTES: usize = 100_000_000;
-const EFFORT: Effort = Effort { seconds: 1.0, rounds: 15 };
+/// Enough to hide the start of a process, and few enough for many passes to be undisturbed.
+const TEXT_BYTES: usize = 10_000_000;
+const EFFORT: Effort = Effort { seconds: 1.0, rounds: 100 };
 const FIBCODE: &str = "fibcode";
 const ZSTD: &str = "zstd -1";
 
