@@ -195,7 +195,7 @@ impl BlockCodec {
     /// block took. Bit `i % 64` of `words[i / 64]` stands for the id `first + i`. Ids outside that window are left out, and
     /// other bits stay as they are.
     ///
-    /// Use it for unions and counts. It is faster than decoding if the block is stored as a bitmap or as runs.
+    /// Use it for unions and counts. A block that is stored as a bitmap or as runs sets its bits without being turned into ids.
     ///
     /// ```
     /// use fibcode::block::{BlockCodec, MAX_ENCODED_LEN};
