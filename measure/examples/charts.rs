@@ -6,8 +6,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use fibcode_measure::chart::{Columns, Grid, Lines, Point, Points, svg};
 use fibcode_measure::record::Run;
+use fibcode_measure::sets::Set;
 
-fn speed_ups(run: &Run) -> Result<String> {
+fn speed_ups(mut run: Run) -> Result<String> {
+    // The rows are in the order of their measuring. The user's own sets come last.
+    let order: Vec<String> = Set::SEVEN.into_iter().chain(Set::MIXED).map(Set::name).collect();
+    run.rows.sort_by_key(|row| order.iter().position(|set| *set == row.set).unwrap_or(order.len()));
+    let run = &run;
     let is_shown = |codec: &str| ["sse2", "sse41", "neon", "avx2", "avx512"].contains(&codec);
     let grid = Grid::new(run, "decode", |set, codec| {
         run.speed_up("decode", set, codec, "sdsl").filter(|_| is_shown(codec))
@@ -56,7 +61,7 @@ fn main() -> Result<()> {
             "by-size.svg",
             sweep(kernels, "decode by size", "Time to decode a 16-bit value, by the size of the output")?,
         ),
-        ("speed-ups.svg", speed_ups(&load("peers.json")?)?),
+        ("speed-ups.svg", speed_ups(load("peers.json")?)?),
         ("lists.svg", size_and_time(&load("lists.json")?)?),
     ];
     charts.into_iter().try_for_each(|(name, svg)| fs::write(output.join(name), svg).context(name))

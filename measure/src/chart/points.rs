@@ -5,6 +5,10 @@ use plotters::prelude::*;
 use super::{Frame, LABEL, Panel, Result, SMALL, Side, logarithmic_range, paint};
 use crate::figure::Figure;
 
+/// About the share of the plot that a point's label covers.
+const LABEL_WIDTH: f64 = 0.08;
+const LABEL_HEIGHT: f64 = 0.04;
+
 /// One codec on one set.
 pub struct Point<'a> {
     /// Its label.
@@ -38,7 +42,12 @@ impl Panel for Points<'_> {
         for Point { set, codec, bits, microseconds } in &self.points {
             let place = (*bits, microseconds.value.log10());
             plot.0.draw(&Circle::new(place, 6, paint(codec, *microseconds).filled()))?;
-            plot.label(set, SMALL, Side::Right, place)?;
+            let is_in_the_way = |other: &Point<'_>| {
+                let rise = (other.microseconds.value.log10() - place.1).abs() / (heights.end - heights.start);
+                other.bits > *bits && (other.bits - bits) / right < LABEL_WIDTH && rise < LABEL_HEIGHT
+            };
+            let side = if self.points.iter().any(is_in_the_way) { Side::Left } else { Side::Right };
+            plot.label(set, SMALL, side, place)?;
         }
         Ok(())
     }
