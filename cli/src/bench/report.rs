@@ -197,7 +197,8 @@ mod tests {
     #[test]
     fn figures_have_errors_marks_and_cycles() {
         let report = |hertz| {
-            let mut run = Run::here("avx2");
+            // Some CPUs have "GHz" in their name.
+            let mut run = Run { cpu: "a CPU".to_owned(), ..Run::here("avx2") };
             let subject = Subject::new(DECODE.name, "mine", &vec![1u32; 100_000], 50_000);
             run.add(&subject, &timing(BIT_BY_BIT, 4.0e-3, 0.005, None, hertz));
             run.add(&subject, &timing("avx2", 1.234e-4, 0.09, Some(Mark::SharedCore), hertz));
