@@ -53,8 +53,7 @@ def measure(part: Part, run: Run, tries: int, unfinished: Path, cpu: str | None)
             expected = cpu or run.fields.get("cpu")
             if expected and new.fields.get("cpu", expected) != expected:
                 raise Refusal(f"this CPU is not the {expected} of the saved runs; name it with --cpu")
-            gaps_of(part, run)
-            run = run.filled_from(new)
+            run = run.filled_from(new, gaps_of(part, run))
             run.save(unfinished)
         # More tries would not help with these. Other gaps may be new, since the first try tells the kernels.
         if absent := {gap for gap in gaps_of(part, run) & gaps if gap.mark is None}:

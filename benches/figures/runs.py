@@ -44,6 +44,7 @@ class Run:
 
     def __init__(self, fields: dict[str, Any] | None = None) -> None:
         self.fields: dict[str, Any] = fields or {"cpu": "", "kernel": "scalar", "commit": "", "rows": []}
+        self.rows: list[Row] = self.fields["rows"]
         self.gaps: set[Gap] = set()
 
     @staticmethod
@@ -59,10 +60,6 @@ class Run:
         head = json.dumps({name: value for name, value in self.fields.items() if name != "rows"}, indent=2)
         rows = ",\n".join(f"    {json.dumps(row)}" for row in self.rows)
         write_whole(path, f'{head.removesuffix("}").rstrip()},\n  "rows": [\n{rows}\n  ]\n}}\n')
-
-    @property
-    def rows(self) -> list[Row]:
-        return list(self.fields["rows"])
 
     @property
     def kernel(self) -> str:
@@ -102,8 +99,8 @@ class Run:
         row = self._row(task, data, codec, is_timed=False)
         return str(row["text"]) if row else ""
 
-    def filled_from(self, new: "Run") -> "Run":
-        """Takes each race from `new` that has a gap here or is not here at all.
+    def filled_from(self, new: "Run", gaps: set[Gap]) -> "Run":
+        """Takes each race from `new` that has one of these gaps, or is not here at all.
 
         A race is all the contenders of a task on a set. It is taken whole, so that a ratio always comes from
         contenders that took turns. A race without a gap stays, so that no figure is chosen by its value.
@@ -114,7 +111,7 @@ class Run:
         races: dict[tuple[str, str], list[Row]] = {}
         for row in self.rows:
             races.setdefault((row["task"], row["set"]), []).append(row)
-        settled = races.keys() - {(gap.task, gap.set) for gap in self.gaps}
+        settled = races.keys() - {(gap.task, gap.set) for gap in gaps}
         for race in dict.fromkeys((row["task"], row["set"]) for row in rows):
             if race not in settled:
                 races[race] = [row for row in rows if (row["task"], row["set"]) == race]
