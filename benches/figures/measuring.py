@@ -8,17 +8,8 @@ from parts import Part
 from programs import CHECKOUT
 from runs import Gap, Refusal, Run
 
-# What the figures depend on. A run names a commit, so these must be as that commit has them.
-MEASURED_CODE = [
-    "build.rs",
-    "src",
-    "cli/src",
-    "classics/src",
-    "bindings/python/src",
-    "bindings/python/python",
-    "integrations/tantivy/edits",
-    "integrations/tantivy/fibcode_blocks",
-]
+# A run names a commit, so everything that a figure may depend on must be as that commit has it.
+MEASURED_CODE = [".", ":!*.md", ":!bench-results"]
 GAPS_SHOWN = 20
 
 
