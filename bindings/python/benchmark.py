@@ -152,6 +152,8 @@ def main() -> None:
         beside_bm25s(run, arguments.bm25s)
     if arguments.save:
         run.save(arguments.save)
+    if unknown := set(arguments.task) - {row["task"] for row in run.saved["rows"]}:
+        parser.error(f"nothing with the name {min(unknown)!r} was measured")
 
 
 if __name__ == "__main__":

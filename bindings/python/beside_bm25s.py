@@ -29,6 +29,7 @@ QUERIES = 1000
 BATCH = 20
 # The timer needs many short passes, and bm25s takes up to a minute for a million documents.
 TIMED_DOCUMENTS = 20_000
+INDEXING = "index a document"
 ARRAYS = ["data", "offsets", "norms"]
 
 Query = list[int]
@@ -123,7 +124,7 @@ def compare_indexing(run: Run, text: str, folder: Path) -> None:
         "fibcode": whole(lambda: postings.invert(terms, lengths, positions=False)),
         "bm25s": whole(prepare_bm25s(terms, lengths)[1]),
     }
-    run.time("index a document", text, len(lengths), works, rounds=20)
+    run.time(INDEXING, text, len(lengths), works, rounds=20)
 
 
 class Index:
@@ -203,7 +204,8 @@ def beside_bm25s(run: Run, path: Path) -> None:
         folder = Path(name)
         save_corpus(path, folder)
         print(f"{len(np.load(folder / 'lengths.npy')):,} documents, beside bm25s {bm25s.__version__}")
-        compare_indexing(run, path.stem, folder)
+        if run.wants(INDEXING):
+            compare_indexing(run, path.stem, folder)
         if run.wants(f"top {TOP}") or run.wants(f"top {TOP} on threads"):
             compare_bytes(run, path.stem, folder)
             compare_queries(run, path.stem, folder)

@@ -81,6 +81,15 @@ pub fn is_chosen(name: &str, chosen: &[String]) -> bool {
     chosen.is_empty() || chosen.iter().any(|other| other == name)
 }
 
+/// Fails if a name that the user has chosen is not among those that were `measured`, as happens after a typo.
+pub fn check_measured<'a>(chosen: &[String], measured: impl Iterator<Item = &'a str>) -> io::Result<()> {
+    let measured = distinct(measured);
+    match chosen.iter().find(|name| !measured.contains(&name.as_str())) {
+        Some(name) => Err(io::Error::other(format!("nothing with the name {name:?} was measured"))),
+        None => Ok(()),
+    }
+}
+
 /// What a pass of a race does.
 #[derive(Clone, Debug, Default)]
 pub struct Subject {
@@ -273,4 +282,17 @@ fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
 
 fn rounded(figure: f64) -> f64 {
     (figure * 1e4).round() / 1e4
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chosen_name_that_was_not_measured_is_an_error() {
+        let check = |chosen: &[String]| check_measured(chosen, ["decode", "encode"].into_iter());
+        assert!(check(&[]).is_ok() && check(&["encode".into()]).is_ok());
+        let error = check(&["encode".into(), "decod".into()]).unwrap_err();
+        assert_eq!(error.to_string(), "nothing with the name \"decod\" was measured");
+    }
 }

@@ -19,7 +19,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use collection::Collection;
-use fibcode_measure::record::Run;
+use fibcode_measure::record::{Run, check_measured};
 use timing::Bench;
 
 #[derive(Parser)]
@@ -86,5 +86,6 @@ fn main() -> Result<()> {
     // Neither a closed pipe nor a wrong path may lose the run.
     let saved = arguments.save.map_or(Ok(()), |path| run.save(&path));
     report::print(&run);
-    Ok(saved?)
+    saved?;
+    Ok(check_measured(&arguments.task, run.tasks().into_iter())?)
 }

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
-use fibcode_measure::record::{Run, is_chosen};
+use fibcode_measure::record::{Run, check_measured, is_chosen};
 use fibcode_measure::sets::{Set, Values};
 use tasks::Bench;
 
@@ -102,5 +102,7 @@ fn main() -> Result<()> {
     // Neither a closed pipe nor a wrong path may lose the run.
     let saved = arguments.save.map_or(Ok(()), |path| run.save(&path));
     report::print(&run);
-    Ok(saved?)
+    saved?;
+    check_measured(&arguments.set, run.rows.iter().map(|row| &*row.set))?;
+    Ok(check_measured(&arguments.task, run.tasks().into_iter())?)
 }
