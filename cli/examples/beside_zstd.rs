@@ -33,6 +33,11 @@ fn command(program: impl AsRef<OsStr>, options: &[&str], input: &Path) -> Comman
     command
 }
 
+/// All runs on one core, where zstd's default threads would only slow it down.
+fn zstd(option: &str, input: &Path) -> Command {
+    command("zstd", &[option, "--stdout", "--single-thread", "--no-asyncio"], input)
+}
+
 fn output_of(mut command: Command) -> Result<Vec<u8>> {
     let output = command.output().with_context(|| format!("cannot run {command:?}"))?;
     ensure!(output.status.success(), "{command:?} failed");
@@ -55,9 +60,8 @@ fn main() -> Result<()> {
     let numbers = fs::read(&file).with_context(|| file.display().to_string())?;
     ensure!(numbers.ends_with(b"\n"), "{} is empty, or lacks its last newline", file.display());
     let set = &*file.file_stem().unwrap_or_default().to_string_lossy();
-    let encoders = |input: &Path| {
-        vec![(FIBCODE, command(&program, &["encode"], input)), (ZSTD, command("zstd", &["-1c"], input))]
-    };
+    let encoders =
+        |input: &Path| vec![(FIBCODE, command(&program, &["encode"], input)), (ZSTD, zstd("-1", input))];
     let mut run = Run::here(fibcode::Codec::new().kernel());
     // Of the file itself, since zstd could gain from the repeats.
     for (name, encoder) in encoders(&file) {
@@ -73,8 +77,7 @@ fn main() -> Result<()> {
     for ((_, encoder), path) in encoders(plain).into_iter().zip([ours, theirs]) {
         fs::write(path, output_of(encoder)?)?;
     }
-    let decoders =
-        || vec![(FIBCODE, command(&program, &["decode"], ours)), (ZSTD, command("zstd", &["-dc"], theirs))];
+    let decoders = || vec![(FIBCODE, command(&program, &["decode"], ours)), (ZSTD, zstd("-d", theirs))];
     for (name, decoder) in decoders() {
         ensure!(output_of(decoder)? == text, "{name} does not give the same text back");
     }
