@@ -33,7 +33,7 @@ fn command(program: impl AsRef<OsStr>, options: &[&str], input: &Path) -> Comman
     command
 }
 
-/// All runs on one core, where zstd's default threads would only slow it down.
+/// Both programs are timed on one core, where zstd's default threads would only slow it down.
 fn zstd(option: &str, input: &Path) -> Command {
     command("zstd", &[option, "--stdout", "--single-thread", "--no-asyncio"], input)
 }
