@@ -77,7 +77,9 @@ def build_python() -> None:
 
 def charts(results: Path) -> dict[str, str]:
     """Each chart of a CPU's folder, by the name of its file."""
-    example = ["--package", "fibcode-measure", "--features", "chart", "--example", "charts"]
+    # These are the options of the README's test command, so that its build serves here too.
+    example = ["--workspace", "--all-features", "--example", "charts"]
+    output_of("cargo", "build", "--quiet", "--locked", *example, "--target-dir", CHECKOUT / "target")
     with tempfile.TemporaryDirectory() as folder:
-        output_of("cargo", "run", "--quiet", "--locked", *example, "--", results, folder)
+        output_of(CHECKOUT / "target/debug/examples/charts", results, folder)
         return {path.name: path.read_text(encoding="utf-8") for path in Path(folder).iterdir()}
