@@ -15,6 +15,7 @@ pub(crate) fn zeros<T: Zeroable>(count: u64) -> Result<Vec<T>, Error> {
 }
 
 /// No values yet, and room for `count`.
+#[inline]
 pub(crate) fn room<T>(count: usize) -> Result<Vec<T>, Error> {
     let mut values = Vec::new();
     values.try_reserve_exact(count).map_err(|_| Error::LimitExceeded { index: count as u64 - 1 })?;

@@ -26,7 +26,7 @@ pub enum Error {
     PartialWord { bit_offset: u64 },
     /// A value is past a limit that the function states, or the memory cannot hold the values.
     LimitExceeded { index: u64 },
-    /// A parameter is outside the range that the function states.
+    /// The function's one parameter is outside the range that it states.
     InvalidParameter,
     /// The bytes do not follow the format: a damaged header, or bits that start no code word.
     Malformed,
@@ -42,6 +42,20 @@ pub enum Error {
     NormsTooShort { id: u32 },
     /// A list has this id, and the filter ends before it.
     FilterTooShort { id: u32 },
+    /// This document has a smaller norm than a list was written with, so a query could miss hits.
+    WrongNorms { id: u32 },
+    /// BM25's `k1` is not from 0 to 10^9.
+    InvalidK1,
+    /// BM25's `b` is not from 0 to 1.
+    InvalidB,
+    /// The mean length of the documents is infinite, NaN or below 10^-12.
+    InvalidMeanLength,
+    /// The score to beat is NaN.
+    InvalidScoreToBeat,
+    /// A list has ids but no positions. In a phrase, `index` says which.
+    NoPositions { index: Option<u64> },
+    /// There are no bytes to open as a list. Even a stored list without ids has some.
+    NoBytes,
 }
 
 impl Error {
@@ -56,6 +70,7 @@ impl Error {
             | Error::Overflow { index, .. }
             | Error::Truncated { index, .. }
             | Error::OutputTooSmall { index, .. } => Some(index),
+            Error::NoPositions { index } => index,
             _ => None,
         }
     }
@@ -92,7 +107,9 @@ impl fmt::Display for Error {
             Error::PartialWord { bit_offset } => {
                 write!(f, "the stream ends inside the layout's word at byte {}", bit_offset / 8)
             }
-            Error::LimitExceeded { index } => write!(f, "the value at index {index} is past the limit"),
+            Error::LimitExceeded { index } => {
+                write!(f, "the value at index {index} is past a limit, or the memory is full")
+            }
             Error::InvalidWeight { index } => {
                 write!(f, "the weight at index {index} is negative, infinite or NaN")
             }
@@ -100,6 +117,20 @@ impl fmt::Display for Error {
             Error::FilterTooShort { id } => {
                 write!(f, "the filter ends before document {id}, which a list has")
             }
+            Error::WrongNorms { id } => {
+                write!(f, "a list was written with other norms than these: document {id} had a greater one")
+            }
+            Error::InvalidK1 => f.write_str("k1 must be from 0 to 1e9"),
+            Error::InvalidB => f.write_str("b must be from 0 to 1"),
+            Error::InvalidMeanLength => f.write_str("mean_length must be finite and at least 1e-12"),
+            Error::InvalidScoreToBeat => f.write_str("score_to_beat is NaN"),
+            Error::NoPositions { index: None } => f.write_str("the list has no positions"),
+            Error::NoPositions { index: Some(index) } => {
+                write!(f, "the list at index {index} has no positions")
+            }
+            Error::NoBytes => f.write_str(
+                "a list has at least one byte; for a term that no document has, use PostingList::EMPTY",
+            ),
             Error::InvalidParameter => f.write_str("a parameter is out of range"),
             Error::Malformed => f.write_str("the data is damaged or in another format"),
             Error::UnknownVersion { version } => {
@@ -123,7 +154,14 @@ impl From<Error> for std::io::Error {
             | Error::BelowLeast { .. }
             | Error::InvalidWeight { .. }
             | Error::NormsTooShort { .. }
-            | Error::FilterTooShort { .. } => ErrorKind::InvalidInput,
+            | Error::FilterTooShort { .. }
+            | Error::WrongNorms { .. }
+            | Error::InvalidK1
+            | Error::InvalidB
+            | Error::InvalidMeanLength
+            | Error::InvalidScoreToBeat
+            | Error::NoPositions { .. }
+            | Error::InvalidParameter => ErrorKind::InvalidInput,
             _ => ErrorKind::InvalidData,
         };
         std::io::Error::new(kind, error)

@@ -1,4 +1,4 @@
-//! `decode_into` and `encode_into` allocate nothing and need little stack, and ranking allocates little.
+//! `decode_into` and `encode_into` allocate nothing and need little stack, ranking allocates little, and a full memory is an error.
 #![cfg(all(feature = "alloc", not(target_family = "wasm")))]
 #![allow(unsafe_code)]
 
@@ -7,17 +7,25 @@ mod common;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
+use fibcode::Error;
 use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
 use fibcode::rank::{Bm25, Ranker};
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 thread_local!(static LARGEST: Cell<usize> = const { Cell::new(0) });
+thread_local!(
+    /// Every allocation fails once `ALLOCATIONS` has reached this.
+    static CAP: Cell<usize> = const { Cell::new(usize::MAX) }
+);
 
 struct Counting;
 
-// SAFETY: every call is passed on to the system allocator.
+// SAFETY: every call fails, or is passed on to the system allocator.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        if ALLOCATIONS.get() >= CAP.get() {
+            return std::ptr::null_mut();
+        }
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
         LARGEST.set(LARGEST.get().max(layout.size()));
         // SAFETY: the caller's contract.
@@ -90,4 +98,114 @@ fn ranking_takes_no_memory_for_the_documents_or_the_count() {
         assert_eq!(results.map(|hits| hits.unwrap().len()), [hits; 4]);
     }
     assert!(LARGEST.get() <= 32 << 10, "{}", LARGEST.get());
+}
+
+/// Runs `work` with room for no allocation, then for one more each time, until it does not report a full memory.
+fn under_every_cap<T, E>(
+    is_full: impl Fn(&E) -> bool,
+    mut work: impl FnMut() -> Result<T, E>,
+) -> Result<T, E> {
+    let attempt = |allowed: usize| {
+        CAP.set(ALLOCATIONS.get() + allowed);
+        let result = work();
+        CAP.set(usize::MAX);
+        result
+    };
+    (0..10_000).map(attempt).find(|result| !result.as_ref().is_err_and(&is_full)).unwrap()
+}
+
+fn is_full(error: &Error) -> bool {
+    matches!(error, Error::LimitExceeded { .. })
+}
+
+fn gives_the_same<T: PartialEq>(work: impl Fn() -> Result<T, Error>) {
+    assert!(under_every_cap(is_full, &work).unwrap() == work().unwrap());
+}
+
+#[test]
+fn a_builder_goes_on_after_a_full_memory() {
+    let rng = &mut common::rng(2);
+    for (round, len) in [0, 1, 2, 127, 128, 129, 256, 1100, 2049, 40_000].repeat(6).into_iter().enumerate() {
+        let ids = common::lists::ids(rng, len, [1, 9, 15][round / 10 % 3]);
+        let mut wide = |len: usize| -> Vec<u32> {
+            common::numbers(rng, len, u32::MAX.into()).into_iter().map(|number| number as u32).collect()
+        };
+        let (numbers, mut positions) = (wide(ids.len()), wide(if len > 2000 { 3 } else { 300 }));
+        positions.sort_unstable();
+        let posting = |index: usize| {
+            let (number, posting) = (numbers[index], Posting::new(ids[index]));
+            let posting = posting.with_positions(&positions[..=number as usize % positions.len()]);
+            posting.with_frequency(number).with_bound(number).with_norm(number as u8)
+        };
+        for contents in [Contents::Ids, Contents::Frequencies, Contents::Positions] {
+            let plain = Builder::new(contents);
+            let mut capped = if round < 30 { plain } else { plain.with_bounds().with_impacts() };
+            let (mut free, mut bytes, mut expected) = (capped.clone(), Vec::new(), Vec::new());
+            for index in 0..ids.len() {
+                under_every_cap(is_full, || capped.push(posting(index))).unwrap();
+                free.push(posting(index)).unwrap();
+            }
+            assert_eq!(under_every_cap(is_full, || capped.try_finish(&mut bytes)), Ok(bytes.len()));
+            free.finish(&mut expected);
+            assert!(bytes == expected, "{round} {contents:?}");
+        }
+        gives_the_same(|| postings::encode(&ids));
+    }
+}
+
+#[test]
+fn a_full_memory_is_an_error_in_every_query() {
+    let stored = [1, 3, 50, 3000, 90_000].map(|step| {
+        let (mut builder, mut bytes) = (Builder::new(Contents::Positions).with_impacts(), Vec::new());
+        for id in (0..90_000).step_by(step) {
+            let positions = if id % 9000 == 0 { &[0; 40][..] } else { &[0, 1, 2][..=id as usize % 3] };
+            builder.push(Posting::new(id).with_positions(positions)).unwrap();
+        }
+        builder.finish(&mut bytes);
+        bytes
+    });
+    let lists = stored.each_ref().map(|bytes| PostingList::new(bytes).unwrap()).repeat(8);
+    // The sums of such weights have to be added up exactly.
+    let weights = [1.0, f32::EPSILON / 2.0, 1e-20].into_iter().cycle();
+    let weighted: Vec<_> = lists.iter().copied().zip(weights).collect();
+    let places: Vec<_> = lists.iter().map(|list| (*list, 0)).collect();
+    let ranker = Ranker::for_sparse_vectors();
+    for range in [0..1, 4..5, 0..3, 2..4, 0..40] {
+        for count in [1, 300] {
+            gives_the_same(|| ranker.any(&weighted[range.clone()], count));
+            gives_the_same(|| ranker.all(&weighted[range.clone()], count));
+            gives_the_same(|| ranker.phrase(&places[range.clone()], 1.0, count));
+        }
+        gives_the_same(|| postings::phrase(&places[range.clone()]));
+        let lists = &lists[range];
+        gives_the_same(|| postings::union(lists));
+        gives_the_same(|| postings::union_count(lists));
+        gives_the_same(|| postings::intersection(lists));
+        gives_the_same(|| postings::difference(&lists[0], &lists[1..]));
+        gives_the_same(|| lists[0].to_vec());
+        gives_the_same(|| lists[0].block_bounds());
+    }
+}
+
+#[test]
+fn a_full_memory_is_an_error_in_streams_and_files() {
+    for len in [0, 1, 70_000] {
+        let values: Vec<u64> = (1..=len).map(|n| n * n % 1_000_003 + 1).collect();
+        let bytes = fibcode::encode(&values).unwrap();
+        gives_the_same(|| fibcode::encode(&values));
+        gives_the_same(|| fibcode::decode::<u64>(&bytes));
+        #[cfg(feature = "file")]
+        {
+            use fibcode::file::{Error, Reader, Writer};
+            let is_full = |error: &Error| matches!(error, Error::Io(error) if error.kind() == std::io::ErrorKind::OutOfMemory);
+            let mut writer = Writer::new(Vec::with_capacity(1 << 20)).unwrap();
+            under_every_cap(is_full, || writer.write(&values)).unwrap();
+            let file = writer.finish().unwrap();
+            assert!(
+                under_every_cap(is_full, || Reader::new(&file[..])?.read_to_end::<u64>()).unwrap() == values
+            );
+            let narrow = under_every_cap(is_full, || Reader::new(&file[..])?.read_to_end::<u8>());
+            assert_eq!(matches!(narrow, Err(Error::Overflow { index: 15 })), len > 15);
+        }
+    }
 }

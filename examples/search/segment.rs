@@ -16,8 +16,6 @@ pub fn terms(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
 pub struct Segment {
     pub bytes: Vec<u8>,
     pub dictionary: HashMap<Vec<u8>, Range<usize>>,
-    /// Where an empty list is, for the terms that the dictionary lacks.
-    absent: Range<usize>,
     /// One for each document.
     pub norms: Vec<u8>,
     pub total_length: u64,
@@ -38,7 +36,6 @@ impl Segment {
 
         let mut builder = Builder::new(Contents::Positions).with_impacts();
         let (mut bytes, mut dictionary, mut positions) = (Vec::new(), HashMap::new(), Vec::new());
-        let absent = 0..builder.finish(&mut bytes);
         for (term, occurrences) in occurrences {
             for document in occurrences.chunk_by(|before, next| before.0 == next.0) {
                 let id = document[0].0;
@@ -49,18 +46,12 @@ impl Segment {
             let start = bytes.len();
             dictionary.insert(term, start..start + builder.finish(&mut bytes));
         }
-        Ok(Segment {
-            bytes,
-            dictionary,
-            absent,
-            norms,
-            total_length: lengths.into_iter().map(u64::from).sum(),
-        })
+        Ok(Segment { bytes, dictionary, norms, total_length: lengths.into_iter().map(u64::from).sum() })
     }
 
     /// The list of each term.
     pub fn lists(&self, terms: &[Vec<u8>]) -> Result<Vec<PostingList<'_>>, Error> {
-        let ranges = terms.iter().map(|term| self.dictionary.get(term).unwrap_or(&self.absent));
-        ranges.map(|range| PostingList::new(&self.bytes[range.clone()])).collect()
+        let open = |range: &Range<usize>| PostingList::new(&self.bytes[range.clone()]);
+        terms.iter().map(|term| self.dictionary.get(term).map_or(Ok(PostingList::EMPTY), open)).collect()
     }
 }

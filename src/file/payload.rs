@@ -1,6 +1,7 @@
 //! A block whose checksums are right, and its values.
 
 use core::ops::Range;
+use std::io;
 use std::vec::Vec;
 
 use super::Error;
@@ -58,16 +59,16 @@ impl<'a> Block<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::Overflow`] for the first value that `T` cannot hold, or [`Error::Damaged`].
+    /// [`Error::Overflow`] for the first value that `T` cannot hold, [`Error::Damaged`], or [`Error::Io`] for a full memory.
     /// `values` is then empty.
     pub fn decode_into<T: Integer>(&self, values: &mut Vec<T>) -> Result<(), Error> {
-        if self.try_decode(values).is_some() {
+        if self.try_decode(self.resize(values)?).is_some() {
             return Ok(());
         }
         values.clear();
         let misfit =
             if self.is_signed() { self.first_misfit::<i64, T>() } else { self.first_misfit::<u64, T>() };
-        Err(match misfit {
+        Err(match misfit? {
             Some(index) => Error::Overflow { index: self.header.index + index as u64 },
             None => Error::Damaged { block: self.place.number, byte_offset: self.place.byte_offset },
         })
@@ -75,14 +76,21 @@ impl<'a> Block<'a> {
 
     /// Decodes as `Wide`, which holds any sound block, to find the value that `T` does not hold.
     #[cold]
-    fn first_misfit<Wide: Integer + Into<i128>, T: Integer>(&self) -> Option<usize> {
+    fn first_misfit<Wide: Integer + Into<i128>, T: Integer>(&self) -> io::Result<Option<usize>> {
         let mut wide = Vec::new();
-        self.try_decode(&mut wide)?;
-        wide.into_iter().position(|value: Wide| narrowed::<T>(value.into()).is_none())
+        let is_misfit = |value: &Wide| narrowed::<T>((*value).into()).is_none();
+        Ok(self.try_decode(self.resize(&mut wide)?).and_then(|()| wide.iter().position(is_misfit)))
     }
 
-    fn try_decode<T: Integer>(&self, values: &mut Vec<T>) -> Option<()> {
-        values.resize(self.header.count as usize, T::default());
+    /// Makes `values` as long as the block, or else empty.
+    fn resize<'v, T: Integer>(&self, values: &'v mut Vec<T>) -> io::Result<&'v mut [T]> {
+        let count = self.header.count as usize;
+        values.try_reserve(count.saturating_sub(values.len())).inspect_err(|_| values.clear())?;
+        values.resize(count, T::default());
+        Ok(values)
+    }
+
+    fn try_decode<T: Integer>(&self, values: &mut [T]) -> Option<()> {
         let Codec { kernel, layout, .. } = self.codec;
         let fixed = |bias| DecodeOptions {
             kernel,

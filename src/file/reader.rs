@@ -142,6 +142,7 @@ impl<R: Read> Reader<R> {
         {
             return Err(Error::Damaged { block, byte_offset });
         }
+        self.checked.try_reserve(1).map_err(io::Error::from)?;
         self.ended = header.kind == Kind::End;
         if !self.ended {
             self.checked

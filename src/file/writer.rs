@@ -1,4 +1,5 @@
-use std::io::Write;
+use std::collections::TryReserveError;
+use std::io::{self, Write};
 use std::vec::Vec;
 
 use super::Error;
@@ -47,10 +48,11 @@ impl<W: Write> Writer<W> {
     ///
     /// # Errors
     ///
-    /// [`Error::MixedRange`], in which case none of `values` is taken and the writer can go on.
-    /// After [`Error::Io`], every later call fails.
+    /// After [`Error::MixedRange`], or an [`Error::Io`] for a full memory, none of `values` is taken and the writer can go on.
+    /// After an error of the sink, every later call fails.
     pub fn write<T: Integer>(&mut self, mut values: &[T]) -> Result<(), Error> {
         self.sink.check()?;
+        self.reserve(values.len()).map_err(io::Error::from)?;
         let extended = |value: &T| (bits_of(*value) ^ T::SIGN).wrapping_sub(T::SIGN);
         if values.iter().fold(0, |bits, value| bits | extended(value)) >> 63 == 1
             && *self.top_bit_is_sign.get_or_insert(T::SIGN != 0) != (T::SIGN != 0)
@@ -78,13 +80,18 @@ impl<W: Write> Writer<W> {
         Ok(self.sink.finish()?)
     }
 
+    /// Makes room for `count` more values and their payload. After that, only a transform can refuse a block.
+    fn reserve(&mut self, count: usize) -> Result<(), TryReserveError> {
+        let most = MAX_VALUES.min(self.values.len() + count);
+        self.payload.clear();
+        self.payload.try_reserve(self.codec.max_encoded_len::<u64>(most) + 16)?;
+        self.values.try_reserve(most - self.values.len())
+    }
+
     fn write_block(&mut self) -> Result<(), Error> {
         let codec = self.codec;
         let values = &self.values;
         let payload = &mut self.payload;
-        payload.clear();
-        // So that below, only a transform can refuse.
-        payload.try_reserve(codec.max_encoded_len::<u64>(values.len()) + 16).map_err(std::io::Error::from)?;
         let as_signed: &[i64] = bytemuck::cast_slice(values);
         let signed = self.top_bit_is_sign == Some(true) && as_signed.iter().any(|value| *value < 0);
         let kind = if signed {

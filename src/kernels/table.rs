@@ -75,6 +75,9 @@ impl Kernel {
 pub struct DetectedKernel(AnyBackend);
 
 impl DetectedKernel {
+    /// Every CPU runs this one.
+    pub(crate) const SCALAR: DetectedKernel = DetectedKernel(AnyBackend::Scalar(super::portable::Scalar));
+
     #[inline]
     pub(crate) fn best() -> DetectedKernel {
         const UNKNOWN: u8 = u8::MAX;
@@ -83,7 +86,7 @@ impl DetectedKernel {
         #[cold]
         fn detect() -> DetectedKernel {
             let best = Kernel::ALL.iter().rev().find_map(|kernel| DetectedKernel::new(*kernel));
-            let best = best.unwrap_or(DetectedKernel(AnyBackend::Scalar(super::portable::Scalar)));
+            let best = best.unwrap_or(DetectedKernel::SCALAR);
             // SAFETY: back ends have no size, so the one byte is the enum's tag, and is initialised.
             BEST.store(unsafe { core::mem::transmute::<DetectedKernel, u8>(best) }, Ordering::Relaxed);
             best

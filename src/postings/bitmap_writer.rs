@@ -39,6 +39,10 @@ impl Extent {
         stored_len(self.chunks)
     }
 
+    pub(super) fn word_count(self) -> usize {
+        CHUNK_WORDS * self.chunks as usize
+    }
+
     /// Whether the bitmap is small enough for a list whose blocks and positions take `all_bytes`.
     pub(super) fn is_worth_its_size(self, blocks: &[ClosedBlock], all_bytes: usize) -> bool {
         let id_bytes = blocks.iter().map(|block| u64::from(block.id_bits)).sum::<u64>() / 8;
@@ -53,15 +57,16 @@ pub(super) struct OpenBitmap {
 }
 
 impl OpenBitmap {
-    /// Of the `len` ids that `blocks` have in `bytes`. Without the memory for it, the list keeps its blocks.
+    /// Of the `len` ids that `blocks` have in `bytes`. It takes over the memory of `words`, which are none.
     pub(super) fn of(
         extent: Extent,
         version: Version,
         blocks: &[ClosedBlock],
         bytes: &[u8],
         len: usize,
+        mut words: Vec<u64>,
     ) -> Option<OpenBitmap> {
-        let mut words = crate::allocation::zeros(CHUNK_WORDS as u64 * u64::from(extent.chunks)).ok()?;
+        words.resize(extent.word_count(), 0);
         let mut window = Window { first: extent.first_chunk * CHUNK_IDS, words: &mut words };
         let kernel = DetectedKernel::best();
         kernel.enable(

@@ -37,7 +37,7 @@ pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
         list.add_block(of_ids(block));
     }
     let mut bytes = Vec::new();
-    bytes.try_reserve(list.most_bytes(last)).map_err(no_memory)?;
+    list.reserve_finish(last, &mut bytes).map_err(no_memory)?;
     list.finish(of_ids(last), &mut bytes);
     Ok(bytes)
 }
@@ -93,7 +93,7 @@ impl<'a> Posting<'a> {
 
     /// Sets the document's length, as [`rank::norm_of`](crate::rank::norm_of) gives it, for a list [with
     /// impacts](Builder::with_impacts). Rank with this same norm. If the one here is smaller, the hits are still right, but
-    /// queries skip less.
+    /// queries skip less. If it is greater, a query gives [`Error::WrongNorms`] when it finds out.
     #[must_use]
     #[inline]
     pub fn with_norm(self, norm: u8) -> Posting<'a> {
@@ -229,6 +229,8 @@ impl Builder {
     /// Appends the list to `output` and returns its size in bytes. Keep that size, since a list is opened from exactly its
     /// bytes. The builder is then ready for the next list.
     ///
+    /// A full memory ends the process, as it does when any `Vec` grows. [`try_finish`](Self::try_finish) gives an error instead.
+    ///
     /// ```
     /// # use fibcode::postings::{Builder, Contents, PostingList};
     /// let (mut builder, mut index) = (Builder::new(Contents::Ids), Vec::new());
@@ -243,5 +245,18 @@ impl Builder {
         let start = output.len();
         self.list.finish(self.open.take(self.list.contents), output);
         output.len() - start
+    }
+
+    /// As [`finish`](Self::finish), but it takes its memory first.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::LimitExceeded`] if the memory is full. The builder keeps its postings and `output` its bytes, so the call can be
+    /// repeated.
+    pub fn try_finish(&mut self, output: &mut Vec<u8>) -> Result<usize, Error> {
+        let Builder { list, open } = self;
+        let index = (BLOCK_LEN * list.closed_blocks() + open.len) as u64;
+        list.reserve_finish(&open.ids[..open.len], output).map_err(|_| Error::LimitExceeded { index })?;
+        Ok(self.finish(output))
     }
 }

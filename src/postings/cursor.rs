@@ -321,7 +321,7 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
     ///
     /// # Errors
     ///
-    /// - [`Error::InvalidParameter`] in a list without positions. The cursor can go on.
+    /// - [`Error::NoPositions`] in a list without positions. The cursor can go on.
     /// - [`Error::OutputTooSmall`] if `output` is shorter than the [`frequency`](Self::frequency). The cursor can go on.
     /// - [`Error::Malformed`] for a [damaged list](super#damage).
     pub fn positions<'o>(&mut self, output: &'o mut [u32]) -> Result<&'o [u32], Error> {

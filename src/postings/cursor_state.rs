@@ -240,7 +240,7 @@ impl CursorState {
     pub(super) fn positions<'o>(&mut self, bytes: &[u8], output: &'o mut [u32]) -> Result<&'o [u32], Error> {
         let Some(&count) = self.frequencies(bytes)?.first() else { return Ok(&[]) };
         if self.header.contents != Contents::Positions {
-            return Err(Error::InvalidParameter);
+            return Err(Error::NoPositions { index: None });
         }
         let too_small = Error::OutputTooSmall { index: output.len() as u64, bit_offset: 0 };
         let output = output.get_mut(..count as usize).ok_or(too_small)?;

@@ -10,6 +10,9 @@ const VERSION_4_MARK: u8 = 0b1011 << 4;
 /// Version 2's tags below this mark short lists.
 pub(super) const FULL_TAG: u8 = 26;
 
+/// A list of no ids: a full one, whose count plus one is a single bit.
+pub(super) const EMPTY_LIST: &[u8] = &[VERSION_2_MARK + FULL_TAG, 1];
+
 /// The sizes of the fields that give a width.
 pub(super) const ID_WIDTH_BITS: u32 = 6;
 pub(super) const OFFSET_WIDTH_BITS: u32 = 6;

@@ -49,28 +49,31 @@ pub(super) struct Header {
 }
 
 impl Header {
+    /// Of `EMPTY_LIST`. It has nothing to decode, so any kernel will do.
+    pub(super) const EMPTY: Header = Header {
+        kernel: DetectedKernel::SCALAR,
+        body: Body::Blocks,
+        version: Version::Two,
+        contents: Contents::Ids,
+        has_bounds: false,
+        bound: u32::MAX,
+        len: 0,
+        body_bit: 9,
+        positions_start: 0,
+        table: SkipTable::NONE,
+        impact_widths: ImpactWidths::NONE,
+        bitmap_first: 0,
+        bitmap_chunks: 0,
+    };
+
     #[inline(always)]
     pub(super) fn of_ids(body: Body, len: usize, body_bit: u64) -> Header {
-        Header {
-            kernel: DetectedKernel::best(),
-            body,
-            version: Version::Two,
-            contents: Contents::Ids,
-            has_bounds: false,
-            bound: u32::MAX,
-            len,
-            body_bit,
-            positions_start: 0,
-            table: SkipTable::default(),
-            impact_widths: ImpactWidths::default(),
-            bitmap_first: 0,
-            bitmap_chunks: 0,
-        }
+        Header { kernel: DetectedKernel::best(), body, len, body_bit, ..Header::EMPTY }
     }
 
     #[inline(always)]
     pub(super) fn read(bytes: &[u8]) -> Result<Header, Error> {
-        let first = *bytes.first().ok_or(Error::Malformed)?;
+        let first = *bytes.first().ok_or(Error::NoBytes)?;
         if let tag @ ..FULL_TAG = first ^ VERSION_2_MARK {
             return short_list::read_header(bytes, tag).ok_or(Error::Malformed);
         }

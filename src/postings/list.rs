@@ -4,7 +4,7 @@
 use alloc::vec::Vec;
 
 use super::cursor::{Cursor, Iter};
-use super::format::Contents;
+use super::format::{Contents, EMPTY_LIST};
 #[cfg(feature = "alloc")]
 use super::header::Body;
 use super::header::Header;
@@ -25,6 +25,16 @@ pub struct PostingList<'a> {
 }
 
 impl<'a> PostingList<'a> {
+    /// A list of no ids. In any query, it stands for a term that no document has.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// let light = postings::encode(&[2, 3, 17])?;
+    /// assert_eq!(postings::union(&[PostingList::new(&light)?, PostingList::EMPTY])?, [2, 3, 17]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    pub const EMPTY: PostingList<'a> = PostingList { bytes: EMPTY_LIST, header: Header::EMPTY };
+
     /// Opens exactly the bytes that `encode` or a `Builder` gave, at any alignment.
     ///
     /// ```
@@ -40,9 +50,17 @@ impl<'a> PostingList<'a> {
     ///
     /// [`Error::Malformed`] if the header is damaged, and [`Error::UnknownVersion`] for a list from a later release. Only the
     /// header is read, so later calls may still meet [damage](super#damage).
+    ///
+    /// An empty slice gives [`Error::NoBytes`], so that a lost list does not pass for [`EMPTY`](Self::EMPTY).
     #[inline]
     pub fn new(bytes: &'a [u8]) -> Result<PostingList<'a>, Error> {
         Ok(PostingList { bytes, header: Header::read(bytes)? })
+    }
+
+    /// The bytes that it was opened from.
+    #[inline]
+    pub fn as_bytes(&self) -> &'a [u8] {
+        self.bytes
     }
 
     /// The same list, read by the kernel of `codec`. Its layout plays no part.
@@ -227,9 +245,10 @@ impl<'a> PostingList<'a> {
     pub fn to_vec(&self) -> Result<Vec<u32>, Error> {
         let list = self.reader();
         if self.len() <= FEW {
-            let mut few = [0; FEW];
+            let (mut few, mut ids) = ([0; FEW], crate::allocation::room(self.len())?);
             list.decode_from(0, &mut few[..self.len()])?;
-            return Ok(few[..self.len()].to_vec());
+            ids.extend_from_slice(&few[..self.len()]);
+            return Ok(ids);
         }
         // Zeroed memory would take the allocator's slow path, and be out of the cache by the time that it is filled.
         let is_blocks = matches!(self.header.body, Body::Blocks | Body::Bitmap);

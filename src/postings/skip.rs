@@ -14,7 +14,7 @@ pub struct BlockBound {
     pub bound: u32,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct SkipTable {
     pub bit: u64,
     /// One for each block; in version 1, one fewer. A single block has none.
@@ -27,6 +27,16 @@ pub(super) struct SkipTable {
 }
 
 impl SkipTable {
+    pub(super) const NONE: SkipTable = SkipTable {
+        bit: 0,
+        entries: 0,
+        id_width: 0,
+        offset_width: 0,
+        bound_width: 0,
+        positions_width: 0,
+        entry_width: 0,
+    };
+
     #[inline(always)]
     fn field(&self, bytes: &[u8], entry: usize, at: u8, width: u8) -> u64 {
         peek_inside(bytes, self.bit + entry as u64 * u64::from(self.entry_width) + u64::from(at))

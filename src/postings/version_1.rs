@@ -22,7 +22,7 @@ pub(super) fn read_header(bytes: &[u8]) -> Result<Header, Error> {
     }
     // An id takes two bits or more.
     let len = (take(bytes.len().saturating_mul(4) as u64)? - 1) as usize;
-    let mut table = SkipTable { entries: len.saturating_sub(1) / BLOCK_LEN, ..SkipTable::default() };
+    let mut table = SkipTable { entries: len.saturating_sub(1) / BLOCK_LEN, ..SkipTable::NONE };
     if table.entries > 0 {
         table.id_width = 8 * take(4)? as u8;
         table.offset_width = 8 * take(7)? as u8;

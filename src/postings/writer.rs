@@ -55,6 +55,8 @@ pub(super) struct OpenList {
     closed: Vec<ClosedBlock>,
     blocks: Vec<u8>,
     positions: Vec<u8>,
+    /// Empty, but it may have room for a whole bitmap.
+    bitmap_room: Vec<u64>,
     scratch: Scratch,
 }
 
@@ -103,6 +105,7 @@ impl OpenList {
             closed: Vec::new(),
             blocks: Vec::new(),
             positions: Vec::new(),
+            bitmap_room: Vec::new(),
             scratch: [0; _],
         }
     }
@@ -121,14 +124,33 @@ impl OpenList {
         self.closed.try_reserve(postings / BLOCK_LEN + 1)?;
         self.impacts.reserve_block()?;
         self.blocks.try_reserve(2 * (MAX_CODE_BYTES * BLOCK_LEN + MAX_ENCODED_LEN))?;
+        self.reserve_positions()
+    }
+
+    fn reserve_positions(&mut self) -> Result<(), TryReserveError> {
         self.positions.try_reserve(self.most_position_bytes() + 8 * usize::from(!self.steps.is_empty()))
     }
 
-    /// The most that a list of ids alone takes if it ends with the open block `last_ids`.
-    pub(super) fn most_bytes(&self, last_ids: &[u32]) -> usize {
-        let as_blocks = self.blocks.len() + 2 * MAX_CODE_BYTES * last_ids.len();
-        let as_bitmap = self.dense_extent(last_ids).map_or(0, Extent::stored_len);
-        MAX_HEADER_BYTES + MAX_ENTRY_BYTES * (self.closed.len() + 1) + as_blocks.max(as_bitmap)
+    /// Makes sure that `finish` cannot run out of memory, with the open block `last_ids`.
+    pub(super) fn reserve_finish(
+        &mut self,
+        last_ids: &[u32],
+        output: &mut Vec<u8>,
+    ) -> Result<(), TryReserveError> {
+        if self.closed.is_empty() {
+            self.reserve_positions()?;
+        } else {
+            self.reserve_block(0)?;
+            self.impacts.reserve_tree(self.closed.len() + 1)?;
+        }
+        let blocks = self.closed.len() + 1;
+        let numbers = last_ids.len() * if self.contents == Contents::Ids { 1 } else { 2 };
+        let extent = self.dense_extent(last_ids);
+        self.bitmap_room.try_reserve_exact(extent.map_or(0, Extent::word_count))?;
+        let bitmap = extent.map_or(0, Extent::stored_len);
+        let tables = MAX_HEADER_BYTES + MAX_ENTRY_BYTES * blocks + self.impacts.most_bytes(blocks);
+        let postings = bitmap + self.blocks.len() + 2 * MAX_CODE_BYTES * numbers;
+        output.try_reserve(tables + postings + self.positions.len() + self.most_position_bytes())
     }
 
     fn dense_extent(&self, last_ids: &[u32]) -> Option<Extent> {
@@ -223,9 +245,12 @@ impl OpenList {
         let len = BLOCK_LEN * self.closed.len() + last.ids.len();
         let extent = self.dense_extent(last.ids);
         self.add_block(last);
+        let room = core::mem::take(&mut self.bitmap_room);
         let bitmap = extent
             .filter(|extent| extent.is_worth_its_size(&self.closed, self.blocks.len() + self.positions.len()))
-            .and_then(|extent| OpenBitmap::of(extent, self.kind(false).1, &self.closed, &self.blocks, len));
+            .and_then(|extent| {
+                OpenBitmap::of(extent, self.kind(false).1, &self.closed, &self.blocks, len, room)
+            });
         if bitmap.is_some() {
             self.drop_ids();
         }

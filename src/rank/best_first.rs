@@ -8,6 +8,8 @@ use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 
 use super::bounds::Bounds;
+use crate::Error;
+use crate::allocation::room;
 use crate::postings::impacts::{self, FAN_OUT, FAN_OUT_BITS};
 
 /// How many nodes and blocks are taken best first if the list's scores are the hits'. With half as many, the best ten take a
@@ -51,15 +53,16 @@ pub(super) struct BestFirst {
 }
 
 impl BestFirst {
-    pub(super) fn new(bounds: &Bounds<'_>, is_alone: bool) -> BestFirst {
+    pub(super) fn new(bounds: &Bounds<'_>, is_alone: bool) -> Result<BestFirst, Error> {
         let nodes_left = if is_alone { NODES_IF_ALONE } else { NODES_IF_WITH_OTHERS };
         let blocks = bounds.list.block_count();
         let level = if blocks == 1 { 0 } else { impacts::top_level(blocks) + 1 };
-        BestFirst {
-            heap: BinaryHeap::new(),
-            stack: alloc::vec![Node::new(bounds.overall, 0, level)],
-            nodes_left,
-        }
+        // The waiting nodes have no block in common. They are children of those taken best first, or of one node a level.
+        let most_waiting = blocks.min(FAN_OUT * (nodes_left + level as usize));
+        let (heap, mut stack) =
+            (room(if level == 0 { 0 } else { most_waiting })?.into(), room(most_waiting)?);
+        stack.push(Node::new(bounds.overall, 0, level));
+        Ok(BestFirst { heap, stack, nodes_left })
     }
 
     /// Whether the next block will be the best that is left. If not, the blocks come in the order of their ids.
@@ -120,7 +123,6 @@ impl BestFirst {
             len += usize::from(bound > threshold);
         }
         if is_best_first {
-            self.heap.reserve(4 * FAN_OUT);
             nodes[..len].iter().for_each(|node| self.heap.push(*node));
         } else {
             self.stack.extend_from_slice(&nodes[..len]);

@@ -19,6 +19,16 @@ pub fn norm_of(length: u32) -> u8 {
     Norm::round_down(length)
 }
 
+/// The length that a norm stands for in a score: the least that has this [norm](norm_of).
+///
+/// ```
+/// assert_eq!([7, 40, 41, 87].map(fibcode::rank::length_of), [7, 40, 42, 984]);
+/// ```
+#[inline]
+pub fn length_of(norm: u8) -> u32 {
+    Norm::value(norm) as u32
+}
+
 /// The statistics of a whole index, and BM25's two parameters.
 ///
 /// A term with the frequency f scores `weight * f / (f + k1 * (1 - b + b * length / mean_length))`, as in tantivy.
@@ -40,8 +50,7 @@ impl Bm25 {
     /// Takes the number of documents and their mean length, and sets `k1` to 1.2 and `b` to 0.75. Count all segments, so that
     /// their scores can be compared.
     ///
-    /// The mean length must be finite and at least 10^-12, or a query gives [`Error::InvalidParameter`]. A query without any
-    /// postings does not check it, since an empty index has no mean.
+    /// A query [checks the mean length](Self::check_mean_length), unless it has no postings: an empty index has no mean.
     pub fn new(documents: u64, mean_length: f32) -> Bm25 {
         Bm25 { documents, mean_length, k1: 1.2, b: 0.75 }
     }
@@ -50,10 +59,13 @@ impl Bm25 {
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidParameter`] unless `k1` is from 0 to 10^9 and `b` is from 0 to 1.
+    /// [`Error::InvalidK1`] unless `k1` is from 0 to 10^9, and [`Error::InvalidB`] unless `b` is from 0 to 1.
     pub fn with_parameters(self, k1: f32, b: f32) -> Result<Bm25, Error> {
-        if !(0.0..=MAX_K1).contains(&k1) || !(0.0..=1.0).contains(&b) {
-            return Err(Error::InvalidParameter);
+        if !(0.0..=MAX_K1).contains(&k1) {
+            return Err(Error::InvalidK1);
+        }
+        if !(0.0..=1.0).contains(&b) {
+            return Err(Error::InvalidB);
         }
         Ok(Bm25 { k1, b, ..self })
     }
@@ -66,12 +78,23 @@ impl Bm25 {
         (ln(1.0 + odds) * (1.0 + f64::from(self.k1))) as f32
     }
 
-    /// `None` if the mean length is not valid.
-    pub(super) fn formula(&self) -> Option<Formula> {
+    /// Checks the mean length without waiting for a query.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidMeanLength`] unless it is finite and at least 10^-12.
+    #[inline]
+    pub fn check_mean_length(&self) -> Result<(), Error> {
+        if (MIN_MEAN_LENGTH..=f32::MAX).contains(&self.mean_length) {
+            Ok(())
+        } else {
+            Err(Error::InvalidMeanLength)
+        }
+    }
+
+    pub(super) fn formula(&self) -> Result<Formula, Error> {
         let Bm25 { k1, b, mean_length, .. } = *self;
-        (MIN_MEAN_LENGTH..=f32::MAX)
-            .contains(&mean_length)
-            .then(|| Formula::bm25(k1 * (1.0 - b), k1 * b / mean_length))
+        self.check_mean_length().map(|()| Formula::bm25(k1 * (1.0 - b), k1 * b / mean_length))
     }
 }
 

@@ -22,6 +22,8 @@ pub(super) struct Bounds<'a> {
     pub weight: f32,
     /// The bound of the whole list.
     pub overall: f32,
+    /// Whether the bounds hold only for some norms, and no scored block has been compared with its bound yet.
+    pub needs_check: bool,
     /// Where the last search in the skip table ended.
     last_found: usize,
     /// The siblings that were last needed at an even and at an odd level, each with that level and their parent.
@@ -41,6 +43,7 @@ impl<'a> Bounds<'a> {
             formula,
             weight,
             overall,
+            needs_check: formula.needs_norms() && impacts.is_some_and(Impacts::have_norms),
             last_found: 0,
             cached,
         };
@@ -56,9 +59,14 @@ impl<'a> Bounds<'a> {
         Some(self.of_blocks(first_block, last_block))
     }
 
+    /// A block of 128 postings that is probably in the cache, of a list with impacts.
+    pub(super) fn recent_full_block(&self) -> usize {
+        self.last_found.min(self.list.block_count() - 2)
+    }
+
     /// Many blocks are judged by the nodes that cover them, and so by some others too.
     #[inline(always)]
-    fn of_blocks(&mut self, first: usize, last: usize) -> f32 {
+    pub(super) fn of_blocks(&mut self, first: usize, last: usize) -> f32 {
         if self.impacts.is_none() {
             return self.overall;
         }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::best_first::BestFirst;
 use super::candidates::{Candidates, Needs};
+use super::rounding;
 use super::search::Search;
 use super::term::Term;
 use crate::Error;
@@ -32,11 +33,11 @@ impl<'t, 'a> Turn<'t, 'a> {
     }
 }
 
-pub(super) struct LeadSearch<'s, 'a> {
+pub(super) struct LeadSearch<'s, 'q, 'a> {
     search: &'s mut Search<'a>,
     needs: Needs,
     /// Most blocks give only a few, so those of several blocks are completed together.
-    candidates: &'s mut Candidates,
+    candidates: &'s mut Candidates<'q>,
     /// One for each later term, and one more of zeros.
     later_bounds: Vec<LaterBound>,
     has_scored: bool,
@@ -49,13 +50,13 @@ struct LaterBound {
     in_batch: f64,
 }
 
-impl<'s, 'a> LeadSearch<'s, 'a> {
+impl<'s, 'q, 'a> LeadSearch<'s, 'q, 'a> {
     pub(super) fn new(
         search: &'s mut Search<'a>,
-        candidates: &'s mut Candidates,
+        candidates: &'s mut Candidates<'q>,
         needs: Needs,
         terms: usize,
-    ) -> Result<LeadSearch<'s, 'a>, Error> {
+    ) -> Result<LeadSearch<'s, 'q, 'a>, Error> {
         let mut later_bounds = room(terms)?;
         later_bounds.resize(terms, LaterBound::default());
         Ok(LeadSearch { search, needs, candidates, later_bounds, has_scored: false })
@@ -65,7 +66,7 @@ impl<'s, 'a> LeadSearch<'s, 'a> {
     pub(super) fn run(&mut self, terms: &mut [Term<'_>], lead: usize) -> Result<(), Error> {
         let turn = &mut Turn::of(terms, lead);
         let later_bound: f64 = turn.later.iter().map(|term| f64::from(term.bounds.overall)).sum();
-        let mut blocks = BestFirst::new(&turn.lead.bounds, turn.later.is_empty());
+        let mut blocks = BestFirst::new(&turn.lead.bounds, turn.later.is_empty())?;
         turn.lead.reader.list.kernel().enable(
             #[inline(always)]
             || {
@@ -93,9 +94,9 @@ impl<'s, 'a> LeadSearch<'s, 'a> {
     /// Finds a threshold from the best postings of the first terms' best blocks, and keeps no hits.
     pub(super) fn seed_threshold(&mut self, terms: &mut [Term<'_>]) -> Result<(), Error> {
         let mut blocks_left = SEED_BLOCKS + self.search.top.count() / BLOCK_LEN;
-        for lead in 0..terms.len() {
+        for lead in 0..terms.len().min(blocks_left) {
             let turn = &mut Turn::of(terms, lead);
-            let mut blocks = BestFirst::new(&turn.lead.bounds, turn.later.is_empty());
+            let mut blocks = BestFirst::new(&turn.lead.bounds, turn.later.is_empty())?;
             while blocks_left > 0
                 && let Some((block, bound)) = blocks.next(&mut turn.lead.bounds, f32::NEG_INFINITY)
             {
@@ -112,10 +113,7 @@ impl<'s, 'a> LeadSearch<'s, 'a> {
     /// The lead must score above this in a document from `first` on, if the later terms add up to `later_bound`.
     #[inline(always)]
     fn lead_threshold(&self, first: u32, later_bound: f64) -> f32 {
-        let exact = f64::from(self.search.top.threshold(first)) - later_bound;
-        let rounded = exact as f32;
-        // A little less spares a test of the rounding. A threshold that nothing is taken from is exact, and keeps its ties out.
-        if later_bound == 0.0 { rounded } else { rounded.next_down() }
+        rounding::remainder(self.search.top.threshold(first), later_bound)
     }
 
     /// Scores a block of the lead that has this `bound`, if it could have a hit. Then gives a lower bound on its ids.
@@ -143,12 +141,8 @@ impl<'s, 'a> LeadSearch<'s, 'a> {
         if bound <= self.lead_threshold(first, sum) {
             return Ok(None);
         }
-        self.search.scores.score(
-            self.search.scorer,
-            turn.lead.bounds.weight,
-            &mut turn.lead.reader,
-            block,
-        )?;
+        let Term { reader, bounds } = turn.lead;
+        self.search.scores.score(self.search.scorer, bounds, reader, block, bound)?;
         Ok(Some(first))
     }
 
@@ -197,6 +191,6 @@ impl<'s, 'a> LeadSearch<'s, 'a> {
             candidates.add(search.scorer.formula, term, self.needs, threshold - later_bound.in_batch)?;
         }
         turn.earlier.iter_mut().try_for_each(|term| candidates.exclude(term))?;
-        candidates.offer_to(&mut search.top)
+        candidates.offer_to(search.scorer.formula, &mut search.top)
     }
 }

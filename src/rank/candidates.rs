@@ -1,12 +1,16 @@
 //! A batch of up to 128 documents, to which term after term adds its score while they can still be hits.
 
+use super::exact_sum::ExactSum;
 use super::formula::Formula;
+use super::rounding::SumError;
 use super::scores::BlockScores;
 use super::term::Term;
 use super::top::{Hit, Top};
 use crate::Error;
+use crate::allocation::room;
 use crate::block::{BLOCK_LEN, Buffer};
-use crate::postings::block_reader::{Location, Locations};
+use crate::postings::PostingList;
+use crate::postings::block_reader::{BlockReader, Location, Locations};
 use crate::postings::filter::Filter;
 use crate::postings::selection::Selection;
 
@@ -18,19 +22,21 @@ pub(super) enum Needs {
 }
 
 /// The first `len` slots count, and their ids ascend.
-pub(super) struct Candidates {
+pub(super) struct Candidates<'q> {
     pub len: usize,
     pub ids: Buffer,
     pub dampings: [f32; BLOCK_LEN],
-    /// Scores are added up as `f64`. That is exact unless they differ by a factor of 2^29, so the order of terms plays no part.
     pub sums: [f64; BLOCK_LEN],
     /// The slots that are still in the running, once the batch is closed.
     selection: Selection,
     locations: Locations,
+    /// The query's lists and weights.
+    terms: &'q [(PostingList<'q>, f32)],
+    sum_error: Option<SumError>,
 }
 
-impl Candidates {
-    pub(super) fn new() -> Candidates {
+impl<'q> Candidates<'q> {
+    pub(super) fn new(terms: &'q [(PostingList<'q>, f32)]) -> Candidates<'q> {
         Candidates {
             len: 0,
             ids: [0; _],
@@ -38,6 +44,8 @@ impl Candidates {
             sums: [0.0; _],
             selection: Selection::EMPTY,
             locations: [Location::NONE; _],
+            terms,
+            sum_error: SumError::of(terms.iter().map(|(_, weight)| *weight)),
         }
     }
 
@@ -111,8 +119,32 @@ impl Candidates {
     }
 
     /// Offers those that are left as hits, and empties the batch.
-    pub(super) fn offer_to(&mut self, top: &mut Top) -> Result<(), Error> {
+    pub(super) fn offer_to(&mut self, formula: Formula, top: &mut Top) -> Result<(), Error> {
         self.len = 0;
+        if let Some(error) = self.sum_error {
+            let is_unsure =
+                |slot: usize| error.may_matter(self.sums[slot], formula.share(1.0, self.dampings[slot]));
+            let unsure = self.selection.filter(is_unsure);
+            if !unsure.is_empty() {
+                self.add_up_exactly(formula, unsure)?;
+            }
+        }
         top.offer(self.selection, |slot| Hit { id: self.ids[slot], score: self.sums[slot] as f32 })
+    }
+
+    /// Looks all terms up again. It has readers of its own, since the lead's must stay at its block.
+    #[cold]
+    fn add_up_exactly(&mut self, formula: Formula, unsure: Selection) -> Result<(), Error> {
+        let mut sums = room(BLOCK_LEN)?;
+        sums.resize(BLOCK_LEN, ExactSum::default());
+        for (list, weight) in self.terms.iter().filter(|(list, _)| !list.is_empty()) {
+            let mut reader = BlockReader::new(list.reader());
+            let present = reader.locate(&self.ids, unsure, &mut self.locations)?;
+            reader.for_each_frequency(present, &self.locations, |slot, frequency| {
+                sums[slot].add(formula.score(*weight, frequency, self.dampings[slot]))
+            })?;
+        }
+        unsure.for_each(|slot| self.sums[slot] = sums[slot].rounded().into());
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! The one formula behind both kinds of score.
 
+use super::rounding::{self, Slack};
 use crate::postings::small_float::Norm;
 
 /// A term scores its weight times its *share*: `frequency / (saturation * frequency + damping)`. A document's *damping* grows
@@ -9,8 +10,7 @@ pub(super) struct Formula {
     saturation: f32,
     base_damping: f32,
     damping_per_length: f32,
-    /// Rounding can lift a posting's share this many times above that of an impact which beats it.
-    slack: f32,
+    slack: Slack,
     max_share: f32,
 }
 
@@ -19,19 +19,12 @@ impl Formula {
         saturation: 0.0,
         base_damping: 1.0,
         damping_per_length: 0.0,
-        slack: 1.0,
+        slack: Slack::NONE,
         max_share: u32::MAX as f32,
     };
 
     pub(super) fn bm25(base_damping: f32, damping_per_length: f32) -> Formula {
-        // Each of the two shares takes six roundings of half an epsilon.
-        Formula {
-            saturation: 1.0,
-            base_damping,
-            damping_per_length,
-            slack: 1.0 + 8.0 * f32::EPSILON,
-            max_share: 1.0,
-        }
+        Formula { saturation: 1.0, base_damping, damping_per_length, slack: Slack::BM25, max_share: 1.0 }
     }
 
     #[inline(always)]
@@ -57,7 +50,7 @@ impl Formula {
     /// The most that a posting scores if an impact with this share beats it.
     #[inline(always)]
     pub(super) fn bound(self, weight: f32, share: f32) -> f32 {
-        weight * (share * self.slack).min(self.max_share)
+        weight * self.slack.above(share).min(self.max_share)
     }
 
     /// The most that any posting scores.
@@ -66,15 +59,15 @@ impl Formula {
         weight * self.max_share
     }
 
-    /// A lower frequency beats `threshold` only where a higher one scores above this. Rounding can turn their order.
+    /// A lower frequency beats `threshold` only where a higher one scores above this.
     #[inline(always)]
     pub(super) fn threshold_for_higher_frequency(self, threshold: f32) -> f32 {
-        if self.slack > 1.0 { (threshold / self.slack).next_down() } else { threshold }
+        self.slack.below(threshold)
     }
 
     /// To beat `threshold`, a frequency must be more than this many times the damping.
     pub(super) fn frequency_per_damping(self, weight: f32, threshold: f32) -> f64 {
-        let share = f64::from(threshold) / f64::from(weight) / f64::from(self.slack);
+        let share = rounding::least_share(weight, threshold);
         if share > 0.0 { share / (1.0 - f64::from(self.saturation) * share).max(0.0) } else { 0.0 }
     }
 }

@@ -16,24 +16,27 @@ use crate::postings::phrase::matcher::Matcher;
 /// The phrase has two or more terms.
 pub(super) fn search(search: &mut Search<'_>, matcher: &mut Matcher<'_>, weight: f32) -> Result<(), Error> {
     let formula = search.scorer.formula;
-    let mut bounds = room(matcher.lists().len())?;
-    bounds.extend(matcher.lists().map(|list| Bounds::new(list, formula, weight)));
+    let mut bounds = room(matcher.readers().len())?;
+    bounds.extend(matcher.readers().map(|reader| Bounds::new(reader.list, formula, weight)));
     let overall = bounds.iter().map(|bounds| bounds.overall).fold(f32::INFINITY, f32::min);
     let [lead, others @ ..] = &mut bounds[..] else { return Ok(()) };
-    let mut blocks = BestFirst::new(lead, false);
+    let mut blocks = BestFirst::new(lead, false)?;
     while overall > search.top.threshold(0)
-        && let Some((block, _)) = blocks.next(lead, search.top.threshold(0))
+        && let Some((block, bound)) = blocks.next(lead, search.top.threshold(0))
     {
         let (first, last) = matcher.lead().id_range(block)?;
         let threshold = search.top.threshold(first);
         if search.may_allow_any(first, last)
             && others.iter_mut().all(|term| term.between(first, last).is_some_and(|bound| bound > threshold))
         {
-            search.scores.score(search.scorer, lead.weight, matcher.lead(), block)?;
+            search.scores.score(search.scorer, lead, matcher.lead(), block, bound)?;
             search_block(search, matcher, lead.weight, threshold)?;
         }
     }
-    Ok(())
+    bounds
+        .iter_mut()
+        .zip(matcher.readers())
+        .try_for_each(|(bounds, reader)| search.check_norms(bounds, reader))
 }
 
 /// Offers the documents of the lead's scored block in which the phrase could beat `threshold`.

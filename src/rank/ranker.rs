@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 
 use super::bounds::Bounds;
-use super::candidates::Needs;
+use super::candidates::{Candidates, Needs};
 use super::formula::Formula;
+use super::rounding::MAX_TERMS;
 use super::scores::{BlockScores, Scorer};
 use super::search::Search;
 use super::top::Top;
@@ -17,22 +18,25 @@ use crate::postings::phrase::matcher::Matcher;
 
 /// Finds the best documents of one segment. It only borrows its data, so it is cheap to make one for each query.
 ///
-/// Every query gives up to `count` hits, the best first. If two scores are equal, the lower id comes first. Every kernel gives
-/// the same hits. A query may mix lists of any version and contents; in a list of ids alone, every frequency is 1. Use an empty
-/// list for a term that the segment lacks. Memory grows with the terms and the hits found, so `count` may be `usize::MAX`.
+/// Every query gives up to `count` hits, the best first. If two scores are equal, the lower id comes first. A document's score is
+/// the exact sum of its terms' scores, rounded once, so neither the order of the terms nor the count nor the kernel changes it.
+///
+/// A query may mix lists of any version and contents; in a list of ids alone, every frequency is 1. Use [`PostingList::EMPTY`]
+/// for a term that the segment lacks. Memory grows with the terms and the hits found, so `count` may be `usize::MAX`.
 ///
 /// # Errors
 ///
 /// - [`Error::InvalidWeight`] for a weight that is negative, infinite or NaN.
 /// - [`Error::NormsTooShort`] or [`Error::FilterTooShort`] if the norms or the filter end before the last id of a list.
-/// - [`Error::InvalidParameter`] if the score to beat is NaN, or the [mean length](Bm25::new) is not valid.
-/// - [`Error::LimitExceeded`] if the hits do not fit the memory.
-/// - [`Error::Malformed`] for a [damaged list](crate::postings#damage). Damage may also give wrong hits, but never a panic or
-///   a hang.
+/// - [`Error::WrongNorms`] if a list was written with other norms. A query finds that out from the blocks that it scores, and it
+///   scores at least one of each list unless it skips nothing.
+/// - [`Error::InvalidScoreToBeat`] if that is NaN, and [`Error::InvalidMeanLength`] from [`Bm25::check_mean_length`].
+/// - [`Error::LimitExceeded`] if the memory is full, or there are more than 2^24 terms.
+/// - [`Error::Malformed`] for a [damaged list](crate::postings#damage). Damage may also look like wrong norms or give wrong
+///   hits, but never a panic or a hang.
 #[derive(Clone, Copy, Debug)]
 pub struct Ranker<'a> {
-    /// `None` if the statistics are not valid.
-    formula: Option<Formula>,
+    formula: Result<Formula, Error>,
     /// `None` for sparse vectors.
     norms: Option<&'a [u8]>,
     filter: Option<Filter<'a>>,
@@ -63,7 +67,7 @@ impl<'a> Ranker<'a> {
     /// # Ok::<(), fibcode::Error>(())
     /// ```
     pub fn for_sparse_vectors() -> Ranker<'a> {
-        Ranker { formula: Some(Formula::SPARSE), norms: None, filter: None, score_to_beat: f32::NEG_INFINITY }
+        Ranker { formula: Ok(Formula::SPARSE), norms: None, filter: None, score_to_beat: f32::NEG_INFINITY }
     }
 
     /// Gives only the documents whose bit is set: bit `id % 64` of `filter[id / 64]`.
@@ -178,7 +182,7 @@ impl<'a> Ranker<'a> {
     ///
     /// # Errors
     ///
-    /// Beside [those of every query](Self#errors), [`Error::InvalidParameter`] if a list has ids but no positions.
+    /// Beside [those of every query](Self#errors), [`Error::NoPositions`] if a list has ids but no positions.
     pub fn phrase(
         &self,
         terms: &[(PostingList<'_>, u32)],
@@ -186,14 +190,19 @@ impl<'a> Ranker<'a> {
         count: usize,
     ) -> Result<Vec<Hit>, Error> {
         check_weights([weight])?;
+        // A term that follows itself at no distance counts a repeated position once, as any phrase does.
+        let twice;
+        let terms = if let [term] = *terms {
+            twice = [term; 2];
+            &twice
+        } else {
+            terms
+        };
         let matcher = Matcher::new(terms)?;
-        if let [(list, _)] = *terms {
-            return self.all(&[(list, weight)], count);
-        }
         let search = self.search_in(terms.iter().map(|(list, _)| list), count)?;
         let (Some(mut matcher), Some(mut search)) = (matcher, search) else { return Ok(Vec::new()) };
         phrase::search(&mut search, &mut matcher, weight)?;
-        Ok(search.top.into_hits())
+        search.top.into_hits()
     }
 
     fn rank_terms(
@@ -202,6 +211,9 @@ impl<'a> Ranker<'a> {
         needs: Needs,
         count: usize,
     ) -> Result<Vec<Hit>, Error> {
+        if terms.len() > MAX_TERMS {
+            return Err(Error::LimitExceeded { index: MAX_TERMS as u64 });
+        }
         check_weights(terms.iter().map(|(_, weight)| *weight))?;
         let Some(mut search) = self.search_in(terms.iter().map(|(list, _)| list), count)? else {
             return Ok(Vec::new());
@@ -211,9 +223,9 @@ impl<'a> Ranker<'a> {
         bounds
             .extend(present.map(|(list, weight)| Bounds::new(list.reader(), search.scorer.formula, *weight)));
         if needs == Needs::Any || bounds.len() == terms.len() {
-            terms::search(&mut search, bounds, needs)?;
+            terms::search(&mut search, &mut Candidates::new(terms), bounds, needs)?;
         }
-        Ok(search.top.into_hits())
+        search.top.into_hits()
     }
 
     /// Checks that it can rank these lists. `None` if they have no ids, or no hits are wanted.
@@ -224,14 +236,14 @@ impl<'a> Ranker<'a> {
         count: usize,
     ) -> Result<Option<Search<'a>>, Error> {
         if self.score_to_beat.is_nan() {
-            return Err(Error::InvalidParameter);
+            return Err(Error::InvalidScoreToBeat);
         }
         let Some(id) = PostingList::last_id_of_all(lists)? else { return Ok(None) };
         if self.norms.is_some_and(|norms| norms.len() <= id as usize) {
             return Err(Error::NormsTooShort { id });
         }
         self.filter.map_or(Ok(()), |filter| filter.check_reaches(id))?;
-        let formula = self.formula.ok_or(Error::InvalidParameter)?;
+        let formula = self.formula?;
         Ok((count > 0).then(|| Search {
             scorer: Scorer { formula, norms: self.norms.unwrap_or_default() },
             filter: self.filter,

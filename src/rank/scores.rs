@@ -1,5 +1,6 @@
 //! Scoring all postings of a block at once.
 
+use super::bounds::Bounds;
 use super::formula::Formula;
 use crate::Error;
 use crate::block::{BLOCK_LEN, Buffer};
@@ -45,15 +46,18 @@ impl BlockScores {
         BlockScores { scores: [0.0; _], dampings: [0.0; _], len: 0, kernel: DetectedKernel::best() }
     }
 
-    /// Moves `reader` to a block, and scores that.
+    /// Moves `reader` to a block that has this `bound`, and scores it.
     #[inline(always)]
     pub(super) fn score(
         &mut self,
         scorer: Scorer<'_>,
-        weight: f32,
+        bounds: &mut Bounds<'_>,
         reader: &mut BlockReader<'_>,
         block: usize,
+        bound: f32,
     ) -> Result<(), Error> {
+        let weight = bounds.weight;
+        bounds.needs_check = false;
         self.kernel = reader.list.kernel();
         self.kernel.enable(
             #[inline(always)]
@@ -62,14 +66,30 @@ impl BlockScores {
                 self.len = reader.list.len_of(block);
                 scorer.fill_dampings(reader.ids(), &mut self.dampings);
                 let frequencies = reader.frequencies_around(reader.location_of(0))?;
+                let mut greatest = 0;
                 for ((score, frequency), damping) in
                     self.scores.iter_mut().zip(frequencies).zip(&self.dampings)
                 {
                     *score = scorer.formula.score(weight, *frequency, *damping);
+                    greatest = greatest.max(score.to_bits());
                 }
-                Ok(())
+                if greatest > bound.to_bits() {
+                    self.check_bound(scorer, reader.ids(), bound)
+                } else {
+                    Ok(())
+                }
             },
         )
+    }
+
+    /// In a sound list, only a smaller norm than the list was written with lifts a posting above its bound.
+    #[inline(never)]
+    fn check_bound(&self, scorer: Scorer<'_>, ids: &Buffer, bound: f32) -> Result<(), Error> {
+        match self.above(bound).ends() {
+            None => Ok(()),
+            Some([first, _]) if scorer.formula.needs_norms() => Err(Error::WrongNorms { id: ids[first] }),
+            Some(_) => Err(Error::Malformed),
+        }
     }
 
     /// The postings that score above `threshold`.

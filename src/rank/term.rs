@@ -22,7 +22,8 @@ impl<'a> Term<'a> {
         scores: &mut BlockScores,
     ) -> Result<(), Error> {
         if self.reader.list.block_count() == 1 {
-            scores.score(scorer, self.bounds.weight, &mut self.reader, 0)?;
+            let bound = self.bounds.overall;
+            scores.score(scorer, &mut self.bounds, &mut self.reader, 0, bound)?;
             self.bounds.overall = scores.scores[..scores.len].iter().copied().fold(0.0, f32::max);
         }
         Ok(())

@@ -22,20 +22,20 @@ const MAX_TERMS_IN_TURN: usize = 8;
 /// The `bounds` are of one or more lists, none of them empty.
 pub(super) fn search(
     search: &mut Search<'_>,
+    candidates: &mut Candidates<'_>,
     mut bounds: Vec<Bounds<'_>>,
     needs: Needs,
 ) -> Result<(), Error> {
     // What a term could add, for each posting that it has.
     let worth = |bounds: &Bounds<'_>| bounds.overall / bounds.list.len() as f32;
     match needs {
-        Needs::All => bounds.sort_by_key(|bounds| bounds.list.len()),
-        Needs::Any => bounds.sort_by(|left, right| worth(right).total_cmp(&worth(left))),
+        Needs::All => bounds.sort_unstable_by_key(|bounds| bounds.list.len()),
+        Needs::Any => bounds.sort_unstable_by(|left, right| worth(right).total_cmp(&worth(left))),
     }
     let mut terms = room(bounds.len())?;
     terms.extend(bounds.into_iter().map(Term::new));
     terms[1..].iter_mut().try_for_each(|term| term.tighten_bound(search.scorer, &mut search.scores))?;
 
-    let candidates = &mut Candidates::new();
     let mut by_lead = LeadSearch::new(search, candidates, needs, terms.len())?;
     match needs {
         Needs::All => by_lead.run(&mut terms, 0),
@@ -46,5 +46,6 @@ pub(super) fn search(
             by_lead.seed_threshold(&mut terms)?;
             windows::search(search, candidates, &mut terms)
         }
-    }
+    }?;
+    terms.iter_mut().try_for_each(|term| search.check_norms(&mut term.bounds, &mut term.reader))
 }

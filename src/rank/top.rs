@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::Error;
+use crate::allocation::room;
 use crate::postings::selection::Selection;
 
 /// A document and its score.
@@ -56,6 +57,11 @@ impl Top {
         self.count
     }
 
+    /// Whether any document could have been skipped for its score.
+    pub(super) fn has_threshold(&self) -> bool {
+        self.worst.score >= 0.0
+    }
+
     /// A document whose id is `first` or more must score above this.
     #[inline(always)]
     pub(super) fn threshold(&self, first: u32) -> f32 {
@@ -101,8 +107,10 @@ impl Top {
     }
 
     /// The best first.
-    pub(super) fn into_hits(mut self) -> Vec<Hit> {
+    pub(super) fn into_hits(mut self) -> Result<Vec<Hit>, Error> {
         self.keys.sort_unstable();
-        self.keys.into_iter().take(self.count).map(Hit::from_key).collect()
+        let mut hits = room(self.keys.len().min(self.count))?;
+        hits.extend(self.keys.into_iter().take(self.count).map(Hit::from_key));
+        Ok(hits)
     }
 }

@@ -35,6 +35,38 @@ pub struct Search<'a> {
     pub filter: Option<&'a [u64]>,
 }
 
+/// Adds a score to some floats whose sum is exact. They ascend, and have no bit in common.
+fn add_exactly(parts: &mut Vec<f64>, mut score: f64) {
+    parts.retain_mut(|part| {
+        let (lesser, greater) = if part.abs() < score.abs() { (*part, score) } else { (score, *part) };
+        score = greater + lesser;
+        *part = lesser - (score - greater);
+        *part != 0.0 && score.is_finite()
+    });
+    parts.push(score);
+}
+
+/// The nearest `f32`, found by comparing the exact sum with the midpoints around a float that is near.
+fn rounded(parts: &[f64]) -> f32 {
+    if let [sum] = parts {
+        return *sum as f32;
+    }
+    let near = parts.iter().sum::<f64>() as f32;
+    // For rounding, infinity counts as the float after the greatest.
+    let value = |float: f32| f64::from(float).min(2.0 * (1u128 << 127) as f64);
+    let mut nearest = near.next_down().max(0.0);
+    while nearest <= near && nearest.is_finite() {
+        let (midpoint, mut excess) = ((value(nearest) + value(nearest.next_up())) / 2.0, parts.to_vec());
+        add_exactly(&mut excess, -midpoint);
+        match excess.into_iter().rfind(|part| *part != 0.0) {
+            None => return midpoint as f32,
+            Some(..0.0) => break,
+            Some(_) => nearest = nearest.next_up(),
+        }
+    }
+    nearest
+}
+
 impl Search<'_> {
     /// Rounded as in the library, so that the same documents tie.
     fn score(&self, lengths: &[u32], id: u32, frequency: u32, weight: f32) -> f64 {
@@ -46,7 +78,7 @@ impl Search<'_> {
             }
             Scoring::Sparse => frequency,
         };
-        (weight * share).into()
+        (weight.abs() * share).into()
     }
 
     fn phrase_frequency(&self, places: &[(usize, u32)], id: u32) -> u32 {
@@ -73,11 +105,11 @@ impl Search<'_> {
                 + u32::from(norm > 0)
         };
         let lengths: Vec<u32> = (0..=u8::MAX).map(least_with).collect();
-        let mut sums = BTreeMap::<u32, (usize, f64)>::new();
+        let mut sums = BTreeMap::<u32, (usize, Vec<f64>)>::new();
         let mut add = |id: u32, frequency: u32, weight: f32| {
             let (count, sum) = sums.entry(id).or_default();
             *count += 1;
-            *sum += self.score(&lengths, id, frequency, weight);
+            add_exactly(sum, self.score(&lengths, id, frequency, weight));
         };
         match query {
             Query::Any(weighted) | Query::All(weighted) => {
@@ -89,9 +121,8 @@ impl Search<'_> {
                 }
             }
             Query::Phrase(places, weight) => {
-                for (&id, &frequency) in &self.terms[places[0].0].frequencies {
-                    let frequency =
-                        if places.len() == 1 { frequency } else { self.phrase_frequency(places, id) };
+                for &id in self.terms[places[0].0].frequencies.keys() {
+                    let frequency = self.phrase_frequency(places, id);
                     (frequency > 0).then(|| add(id, frequency, *weight));
                 }
             }
@@ -101,7 +132,7 @@ impl Search<'_> {
             |id: u32| self.filter.is_none_or(|filter| filter[id as usize / 64] >> (id % 64) & 1 == 1);
         sums.retain(|id, (count, _)| *count >= needed && is_allowed(*id));
         let mut hits: Vec<Hit> =
-            sums.into_iter().map(|(id, (_, sum))| Hit { id, score: sum as f32 }).collect();
+            sums.into_iter().map(|(id, (_, sum))| Hit { id, score: rounded(&sum) }).collect();
         hits.sort_by(|left, right| right.score.total_cmp(&left.score));
         hits
     }

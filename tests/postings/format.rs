@@ -66,7 +66,7 @@ fn bad_postings_are_left_out_and_bad_headers_refused() {
     );
 
     let open = |fields: &[u64]| PostingList::new(&fibcode::encode(fields).unwrap()).err();
-    assert_eq!(open(&[]), Some(Error::Malformed));
+    assert_eq!(open(&[]), Some(Error::NoBytes));
     assert_eq!(open(&[5, 1]), Some(Error::UnknownVersion { version: 5 }));
     assert_eq!(open(&[1, 1 << 40, 1, 1]), Some(Error::Malformed));
 }

@@ -93,10 +93,13 @@ fn phrases_with_repeats_and_gaps_in_every_version() {
 fn a_phrase_needs_positions_and_does_not_wrap() {
     assert_eq!(postings::phrase(&[]), Ok(vec![]));
     let ids = postings::encode(&[1]).unwrap();
-    assert_eq!(postings::phrase_count(&[(PostingList::new(&ids).unwrap(), 0)]), Err(Error::InvalidParameter));
+    assert_eq!(
+        postings::phrase_count(&[(PostingList::new(&ids).unwrap(), 0)]),
+        Err(Error::NoPositions { index: Some(0) })
+    );
     let absent = postings::encode(&[]).unwrap();
     let (absent, ids) = (PostingList::new(&absent).unwrap(), PostingList::new(&ids).unwrap());
-    assert_eq!(postings::phrase(&[(absent, 0), (ids, 1)]), Err(Error::InvalidParameter));
+    assert_eq!(postings::phrase(&[(absent, 0), (ids, 1)]), Err(Error::NoPositions { index: Some(1) }));
     let ends = as_written_today(&Postings {
         ids: vec![1],
         positions: vec![vec![0, u32::MAX]],

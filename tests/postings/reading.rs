@@ -66,7 +66,8 @@ fn walk(rng: &mut Rng, mut cursor: Cursor<'_>, list: &Postings) {
                 continue;
             }
             _ => {
-                let expected = list.positions.get(index).map(Vec::as_slice).ok_or(Error::InvalidParameter);
+                let expected =
+                    list.positions.get(index).map(Vec::as_slice).ok_or(Error::NoPositions { index: None });
                 assert_eq!(cursor.positions(&mut [0; 40]), expected);
                 assert_eq!(cursor.frequency(), Ok(frequency(index)));
                 assert!(cursor.positions(&mut []).is_err());
@@ -160,4 +161,15 @@ fn block_bounds_and_frequencies_of_many_ids() {
             }
         }
     }
+}
+
+#[test]
+fn the_empty_list_is_a_constant_and_no_bytes_are_none() {
+    let (empty, stored) = (PostingList::EMPTY, fibcode::postings::encode(&[]).unwrap());
+    assert_eq!(empty.as_bytes(), stored);
+    let opened = PostingList::new(&stored).unwrap();
+    let on_one_kernel = |list: PostingList<'_>| format!("{:?}", list.with_kernel_of(fibcode::Codec::new()));
+    assert_eq!(on_one_kernel(empty), on_one_kernel(opened));
+    assert_eq!((empty.to_vec(), empty.cursor().unwrap().value()), (Ok(vec![]), None));
+    assert_eq!(PostingList::new(&[]).unwrap_err(), Error::NoBytes);
 }

@@ -5,3 +5,4 @@ mod arguments;
 #[path = "../common/mod.rs"]
 mod common;
 mod exact;
+mod rounding;

@@ -42,7 +42,7 @@ fn nodes_below(blocks: usize, level: u32) -> usize {
 }
 
 /// How a list stores its impacts. Each is the code of its frequency and then its norm, in up to 8 bits each.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct ImpactWidths {
     /// How many impacts a node has, or 0 if the list has none.
     pub per_node: u8,
@@ -51,6 +51,8 @@ pub(super) struct ImpactWidths {
 }
 
 impl ImpactWidths {
+    pub(super) const NONE: ImpactWidths = ImpactWidths { per_node: 0, frequency: 0, norm: 0 };
+
     #[inline]
     fn of_impact(self) -> u32 {
         (self.frequency + self.norm).into()

@@ -30,6 +30,12 @@ impl<'a> Impacts<'a> {
         self.widths.per_node.into()
     }
 
+    /// Whether any has a norm above 0.
+    #[inline(always)]
+    pub(crate) fn have_norms(self) -> bool {
+        self.widths.norm > 0
+    }
+
     /// Writes the impacts of the nodes at `level` whose parent has this index, and returns how many.
     #[inline(always)]
     pub(crate) fn unpack_siblings<V: Vectors>(

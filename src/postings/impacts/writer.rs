@@ -3,8 +3,8 @@
 use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 
-use super::hull::Hull;
-use super::{FAN_OUT, ImpactWidths};
+use super::hull::{Hull, Impact};
+use super::{FAN_OUT, ImpactWidths, MAX_IMPACTS, nodes_below, top_level};
 use crate::block::BLOCK_LEN;
 use crate::block::writer::width_of;
 use crate::postings::bit_sink::BitSink;
@@ -21,6 +21,20 @@ impl ImpactWriter {
         self.nodes.try_reserve(self.is_on.into())
     }
 
+    /// Makes room for the tree over so many `blocks`.
+    pub(in crate::postings) fn reserve_tree(&mut self, blocks: usize) -> Result<(), TryReserveError> {
+        self.nodes.try_reserve(self.tree_len(blocks) - self.nodes.len())
+    }
+
+    /// The most that the tree over so many `blocks` takes when it is stored.
+    pub(in crate::postings) fn most_bytes(&self, blocks: usize) -> usize {
+        self.tree_len(blocks) * MAX_IMPACTS * size_of::<Impact>()
+    }
+
+    fn tree_len(&self, blocks: usize) -> usize {
+        if self.is_on { nodes_below(blocks, top_level(blocks) + 1) } else { 0 }
+    }
+
     /// The block's `frequencies` are each less one, and none in a list of ids alone.
     pub(in crate::postings) fn close_block(&mut self, frequencies: &[u32], norms: &[u8]) {
         if self.is_on {
@@ -33,7 +47,7 @@ impl ImpactWriter {
     pub(in crate::postings) fn close_tree(&mut self, blocks: usize) -> ImpactWidths {
         // If impacts were asked for in the middle of this list, they start with the next.
         if self.nodes.len() < blocks {
-            return ImpactWidths::default();
+            return ImpactWidths::NONE;
         }
         let mut level = 0..blocks;
         while level.len() > FAN_OUT {

@@ -7,11 +7,11 @@ use alloc::vec::Vec;
 
 use super::term::{Few, MAX_FEW, Span, Term};
 use crate::Error;
+use crate::allocation::room;
 use crate::block::Buffer;
 use crate::kernels::vectors::{Plain, Vectors};
 use crate::kernels::{Backend, Task};
 use crate::postings::block_reader::{BlockReader, Location, Locations};
-use crate::postings::reader::ListReader;
 use crate::postings::selection::Selection;
 use crate::postings::{Contents, PostingList};
 
@@ -25,15 +25,18 @@ pub(crate) struct Matcher<'a> {
 impl<'a> Matcher<'a> {
     /// `None` if there are no terms, or if no document has one of them.
     pub(crate) fn new(terms: &'a [(PostingList<'a>, u32)]) -> Result<Option<Matcher<'a>>, Error> {
-        if terms.iter().any(|(list, _)| list.contents() != Contents::Positions && !list.is_empty()) {
-            return Err(Error::InvalidParameter);
+        let lacks_positions =
+            |list: &PostingList<'_>| list.contents() != Contents::Positions && !list.is_empty();
+        if let Some(index) = terms.iter().position(|(list, _)| lacks_positions(list)) {
+            return Err(Error::NoPositions { index: Some(index as u64) });
         }
-        let mut ordered: Vec<_> = terms.iter().collect();
-        ordered.sort_by_key(|(list, _)| list.len());
+        let mut ordered = room(terms.len())?;
+        ordered.extend(terms);
+        ordered.sort_unstable_by_key(|(list, _): &&(PostingList<'_>, u32)| list.len());
         let Some(&(_, lead_place)) = ordered.first().filter(|(list, _)| !list.is_empty()) else {
             return Ok(None);
         };
-        let mut terms = crate::allocation::room(ordered.len())?;
+        let mut terms = room(ordered.len())?;
         terms.extend(
             ordered
                 .iter()
@@ -48,8 +51,8 @@ impl<'a> Matcher<'a> {
     }
 
     /// The lead's first.
-    pub(crate) fn lists(&self) -> impl ExactSizeIterator<Item = ListReader<'a>> {
-        self.terms.iter().map(|term| term.reader.list)
+    pub(crate) fn readers(&mut self) -> impl ExactSizeIterator<Item = &mut BlockReader<'a>> {
+        self.terms.iter_mut().map(|term| &mut term.reader)
     }
 
     /// Of a `selection` from the lead's loaded block, gives the documents that have the phrase at least as often as

@@ -16,7 +16,7 @@ use crate::block::{BLOCK_LEN, Buffer};
 /// The ids of the documents that have the phrase, ascending. A phrase without terms has none.
 ///
 /// Give each term as its list and its position in the phrase. Only the distances between those positions count. A term may be
-/// given twice, and a position may be left out for a stop word. Any empty list can stand for a term that no document has.
+/// given twice, and a position may be left out for a stop word. [`PostingList::EMPTY`] stands for a term that no document has.
 ///
 /// ```
 /// use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
@@ -38,7 +38,7 @@ use crate::block::{BLOCK_LEN, Buffer};
 ///
 /// # Errors
 ///
-/// - [`Error::InvalidParameter`] if a list has ids but no positions.
+/// - [`Error::NoPositions`] if a list has ids but no positions.
 /// - [`Error::LimitExceeded`] if the memory is full.
 /// - [`Error::Malformed`] for a [damaged list](super#damage). A block of 128 postings with 2^32 positions or more counts as
 ///   damage here.

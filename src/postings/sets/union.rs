@@ -32,6 +32,8 @@ pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Re
     {
         return output.take_ids(&merged(lists)?);
     }
+    // The constant for an empty list cannot know the CPU.
+    let kernel = lists.iter().find(|list| !list.is_empty()).unwrap_or(&lists[0]).reader().kernel();
     let mut scratch = [0; BLOCK_LEN];
     let (mut on_stack, mut on_heap);
     let buffer: &mut [u64] = if window_words <= WINDOW_WORDS {
@@ -46,7 +48,7 @@ pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Re
         for list in lists {
             Window { first, words }.set_list(list.reader(), &mut scratch)?;
         }
-        output.take_bits(lists[0].reader().header.kernel, first, words)?;
+        output.take_bits(kernel, first, words)?;
         words.fill(0);
     }
     Ok(())

@@ -58,7 +58,8 @@ impl<'w, 'a> Walker<'w, 'a> {
             let Term { reader, bounds } = self.term;
             let block = reader.location_of(0).block();
             if self.scored.replace(block) != Some(block) {
-                self.scores.score(scorer, bounds.weight, reader, block)?;
+                let bound = bounds.of_blocks(block, block);
+                self.scores.score(scorer, bounds, reader, block, bound)?;
             }
             let (ids, last) = (reader.ids(), reader.ids()[BLOCK_LEN - 1]);
             let end = if last <= window.last { self.scores.len } else { reader.count_below(window.last + 1) };
@@ -73,7 +74,7 @@ impl<'w, 'a> Walker<'w, 'a> {
     }
 }
 
-struct WindowSearch<'s, 'q, 'a> {
+struct WindowSearch<'s, 'q, 'c, 'a> {
     search: &'s mut Search<'q>,
     kernel: DetectedKernel,
     /// The most worthy first.
@@ -81,13 +82,13 @@ struct WindowSearch<'s, 'q, 'a> {
     /// The window's weak terms, the least worthy first. Each has the sum of the bounds of those before it.
     weak: Vec<(usize, f64)>,
     window: Window,
-    candidates: &'s mut Candidates,
+    candidates: &'s mut Candidates<'c>,
 }
 
 /// There are one or more `terms`, the most worthy first.
 pub(super) fn search(
     search: &mut Search<'_>,
-    candidates: &mut Candidates,
+    candidates: &mut Candidates<'_>,
     terms: &mut [Term<'_>],
 ) -> Result<(), Error> {
     let kernel = terms[0].reader.list.kernel();
@@ -97,7 +98,7 @@ pub(super) fn search(
     WindowSearch { search, kernel, walkers, weak, window, candidates }.run()
 }
 
-impl WindowSearch<'_, '_, '_> {
+impl WindowSearch<'_, '_, '_, '_> {
     fn run(&mut self) -> Result<(), Error> {
         let mut from = Some(0);
         while let Some(target) = from
@@ -185,6 +186,6 @@ impl WindowSearch<'_, '_, '_> {
                 threshold - later_bound,
             )?;
         }
-        candidates.offer_to(&mut search.top)
+        candidates.offer_to(search.scorer.formula, &mut search.top)
     }
 }

@@ -52,18 +52,18 @@ impl Window {
     }
 
     /// Fills an empty batch with the next ids whose sums are above `threshold`. It stays empty once the window is drained.
-    pub(super) fn drain(&mut self, kernel: DetectedKernel, threshold: f64, candidates: &mut Candidates) {
+    pub(super) fn drain(&mut self, kernel: DetectedKernel, threshold: f64, candidates: &mut Candidates<'_>) {
         kernel.run(Drain { window: self, threshold, candidates });
     }
 }
 
-struct Drain<'d> {
+struct Drain<'d, 'q> {
     window: &'d mut Window,
     threshold: f64,
-    candidates: &'d mut Candidates,
+    candidates: &'d mut Candidates<'q>,
 }
 
-impl Task for Drain<'_> {
+impl Task for Drain<'_, '_> {
     type Output = ();
 
     #[inline(always)]

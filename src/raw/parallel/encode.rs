@@ -60,6 +60,7 @@ impl Room for [u8] {
 
 impl Room for Vec<u8> {
     fn first(&mut self, len: usize) -> Option<&mut [u8]> {
+        self.try_reserve(len.saturating_sub(self.len())).ok()?;
         self.resize(len, 0);
         Some(self)
     }
