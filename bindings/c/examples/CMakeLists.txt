@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.13)
 project(search LANGUAGES CXX)
 set(CMAKE_CXX_STANDARD 17)
 
-find_package(fibcode 0.1.2 REQUIRED)
+find_package(fibcode 0.2.0 REQUIRED)
 
 add_executable(search search.cpp)
 target_link_libraries(search PRIVATE fibcode::fibcode)
