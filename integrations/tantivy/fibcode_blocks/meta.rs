@@ -35,12 +35,6 @@ impl Serialize for IndexMeta {
     }
 }
 
-/// The same JSON with the first line that release 0.1.1 looks for, so that an engine can go back to that.
-pub(crate) fn to_file(metas: &IndexMeta) -> serde_json::Result<Vec<u8>> {
-    let index = serde_json::to_string_pretty(&Unwrapped(metas))?;
-    Ok(format!("{{\"{MARK}\": {VERSION}, \"{INDEX}\":\n{index}}}").into_bytes())
-}
-
 /// The JSON inside the wrapper, if the index is ours.
 pub(crate) fn unwrap(file: &str, directory: &dyn Directory) -> crate::Result<String> {
     let json: Value = serde_json::from_str(file.trim_start_matches('\u{feff}')).map_err(damage)?;

@@ -143,11 +143,13 @@ fn the_same_hits_through_an_indexs_life_and_no_misreading() {
     assert!(theirs::refusal(patched.path()).contains("fibcode"));
 
     // Even with a meta.json that it takes, each refuses the other's segments.
-    let meta = |folder: &Path| std::fs::read_to_string(folder.join("meta.json")).unwrap();
-    let wrapped = meta(patched.path());
-    let (start, inner) = wrapped.split_once('\n').unwrap();
-    std::fs::write(patched.path().join("meta.json"), inner.trim_end().strip_suffix('}').unwrap()).unwrap();
-    std::fs::write(stock.path().join("meta.json"), format!("{start}\n{}}}", meta(stock.path()))).unwrap();
+    let meta = |folder: &Path| -> serde_json::Value {
+        serde_json::from_slice(&std::fs::read(folder.join("meta.json")).unwrap()).unwrap()
+    };
+    let mut wrapper = meta(patched.path());
+    let unwrapped = std::mem::replace(&mut wrapper["index"], meta(stock.path()));
+    std::fs::write(patched.path().join("meta.json"), unwrapped.to_string()).unwrap();
+    std::fs::write(stock.path().join("meta.json"), wrapper.to_string()).unwrap();
     for refusal in [ours::refusal(stock.path()), theirs::refusal(patched.path())] {
         assert!(refusal.contains("1000007"), "{refusal}");
     }
