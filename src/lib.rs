@@ -14,7 +14,7 @@
 //! | To | See | Feature |
 //! | --- | --- | --- |
 //! | use your own buffers, or pick a [`Layout`] or [`Kernel`] | [`Codec`] | |
-//! | code zero, signed or sorted values | [`NonNegative`], [`ZigZag`], [`Gaps`] | |
+//! | code zero, signed, sorted or drifting values | [`NonNegative`], [`ZigZag`], [`Gaps`], [`Differences`] | |
 //! | read part of a stream | [`Codec::decode_at`], [`Codec::skip`], [`Codec::count`] | |
 //! | work in chunks | [`stream`] | |
 //! | give a search engine's blocks of 128 a smaller codec | [`block`] | |
@@ -63,7 +63,7 @@ pub use error::Error;
 pub use kernel_name::Kernel;
 pub use raw::codec::Codec;
 pub use raw::integer::Integer;
-pub use raw::transform::{Gaps, NonNegative, Positive, Transform, ZigZag};
+pub use raw::transform::{Differences, Gaps, NonNegative, Positive, Transform, ZigZag};
 pub use raw::{page, stream};
 
 /// For this project's other crates and its tests. Not part of the stable API.

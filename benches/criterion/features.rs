@@ -5,7 +5,7 @@ use std::hint::black_box;
 use criterion::{Criterion, Throughput};
 use fibcode::postings::{self, PostingList};
 use fibcode::stream::Reader;
-use fibcode::{Codec, Gaps, Integer, Layout, NonNegative, Transform, ZigZag, page};
+use fibcode::{Codec, Differences, Gaps, Integer, Layout, NonNegative, Transform, ZigZag, page};
 use fibcode_measure::sets::{Set, running_sums};
 
 const COUNT: usize = 1 << 20;
@@ -36,6 +36,10 @@ fn transforms_and_layouts(suite: &mut Suite<'_>, gaps: &[u32], sorted: &[u32]) {
     suite.both_ways("zigzag", codec.with_transform(ZigZag), &signed);
     suite.both_ways("strict gaps", codec.with_transform(Gaps::strict()), sorted);
     suite.both_ways("non-strict gaps", codec.with_transform(Gaps::non_strict()), sorted);
+    // The walk whose steps have the same code words as the gaps.
+    let differences = codec.with_transform(Differences::<i32>::new());
+    let walk = differences.decode(&codec.encode(gaps).unwrap()).unwrap();
+    suite.both_ways("differences", differences, &walk);
     for layout in [Layout::MsbFirst, Layout::LsbFirst, Layout::MsbFirstLe64, Layout::MsbFirstLe32] {
         suite.both_ways(&format!("{layout:?}"), codec.with_layout(layout), gaps);
     }

@@ -5,7 +5,7 @@
 #[allow(dead_code)]
 mod reference;
 
-use fibcode::{Codec, Gaps, Integer, Kernel, Layout, NonNegative, Positive, Transform};
+use fibcode::{Codec, Differences, Gaps, Integer, Kernel, Layout, NonNegative, Positive, Transform};
 
 /// `model` gives a value from its number and the value before it.
 fn check<T: Integer + TryFrom<u128>, X: Transform<T>>(
@@ -35,10 +35,15 @@ fn check<T: Integer + TryFrom<u128>, X: Transform<T>>(
     }
 }
 
+fn drift(number: u128, before: u128) -> u128 {
+    if number.is_multiple_of(2) { before.wrapping_sub(number / 2) } else { before + number / 2 }
+}
+
 macro_rules! check_type {
     ($type:ty, $transform:expr, $($argument:expr),*) => {
         match $transform {
-            0 | 1 => check::<$type, _>(Positive, |number: u128, _: u128| number, $($argument),*),
+            0 => check::<$type, _>(Differences::new(), drift, $($argument),*),
+            1 => check::<$type, _>(Positive, |number: u128, _: u128| number, $($argument),*),
             2 => check::<$type, _>(NonNegative, |number: u128, _: u128| number - 1, $($argument),*),
             _ => check::<$type, _>(Gaps::non_strict(), |number: u128, before: u128| before + number - 1, $($argument),*),
         }

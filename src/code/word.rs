@@ -105,7 +105,24 @@ pub(crate) fn digits_96(code_less_one: u64) -> (u64, u64) {
     (digits_48(lower), digits_48(upper))
 }
 
-/// What those two parts are worth on their own.
+/// The code word of any number from 1 to 2^65, and its length. The kernels take only those up to 2^64.
+pub(crate) fn long_code(mut number: u128) -> (u128, u64) {
+    let mut digits: u128 = 0;
+    for (place, worth) in const { [(93, weight(93)), (92, weight(92)), (91, weight(91))] } {
+        if let Some(rest) = number.checked_sub(worth as u128) {
+            digits |= 1 << place;
+            number = rest;
+        }
+    }
+    if number > 0 {
+        let (lower, upper) = digits_96(number as u64 - 1);
+        digits |= u128::from(lower) | u128::from(upper) << 48;
+    }
+    let top = digits.ilog2();
+    (digits | 2 << top, u64::from(top) + 2)
+}
+
+/// What the two parts of [`digits_96`] are worth on their own.
 #[inline(always)]
 pub(crate) fn split_96(code_less_one: u64) -> [u64; 2] {
     let high_product = |left, right| ((u128::from(left) * u128::from(right)) >> 64) as u64;

@@ -4,6 +4,7 @@ use core::ops::Range;
 use std::vec::Vec;
 
 use super::header::{BLOCK_HEADER_LEN, Header, Kind, MAX_VALUES};
+use crate::raw::differences::difference;
 use crate::{Codec, NonNegative};
 
 /// A damaged stretch of a file.
@@ -49,7 +50,7 @@ impl Damage<'_> {
     /// Decodes the stretch's first block in spite of the damage. **The values are unverified.**
     ///
     /// The code resynchronises soon after a wrong bit, but values near it are wrong, and
-    /// there may be more or fewer than before. In a sorted block all later values are shifted.
+    /// there may be more or fewer than before. In a block of gaps or differences all later values are shifted.
     pub fn salvage(&self) -> Vec<i128> {
         let Some(header) = Header::guess(self.remains)
             .filter(|header| header.kind != Kind::End && self.lost_count != Some(0))
@@ -62,11 +63,12 @@ impl Damage<'_> {
         let payload = &self.remains
             [BLOCK_HEADER_LEN..if is_overlong { header.block_len() } else { self.remains.len() }];
         let mut previous = header.first_value();
-        let mut values = Vec::from_iter(header.kind.is_gaps().then_some(previous));
+        let mut values = Vec::from_iter(header.kind.has_first().then_some(previous));
         for_each_code(payload, |code_less_one| {
             previous = match header.kind {
                 Kind::Positive => code_less_one + 1,
-                Kind::ZigZag => code_less_one >> 1 ^ -(code_less_one & 1),
+                Kind::ZigZag => difference(code_less_one as u128),
+                Kind::Differences => previous + difference(code_less_one as u128),
                 Kind::StrictGaps => previous + code_less_one + 1,
                 Kind::NonStrictGaps => previous + code_less_one,
                 Kind::NonNegative | Kind::End => code_less_one,

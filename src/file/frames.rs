@@ -4,7 +4,7 @@ use std::io::{Read, Write};
 use std::vec::Vec;
 
 use super::Error;
-use super::header::{FILE_HEADER_LEN, check_file_header, file_header};
+use super::header::{Container, FILE_HEADER_LEN};
 use super::lookahead::Lookahead;
 use crate::code::layout::stored_word;
 
@@ -30,6 +30,10 @@ fn checksum(number: u64, frame: &[u8]) -> [u8; 4] {
 }
 
 impl Frames {
+    fn container(self) -> Container {
+        Container { magic: self.magic, version: 1 }
+    }
+
     /// Writes what `pack` makes of each piece of `source`, and an empty frame last.
     pub fn pack(
         self,
@@ -39,7 +43,7 @@ impl Frames {
         mut pack: impl FnMut(&[u8]) -> Vec<u8>,
     ) -> Result<(), Error> {
         let mut lookahead = Lookahead::new(source);
-        sink.write_all(&file_header(self.magic))?;
+        sink.write_all(&self.container().header())?;
         for number in 0.. {
             let len = lookahead.peek(self.frame_bytes)?.len();
             let packed = pack(lookahead.take(len));
@@ -63,7 +67,7 @@ impl Frames {
         mut unpack: impl FnMut([u8; 2], &[u8], usize) -> Option<Vec<u8>>,
     ) -> Result<(), Error> {
         let mut lookahead = Lookahead::new(source);
-        check_file_header(self.magic, lookahead.peek(FILE_HEADER_LEN)?)?;
+        self.container().check_header(lookahead.peek(FILE_HEADER_LEN)?)?;
         lookahead.take(FILE_HEADER_LEN);
         for block in 0.. {
             let byte_offset = lookahead.offset();

@@ -3,19 +3,19 @@
 use super::Error;
 use crate::code::layout::stored_word;
 
-pub(super) const MAGIC: [u8; 8] = *b"\x89FIB\r\n\x1a\n";
+pub(super) const FILE: Container = Container { magic: *b"\x89FIB\r\n\x1a\n", version: 2 };
 pub(super) const MARKER: [u8; 4] = *b"\xf1BLK";
-const VERSION: u32 = 1;
 
 /// The size of a file's header, which is what [`is_file`] needs to see.
 pub const FILE_HEADER_LEN: usize = 16;
 pub(super) const BLOCK_HEADER_LEN: usize = 40;
-pub(super) const MAX_VALUES: usize = 1 << 16;
+/// The most values in a block. The writer fills every block but the last.
+pub const MAX_VALUES: usize = 1 << 16;
 pub(super) const MAX_PAYLOAD: usize = MAX_VALUES * 93 / 8;
 
 /// Whether data that begins with `start` is a file of this format, in any version.
 pub fn is_file(start: &[u8]) -> bool {
-    matches!(check_file_header(MAGIC, start), Ok(()) | Err(Error::UnknownVersion { .. }))
+    matches!(FILE.check_header(start), Ok(()) | Err(Error::UnknownVersion { .. }))
 }
 
 fn seal<const LEN: usize>(mut header: [u8; LEN]) -> [u8; LEN] {
@@ -24,21 +24,31 @@ fn seal<const LEN: usize>(mut header: [u8; LEN]) -> [u8; LEN] {
     header
 }
 
-pub(crate) fn file_header(magic: [u8; 8]) -> [u8; FILE_HEADER_LEN] {
-    seal(bytemuck::cast([magic, u64::from(VERSION).to_le_bytes()]))
+/// What a file starts with.
+#[derive(Clone, Copy)]
+pub(super) struct Container {
+    pub magic: [u8; 8],
+    /// The version that is written. All before it are read too.
+    pub version: u32,
 }
 
-pub(crate) fn check_file_header(magic: [u8; 8], start: &[u8]) -> Result<(), Error> {
-    if start.is_empty() || !magic.starts_with(&start[..start.len().min(8)]) {
-        return Err(Error::WrongMagic);
+impl Container {
+    pub(super) fn header(self) -> [u8; FILE_HEADER_LEN] {
+        seal(bytemuck::cast([self.magic, u64::from(self.version).to_le_bytes()]))
     }
-    let header = start
-        .first_chunk()
-        .filter(|header: &&[u8; FILE_HEADER_LEN]| seal(**header) == **header)
-        .ok_or(Error::DamagedHeader)?;
-    match stored_word(header, 8) as u32 {
-        VERSION => Ok(()),
-        version => Err(Error::UnknownVersion { version: version.into() }),
+
+    pub(super) fn check_header(self, start: &[u8]) -> Result<(), Error> {
+        if start.is_empty() || !self.magic.starts_with(&start[..start.len().min(8)]) {
+            return Err(Error::WrongMagic);
+        }
+        let header = start
+            .first_chunk()
+            .filter(|header: &&[u8; FILE_HEADER_LEN]| seal(**header) == **header)
+            .ok_or(Error::DamagedHeader)?;
+        match stored_word(header, 8) as u32 {
+            version if (1..=self.version).contains(&version) => Ok(()),
+            version => Err(Error::UnknownVersion { version: version.into() }),
+        }
     }
 }
 
@@ -51,12 +61,13 @@ pub(super) enum Kind {
     ZigZag = 3,
     StrictGaps = 4,
     NonStrictGaps = 5,
+    Differences = 6,
 }
 
 impl Kind {
-    /// Whether the first value is in the header, and the payload has the gaps after it.
-    pub(super) fn is_gaps(self) -> bool {
-        matches!(self, Kind::StrictGaps | Kind::NonStrictGaps)
+    /// Whether the first value is in the header, and the payload has the steps from there.
+    pub(super) fn has_first(self) -> bool {
+        matches!(self, Kind::StrictGaps | Kind::NonStrictGaps | Kind::Differences)
     }
 }
 
@@ -69,7 +80,7 @@ pub(super) struct Header {
     pub payload_len: u32,
     /// The index of the first value; in the end mark, the total.
     pub index: u64,
-    /// With gaps, the first value.
+    /// With gaps or differences, the first value.
     pub first: u64,
     pub payload_checksum: u32,
 }
@@ -100,13 +111,14 @@ impl Header {
 
     /// The fields as they stand, unverified.
     pub(super) fn guess(bytes: &[u8]) -> Option<Header> {
-        const KINDS: [Kind; 6] = [
+        const KINDS: [Kind; 7] = [
             Kind::End,
             Kind::Positive,
             Kind::NonNegative,
             Kind::ZigZag,
             Kind::StrictGaps,
             Kind::NonStrictGaps,
+            Kind::Differences,
         ];
         let bytes: &[u8; BLOCK_HEADER_LEN] = bytes.first_chunk()?;
         Some(Header {
@@ -128,6 +140,7 @@ impl Header {
             Kind::StrictGaps | Kind::NonStrictGaps => {
                 header.count > 0 && (!header.signed || (header.first as i64) < 0)
             }
+            Kind::Differences => header.count > 0,
             kind => header.count > 0 && header.signed == (kind == Kind::ZigZag),
         };
         (agrees

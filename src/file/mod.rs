@@ -27,8 +27,8 @@ mod writer;
 
 pub use damage::Damage;
 pub use error::Error;
-pub use header::{FILE_HEADER_LEN, is_file};
-pub use payload::Block;
+pub use header::{FILE_HEADER_LEN, MAX_VALUES as MAX_BLOCK_VALUES, is_file};
+pub use payload::{Block, BlockTransform};
 pub use reader::Reader;
 pub use recovery::{Found, Recovery};
 pub use writer::Writer;

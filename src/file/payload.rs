@@ -1,5 +1,6 @@
 //! A block whose checksums are right, and its values.
 
+use core::fmt;
 use core::ops::Range;
 use std::io;
 use std::vec::Vec;
@@ -10,7 +11,7 @@ use crate::code::lane::{Lane, bits_of};
 use crate::raw::decoding::DecodeOptions;
 use crate::raw::integer::Sealed;
 use crate::raw::mapping::{Mapping, Order};
-use crate::{Codec, Gaps, Integer};
+use crate::{Codec, Differences, Gaps, Integer};
 
 /// Up to 65,536 values of a file, checked but not yet decoded.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +20,37 @@ pub struct Block<'a> {
     payload: &'a [u8],
     place: Place,
     codec: Codec,
+}
+
+/// The [`Transform`](crate::Transform) that the writer chose for a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum BlockTransform {
+    /// [`Positive`](crate::Positive).
+    Positive,
+    /// [`NonNegative`](crate::NonNegative).
+    NonNegative,
+    /// [`ZigZag`](crate::ZigZag).
+    ZigZag,
+    /// [`Gaps::strict`].
+    StrictGaps,
+    /// [`Gaps::non_strict`].
+    NonStrictGaps,
+    /// [`Differences`].
+    Differences,
+}
+
+impl fmt::Display for BlockTransform {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            BlockTransform::Positive => "positive",
+            BlockTransform::NonNegative => "non-negative",
+            BlockTransform::ZigZag => "zigzag",
+            BlockTransform::StrictGaps => "strict-gaps",
+            BlockTransform::NonStrictGaps => "non-strict-gaps",
+            BlockTransform::Differences => "differences",
+        })
+    }
 }
 
 /// Where a block was found.
@@ -53,6 +85,23 @@ impl<'a> Block<'a> {
     /// Whether a value is negative. If so they all fit `i64`, and if not `u64`.
     pub fn is_signed(&self) -> bool {
         self.header.signed
+    }
+
+    /// How the values are stored.
+    pub fn transform(&self) -> BlockTransform {
+        match self.header.kind {
+            Kind::Positive | Kind::End => BlockTransform::Positive,
+            Kind::NonNegative => BlockTransform::NonNegative,
+            Kind::ZigZag => BlockTransform::ZigZag,
+            Kind::StrictGaps => BlockTransform::StrictGaps,
+            Kind::NonStrictGaps => BlockTransform::NonStrictGaps,
+            Kind::Differences => BlockTransform::Differences,
+        }
+    }
+
+    /// The raw stream. With gaps or differences it starts at the second value, since the block's header has the first.
+    pub fn payload(&self) -> &'a [u8] {
+        self.payload
     }
 
     /// Replaces the contents of `values` with the block's, as any type that holds them.
@@ -106,6 +155,11 @@ impl<'a> Block<'a> {
                     .with_transform(gaps.after(values[0]))
                     .decode_into(self.payload, &mut values[1..])
                     .map(|gaps| gaps + 1)
+            }
+            Kind::Differences => {
+                values[0] = narrowed(self.header.first_value())?;
+                let codec = self.codec.with_transform(Differences::new().after(values[0]));
+                codec.decode_into(self.payload, &mut values[1..]).map(|steps| steps + 1)
             }
             Kind::ZigZag if T::SIGN != 0 => (T::ENTRY_POINTS.decode_into)(&fixed(1), self.payload, values),
             Kind::Positive | Kind::NonNegative => {

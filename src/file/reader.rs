@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::vec::Vec;
 
-use super::header::{BLOCK_HEADER_LEN, FILE_HEADER_LEN, Header, Kind, MAGIC, check_file_header};
+use super::header::{BLOCK_HEADER_LEN, FILE, FILE_HEADER_LEN, Header, Kind};
 use super::lookahead::Lookahead;
 use super::payload::Place;
 use super::{Block, Error};
@@ -34,7 +34,7 @@ impl<R: Read> Reader<R> {
     /// Reads and checks the file's header.
     pub fn new(source: R) -> Result<Reader<R>, Error> {
         let mut lookahead = Lookahead::new(source);
-        check_file_header(MAGIC, lookahead.peek(FILE_HEADER_LEN)?)?;
+        FILE.check_header(lookahead.peek(FILE_HEADER_LEN)?)?;
         lookahead.take(FILE_HEADER_LEN);
         Ok(Reader {
             lookahead,
@@ -120,7 +120,7 @@ impl<R: Read> Reader<R> {
         if self.ended {
             let wanted = if self.reads_joined { FILE_HEADER_LEN } else { 1 };
             let rest = &self.lookahead.peek(at + wanted)?[at..];
-            match check_file_header(MAGIC, rest) {
+            match FILE.check_header(rest) {
                 _ if rest.is_empty() => return Ok(false),
                 Ok(()) => {}
                 Err(error @ Error::UnknownVersion { .. }) => return Err(error),

@@ -3,9 +3,7 @@
 use std::io::{self, Read};
 use std::vec::Vec;
 
-use super::header::{
-    BLOCK_HEADER_LEN, FILE_HEADER_LEN, Header, Kind, MAGIC, MARKER, MAX_PAYLOAD, check_file_header,
-};
+use super::header::{BLOCK_HEADER_LEN, FILE, FILE_HEADER_LEN, Header, Kind, MARKER, MAX_PAYLOAD};
 use super::ledger::{Belonging, Ledger};
 use super::lookahead::Lookahead;
 use super::payload::Place;
@@ -76,7 +74,7 @@ fn header_at(bytes: &[u8]) -> Option<Sight> {
     if bytes.starts_with(&MARKER) {
         Header::parse(bytes).filter(Header::is_within_limits).map(Sight::BlockHeader)
     } else {
-        (bytes.starts_with(&MAGIC) && check_file_header(MAGIC, bytes).is_ok()).then_some(Sight::FileHeader)
+        (bytes.starts_with(&FILE.magic) && FILE.check_header(bytes).is_ok()).then_some(Sight::FileHeader)
     }
 }
 
@@ -88,7 +86,7 @@ impl<R: Read> Recovery<R> {
     /// [`Error::UnknownVersion`] or [`Error::Io`].
     pub fn new(source: R) -> Result<Recovery<R>, Error> {
         let mut lookahead = Lookahead::new(source);
-        match check_file_header(MAGIC, lookahead.peek(FILE_HEADER_LEN)?) {
+        match FILE.check_header(lookahead.peek(FILE_HEADER_LEN)?) {
             Ok(()) => _ = lookahead.take(FILE_HEADER_LEN),
             Err(error @ Error::UnknownVersion { .. }) => return Err(error),
             Err(_) => {}

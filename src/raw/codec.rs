@@ -4,12 +4,14 @@
 use alloc::vec::Vec;
 
 use crate::code::lane::Lane;
+use crate::code::weights::digit_count;
 use crate::kernels::DetectedKernel;
 use crate::raw::batches;
 use crate::raw::boundaries;
 use crate::raw::decoding::DecodeOptions;
 use crate::raw::encoding::Encoding;
 use crate::raw::integer::Integer;
+use crate::raw::transform::Widening;
 use crate::{Error, Kernel, Layout, Positive, Transform};
 
 /// Encodes and decodes raw streams with one kernel, layout and transform. Cheap to make and copy.
@@ -153,8 +155,12 @@ impl<X: Copy> Codec<X> {
     }
 
     /// The greatest size in bytes of `count` values of type `T`. Saturates at `usize::MAX`.
-    pub fn max_encoded_len<T: Integer>(&self, count: usize) -> usize {
-        let bytes = (count as u128 * (T::Lane::DIGITS as u128 + 1)).div_ceil(8);
+    pub fn max_encoded_len<T: Integer>(&self, count: usize) -> usize
+    where
+        X: Widening,
+    {
+        let digits = const { digit_count((T::Lane::MAX as u128 + 1) << X::EXTRA_BITS) };
+        let bytes = (count as u128 * (digits as u128 + 1)).div_ceil(8);
         bytes.next_multiple_of(self.layout.unit() as u128).try_into().unwrap_or(usize::MAX)
     }
 

@@ -4,6 +4,7 @@ use crate::code::lane::{Lane, Primitive};
 use crate::code::machine::State;
 use crate::kernels::portable::reader::{self, FEW_CODES, SHORT_BYTES};
 use crate::kernels::{DetectedKernel, Job};
+use crate::raw::differences;
 use crate::raw::mapping::{Mapping, Order};
 use crate::{Error, Layout};
 
@@ -79,6 +80,9 @@ impl DecodeOptions {
     fn finish_short<T: Primitive>(&self, numbers: &mut [T::Lane]) -> bool {
         let Mapping { order, previous, bias } = self.mapping;
         if order != Order::Any {
+            if order == Order::Drifting {
+                return differences::add_up_in_place::<T>(previous, numbers);
+            }
             let mut sum = i128::from(previous) - i128::from(if order == Order::Strict { bias } else { 0 });
             for slot in &mut *numbers {
                 sum += i128::from(slot.widen());
@@ -173,7 +177,7 @@ impl Decoding {
     ) -> (usize, Stop) {
         let output: &mut [T::Lane] = bytemuck::cast_slice_mut(output);
         let mut written = 0;
-        // A kernel stops short only near an end or an error, so it gets one turn.
+        // A kernel stops short only near an end or an error, so it gets one turn. It also stops at a number above 2^64.
         let mut kernel_due = true;
         let stop = loop {
             if kernel_due && self.state.bit_count == 0 && !self.mapping.first_is_special() {
@@ -187,12 +191,13 @@ impl Decoding {
                 break Stop::InputEnd;
             }
             let Some(slot) = output.get_mut(written) else { break Stop::OutputFull };
-            let rank = self.state.partial + u128::from(self.mapping.previous) - u128::from(self.mapping.bias);
+            let rank = self.mapping.rank_of(self.state.partial);
             if rank > T::Lane::MAX.into() {
                 break Stop::Overflow;
             }
             *slot = T::Lane::truncate(rank as u64);
             self.accept::<T>(core::slice::from_mut(slot));
+            kernel_due |= self.state.partial > 1 << 64;
             self.state = State::default();
             *bit += 1;
             written += 1;
@@ -203,6 +208,14 @@ impl Decoding {
 
     #[inline]
     fn run_kernel<T: Primitive>(&mut self, input: &[u8], bit: &mut u64, output: &mut [T::Lane]) -> usize {
+        if self.mapping.order == Order::Drifting {
+            let mut job =
+                Job { input, layout: self.layout, bit: *bit, bias: 1, previous: self.mapping.previous };
+            let written = differences::decode::<T>(self.kernel, &mut job, output);
+            *bit = job.bit;
+            self.mapping.advance(job.previous);
+            return written;
+        }
         let mut written = 0;
         loop {
             let Mapping { order, previous, bias } = self.mapping;

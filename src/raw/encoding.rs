@@ -3,8 +3,8 @@
 use bytemuck::Zeroable;
 
 use crate::code::lane::{Lane, Primitive};
-use crate::code::word;
 use crate::kernels::{Carry, DetectedKernel};
+use crate::raw::differences;
 use crate::raw::mapping::{Mapping, Order};
 use crate::{Error, Layout};
 
@@ -69,6 +69,11 @@ impl Encoding {
         carry: &mut Carry,
         scratch: &mut [u8],
     ) -> Option<usize> {
+        if self.mapping.order == Order::Drifting {
+            let before = self.mapping.previous;
+            self.mapping.advance(batch.last().map_or(before, |last| self.mapping.rank(*last)));
+            return differences::pack::<T, N>(self.kernel, self.layout, before, batch, carry, scratch);
+        }
         let mut codes = [T::Lane::zeroed(); N];
         let mut mapping = self.mapping;
         if mapping.order == Order::Any {
@@ -104,7 +109,7 @@ impl Encoding {
     pub(crate) fn measure<T: Primitive>(mut self, values: &[T], capacity: usize) -> Result<u64, Error> {
         let room = (self.layout.whole_units(capacity) as u64).saturating_mul(8);
         for (value, index) in values.iter().zip(self.index..) {
-            let end = self.bits + word::bit_len(self.mapping.code_less_one(*value, index)?);
+            let end = self.bits + self.mapping.bit_len(*value, index)?;
             if end > room {
                 return Err(Error::OutputTooSmall { index, bit_offset: self.bits });
             }

@@ -2,6 +2,8 @@
 
 use crate::Error;
 use crate::code::lane::{Lane, Primitive, bits_of};
+use crate::code::word;
+use crate::raw::differences;
 
 /// What a value must be beside the one before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,11 +11,14 @@ pub(crate) enum Order {
     Any,
     NonStrict,
     Strict,
+    /// Anything too, but it is coded by its signed difference.
+    Drifting,
 }
 
 /// A transform part of the way through a stream.
 ///
-/// Each value has an unsigned *rank*, and the next rank is `previous + code - bias`.
+/// Each value has an unsigned *rank*, and the next rank is `previous + code - bias`. With
+/// [`Order::Drifting`], `code - bias` is the zigzag of what is added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mapping {
     pub(crate) order: Order,
@@ -27,7 +32,7 @@ impl Mapping {
     pub(crate) fn advance(&mut self, rank: u64) {
         if self.order != Order::Any {
             self.previous = rank;
-            self.bias = u64::from(self.order == Order::NonStrict);
+            self.bias = u64::from(self.order != Order::Strict);
         }
     }
 
@@ -37,7 +42,7 @@ impl Mapping {
         self.order == Order::Strict && self.bias == 1
     }
 
-    /// A signed value is ranked by zigzag, or in a sorted list by its distance from the minimum.
+    /// A signed value is ranked by zigzag, or where the one before it counts, by its distance from the minimum.
     #[inline(always)]
     pub(crate) fn rank<T: Primitive>(&self, value: T) -> u64 {
         let bits = bits_of(value);
@@ -58,7 +63,26 @@ impl Mapping {
         }
     }
 
-    /// One less than the number that codes `value`, which may be 2^64. Moves past the value.
+    /// The rank that the code word of `number` gives. It may not fit any type.
+    #[inline]
+    pub(crate) fn rank_of(&self, number: u128) -> u128 {
+        let code = number - u128::from(self.bias);
+        let change = if self.order == Order::Drifting { differences::difference(code) } else { code as i128 };
+        u128::from(self.previous).wrapping_add_signed(change)
+    }
+
+    /// The length of the code word of `value`. Moves past the value.
+    #[inline]
+    pub(crate) fn bit_len<T: Primitive>(&mut self, value: T, index: u64) -> Result<u64, Error> {
+        if self.order != Order::Drifting {
+            return self.code_less_one(value, index).map(word::bit_len);
+        }
+        let rank = self.rank(value);
+        let code = differences::code_less_one(core::mem::replace(&mut self.previous, rank), rank);
+        Ok(u64::try_from(code).map_or_else(|_| word::long_code(code + 1).1, word::bit_len))
+    }
+
+    /// One less than the number that codes `value`, which may be 2^64. Moves past the value. Not for [`Order::Drifting`].
     #[inline]
     pub(crate) fn code_less_one<T: Primitive>(&mut self, value: T, index: u64) -> Result<u64, Error> {
         let rank = self.rank(value);

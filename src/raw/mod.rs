@@ -4,6 +4,7 @@ pub(crate) mod batches;
 pub(crate) mod boundaries;
 pub(crate) mod codec;
 pub(crate) mod decoding;
+pub(crate) mod differences;
 pub(crate) mod encoding;
 pub(crate) mod integer;
 pub(crate) mod mapping;

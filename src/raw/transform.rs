@@ -10,9 +10,23 @@ use crate::raw::mapping::{Mapping, Order};
 pub trait Transform<T: Integer>: Sealed<T> + Copy + Send + Sync {}
 
 /// What the crate needs of a [`Transform`].
-pub trait Sealed<T> {
+pub trait Sealed<T>: Widening {
     /// The mapping at the start of a stream.
     fn mapping(self) -> Mapping;
+}
+
+/// How a transform's numbers compare with values of any type.
+pub trait Widening {
+    /// The bits that a number less one can have beyond those of a value.
+    const EXTRA_BITS: u32 = 0;
+}
+
+impl Widening for Positive {}
+impl Widening for NonNegative {}
+impl Widening for ZigZag {}
+impl<T> Widening for Gaps<T> {}
+impl<T> Widening for Differences<T> {
+    const EXTRA_BITS: u32 = 1;
 }
 
 /// Unsigned values from 1 up, coded as they are. The default.
@@ -77,6 +91,37 @@ impl<T: Integer> Gaps<T> {
     }
 }
 
+/// Any values, signed or not, coded as the [`ZigZag`] of their differences. It suits values that drift, such as measurements.
+///
+/// The differences are exact, so a stream decodes as any type that holds its values.
+///
+/// ```
+/// use fibcode::{Codec, Differences};
+///
+/// let codec = Codec::new().with_transform(Differences::new().after(500_000u32));
+/// let bytes = codec.encode(&[500_002, 499_999, 499_999])?;
+/// assert_eq!(fibcode::decode::<u32>(&bytes)?, [5, 6, 1]);
+/// assert_eq!(codec.decode(&bytes)?, [500_002, 499_999, 499_999]);
+/// # Ok::<(), fibcode::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Differences<T> {
+    previous: Option<T>,
+}
+
+impl<T: Integer> Differences<T> {
+    /// The first difference is from 0.
+    pub const fn new() -> Differences<T> {
+        Differences { previous: None }
+    }
+
+    /// Continues a list whose last value was `previous`.
+    #[must_use]
+    pub const fn after(self, previous: T) -> Differences<T> {
+        Differences { previous: Some(previous) }
+    }
+}
+
 macro_rules! fixed_transform {
     ($transform:ty, $bias:literal, $($integer:ty),*) => {$(
         impl Transform<$integer> for $transform {}
@@ -101,6 +146,16 @@ impl<T: Integer> Sealed<T> for Gaps<T> {
         if let Some(previous) = self.previous {
             mapping.advance(mapping.rank(previous));
         }
+        mapping
+    }
+}
+
+impl<T: Integer> Transform<T> for Differences<T> {}
+impl<T: Integer> Sealed<T> for Differences<T> {
+    #[inline]
+    fn mapping(self) -> Mapping {
+        let mut mapping = Mapping { order: Order::Drifting, previous: 0, bias: 1 };
+        mapping.advance(mapping.rank(self.previous.unwrap_or_default()));
         mapping
     }
 }

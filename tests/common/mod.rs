@@ -1,4 +1,4 @@
-#![allow(dead_code, reason = "each test binary uses its own part")]
+#![allow(dead_code, reason = "some parts serve only the tests of a feature")]
 
 pub mod blocks;
 #[cfg(feature = "alloc")]

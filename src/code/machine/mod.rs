@@ -38,7 +38,8 @@ pub struct Move {
 impl State {
     /// N1 plus the digits worth (`value`, `value_down`) moved up by N2, by the shift theorem.
     fn joined(&self, value: u8, value_down: u8) -> u128 {
-        if self.bit_count > MAX_DIGITS as u64 {
+        // The number of a signed difference can be 2^65, which has two digits more.
+        if self.bit_count >= MAX_DIGITS as u64 + 2 {
             return if value == 0 { self.partial } else { TOO_LARGE };
         }
         let place = self.bit_count as usize;
@@ -50,7 +51,7 @@ impl State {
         *self =
             State { partial: self.joined(value, value_down), bit_count: self.bit_count + bits, pending_one };
         // One form for every overflow, however the digits were grouped.
-        if self.partial > 1 << 64 {
+        if self.partial > 1 << 65 {
             self.partial = TOO_LARGE;
         }
     }

@@ -122,8 +122,8 @@ impl<X: Copy> Codec<X> {
         Ok(values)
     }
 
-    /// [`decode_into`](Self::decode_into) on all threads. [`Gaps`](crate::Gaps) are decoded on
-    /// one, since each value needs all before it.
+    /// [`decode_into`](Self::decode_into) on all threads. [`Gaps`](crate::Gaps) and
+    /// [`Differences`](crate::Differences) are decoded on one, since each value needs all before it.
     pub fn par_decode_into<T: Integer>(&self, input: &[u8], output: &mut [T]) -> Result<usize, Error>
     where
         X: Transform<T>,

@@ -1,17 +1,17 @@
 //! Bytes from other encoders.
 #![cfg(feature = "alloc")]
 
-mod common;
-
-use common::real_data;
-use common::reference::LAYOUTS;
 use fibcode::{Error, Layout, NonNegative};
 use fibonacci_codec::Encode;
+
+use crate::common;
+use crate::common::real_data;
+use crate::common::reference::LAYOUTS;
 
 #[test]
 fn the_vectors_of_an_independent_encoder() {
     let rows: Vec<Vec<&str>> =
-        include_str!("golden/vectors.tsv").lines().skip(1).map(|row| row.split('\t').collect()).collect();
+        include_str!("../golden/vectors.tsv").lines().skip(1).map(|row| row.split('\t').collect()).collect();
     assert_eq!(rows.len(), 16);
     for row in rows {
         let numbers: Vec<u128> = row[0].split(',').map(|number| number.parse().unwrap()).collect();

@@ -1,13 +1,13 @@
 //! The file format: round trips, damage and recovery.
 #![cfg(feature = "file")]
 
-mod common;
-
 use std::ops::Range;
 
-use common::Number;
-use fibcode::file::{Error, Found, Reader, Recovery, Writer};
+use fibcode::file::{BlockTransform, Error, Found, Reader, Recovery, Writer};
 use rand::RngExt;
+
+use crate::common;
+use crate::common::Number;
 
 const BLOCK: usize = 1 << 16;
 
@@ -22,7 +22,7 @@ fn read<T: Number>(bytes: &[u8]) -> Result<Vec<T>, Error> {
 }
 
 /// A block for each transform: strict gaps from below zero, positive, with zeros, signed, repeats.
-fn every_transform() -> Vec<i64> {
+fn transforms_of_version_1() -> Vec<i64> {
     let block = |value: fn(i64) -> i64| (0..BLOCK as i64).map(value).collect::<Vec<_>>();
     [
         block(|n| n - 9),
@@ -32,6 +32,11 @@ fn every_transform() -> Vec<i64> {
         vec![i64::MIN, 0, 0, i64::MAX],
     ]
     .concat()
+}
+
+/// Those behind a block of differences, which goes below zero.
+fn every_transform() -> Vec<i64> {
+    (0..BLOCK as i64).map(|n| 20 - n / 999 % 40).chain(transforms_of_version_1()).collect()
 }
 
 /// The values of the intact blocks, and the lost indices; an unknown end is `u64::MAX`.
@@ -144,7 +149,7 @@ fn forged_headers_are_refused() {
         bytes[header.end - 4..header.end].copy_from_slice(&checksum.to_le_bytes());
         read::<i32>(&bytes).unwrap_err()
     };
-    assert!(matches!(forged(0..16, 8, 2), Error::UnknownVersion { version: 2 }));
+    assert!(matches!(forged(0..16, 8, 3), Error::UnknownVersion { version: 3 }));
     assert!(matches!(forged(16..56, 8, u32::MAX), Error::TooLarge { block: 0, byte_offset: 16 }));
     assert!(matches!(forged(16..56, 12, u32::MAX), Error::TooLarge { block: 0, byte_offset: 16 }));
     for (at, value) in [(8, 0), (8, 2), (8, 4), (16, 1), (4, 9)] {
@@ -211,17 +216,65 @@ fn salvage_is_right_away_from_the_damage() {
     assert!(salvaged.starts_with(&values[..400]) && salvaged.ends_with(&values[500..]) && salvaged != values);
 }
 
+fn transforms(bytes: &[u8]) -> Vec<BlockTransform> {
+    let mut reader = Reader::new(bytes).unwrap();
+    std::iter::from_fn(|| reader.next_block().unwrap().map(|block| block.transform())).collect()
+}
+
 #[test]
 fn version_1() {
+    assert!(
+        read::<i64>(include_bytes!("../golden/file-v1-signed.fib")).unwrap() == transforms_of_version_1()
+    );
+    assert_eq!(
+        read::<u64>(include_bytes!("../golden/file-v1-unsigned.fib")).unwrap(),
+        [u64::MAX, 0, 1 << 63]
+    );
+}
+
+#[test]
+fn version_2() {
     let signed = every_transform();
-    let stored = common::golden("file-v1-signed.fib", &written(&signed));
+    let stored = common::golden("file-v2-signed.fib", &written(&signed));
     assert!(read::<i64>(&stored).unwrap() == signed);
     assert_eq!(
         block_bytes(&stored).iter().map(|span| stored[span.start + 4]).collect::<Vec<_>>(),
-        [4, 1, 2, 3, 5]
+        [6, 4, 1, 2, 3, 5]
     );
-    let unsigned = [u64::MAX, 0, 1 << 63];
-    assert_eq!(read::<u64>(&common::golden("file-v1-unsigned.fib", &written(&unsigned))).unwrap(), unsigned);
+    let unsigned = [u64::MAX, u64::MAX - 2, u64::MAX, 0, 1];
+    let stored = common::golden("file-v2-unsigned.fib", &written(&unsigned));
+    assert_eq!(
+        (read::<u64>(&stored).unwrap(), transforms(&stored)),
+        (unsigned.into(), vec![BlockTransform::Differences])
+    );
+}
+
+#[test]
+fn a_block_has_differences_where_they_are_smaller() {
+    let rng = &mut common::rng(5);
+    let mut value: u32 = 500_000;
+    let mut step = |_| {
+        value = value.wrapping_add_signed(rng.random_range(-6..=6));
+        value
+    };
+    let walk: Vec<u32> = (0..200_000).map(&mut step).collect();
+    let bytes = written(&walk);
+    assert!(bytes.len() < 130_000 && read::<u32>(&bytes).unwrap() == walk);
+    assert_eq!(transforms(&bytes), [BlockTransform::Differences; 4]);
+
+    // Noise above a floor gains only once the floor is high enough.
+    for (floor, count) in [1, 20, 60, 300].into_iter().flat_map(|floor| [(floor, 3000), (floor, BLOCK)]) {
+        let values: Vec<u32> = (0..count).map(|_| floor + rng.random_range(0..256)).collect();
+        let steps = fibcode::Codec::new().with_transform(fibcode::Differences::new().after(values[0]));
+        let smaller = steps.encoded_len(&values[1..]).unwrap().min(fibcode::encode(&values).unwrap().len());
+        assert_eq!(written(&values).len(), 96 + smaller);
+    }
+
+    let mut damaged = bytes.clone();
+    damaged[1000] ^= 4;
+    let mut recovery = Recovery::new(&damaged[..]).unwrap();
+    let Some(Found::Damage(damage)) = recovery.next_part().unwrap() else { panic!() };
+    assert!(damage.salvage().into_iter().take(1000).eq(walk[..1000].iter().map(|value| i128::from(*value))));
 }
 
 /// The file and the first index of each block, and for damage how many values it lost.

@@ -1,18 +1,18 @@
 //! Posting lists of every version, on every kernel, against sorted vectors and a bit-by-bit reader.
 #![cfg(feature = "alloc")]
 
-#[path = "../common/mod.rs"]
-mod common;
 mod damage;
 mod format;
 mod phrases;
 mod reading;
 mod sets;
 
-use common::Rng;
-use common::lists::{self, Postings};
 use fibcode::postings::{Builder, Contents, Posting};
 use rand::RngExt;
+
+use crate::common;
+use crate::common::Rng;
+use crate::common::lists::{self, Postings};
 
 /// Lists of every form, and those at the edges of blocks and of `u32`.
 fn samples(rng: &mut Rng, count: usize) -> Vec<Vec<u32>> {

@@ -1,12 +1,11 @@
-//! Zero, signed and sorted values against their definitions.
+//! Zero, signed, sorted and drifting values against their definitions.
 #![cfg(feature = "alloc")]
 
-mod common;
-
-use common::reference::{self, LAYOUTS};
-use common::{Number, kernels};
-use fibcode::{Codec, Error, Gaps, NonNegative, Transform, ZigZag};
+use fibcode::{Codec, Differences, Error, Gaps, NonNegative, Transform, ZigZag};
 use rand::RngExt;
+
+use crate::common::reference::{self, LAYOUTS};
+use crate::common::{self, Number, kernels};
 
 /// Decodes arbitrary bytes as `model` says, and encodes the values back to the same code words.
 fn check<T: Number, X: Transform<T> + std::fmt::Debug>(
@@ -80,6 +79,49 @@ fn check_gaps<T: Number>() {
 #[test]
 fn sorted() {
     for_types!(T in u8, u16, u32, u64, i8, i16, i32, i64 => check_gaps::<T>());
+}
+
+fn check_differences<T: Number>() {
+    let mut rng = common::rng(8);
+    let step = |number: i128| if number % 2 == 0 { -number / 2 } else { number / 2 };
+    for (seed, greatest) in [3, 1500, 1 << 20, 1 << 33, 1 << 64].into_iter().enumerate() {
+        let greatest = (2 * span::<T>()).min(greatest);
+        let near = rng.random_range(0..20 * greatest as i128).min(T::GREATEST);
+        for start in [0, T::LEAST + near, T::GREATEST - near] {
+            check(Differences::new().after(T::of(start)), seed as u64, greatest, |number, previous| {
+                previous.unwrap_or(start) + step(number)
+            });
+        }
+    }
+    // Long walks that stay in range: small steps with some leaps, and then nothing but leaps.
+    for leaps in [0.0, 0.001, 0.05, 1.0] {
+        let mut value: i128 = 0;
+        let mut numbers = Vec::new();
+        let mut walk = |_| {
+            let leap =
+                [T::LEAST, T::GREATEST, rng.random_range(T::LEAST..=T::GREATEST)][rng.random_range(0..3)];
+            let next = if rng.random_bool(leaps) { leap } else { value + rng.random_range(-6..=6) };
+            let next = next.clamp(T::LEAST, T::GREATEST);
+            numbers.push(2 * next.abs_diff(value) + u128::from(next >= value));
+            value = next;
+            T::of(value)
+        };
+        let values: Vec<T> = (0..5000).map(&mut walk).collect();
+        for (codec, layout) in kernels().zip(LAYOUTS.into_iter().cycle()) {
+            let codec = codec.with_layout(layout).with_transform(Differences::new());
+            let bytes = codec.encode(&values).unwrap();
+            assert!(bytes == reference::encode(&numbers, layout) && codec.decode(&bytes).unwrap() == values);
+            assert_eq!(codec.encoded_len(&values), Ok(bytes.len()));
+        }
+    }
+    let codec = Codec::new().with_transform(Differences::new().after(T::of(T::GREATEST)));
+    let widest = [T::of(T::LEAST), T::of(T::GREATEST)].repeat(4);
+    assert_eq!(codec.encoded_len(&widest), Ok(codec.max_encoded_len::<T>(8)));
+}
+
+#[test]
+fn drifting() {
+    for_types!(T in u8, u16, u32, u64, i8, i16, i32, i64 => check_differences::<T>());
 }
 
 #[test]

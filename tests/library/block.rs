@@ -1,14 +1,13 @@
 //! The block codec on every kernel, against a bit-by-bit reader.
 
-mod common;
-
 use std::collections::BTreeSet;
 
-use common::blocks::{check_any_bytes, check_round_trip};
-use common::{Rng, lists};
 use fibcode::block::{BLOCK_LEN, BlockCodec, MAX_ENCODED_LEN};
 use fibcode::{Codec, Error, Kernel, Layout};
 use rand::RngExt;
+
+use crate::common::blocks::{check_any_bytes, check_round_trip};
+use crate::common::{self, Rng, lists};
 
 fn codecs() -> Vec<BlockCodec> {
     let native = Kernel::available().map(|kernel| BlockCodec::new().with_kernel(kernel).unwrap());

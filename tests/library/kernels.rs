@@ -1,12 +1,11 @@
 //! Every kernel, type and layout against the bit-by-bit reference.
 #![cfg(feature = "alloc")]
 
-mod common;
-
-use common::reference::{self, F, LAYOUTS};
-use common::{Number, codecs, kernels};
 use fibcode::{Codec, Error, Gaps, Kernel, Positive, Transform};
 use rand::RngExt;
+
+use crate::common::reference::{self, F, LAYOUTS};
+use crate::common::{self, Number, codecs, kernels};
 
 macro_rules! on_every_type {
     ($($check:ident),*) => {$(

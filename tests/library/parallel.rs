@@ -1,10 +1,10 @@
 //! Several threads give what one gives.
 #![cfg(feature = "rayon")]
 
-mod common;
-
 use fibcode::{Codec, Gaps, ZigZag};
 use rand::RngExt;
+
+use crate::common;
 
 fn on_threads(work: impl Fn() + Sync) {
     for threads in [2, 3] {

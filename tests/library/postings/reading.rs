@@ -6,9 +6,9 @@ use fibcode::Error;
 use fibcode::postings::{Cursor, OwnedCursor, PostingList};
 use rand::RngExt;
 
+use super::{samples, store};
 use crate::common::lists::Postings;
 use crate::common::{self, Rng};
-use crate::{samples, store};
 
 /// Makes random calls until the end.
 fn walk(rng: &mut Rng, mut cursor: Cursor<'_>, list: &Postings) {

@@ -1,11 +1,11 @@
 //! After an error, a reader or writer resumes exactly or keeps failing.
 #![cfg(feature = "file")]
 
-mod common;
-
 use std::io::{self, ErrorKind, Read, Write};
 
 use fibcode::file::{self, Found};
+
+use crate::common;
 
 /// A source or sink that fails once, when `left` more bytes have passed.
 struct Flaky<T> {

@@ -4,8 +4,8 @@ use fibcode::Error;
 use fibcode::postings::{self, PostingList};
 use rand::RngExt;
 
+use super::store;
 use crate::common::{self, lists};
-use crate::store;
 
 #[test]
 fn set_operations() {

@@ -2,7 +2,5 @@
 #![cfg(feature = "alloc")]
 
 mod arguments;
-#[path = "../common/mod.rs"]
-mod common;
 mod exact;
 mod rounding;

@@ -1,14 +1,13 @@
 //! Streams in pieces, and parts of streams, against the reference.
 #![cfg(feature = "std")]
 
-mod common;
-
 use std::io::{self, Read};
 
-use common::reference;
-use common::{Rng, codecs};
 use fibcode::{Codec, Error, Gaps};
 use rand::RngExt;
+
+use crate::common::reference;
+use crate::common::{self, Rng, codecs};
 
 fn piece(rng: &mut Rng, most: usize, available: usize) -> usize {
     rng.random_range(0..=most).min(available)

@@ -1,13 +1,13 @@
 //! The neighbouring codes against the course notes and dsi-bitstream.
 #![cfg(feature = "codes")]
 
-mod common;
-
-use common::reference::{code_word, to_bytes};
 use dsi_bitstream::codes as dsi;
 use fibcode::codes::*;
 use fibcode::{Error, Layout};
 use rand::RngExt;
+
+use crate::common;
+use crate::common::reference::{code_word, to_bytes};
 
 fn bytes(bits: &str) -> Vec<u8> {
     to_bytes(&bits.chars().map(|bit| bit == '1').collect::<Vec<_>>(), Layout::MsbFirst)

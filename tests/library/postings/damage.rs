@@ -3,7 +3,7 @@
 use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
 use rand::RngExt;
 
-use crate::build;
+use super::build;
 use crate::common::{self, damaged_list, lists};
 
 #[test]
@@ -28,7 +28,7 @@ fn damage_never_panics_or_hangs() {
     let positions: Vec<Vec<u32>> = (0..131).map(|n| (n % 3..4).collect()).collect();
     let frequencies = positions.iter().map(|all| all.len() as u32).collect();
     let list = lists::Postings { ids: ids[256..387].to_vec(), frequencies, positions, bounds: Vec::new() };
-    samples.extend([lists::write_version_2(&list, 1), crate::phrases::as_written_today(&list)]);
+    samples.extend([lists::write_version_2(&list, 1), super::phrases::as_written_today(&list)]);
     for bytes in samples {
         for at in 0..bytes.len() {
             damaged_list::check(&bytes[..at], sound, common::kernels());

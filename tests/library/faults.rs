@@ -1,11 +1,10 @@
 //! The kinds of fault that other codecs have shipped, each at every position in a vector block.
 #![cfg(feature = "alloc")]
 
-mod common;
-
-use common::reference::{self, code_word, code_words, to_bytes};
-use common::{Number, codecs, kernels};
 use fibcode::{Error, Positive, Transform};
+
+use crate::common::reference::{self, code_word, code_words, to_bytes};
+use crate::common::{self, Number, codecs, kernels};
 
 /// Code words that put the next one at every bit of a 64-byte chunk and in every lane.
 fn prefixes() -> impl Iterator<Item = Vec<u128>> {

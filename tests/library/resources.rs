@@ -2,14 +2,14 @@
 #![cfg(all(feature = "alloc", not(target_family = "wasm")))]
 #![allow(unsafe_code)]
 
-mod common;
-
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use fibcode::Error;
 use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
 use fibcode::rank::{Bm25, Ranker};
+
+use crate::common;
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 thread_local!(static LARGEST: Cell<usize> = const { Cell::new(0) });

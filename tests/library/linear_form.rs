@@ -1,12 +1,12 @@
 //! The linear form against a search by subtraction, and the compressor.
 #![cfg(feature = "linear-form")]
 
-mod common;
-
 use fibcode::file::Error;
 use fibcode::linear_form::{self, LinearForm, Options};
 use num_bigint::BigUint;
 use rand::RngExt;
+
+use crate::common;
 
 /// From N = a + b at j = 1, one subtraction a step.
 fn climb(mut a: BigUint, mut b: BigUint) -> (BigUint, BigUint, u64) {

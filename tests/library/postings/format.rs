@@ -7,9 +7,9 @@ use fibcode::postings::{self, Builder, Contents, Form, Posting, PostingList};
 use fibcode::rank::{self, Bm25, Ranker};
 use rand::RngExt;
 
+use super::{build, samples};
 use crate::common;
 use crate::common::lists::{self, Extras};
-use crate::{build, samples};
 
 #[test]
 fn every_coding_is_written_as_specified_and_read_by_every_kernel() {
@@ -82,7 +82,7 @@ fn version_1() {
 
 #[test]
 fn version_2() {
-    check_golden(include_bytes!("../golden/postings-v2.bin"), Form::Rice);
+    check_golden(include_bytes!("../../golden/postings-v2.bin"), Form::Rice);
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! Pages against the lengths of the reference's code words.
 #![cfg(feature = "alloc")]
 
-mod common;
-
 use fibcode::{Error, page};
 use rand::RngExt;
+
+use crate::common;
 
 /// How many keys fit with strict gaps, or with gaps plus one.
 fn most_that_fit(keys: &[u64], page_len: usize) -> usize {
