@@ -40,6 +40,9 @@ check: stage
 	$(CHECKS)/api
 	$(CC) -std=c99 $(STRICT) tests/rank.c $(FLAGS) -lm -o $(CHECKS)/rank
 	$(CHECKS)/rank
+	$(CC) -std=c99 $(STRICT) -Iinclude tests/memory.c $(STAGE)/lib/libfibcode.a -lpthread -ldl -lm -o $(CHECKS)/memory \
+	  -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign
+	$(CHECKS)/memory
 	$(CXX) -std=c++17 $(STRICT) examples/search.cpp $(FLAGS) -o $(CHECKS)/search
 	$(CHECKS)/search
 	sed -n '/^```c$$/,/^```$$/{/^```/!p;}' ../../docs/c.md | $(CC) -std=c99 $(STRICT) -x c - $(FLAGS) -o $(CHECKS)/manual

@@ -33,18 +33,19 @@ class Index {
       norms.push_back(fibcode_norm_of(length));
       total_length += length;
     }
-    bm25 = {lines.size(), static_cast<float>(total_length) / static_cast<float>(lines.size()), 1.2f, 0.75f};
+    bm25 = fibcode_bm25_default(lines.size(), static_cast<float>(total_length) / static_cast<float>(lines.size()));
 
     fibcode_builder *builder;
     call(fibcode_builder_new_with_impacts, FIBCODE_CONTENTS_POSITIONS, &builder);
     const std::unique_ptr<fibcode_builder, void (*)(fibcode_builder *)> owner(builder, fibcode_builder_free);
-    absent = finish(builder);
     for (const auto &[word, documents] : occurrences) {
       for (const auto &[id, positions] : documents) {
         const auto frequency = static_cast<uint32_t>(positions.size());
         call(fibcode_builder_push_with_norm, builder, id, frequency, positions.data(), norms[id]);
       }
-      dictionary[word] = finish(builder);
+      fibcode_list list;
+      call(fibcode_builder_finish, builder, &list);
+      dictionary[word] = Bytes(list.bytes, list.bytes + list.len);
     }
   }
 
@@ -56,8 +57,8 @@ class Index {
     std::vector<float> weights;
     for (const std::string &word : query) {
       const auto entry = dictionary.find(word);
-      const Bytes &bytes = entry == dictionary.end() ? absent : entry->second;
-      lists.push_back({bytes.data(), bytes.size()});
+      lists.push_back(entry == dictionary.end() ? fibcode_postings_empty()
+                                                : fibcode_list{entry->second.data(), entry->second.size()});
       size_t documents_with_word;
       call(fibcode_postings_count, lists.back(), &documents_with_word);
       call(fibcode_bm25_weight, bm25, documents_with_word, &weights.emplace_back());
@@ -70,15 +71,7 @@ class Index {
   }
 
  private:
-  static Bytes finish(fibcode_builder *builder) {
-    fibcode_list list;
-    call(fibcode_builder_finish, builder, &list);
-    return Bytes(list.bytes, list.bytes + list.len);
-  }
-
   std::map<std::string, Bytes> dictionary;
-  // The empty list, for the words that the dictionary lacks.
-  Bytes absent;
   Bytes norms;
   // A set bit for each document that is not deleted.
   std::vector<uint64_t> live;

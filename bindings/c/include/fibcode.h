@@ -24,7 +24,7 @@
 // What every function that can fail returns. Later releases may add codes.
 typedef enum fibcode_status {
   FIBCODE_STATUS_OK = 0,
-  // A pointer is null or misaligned, buffers overlap, or an option is unknown.
+  // A pointer is null or misaligned, buffers overlap, or an option is unknown or out of range.
   FIBCODE_STATUS_INVALID_ARGUMENT = 1,
   // A value or a frequency is 0.
   FIBCODE_STATUS_ZERO_VALUE = 2,
@@ -49,6 +49,8 @@ typedef enum fibcode_status {
   FIBCODE_STATUS_NORMS_TOO_SHORT = 12,
   // The filter ends before the last id of a list.
   FIBCODE_STATUS_FILTER_TOO_SHORT = 13,
+  // A list was written with other norms than those of the query.
+  FIBCODE_STATUS_WRONG_NORMS = 14,
 } fibcode_status;
 
 // What a list stores with each id.
@@ -83,6 +85,10 @@ typedef enum fibcode_transform {
   FIBCODE_TRANSFORM_STRICT_GAPS = 3,
   // Ascending values that may repeat.
   FIBCODE_TRANSFORM_NON_STRICT_GAPS = 4,
+  // Unsigned values that drift, by their signed differences.
+  FIBCODE_TRANSFORM_DIFFERENCES = 5,
+  // The same for signed values, which you cast as for zigzag. Equal values give the same bytes with both.
+  FIBCODE_TRANSFORM_SIGNED_DIFFERENCES = 6,
 } fibcode_transform;
 
 // Builds one posting list after another.
@@ -108,7 +114,8 @@ typedef struct fibcode_list {
   size_t len;
 } fibcode_list;
 
-// The statistics of a whole index, with all its segments, and BM25's two parameters.
+// The statistics of a whole index, with all its segments, and BM25's two parameters. `fibcode_bm25_default`
+// fills it in. `k1` and `b` may not both be 0, which is what an initialiser without them would leave.
 typedef struct fibcode_bm25 {
   uint64_t documents;
   // At least 1e-12, unless the index has no postings.
@@ -121,7 +128,7 @@ typedef struct fibcode_bm25 {
 
 // How to rank the documents of one segment. Leave zeros in what you do not need.
 typedef struct fibcode_ranker {
-  // Null for sparse vectors, in which a term scores its weight times its frequency. They need no norms.
+  // Null for sparse vectors, in which a term scores its weight times its frequency. They take no norms.
   const struct fibcode_bm25 *bm25;
   // `norms[id]` is that document's `fibcode_norm_of`.
   const uint8_t *norms;
@@ -147,8 +154,9 @@ typedef struct fibcode_format {
   uint32_t layout;
   // A `fibcode_transform`.
   uint32_t transform;
-  // Not 0 if the gaps go on from `previous`, as in the middle of a stream.
+  // Not 0 if the gaps or differences go on from `previous`, as in the middle of a stream.
   uint32_t has_previous;
+  // A signed value is converted to this as C does.
   uint64_t previous;
 } fibcode_format;
 
@@ -228,7 +236,7 @@ enum fibcode_status fibcode_builder_push_with_norm(struct fibcode_builder *build
                                                    struct fibcode_error *error);
 
 // Ends the list and gives it. Its bytes are the builder's, and last until the next `fibcode_builder_finish` or
-// `fibcode_builder_free`. The builder is then ready for the next list.
+// `fibcode_builder_free`. The builder is then ready for the next list. If the memory is full, it keeps its postings.
 enum fibcode_status fibcode_builder_finish(struct fibcode_builder *builder,
                                            struct fibcode_list *list,
                                            struct fibcode_error *error);
@@ -278,6 +286,10 @@ enum fibcode_status fibcode_postings_encode(const uint32_t *ids,
                                             size_t *written,
                                             struct fibcode_error *error);
 
+// A list of no ids, whose bytes are the library's and last forever. In any query, it stands for a term that no
+// document has.
+struct fibcode_list fibcode_postings_empty(void);
+
 // Gives the number of ids in a list.
 enum fibcode_status fibcode_postings_count(struct fibcode_list list,
                                            size_t *count,
@@ -326,6 +338,9 @@ enum fibcode_status fibcode_postings_phrase(const struct fibcode_list *lists,
                                             size_t capacity,
                                             size_t *written,
                                             struct fibcode_error *error);
+
+// These statistics with the usual parameters: `k1` is 1.2 and `b` is 0.75.
+struct fibcode_bm25 fibcode_bm25_default(uint64_t documents, float mean_length);
 
 // A document's norm, which is its length in one byte. Lengths up to 40 are exact, and others are rounded down by less
 // than an eighth.

@@ -2,6 +2,7 @@
 
 use codec::postings::{self, Posting};
 
+use crate::allocation::boxed;
 use crate::errors::{Error, Fault, Status, call};
 use crate::lists::List;
 use crate::pointers::input;
@@ -36,7 +37,7 @@ impl Builder {
         let (_, contents) = found.ok_or(Fault::Argument("the contents are unknown"))?;
         let has_positions = contents == postings::Contents::Positions;
         let list = configure(postings::Builder::new(contents));
-        Ok(Box::into_raw(Box::new(Builder { list, has_positions, finished: Vec::new() })))
+        boxed(Builder { list, has_positions, finished: Vec::new() })
     }
 }
 
@@ -113,7 +114,7 @@ pub unsafe extern "C" fn fibcode_builder_push_with_norm(
 }
 
 /// Ends the list and gives it. Its bytes are the builder's, and last until the next `fibcode_builder_finish` or
-/// `fibcode_builder_free`. The builder is then ready for the next list.
+/// `fibcode_builder_free`. The builder is then ready for the next list. If the memory is full, it keeps its postings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fibcode_builder_finish(
     builder: *mut Builder,
@@ -125,7 +126,7 @@ pub unsafe extern "C" fn fibcode_builder_finish(
         call(list, error, || {
             let builder = builder.as_mut().ok_or(NO_BUILDER)?;
             builder.finished.clear();
-            let len = builder.list.finish(&mut builder.finished);
+            let len = builder.list.try_finish(&mut builder.finished)?;
             Ok(List { bytes: builder.finished.as_ptr(), len })
         })
     }

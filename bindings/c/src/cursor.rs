@@ -1,7 +1,8 @@
 //! Moving through a posting list.
 
-use codec::postings::{self, Contents, PostingList};
+use codec::postings::{self, PostingList};
 
+use crate::allocation::boxed;
 use crate::errors::{Error, FIBCODE_NONE, Fault, Status, call};
 use crate::lists::List;
 use crate::pointers::output;
@@ -10,7 +11,6 @@ use crate::pointers::output;
 pub struct Cursor {
     place: postings::Cursor<'static>,
     bytes: &'static [u8],
-    has_positions: bool,
 }
 
 const NO_CURSOR: Fault = Fault::Argument("the cursor is null");
@@ -26,9 +26,7 @@ pub unsafe extern "C" fn fibcode_cursor_new(
     unsafe {
         call(cursor, error, || {
             let bytes = list.bytes()?;
-            let list = PostingList::new(bytes)?;
-            let has_positions = list.contents() == Contents::Positions || list.is_empty();
-            Ok(Box::into_raw(Box::new(Cursor { place: list.cursor()?, bytes, has_positions })))
+            boxed(Cursor { place: PostingList::new(bytes)?.cursor()?, bytes })
         })
     }
 }
@@ -118,9 +116,6 @@ pub unsafe extern "C" fn fibcode_cursor_positions(
     unsafe {
         call(written, error, || {
             let cursor = cursor.as_mut().ok_or(NO_CURSOR)?;
-            if !cursor.has_positions {
-                return Err(Fault::Argument("the list has no positions"));
-            }
             Ok(cursor.place.positions(output(positions, capacity, &[cursor.bytes])?)?.len())
         })
     }

@@ -1,6 +1,8 @@
 //! Errors and panics as codes.
 
 use std::ffi::c_char;
+use std::fmt::Display;
+use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Stands for an id after a list's last, and for an index or an offset that an error does not have.
@@ -11,7 +13,7 @@ pub const FIBCODE_NONE: u64 = u64::MAX;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Ok = 0,
-    /// A pointer is null or misaligned, buffers overlap, or an option is unknown.
+    /// A pointer is null or misaligned, buffers overlap, or an option is unknown or out of range.
     InvalidArgument = 1,
     /// A value or a frequency is 0.
     ZeroValue = 2,
@@ -36,6 +38,8 @@ pub enum Status {
     NormsTooShort = 12,
     /// The filter ends before the last id of a list.
     FilterTooShort = 13,
+    /// A list was written with other norms than those of the query.
+    WrongNorms = 14,
 }
 
 /// The details of a failure.
@@ -51,9 +55,11 @@ pub struct Error {
 }
 
 impl Error {
-    pub(crate) fn new(status: Status, text: &str) -> Error {
-        let mut message = [0; 128];
-        message[..127].iter_mut().zip(text.bytes()).for_each(|(slot, byte)| *slot = byte as c_char);
+    /// It allocates nothing, since the memory may be full. A long text is cut short.
+    pub(crate) fn new(status: Status, text: impl Display) -> Error {
+        let mut bytes = [0; 128];
+        _ = write!(&mut bytes[..127], "{text}");
+        let message = bytes.map(|byte| byte as c_char);
         Error { status, index: FIBCODE_NONE, bit_offset: FIBCODE_NONE, message }
     }
 }
@@ -74,6 +80,10 @@ impl From<Fault> for Error {
     fn from(fault: Fault) -> Error {
         let error = match fault {
             Fault::Argument(text) => return Error::new(Status::InvalidArgument, text),
+            Fault::Codec(codec::Error::NoBytes) => {
+                let text = "a list has at least one byte; for a term that no document has, use fibcode_postings_empty()";
+                return Error::new(Status::Malformed, text);
+            }
             Fault::Codec(error) => error,
         };
         let status = match error {
@@ -88,12 +98,13 @@ impl From<Fault> for Error {
             codec::Error::InvalidWeight { .. } => Status::InvalidWeight,
             codec::Error::NormsTooShort { .. } => Status::NormsTooShort,
             codec::Error::FilterTooShort { .. } => Status::FilterTooShort,
+            codec::Error::WrongNorms { .. } => Status::WrongNorms,
             _ => Status::InvalidArgument,
         };
         Error {
             index: error.index().unwrap_or(FIBCODE_NONE),
             bit_offset: error.bit_offset().unwrap_or(FIBCODE_NONE),
-            ..Error::new(status, &error.to_string())
+            ..Error::new(status, error)
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The C interface. `include/fibcode.h` is generated from it, and states what callers promise about pointers.
 
+mod allocation;
 mod blocks;
 mod builder;
 mod cursor;

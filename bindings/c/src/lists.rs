@@ -1,9 +1,10 @@
 //! The lists of a query.
 
-use codec::postings::{Contents, PostingList};
+use codec::postings::PostingList;
 
+use crate::allocation::collected;
 use crate::errors::Fault;
-use crate::pointers::input;
+use crate::pointers::{check_apart, input, output};
 
 /// The bytes of an encoded posting list: exactly those that were written.
 #[repr(C)]
@@ -23,22 +24,37 @@ impl List {
     }
 }
 
-/// Gives the bytes of each list, which an output must not overlap, and the lists.
+/// Opens `first`, if there is one, and the `lists`.
 ///
 /// # Safety
 ///
 /// As for [`input`].
-pub(crate) unsafe fn open<'a>(
-    lists: impl IntoIterator<Item = &'a List>,
-) -> Result<(Vec<&'a [u8]>, Vec<PostingList<'a>>), Fault> {
+pub(crate) unsafe fn open<'a>(first: Option<List>, lists: &[List]) -> Result<Vec<PostingList<'a>>, Fault> {
     // SAFETY: the caller's promise.
-    let bytes = lists.into_iter().map(|list| unsafe { list.bytes() }).collect::<Result<Vec<_>, _>>()?;
-    let lists = bytes.iter().copied().map(PostingList::new).collect::<Result<_, _>>()?;
-    Ok((bytes, lists))
+    let open = |list: &List| Ok(PostingList::new(unsafe { list.bytes() }?)?);
+    collected(usize::from(first.is_some()) + lists.len(), first.iter().chain(lists).map(open))
 }
 
-pub(crate) fn paired<'a, T: Copy>(lists: &[PostingList<'a>], values: &[T]) -> Vec<(PostingList<'a>, T)> {
-    lists.iter().copied().zip(values.iter().copied()).collect()
+/// The output of a query, which must not overlap its `lists`.
+///
+/// # Safety
+///
+/// As for [`output`].
+pub(crate) unsafe fn output_beside<'a, T>(
+    start: *mut T,
+    len: usize,
+    lists: &[PostingList<'_>],
+) -> Result<&'a mut [T], Fault> {
+    lists.iter().try_for_each(|list| check_apart(start, len, &[list.as_bytes()]))?;
+    // SAFETY: the caller's promise.
+    unsafe { output::<T, u8>(start, len, &[]) }
+}
+
+pub(crate) fn paired<'a, T>(
+    lists: &[PostingList<'a>],
+    values: impl Iterator<Item = T>,
+) -> Result<Vec<(PostingList<'a>, T)>, Fault> {
+    collected(lists.len(), lists.iter().copied().zip(values).map(Ok))
 }
 
 /// Each list with its place in the phrase. Without `places`, that is its index.
@@ -46,8 +62,5 @@ pub(crate) fn phrase_terms<'a>(
     lists: &[PostingList<'a>],
     places: &[u32],
 ) -> Result<Vec<(PostingList<'a>, u32)>, Fault> {
-    if lists.iter().any(|list| list.contents() != Contents::Positions && !list.is_empty()) {
-        return Err(Fault::Argument("a list has no positions"));
-    }
-    Ok(if places.is_empty() { lists.iter().copied().zip(0..).collect() } else { paired(lists, places) })
+    if places.is_empty() { paired(lists, 0..) } else { paired(lists, places.iter().copied()) }
 }

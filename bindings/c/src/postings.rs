@@ -3,7 +3,7 @@
 use codec::postings::{self, PostingList};
 
 use crate::errors::{Error, Fault, Status, call};
-use crate::lists::{List, open, phrase_terms};
+use crate::lists::{List, open, output_beside, phrase_terms};
 use crate::pointers::{check_apart, input, optional_input, output};
 
 /// Encodes strictly ascending ids as a posting list, and gives its bytes. With `bytes` null and `capacity` 0 it
@@ -26,6 +26,14 @@ pub unsafe extern "C" fn fibcode_postings_encode(
             Ok(if bytes.is_null() { encoded.len() } else { copy_into(room, &encoded)? })
         })
     }
+}
+
+/// A list of no ids, whose bytes are the library's and last forever. In any query, it stands for a term that no
+/// document has.
+#[unsafe(no_mangle)]
+pub extern "C" fn fibcode_postings_empty() -> List {
+    let bytes = PostingList::EMPTY.as_bytes();
+    List { bytes: bytes.as_ptr(), len: bytes.len() }
 }
 
 /// Gives the number of ids in a list.
@@ -123,8 +131,8 @@ pub unsafe extern "C" fn fibcode_postings_phrase(
         call(written, error, || {
             let places = optional_input(places, count)?;
             check_apart(ids, capacity, &[places])?;
-            let (bytes, lists) = open(input(lists, count)?)?;
-            let room = output(ids, capacity, &bytes)?;
+            let lists = open(None, input(lists, count)?)?;
+            let room = output_beside(ids, capacity, &lists)?;
             Ok(copy_into(room, &postings::phrase(&phrase_terms(&lists, places)?)?)?)
         })
     }
@@ -143,9 +151,9 @@ unsafe fn combine(
     work: impl FnOnce(&[PostingList<'_>], &mut [u32]) -> Result<usize, codec::Error>,
 ) -> Result<usize, Fault> {
     // SAFETY: the caller's promise.
-    let (bytes, lists) = unsafe { open(first.iter().chain(lists)) }?;
+    let lists = unsafe { open(first, lists) }?;
     // SAFETY: as above.
-    Ok(work(&lists, unsafe { output(ids, capacity, &bytes) }?)?)
+    Ok(work(&lists, unsafe { output_beside(ids, capacity, &lists) }?)?)
 }
 
 /// Gives how many the `values` are.

@@ -4,10 +4,11 @@ use codec::postings::PostingList;
 use codec::rank;
 
 use crate::errors::{Error, Fault, Status, call};
-use crate::lists::{List, open, paired, phrase_terms};
-use crate::pointers::{check_apart, input, optional_input, output};
+use crate::lists::{List, open, output_beside, paired, phrase_terms};
+use crate::pointers::{check_apart, input, optional_input};
 
-/// The statistics of a whole index, with all its segments, and BM25's two parameters.
+/// The statistics of a whole index, with all its segments, and BM25's two parameters. `fibcode_bm25_default`
+/// fills it in. `k1` and `b` may not both be 0, which is what an initialiser without them would leave.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct Bm25 {
@@ -24,7 +25,7 @@ pub struct Bm25 {
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct Ranker {
-    /// Null for sparse vectors, in which a term scores its weight times its frequency. They need no norms.
+    /// Null for sparse vectors, in which a term scores its weight times its frequency. They take no norms.
     pub bm25: *const Bm25,
     /// `norms[id]` is that document's `fibcode_norm_of`.
     pub norms: *const u8,
@@ -47,10 +48,19 @@ pub struct Hit {
 
 impl Bm25 {
     fn parse(self) -> Result<rank::Bm25, Fault> {
-        rank::Bm25::new(self.documents, self.mean_length)
-            .with_parameters(self.k1, self.b)
-            .map_err(|_| Fault::Argument("k1 must be from 0 to 1e9, and b from 0 to 1"))
+        if self.k1 == 0.0 && self.b == 0.0 {
+            return Err(Fault::Argument(
+                "k1 and b are both 0, so frequencies would not count; use fibcode_bm25_default",
+            ));
+        }
+        Ok(rank::Bm25::new(self.documents, self.mean_length).with_parameters(self.k1, self.b)?)
     }
+}
+
+/// These statistics with the usual parameters: `k1` is 1.2 and `b` is 0.75.
+#[unsafe(no_mangle)]
+pub extern "C" fn fibcode_bm25_default(documents: u64, mean_length: f32) -> Bm25 {
+    Bm25 { documents, mean_length, k1: 1.2, b: 0.75 }
 }
 
 /// A document's norm, which is its length in one byte. Lengths up to 40 are exact, and others are rounded down by less
@@ -68,8 +78,14 @@ pub unsafe extern "C" fn fibcode_bm25_weight(
     weight: *mut f32,
     error: *mut Error,
 ) -> Status {
+    let weigh = || {
+        if bm25.documents == 0 && documents_with_term > 0 {
+            return Err(Fault::Argument("bm25.documents is 0, but some documents have the term"));
+        }
+        Ok(bm25.parse()?.weight(documents_with_term))
+    };
     // SAFETY: the header's rules.
-    unsafe { call(weight, error, || Ok(bm25.parse()?.weight(documents_with_term))) }
+    unsafe { call(weight, error, weigh) }
 }
 
 /// Ranked OR: writes the best `capacity` documents that are in any of `count` lists, and gives how many there are.
@@ -95,7 +111,7 @@ pub unsafe extern "C" fn fibcode_rank_any(
                 input(weights, count)?,
                 hits,
                 capacity,
-                |ranker, lists, weights| Ok(ranker.any(&paired(lists, weights), capacity)?),
+                |ranker, lists, weights| Ok(ranker.any(&paired(lists, weights.iter().copied())?, capacity)?),
             )
         })
     }
@@ -122,7 +138,7 @@ pub unsafe extern "C" fn fibcode_rank_all(
                 input(weights, count)?,
                 hits,
                 capacity,
-                |ranker, lists, weights| Ok(ranker.all(&paired(lists, weights), capacity)?),
+                |ranker, lists, weights| Ok(ranker.all(&paired(lists, weights.iter().copied())?, capacity)?),
             )
         })
     }
@@ -167,23 +183,26 @@ unsafe fn search<D>(
     query: impl FnOnce(rank::Ranker<'_>, &[PostingList<'_>], &[D]) -> Result<Vec<rank::Hit>, Fault>,
 ) -> Result<usize, Fault> {
     // SAFETY: the caller's promise.
-    let (bm25, norms, filter, (bytes, lists)) = unsafe {
+    let (bm25, norms, filter, lists) = unsafe {
         (
             optional_input(ranker.bm25, 1)?.first().copied(),
             input(ranker.norms, ranker.norms_len)?,
             input(ranker.filter, ranker.filter_len)?,
-            open(lists)?,
+            open(None, lists)?,
         )
     };
     check_apart(hits, capacity, &[norms])?;
     check_apart(hits, capacity, &[filter])?;
     check_apart(hits, capacity, &[details])?;
     // SAFETY: as above.
-    let room = unsafe { output(hits, capacity, &bytes) }?;
+    let room = unsafe { output_beside(hits, capacity, &lists) }?;
 
     let mut parsed = match bm25 {
         Some(bm25) => rank::Ranker::new(&bm25.parse()?, norms),
-        None => rank::Ranker::for_sparse_vectors(),
+        None if norms.is_empty() => rank::Ranker::for_sparse_vectors(),
+        None => {
+            return Err(Fault::Argument("the ranker has norms but no bm25; sparse vectors take no norms"));
+        }
     };
     if !ranker.filter.is_null() {
         parsed = parsed.with_filter(filter);
@@ -191,12 +210,7 @@ unsafe fn search<D>(
     if ranker.has_score_to_beat != 0 {
         parsed = parsed.with_score_to_beat(ranker.score_to_beat);
     }
-    let found = query(parsed, &lists, details).map_err(|fault| match fault {
-        Fault::Codec(codec::Error::InvalidParameter) => {
-            Fault::Argument("the mean length is out of range, or the score to beat is NaN")
-        }
-        other => other,
-    })?;
+    let found = query(parsed, &lists, details)?;
     room.iter_mut().zip(&found).for_each(|(slot, hit)| *slot = Hit { id: hit.id, score: hit.score });
     Ok(found.len())
 }

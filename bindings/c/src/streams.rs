@@ -1,7 +1,7 @@
 //! Raw streams.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use codec::{Codec, Gaps, Integer, NonNegative, ZigZag};
+use codec::{Codec, Differences, Gaps, NonNegative, ZigZag};
 
 use crate::errors::{Error, Fault, Status, call};
 use crate::pointers::{input, output};
@@ -32,6 +32,10 @@ pub enum Transform {
     StrictGaps = 3,
     /// Ascending values that may repeat.
     NonStrictGaps = 4,
+    /// Unsigned values that drift, by their signed differences.
+    Differences = 5,
+    /// The same for signed values, which you cast as for zigzag. Equal values give the same bytes with both.
+    SignedDifferences = 6,
 }
 
 /// How a stream is coded. All zeros are the defaults.
@@ -42,8 +46,9 @@ pub struct Format {
     pub layout: u32,
     /// A `fibcode_transform`.
     pub transform: u32,
-    /// Not 0 if the gaps go on from `previous`, as in the middle of a stream.
+    /// Not 0 if the gaps or differences go on from `previous`, as in the middle of a stream.
     pub has_previous: u32,
+    /// A signed value is converted to this as C does.
     pub previous: u64,
 }
 
@@ -52,21 +57,37 @@ impl Format {
         use Transform::*;
         use codec::Layout::*;
         let layout = [MsbFirst, LsbFirst, MsbFirstLe64, MsbFirstLe32].into_iter().nth(self.layout as usize);
-        let transform = [Positive, NonNegative, Zigzag, StrictGaps, NonStrictGaps]
-            .into_iter()
-            .nth(self.transform as usize);
+        let transform = [
+            Positive,
+            NonNegative,
+            Zigzag,
+            StrictGaps,
+            NonStrictGaps,
+            Transform::Differences,
+            SignedDifferences,
+        ]
+        .into_iter()
+        .nth(self.transform as usize);
         Ok((
             Codec::new().with_layout(layout.ok_or(Fault::Argument("the layout is unknown"))?),
             transform.ok_or(Fault::Argument("the transform is unknown"))?,
         ))
     }
 
-    fn continued<T: Integer + TryFrom<u64>>(self, gaps: Gaps<T>) -> Result<Gaps<T>, Fault> {
+    /// `previous` is the field, as a 64-bit value of the right sign.
+    fn continued<T: TryFrom<W>, W, X>(
+        self,
+        transform: X,
+        after: fn(X, T) -> X,
+        previous: W,
+    ) -> Result<X, Fault> {
         if self.has_previous == 0 {
-            return Ok(gaps);
+            return Ok(transform);
         }
-        Ok(gaps
-            .after(T::try_from(self.previous).map_err(|_| Fault::Argument("previous does not fit 32 bits"))?))
+        Ok(after(
+            transform,
+            T::try_from(previous).map_err(|_| Fault::Argument("previous does not fit 32 bits"))?,
+        ))
     }
 }
 
@@ -74,6 +95,7 @@ impl Format {
 macro_rules! with_codec {
     ($format:expr, $unsigned:ty, $signed:ty, |$codec:ident, $T:ident| $body:expr) => {{
         let (plain, transform) = $format.parse()?;
+        let previous = $format.previous;
         macro_rules! run {
             ($type:ty, $transform:expr) => {{
                 type $T = $type;
@@ -85,8 +107,24 @@ macro_rules! with_codec {
             Transform::Positive => run!($unsigned, codec::Positive),
             Transform::NonNegative => run!($unsigned, NonNegative),
             Transform::Zigzag => run!($signed, ZigZag),
-            Transform::StrictGaps => run!($unsigned, $format.continued(Gaps::<$unsigned>::strict())?),
-            Transform::NonStrictGaps => run!($unsigned, $format.continued(Gaps::<$unsigned>::non_strict())?),
+            Transform::StrictGaps => {
+                run!($unsigned, $format.continued(Gaps::<$unsigned>::strict(), Gaps::after, previous)?)
+            }
+            Transform::NonStrictGaps => {
+                run!($unsigned, $format.continued(Gaps::<$unsigned>::non_strict(), Gaps::after, previous)?)
+            }
+            Transform::Differences => {
+                run!(
+                    $unsigned,
+                    $format.continued(Differences::<$unsigned>::new(), Differences::after, previous)?
+                )
+            }
+            Transform::SignedDifferences => {
+                run!(
+                    $signed,
+                    $format.continued(Differences::<$signed>::new(), Differences::after, previous as i64)?
+                )
+            }
         }
     }};
 }

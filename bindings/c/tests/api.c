@@ -64,7 +64,7 @@ static void errors(void) {
   REFUSED(fibcode_decode32(PLAIN, bytes, 2, values, SIZE_MAX, &size, &error));
   REFUSED(fibcode_decode32(PLAIN, (uint8_t *)values, 2, values, 3, &size, &error));
   REFUSED(fibcode_count((fibcode_format){4, 0, 0, 0}, bytes, 2, &size, &error));
-  REFUSED(fibcode_max_encoded_len64((fibcode_format){0, 5, 0, 0}, 2, &size, &error));
+  REFUSED(fibcode_max_encoded_len64((fibcode_format){0, 7, 0, 0}, 2, &size, &error));
   REFUSED(fibcode_decode32((fibcode_format){0, 3, 1, UINT64_MAX}, bytes, 2, values, 3, &size, &error));
   OK(fibcode_decode32(PLAIN, NULL, 0, NULL, 0, &size, NULL));
   CHECK(size == 0);
@@ -205,10 +205,27 @@ static void an_empty_list_has_no_positions_to_lack(void) {
   fibcode_cursor_free(cursor);
 }
 
+static void differences(void) {
+  const int32_t values[] = {-3, -6, -6};
+  fibcode_format format = {0, FIBCODE_TRANSFORM_SIGNED_DIFFERENCES, 1, (uint64_t)-5};
+  uint8_t bytes[16];
+  uint32_t numbers[3];
+  int64_t wide[3];
+  size_t len, count;
+  OK(fibcode_encode32(format, (const uint32_t *)values, 3, bytes, sizeof bytes, &len, NULL));
+  OK(fibcode_decode32((fibcode_format){0, 0, 0, 0}, bytes, len, numbers, 3, &count, NULL));
+  CHECK(count == 3 && numbers[0] == 5 && numbers[1] == 6 && numbers[2] == 1);
+  OK(fibcode_decode64(format, bytes, len, (uint64_t *)wide, 3, &count, NULL));
+  CHECK(wide[0] == -3 && wide[1] == -6 && wide[2] == -6);
+  format = (fibcode_format){0, FIBCODE_TRANSFORM_DIFFERENCES, 0, 0};
+  CHECK(fibcode_decode32(format, bytes, len, numbers, 3, &count, NULL) == FIBCODE_STATUS_OVERFLOW);
+}
+
 int main(void) {
+  differences();
   an_empty_list_has_no_positions_to_lack();
   for (uint32_t layout = 0; layout <= FIBCODE_LAYOUT_MSB_FIRST_LE32; layout++) {
-    for (uint32_t transform = 0; transform <= FIBCODE_TRANSFORM_NON_STRICT_GAPS; transform++) {
+    for (uint32_t transform = 0; transform <= FIBCODE_TRANSFORM_SIGNED_DIFFERENCES; transform++) {
       round_trip32((fibcode_format){layout, transform, 0, 0});
       round_trip64((fibcode_format){layout, transform, 0, 0});
     }

@@ -155,6 +155,10 @@ static void bad_rankers(const fibcode_ranker good, enum kind kind) {
   WITH(filter, NULL, INVALID_ARGUMENT);
   WITH(bm25, (&(fibcode_bm25){DOCUMENTS, 0, 1.2f, 0.75f}), INVALID_ARGUMENT);
   WITH(bm25, (&(fibcode_bm25){DOCUMENTS, 20, 1.2f, 2}), INVALID_ARGUMENT);
+  WITH(bm25, (&(fibcode_bm25){.documents = DOCUMENTS, .mean_length = 20}), INVALID_ARGUMENT);
+  WITH(bm25, NULL, INVALID_ARGUMENT);
+  static const uint8_t other_norms[DOCUMENTS] = {0};
+  WITH(norms, other_norms, WRONG_NORMS);
   REFUSED(query(good, kind, NULL, TOP, &found));
   REFUSED(query(good, kind, hits, TOP, NULL));
   REFUSED(query(good, kind, (fibcode_hit *)filter, TOP, &found));
@@ -170,19 +174,44 @@ static void bad_terms(fibcode_ranker ranker) {
   CHECK(fibcode_rank_phrase(ranker, lists, NULL, TERMS, -1, hits, TOP, &found, NULL) == FIBCODE_STATUS_INVALID_WEIGHT);
   REFUSED(fibcode_rank_all(ranker, lists, NULL, TERMS, hits, TOP, &found, NULL));
   REFUSED(fibcode_rank_any(ranker, lists, weights, TERMS, (fibcode_hit *)weights, 1, &found, NULL));
-  REFUSED(fibcode_bm25_weight((fibcode_bm25){1, 1, -1, 0}, 1, weights, NULL));
 
   uint8_t bytes[16];
   fibcode_list pair[TERMS] = {lists[0], {bytes, 0}};
-  CHECK(fibcode_rank_any(ranker, pair, weights, TERMS, hits, TOP, &found, NULL) == FIBCODE_STATUS_MALFORMED);
+  CHECK(fibcode_rank_any(ranker, pair, weights, TERMS, hits, TOP, &found, &error) == FIBCODE_STATUS_MALFORMED);
+  CHECK(strstr(error.message, "fibcode_postings_empty"));
   OK(fibcode_postings_encode((uint32_t[]){3}, 1, bytes, sizeof bytes, &pair[1].len, NULL));
   REFUSED(fibcode_postings_phrase(pair, NULL, TERMS, ids, TOP, &found, NULL));
   REFUSED(fibcode_rank_phrase(ranker, pair, NULL, TERMS, 1, hits, TOP, &found, &error));
-  CHECK(strstr(error.message, "no positions"));
+  CHECK(strstr(error.message, "no positions") && error.index == 1);
   // An empty list stands for a term that no document has.
-  OK(fibcode_postings_encode(NULL, 0, bytes, sizeof bytes, &pair[1].len, NULL));
+  pair[1] = fibcode_postings_empty();
   OK(fibcode_rank_phrase(ranker, pair, NULL, TERMS, 1, hits, TOP, &found, NULL));
   CHECK(found == 0);
+}
+
+static void bad_statistics(fibcode_ranker ranker) {
+  const fibcode_bm25 usual = fibcode_bm25_default(DOCUMENTS, 20);
+  CHECK(usual.documents == DOCUMENTS && usual.mean_length == 20 && usual.k1 == 1.2f && usual.b == 0.75f);
+  const struct {
+    fibcode_bm25 bm25;
+    const char *cause;
+  } cases[] = {{{1, 1, -1, 0}, "k1 must"}, {{1, 1, 1, 2}, "b must"}, {{1, 1, 0, 0}, "fibcode_bm25_default"},
+               {{0, 1, 1, 1}, "documents is 0"}};
+  fibcode_hit hit;
+  fibcode_error error;
+  size_t found;
+  float weight;
+  for (size_t at = 0; at < sizeof cases / sizeof *cases; at++) {
+    REFUSED(fibcode_bm25_weight(cases[at].bm25, 1, &weight, &error));
+    CHECK(strstr(error.message, cases[at].cause));
+  }
+  OK(fibcode_bm25_weight((fibcode_bm25){1, 1, 0, 0.75f}, 1, &weight, NULL));
+  ranker.bm25 = &(fibcode_bm25){DOCUMENTS, 0, 1.2f, 0.75f};
+  REFUSED(fibcode_rank_any(ranker, lists, weights, TERMS, &hit, 1, &found, &error));
+  CHECK(strstr(error.message, "mean_length"));
+  ranker = (fibcode_ranker){.has_score_to_beat = 1, .score_to_beat = NAN};
+  REFUSED(fibcode_rank_any(ranker, lists, weights, TERMS, &hit, 1, &found, &error));
+  CHECK(strstr(error.message, "score_to_beat"));
 }
 
 int main(void) {
@@ -201,6 +230,7 @@ int main(void) {
   phrases(NULL, 1);
   phrases((uint32_t[]){4, 7}, 3);
   bad_terms(plain);
+  bad_statistics(plain);
   for (uint32_t term = 0; term < TERMS; term++) free((void *)lists[term].bytes);
   return 0;
 }
