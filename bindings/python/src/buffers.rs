@@ -3,8 +3,11 @@
 use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyMemoryView};
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBytes, PyMemoryView, PyType};
 
+use crate::allocation::collected;
+use crate::callbacks::call_in;
 use crate::errors;
 
 pub enum Data<'py> {
@@ -30,10 +33,16 @@ pub fn new_array<T: Element>(
     py: Python<'_>,
     items: impl ExactSizeIterator<Item = T>,
 ) -> PyResult<Bound<'_, PyArray1<T>>> {
-    let mut all = Vec::new();
-    all.try_reserve_exact(items.len()).map_err(errors::no_memory)?;
-    all.extend(items);
-    Ok(PyArray1::from_vec(py, all))
+    Ok(PyArray1::from_vec(py, collected(items).map_err(errors::no_memory)?))
+}
+
+/// Whether `data` is an array of numbers, unlike a bare buffer.
+pub fn is_array(data: &Bound<'_, PyAny>) -> PyResult<bool> {
+    static ARRAY: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    if data.is_instance_of::<PyBytes>() || data.is_instance_of::<PyMemoryView>() {
+        return Ok(false);
+    }
+    Ok(data.hasattr("__array__")? || data.is_instance(ARRAY.import(data.py(), "array", "array")?)?)
 }
 
 /// Whether `data` is a buffer whose items are single bytes, and not truth values.
@@ -49,9 +58,11 @@ impl<'py> Data<'py> {
     /// A raw stream, which has no header to show that wider items were misread.
     pub fn of_stream(data: &Bound<'py, PyAny>) -> PyResult<Data<'py>> {
         if !holds_bytes(data) {
-            data.py()
-                .import("fibcode._arrays")?
-                .call_method1("refuse_widened_bytes", (PyMemoryView::from(data)?,))?;
+            call_in(
+                data.py().import("fibcode._arrays")?.as_any(),
+                "refuse_widened_bytes",
+                (PyMemoryView::from(data)?,),
+            )?;
         }
         Data::new(data)
     }

@@ -18,27 +18,27 @@ pub fn damage(py: Python<'_>, message: String, index: Option<u64>, bit_offset: O
     set.err().unwrap_or(error)
 }
 
+/// Tells damage from the bad arguments of a query.
 pub fn of_decoding(py: Python<'_>, error: Error) -> PyErr {
     match error {
-        Error::LimitExceeded { .. } => PyMemoryError::new_err(error.to_string()),
-        _ => damage(py, error.to_string(), error.index(), error.bit_offset()),
-    }
-}
-
-/// Tells a query's bad arguments from its damaged lists.
-pub fn of_query(py: Python<'_>, error: Error) -> PyErr {
-    match error {
-        Error::InvalidParameter
-        | Error::InvalidWeight { .. }
+        Error::LimitExceeded { .. } => no_memory(error),
+        Error::InvalidWeight { .. }
         | Error::NormsTooShort { .. }
-        | Error::FilterTooShort { .. } => PyValueError::new_err(error.to_string()),
-        _ => of_decoding(py, error),
+        | Error::FilterTooShort { .. }
+        | Error::WrongNorms { .. }
+        | Error::InvalidK1
+        | Error::InvalidB
+        | Error::InvalidMeanLength
+        | Error::InvalidScoreToBeat
+        | Error::NoPositions { .. } => PyValueError::new_err(error.to_string()),
+        Error::NoBytes => damage(py, error.to_string().replace("::", "."), None, None),
+        _ => damage(py, error.to_string(), error.index(), error.bit_offset()),
     }
 }
 
 pub fn of_encoding(error: Error) -> PyErr {
     match error {
-        Error::LimitExceeded { .. } => PyMemoryError::new_err(error.to_string()),
+        Error::LimitExceeded { .. } => no_memory(error),
         Error::ZeroValue { .. } => PyValueError::new_err(format!("{error}; use transform='non-negative'")),
         _ => PyValueError::new_err(error.to_string()),
     }
@@ -46,10 +46,6 @@ pub fn of_encoding(error: Error) -> PyErr {
 
 pub fn negative(index: usize) -> PyErr {
     PyValueError::new_err(format!("the value at index {index} is negative"))
-}
-
-pub fn zero_frequency(index: u64) -> PyErr {
-    PyValueError::new_err(format!("the frequency at index {index} is 0"))
 }
 
 /// Refuses `count` of the `things` unless there is one for each of the `owners`.
@@ -72,6 +68,7 @@ pub fn in_argument(py: Python<'_>, name: &str, error: PyErr) -> PyErr {
     }
 }
 
+/// It has no message, since making one would take memory.
 pub fn no_memory<E>(_: E) -> PyErr {
-    PyMemoryError::new_err("the values do not fit the memory")
+    PyMemoryError::new_err(())
 }

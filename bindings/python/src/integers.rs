@@ -6,12 +6,11 @@ use numpy::{
 };
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyList};
+use pyo3::types::PyList;
 
+use crate::callbacks::call_in;
 use crate::errors;
-
-/// An iterator that is written in C never looks for Ctrl-C itself.
-const ITEMS_BETWEEN_SIGNALS: usize = 1024;
+use crate::sequences::{items_of, refuse_truth_value};
 
 /// Evaluates an expression with `$T` as the type of a dtype, and `$U` as the unsigned type of its size.
 macro_rules! with_type {
@@ -50,18 +49,15 @@ pub fn array_of<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntype
         return of_items(values);
     }
     let numpy = py.import("numpy")?;
-    let flat = py
-        .import("fibcode._arrays")?
-        .call_method1("plain_array", (values,))?
+    let flat = call_in(py.import("fibcode._arrays")?.as_any(), "plain_array", (values,))?
         .cast_into::<PyUntypedArray>()?;
     match flat.dtype().kind() {
         b'u' | b'i' => {
-            Ok(numpy.call_method1("require", (&flat, native(&flat.dtype())?, "CA"))?.cast_into()?)
+            Ok(call_in(&numpy, "require", (&flat, native(&flat.dtype())?, ("C", "A")))?.cast_into()?)
         }
         b'f' if !flat.is_empty() => {
-            let fractions =
-                numpy.call_method1("not_equal", (numpy.call_method1("trunc", (&flat,))?, &flat))?;
-            let index = fractions.call_method0("argmax")?.extract()?;
+            let fractions = call_in(&numpy, "not_equal", (call_in(&numpy, "trunc", (&flat,))?, &flat))?;
+            let index = call_in(&fractions, "argmax", ())?.extract()?;
             Err(not_an_integer(index, &flat.get_item(index)?))
         }
         _ => of_items(&flat),
@@ -92,12 +88,19 @@ pub fn named_array<'py, V: Element + TryFrom<i128>>(
 
 /// Any integer, as the nearest one from -1 to 2^32.
 pub fn clamped(value: &Bound<'_, PyAny>) -> PyResult<i64> {
+    refuse_truth_value(value)?;
     match value.extract::<i64>() {
         Err(error) if error.is_instance_of::<PyOverflowError>(value.py()) => {
             Ok(if value.lt(0)? { -1 } else { 1 << 32 })
         }
         number => Ok(number?.clamp(-1, 1 << 32)),
     }
+}
+
+/// For an argument that is one number.
+pub fn number<'py, T: FromPyObjectOwned<'py>>(value: &Bound<'py, PyAny>) -> PyResult<T> {
+    refuse_truth_value(value)?;
+    value.extract().map_err(Into::into)
 }
 
 pub fn native<'py>(dtype: &Bound<'py, PyArrayDescr>) -> PyResult<Bound<'py, PyAny>> {
@@ -109,11 +112,7 @@ pub fn in_order_of<'py>(
     dtype: &Bound<'py, PyArrayDescr>,
     array: Bound<'py, PyAny>,
 ) -> PyResult<Bound<'py, PyAny>> {
-    if dtype.is_native_byteorder() == Some(false) {
-        array.call_method1("astype", (dtype,))
-    } else {
-        Ok(array)
-    }
+    if dtype.is_native_byteorder() == Some(false) { call_in(&array, "astype", (dtype,)) } else { Ok(array) }
 }
 
 fn not_an_integer(index: usize, item: &Bound<'_, PyAny>) -> PyErr {
@@ -125,12 +124,9 @@ fn of_items<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntypedArr
     let mut bits = Vec::new();
     let mut has_negative = false;
     let mut has_huge = false;
-    for (index, item) in values.try_iter()?.enumerate() {
-        let item = item?;
-        if index % ITEMS_BETWEEN_SIGNALS == 0 {
-            py.check_signals()?;
-        }
-        let value = match item.extract::<i64>() {
+    for item in items_of(values)? {
+        let (index, item) = item?;
+        let value = match number::<i64>(&item) {
             Err(error) if error.is_instance_of::<PyOverflowError>(py) => {
                 item.extract::<u64>().map(i128::from)
             }
@@ -138,7 +134,7 @@ fn of_items<'py>(values: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyUntypedArr
         };
         let too_large = |what| PyOverflowError::new_err(format!("the value at index {index} {what}"));
         let value = match value {
-            Ok(value) if !item.is_instance_of::<PyBool>() => value,
+            Ok(value) => value,
             Err(error) if error.is_instance_of::<PyOverflowError>(py) => {
                 return Err(too_large("does not fit 64 bits"));
             }

@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 
+use crate::callbacks::call_in;
+
 /// Getting the GIL from a busy thread takes 5 ms, so this costs a twentieth of the time at worst.
 const TIME_BETWEEN_CHECKS: Duration = Duration::from_millis(100);
 /// Enough to hide the cost of reading the clock.
@@ -11,12 +13,16 @@ const ITEMS_BETWEEN_CLOCKS: u32 = 1 << 16;
 
 pub struct Interrupts {
     items_left: u32,
-    last_check: Instant,
+    /// `None` outside the main thread, which alone gets signals. Another may outlive the interpreter, so it must not ask for the GIL.
+    last_check: Option<Instant>,
 }
 
 impl Interrupts {
-    pub fn new() -> Interrupts {
-        Interrupts { items_left: ITEMS_BETWEEN_CLOCKS, last_check: Instant::now() }
+    pub fn new(py: Python<'_>) -> PyResult<Interrupts> {
+        let threading = py.import("threading")?;
+        let main = call_in(&threading, "main_thread", ())?;
+        let is_main = main.getattr("ident")?.eq(call_in(&threading, "get_ident", ())?)?;
+        Ok(Interrupts { items_left: ITEMS_BETWEEN_CLOCKS, last_check: is_main.then(Instant::now) })
     }
 
     /// Call this for each item of work. Now and then it runs Python's signal handlers, and gives what they raise.
@@ -29,9 +35,9 @@ impl Interrupts {
     #[cold]
     fn check_if_due(&mut self) -> PyResult<()> {
         self.items_left = ITEMS_BETWEEN_CLOCKS;
-        if self.last_check.elapsed() >= TIME_BETWEEN_CHECKS {
-            Python::attach(|py| py.check_signals())?;
-            self.last_check = Instant::now();
+        if self.last_check.is_some_and(|time| time.elapsed() >= TIME_BETWEEN_CHECKS) {
+            Python::try_attach(|py| py.check_signals()).transpose()?;
+            self.last_check = Some(Instant::now());
         }
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! The compiled part of the Python module. `python/fibcode` has the rest, and the type stubs.
 
+mod allocation;
 mod buffers;
+mod callbacks;
 mod chunk;
 mod errors;
 mod file;
@@ -9,6 +11,7 @@ mod interrupts;
 mod postings;
 mod rank;
 mod raw;
+mod sequences;
 
 use pyo3::marker::Ungil;
 use pyo3::prelude::*;
@@ -35,7 +38,7 @@ mod _native {
         invert, phrase, phrase_count, union, union_count,
     };
     #[pymodule_export]
-    use crate::rank::{Filter, Ranker, norms_of};
+    use crate::rank::{Filter, Ranker, lengths_of, norms_of};
     #[pymodule_export]
     use crate::raw::{decode, encode, kernel};
 }

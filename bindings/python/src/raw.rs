@@ -3,7 +3,7 @@
 use std::ops::{BitOr, Not};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
-use fibcode::{Codec, Error, Gaps, Integer, Layout, NonNegative, ZigZag};
+use fibcode::{Codec, Differences, Error, Gaps, Integer, Layout, NonNegative, ZigZag};
 use numpy::{Element, PyArray1, PyArrayDescr, PyArrayMethods, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -20,6 +20,7 @@ enum Mapping {
     ZigZag,
     StrictGaps,
     NonStrictGaps,
+    Differences,
 }
 
 const LAYOUTS: [(&str, Layout); 4] = [
@@ -28,12 +29,13 @@ const LAYOUTS: [(&str, Layout); 4] = [
     ("msb-first-le64", Layout::MsbFirstLe64),
     ("msb-first-le32", Layout::MsbFirstLe32),
 ];
-const MAPPINGS: [(&str, Mapping); 5] = [
+const MAPPINGS: [(&str, Mapping); 6] = [
     ("positive", Mapping::Positive),
     ("non-negative", Mapping::NonNegative),
     ("zigzag", Mapping::ZigZag),
     ("strict-gaps", Mapping::StrictGaps),
     ("non-strict-gaps", Mapping::NonStrictGaps),
+    ("differences", Mapping::Differences),
 ];
 
 fn by_name<T: Copy>(what: &str, choices: &[(&str, T)], given: &str) -> PyResult<T> {
@@ -43,7 +45,7 @@ fn by_name<T: Copy>(what: &str, choices: &[(&str, T)], given: &str) -> PyResult<
     })
 }
 
-/// An array's element. All transforms but zigzag take it as unsigned, so that a stream does not depend on the dtype.
+/// An array's element. All transforms but zigzag and differences take it as unsigned, so that a stream does not depend on the dtype.
 trait Value: Integer + Element + Pod + BitOr<Output = Self> + Not<Output = Self> + Into<i128> {}
 impl<T: Integer + Element + Pod + BitOr<Output = T> + Not<Output = T> + Into<i128>> Value for T {}
 
@@ -63,6 +65,7 @@ macro_rules! sizes {
                     Mapping::ZigZag => codec.with_transform(ZigZag).encode::<$signed>(cast_slice(values)),
                     Mapping::StrictGaps => codec.with_transform(Gaps::strict()).encode(values),
                     Mapping::NonStrictGaps => codec.with_transform(Gaps::non_strict()).encode(values),
+                    Mapping::Differences => codec.with_transform(Differences::new()).encode(values),
                 }
             }
 
@@ -73,6 +76,7 @@ macro_rules! sizes {
                     Mapping::ZigZag => codec.with_transform(ZigZag).decode_into::<$signed>(input, cast_slice_mut(output)),
                     Mapping::StrictGaps => codec.with_transform(Gaps::strict()).decode_into(input, output),
                     Mapping::NonStrictGaps => codec.with_transform(Gaps::non_strict()).decode_into(input, output),
+                    Mapping::Differences => codec.with_transform(Differences::new()).decode_into(input, output),
                 }
             }
         }
@@ -110,6 +114,7 @@ pub fn encode<'py>(
 fn encode_slice<T: Value, U: Size>(codec: Codec, mapping: Mapping, values: &[T]) -> PyResult<Vec<u8>> {
     match (mapping, is_signed::<T>()) {
         (Mapping::ZigZag, false) => codec.with_transform(ZigZag).encode(&converted::<T, i64>(values)?),
+        (Mapping::Differences, true) => codec.with_transform(Differences::new()).encode(values),
         (Mapping::ZigZag, true) | (_, false) => U::encode(codec, mapping, cast_slice(values)),
         (_, true) => match first_negative(values) {
             Some(index) => return Err(errors::negative(index)),
@@ -121,7 +126,7 @@ fn encode_slice<T: Value, U: Size>(codec: Codec, mapping: Mapping, values: &[T])
 
 /// Decode a raw stream from any buffer.
 ///
-/// The dtype is uint64 unless given, or int64 for zigzag. With `out`, a contiguous native array of one dimension, the
+/// The dtype is uint64 unless given, or int64 for zigzag and differences. With `out`, a contiguous native array of one dimension, the
 /// values go to its start and that part is returned; what the rest then holds is unspecified. Damage, and a value that
 /// does not fit, raise DecodeError.
 #[pyfunction]
@@ -139,7 +144,7 @@ pub fn decode<'py>(
     let dtype = match (dtype, out) {
         (Some(dtype), _) => PyArrayDescr::new(py, dtype)?,
         (None, Some(out)) => out.dtype(),
-        (None, None) if mapping == Mapping::ZigZag => i64::get_dtype(py),
+        (None, None) if matches!(mapping, Mapping::ZigZag | Mapping::Differences) => i64::get_dtype(py),
         (None, None) => u64::get_dtype(py),
     };
     let data = Data::of_stream(data)?;
@@ -192,6 +197,9 @@ fn decode_slice<T: Value, U: Size>(
     input: &[u8],
     output: &mut [T],
 ) -> Result<usize, Error> {
+    if mapping == Mapping::Differences && is_signed::<T>() {
+        return codec.with_transform(Differences::new()).decode_into(input, output);
+    }
     let written = U::decode(codec, mapping, input, cast_slice_mut(output))?;
     if mapping != Mapping::ZigZag
         && is_signed::<T>()

@@ -3,7 +3,6 @@
 import array
 import contextlib
 import io
-import pickle
 import subprocess
 import sys
 import threading
@@ -25,38 +24,35 @@ def test_ids_are_not_read_as_a_list():
     assert postings.intersection([either, postings.encode([4, 100])]).tolist() == [100]
 
 
-@pytest.mark.filterwarnings("error")
 def test_arrays_of_one_byte_items(tmp_path):
     data = postings.encode([1000])
     assert list(data) == [96, 125]
-    for ids in [
-        np.array([96, 125], "i1"),
-        array.array("b", data),
-        pickle.loads(pickle.dumps(np.int8([96, 125]))),
-    ]:
-        assert postings.union([ids]).tolist() == postings.difference(ids, []).tolist() == [96, 125]
-        with pytest.raises(TypeError, match="encode"):
-            postings.PostingList(ids)
-    with pytest.raises(ValueError, match="index 1"):
-        postings.union([np.array([125, 96], "i1")])
-
-    either = np.array([96, 125], "u1")
-    for doubtful in [either, array.array("B", data)]:
-        with pytest.warns(UserWarning, match=r"PostingList\(data\).*'u4'") as caught:
-            assert postings.union([doubtful]).tolist() == [1000]
-        assert caught[0].filename == __file__
-    assert postings.union([np.asarray(either, "u4")]).tolist() == [96, 125]
     (tmp_path / "list").write_bytes(data)
-    views = [
+    either = np.array([96, 125], "u1")
+    buffers = [
+        either,
+        either.astype("i1"),
+        array.array("b", data),
+        array.array("B", data),
         np.frombuffer(data, "u1"),
-        np.frombuffer(data, "i1"),
         np.memmap(tmp_path / "list"),
-        memoryview(either),
     ]
-    for certain in [*views, postings.PostingList(either), bytearray(data), pa.py_buffer(data)]:
+    for doubtful in [*buffers, either[::-1], either[:0], pd.Series(either), pa.array(either)]:
+        for query in [
+            postings.union,
+            postings.intersection_count,
+            lambda lists: postings.difference(*lists, []),
+        ]:
+            with pytest.raises(TypeError, match=r"PostingList\(data\).*'u4'"):
+                query([doubtful])
+    for doubtful in buffers:
+        assert postings.union([postings.PostingList(doubtful)]).tolist() == [1000]
+        assert postings.union([np.asarray(doubtful, "u4")]).tolist() == [96, 125]
+    for certain in [memoryview(either), bytearray(data), pa.py_buffer(data)]:
         assert postings.union([certain]).tolist() == [1000]
-    unsorted = np.array(list(postings.encode(range(0, 900, 7))), "u1")
-    assert postings.union_count([unsorted]) == len(postings.PostingList(unsorted.astype("i1"))) == 129
+    # A phrase takes no ids, so there is no doubt.
+    with_positions = np.frombuffer(postings.encode([7], frequencies=[1], positions=[0]), "u1")
+    assert postings.phrase([with_positions]).tolist() == [7]
 
     for call in [fibcode.decode, postings.PostingList, lambda flags: postings.union([flags])]:
         with pytest.raises(TypeError):

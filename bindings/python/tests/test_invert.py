@@ -44,6 +44,14 @@ def test_frequencies_count_as_repeated_terms():
     assert all(map(np.array_equal, stated, postings.invert(np.repeat(TERMS, frequencies), lengths, False)))
 
 
+def test_a_stored_zero_is_an_absent_entry():
+    frequencies = np.random.default_rng(4).integers(0, 3, len(TERMS)) * (TERMS < TERMS.max())
+    kept = frequencies > 0
+    lengths = np.bincount(IDS[kept], minlength=len(LENGTHS))
+    without = postings.invert(TERMS[kept], lengths, False, frequencies=frequencies[kept])
+    assert all(map(np.array_equal, postings.invert(TERMS, LENGTHS, False, frequencies=frequencies), without))
+
+
 def test_empty_documents_and_terms_that_none_has():
     assert [array.tolist() for array in postings.invert([], [])] == [[], [0], []]
     data, offsets, norms = postings.invert([2], [0, 1, 0], vocabulary_size=5)
@@ -53,6 +61,7 @@ def test_empty_documents_and_terms_that_none_has():
 
 def test_norms():
     assert rank.norms_of([0, 7, 40, 41, 42, 1000, 2**32 - 1]).tolist() == [0, 7, 40, 40, 41, 87, 255]
+    assert rank.lengths_of(bytes([0, 40, 41, 87, 255])).tolist() == [0, 40, 42, 984, 2_013_265_944]
 
 
 def test_the_results_are_read_in_place_also_when_mapped(tmp_path):
@@ -63,10 +72,11 @@ def test_the_results_are_read_in_place_also_when_mapped(tmp_path):
     mapped = [np.load(tmp_path / f"{name}.npy", mmap_mode="r") for name in range(3)]
     hits = []
     for data, offsets, norms in [built, mapped]:
-        tracemalloc.start()
-        ranker = rank.Ranker(norms, documents=len(norms), mean_length=5)
         lists = [memoryview(data)[offsets[3] : offsets[4]], data[offsets[7] : offsets[8]]]
-        hits.append(ranker.any(lists, 10))
+        # The first call imports modules, which takes memory too.
+        hits.append(rank.Ranker(norms).any(lists, 10))
+        tracemalloc.start()
+        rank.Ranker(norms).any(lists, 10)
         assert tracemalloc.get_traced_memory()[1] < min(len(norms), *map(len, lists)) / 4
         tracemalloc.stop()
     assert np.array_equal(*hits)
@@ -88,7 +98,6 @@ def test_the_results_are_read_in_place_also_when_mapped(tmp_path):
         ([], [], {"vocabulary_size": 2**32 + 1}, ValueError, "vocabulary_size must be"),
         ([1], [1], {"frequencies": [1]}, ValueError, "need positions=False"),
         ([1], [1], {"frequencies": [1, 1], "positions": False}, ValueError, "2 frequencies for 1 terms"),
-        ([1, 2], [1, 1], {"frequencies": [1, 0], "positions": False}, ValueError, "index 1 is 0"),
         (
             [4, 4],
             [2],

@@ -58,8 +58,8 @@ def test_a_list_with_less():
     [
         ({"frequencies": [1]}, ValueError, "1 frequencies for 2 ids"),
         ({"bounds": [1, 2, 3]}, ValueError, "3 bounds for 2 ids"),
-        ({"norms": [1, 2, 3]}, ValueError, "3 norms for 2 ids"),
-        ({"norms": [1, 256]}, OverflowError, "norms: .* index 1"),
+        ({"norms": bytes([1, 2, 3])}, ValueError, "3 norms for 2 ids"),
+        ({"norms": [200, 90]}, TypeError, "norms: .*norms_of"),
         ({"frequencies": [1, 0]}, ValueError, "frequency at index 1 is 0"),
         ({"frequencies": [1, -2]}, ValueError, "frequencies: .* index 1 is negative"),
         ({"bounds": [0.5, 1]}, TypeError, "bounds: .* index 0"),
@@ -174,7 +174,15 @@ def test_a_cursor_reads_frequencies_and_positions():
     assert (plain.value, plain.frequency()) == (3, 1)
 
 
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+def test_a_list_can_be_pickled(protocol):
+    assert pickle.loads(pickle.dumps(PostingList(stored(1)), protocol)) == PostingList(stored(1))
+
+
 def test_an_absent_term():
+    assert PostingList.EMPTY == PostingList(postings.encode([]))
+    with pytest.raises(ValueError, match=r"use PostingList\.EMPTY"):
+        postings.union([b""])
     for absent in [postings.encode([]), postings.encode([], frequencies=[]), stored(99)]:
         assert postings.phrase([stored(1), absent]).tolist() == []
         assert postings.phrase_count([absent, stored(1)]) == 0

@@ -92,9 +92,30 @@ def test_two_segments_rank_as_one():
     assert hits == list(zip(*RANKER.any(lists_of(query), 10), strict=True))
 
 
+def test_the_norms_alone_make_a_ranker():
+    query = lists_of([2, 9])
+    assert np.array_equal(rank.Ranker(NORMS).any(query, 10), RANKER.any(query, 10))
+    # A norm of 87 stands for the length 984, so the mean length is 494.
+    ranker, data = rank.Ranker(rank.norms_of([4, 1000])), postings.encode([0])
+    assert ranker.any([data], 1, [1])[1] == pytest.approx(1 / (1 + 1.2 * (0.25 + 0.75 * 4 / 494)))
+    assert ranker.weight(1) == pytest.approx(2.2 * np.log(2))
+    for norms in [b"", bytes(2)]:
+        assert rank.Ranker(norms).any([postings.PostingList.EMPTY], 1)[0].size == 0
+
+
+@pytest.mark.parametrize("kind", ["any", "all", "phrase"])
+def test_a_segment_needs_weights_and_its_own_norms(kind):
+    lists, norms = index_of(TEXT[:3000])
+    with pytest.raises(ValueError, match="give weights"):
+        getattr(rank.Ranker(norms, **STATISTICS), kind)(lists([2, 9]), 10)
+    with pytest.raises(ValueError, match="other norms") as caught:
+        getattr(rank.Ranker(norms // 4, mean_length=20), kind)(lists([2, 9]), 10)
+    assert not isinstance(caught.value, fibcode.DecodeError)
+
+
 def test_lists_and_norms_in_every_form():
     expected = RANKER.any(lists_of([2, 9]), 10)
-    for norms in [bytes(NORMS), bytearray(NORMS), NORMS.astype("i8"), NORMS.astype("i1"), NORMS.tolist()]:
+    for norms in [bytes(NORMS), bytearray(NORMS), NORMS.repeat(2)[::2], pd.Series(NORMS)]:
         for form in [bytes, bytearray, postings.PostingList, np.array]:
             lists = map(form, lists_of([2, 9]))
             assert np.array_equal(rank.Ranker(norms, **STATISTICS).any(lists, 10), expected)
@@ -110,7 +131,7 @@ def test_a_ranker_and_a_filter_keep_what_they_were_given():
     )
 
 
-@pytest.mark.parametrize("protocol", range(2, pickle.HIGHEST_PROTOCOL + 1))
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
 def test_rankers_and_filters_can_be_pickled(protocol):
     lists = lists_of([2, 9])
     for ranker in [rank.Ranker(NORMS, **STATISTICS, k1=0.9, b=0.4), rank.Ranker.for_sparse_vectors()]:
@@ -134,10 +155,13 @@ def test_an_index_without_terms():
         ({"mean_length": 0}, ValueError, "mean_length"),
         ({"mean_length": float("nan")}, ValueError, "mean_length"),
         ({"k1": -1}, ValueError, "k1 must be"),
-        ({"b": 1.5}, ValueError, "b from 0 to 1"),
-        ({"norms": [3, 256]}, OverflowError, "norms: .* index 1"),
-        ({"norms": np.array([3, -1], "i1")}, ValueError, "norms: .* index 1 is negative"),
-        ({"norms": np.ones(3)}, TypeError, "norms: "),
+        ({"b": 1.5}, ValueError, "^b must be"),
+        ({"documents": DOCUMENTS + 1, "mean_length": None}, ValueError, "give the mean_length"),
+        ({"norms": [200, 90, 10]}, TypeError, "norms: .*norms_of"),
+        ({"norms": LENGTHS}, TypeError, "norms_of"),
+        ({"norms": NORMS.astype("i1")}, TypeError, "norms_of"),
+        ({"norms": np.ones(3)}, TypeError, "norms_of"),
+        ({"norms": np.ma.array(NORMS, mask=ALLOWED)}, ValueError, "masked"),
     ],
 )
 def test_bad_statistics_are_named(options, error, message):
@@ -155,6 +179,7 @@ def test_bad_statistics_are_named(options, error, message):
         ({"weights": [float("nan"), 1]}, ValueError, "weight at index 0"),
         ({"weights": [1, 1e300]}, ValueError, "weight at index 1"),
         ({"weights": [1, "2"]}, TypeError, "weights: "),
+        ({"weights": pd.DataFrame([[3.0, 4.0]])}, TypeError, "weights: .*one dimension"),
         ({"filter": ALLOWED[1:]}, ValueError, "5000 values in the filter for 5001 documents"),
         ({"filter": rank.Filter([*ALLOWED, True])}, ValueError, "5002 values in the filter"),
         ({"filter": np.arange(DOCUMENTS)}, TypeError, "a bool for each document"),

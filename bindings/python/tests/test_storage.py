@@ -4,6 +4,7 @@ import pickle
 import re
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import fibcode
@@ -42,6 +43,31 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError):
         fibcode.save(path, [3])
     assert fibcode.load(path).tolist() == [1, 2] and list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.skipif(sys.platform != "linux" or os.geteuid() != 0, reason="it needs files of other users")
+def test_a_replaced_file_is_open_to_nobody_new():
+    def after_save(owner, group, mode, writer):
+        # Unlike pytest's own folder, this one can be reached by any user.
+        with tempfile.TemporaryDirectory() as folder:
+            os.chmod(folder, 0o777)
+            fibcode.save(path := Path(folder, "numbers.fib"), [1])
+            os.chown(path, owner, group)
+            path.chmod(mode)
+            own_group = os.getegid()
+            os.setegid(writer)
+            os.seteuid(writer)
+            try:
+                fibcode.save(path, [2])
+            finally:
+                os.seteuid(0)
+                os.setegid(own_group)
+            assert fibcode.load(path).tolist() == [2]
+            return path.stat().st_uid, path.stat().st_gid, path.stat().st_mode & 0o7777
+
+    assert after_save(4001, 4002, 0o640, writer=0) == (4001, 4002, 0o640)
+    assert after_save(4001, 4002, 0o640, writer=4001) == (4001, 4001, 0o600)
+    assert after_save(4001, 4002, 0o664, writer=4003) == (4003, 4003, 0o644)
 
 
 def test_a_damaged_file_says_how_much_is_sound():

@@ -9,7 +9,7 @@ import pytest
 
 DTYPES = ["u1", "u2", "u4", "u8", "i1", "i2", "i4", "i8"]
 LAYOUTS = ["msb-first", "lsb-first", "msb-first-le64", "msb-first-le32"]
-TRANSFORMS = ["positive", "non-negative", "zigzag", "strict-gaps", "non-strict-gaps"]
+TRANSFORMS = ["positive", "non-negative", "zigzag", "strict-gaps", "non-strict-gaps", "differences"]
 STREAM = bytes([0b01011_010, 0b100011_11])
 
 
@@ -27,7 +27,7 @@ def test_round_trips_and_one_stream_for_every_dtype(dtype, transform):
     if transform == "zigzag":
         dtype = dtype.replace("u", "i")
     limits = np.iinfo(dtype)
-    least = {"positive": 1, "zigzag": limits.min}.get(transform, 0)
+    least = {"positive": 1, "zigzag": limits.min, "differences": limits.min}.get(transform, 0)
     values = np.random.default_rng(1).integers(least, limits.max, 3000, dtype, endpoint=True)
     values[:2] = least, limits.max
     values = {"strict-gaps": np.unique, "non-strict-gaps": np.sort}.get(transform, np.array)(values)
@@ -37,6 +37,18 @@ def test_round_trips_and_one_stream_for_every_dtype(dtype, transform):
         assert data == fibcode.encode(values.tolist(), **options)
         decoded = fibcode.decode(data, dtype, **options)
         assert decoded.dtype == dtype and np.array_equal(decoded, values)
+
+
+def test_differences_are_exact_in_every_dtype():
+    data = fibcode.encode([2, -1, -1], transform="differences")
+    assert data == fibcode.encode([5, 6, 1])
+    assert fibcode.decode(data, transform="differences").tolist() == [2, -1, -1]
+    huge = fibcode.encode([0, 2**64 - 1, 0], transform="differences")
+    assert fibcode.decode(huge, "u8", transform="differences").tolist() == [0, 2**64 - 1, 0]
+    for stream, dtype in [(data, "u8"), (huge, None), (huge, "u4")]:
+        with pytest.raises(fibcode.DecodeError) as caught:
+            fibcode.decode(stream, dtype, transform="differences")
+        assert caught.value.index == 1
 
 
 def test_any_array_and_any_buffer():

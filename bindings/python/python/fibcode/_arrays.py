@@ -1,5 +1,6 @@
 """Other libraries' arrays as NumPy's, with no value lost or made up on the way."""
 
+from collections.abc import Mapping, MappingView, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,22 @@ def plain_array(values: Any) -> NDArray[Any]:  # noqa: ANN401
     array = np.asanyarray(values)
     refuse_missing(array)
     return np.asarray(array).ravel()
+
+
+def refuse_unordered(values: object) -> None:
+    """Iterating over a mapping gives its keys, and over a set its items in any order."""
+    if isinstance(values, Mapping):
+        raise TypeError("a mapping is no sequence; give its keys() or its values()")
+    if isinstance(values, Set) and not isinstance(values, MappingView | Sequence):
+        raise TypeError("a set has no order; give a list, such as sorted() makes")
+
+
+def norm_array(norms: object) -> NDArray[np.uint8]:
+    """An array of norms, in C order. Other numbers are refused, since they are more likely lengths."""
+    if hasattr(norms, "__array__") or hasattr(norms, "typecode"):
+        if (array := plain_array(norms)).dtype == np.uint8:
+            return array
+    raise TypeError("give an array of uint8 or bytes, which rank.norms_of makes from the documents' lengths")
 
 
 def pack_filter(allowed: Any) -> tuple[NDArray[np.uint8], int]:  # noqa: ANN401

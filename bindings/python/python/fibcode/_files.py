@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import errno
 import io
 import os
-import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 def save(file: str | os.PathLike[str] | BinaryIO, values: _Values) -> None:
     """Write any integers, in C order, to a path or a binary file.
 
-    A path is replaced whole or not at all. The shape and the dtype are not stored.
+    A path is replaced whole or not at all. The new file is open to nobody that the old one
+    was not. The shape and the dtype are not stored.
     """
     data = pack_file(values)
     if not isinstance(file, str | os.PathLike):
@@ -53,12 +54,30 @@ def _read_all(file: BinaryIO) -> bytes:
     return b"".join(pieces)
 
 
+def _take_over(descriptor: int, old: os.stat_result) -> None:
+    """Gives a new file the group, mode and owner of the `old` one, as far as the system allows."""
+    # Only root may give a file away, and some file systems have no owners or modes.
+    with contextlib.suppress(OSError):
+        os.fchown(descriptor, -1, old.st_gid)
+    mode = old.st_mode & 0o777
+    if os.fstat(descriptor).st_gid != old.st_gid:
+        # Another group gets no more than everyone had.
+        mode &= 0o707 | mode << 3
+    with contextlib.suppress(OSError):
+        os.fchmod(descriptor, mode)
+    with contextlib.suppress(OSError):
+        os.fchown(descriptor, old.st_uid, -1)
+
+
 def _replace(path: Path, data: bytes) -> None:
     draft = path.with_name(f".fibcode-{os.urandom(8).hex()}.tmp")
+    old = path.stat() if path.exists() else None
+    # Whoever opens the draft can read it later, so it starts closed to others.
+    mode = 0o666 if old is None else old.st_mode & 0o600
     try:
-        with draft.open("xb") as stream:
-            if path.exists():
-                shutil.copymode(path, draft)
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
+            if old is not None and os.name == "posix":
+                _take_over(stream.fileno(), old)
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())

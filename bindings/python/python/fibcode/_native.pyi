@@ -1,5 +1,5 @@
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal, SupportsFloat, SupportsIndex, TypeAlias, final, overload
+from typing import Any, ClassVar, Literal, SupportsFloat, SupportsIndex, TypeAlias, final, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -10,10 +10,13 @@ _Values: TypeAlias = _Array | Iterable[SupportsIndex]
 _Data: TypeAlias = Buffer | NDArray[Any]
 _List: TypeAlias = PostingList | _Data | _Values
 _Flags: TypeAlias = NDArray[np.bool_] | Sequence[bool]
-_Weights: TypeAlias = NDArray[np.floating[Any]] | _Array | Sequence[SupportsFloat]
+_Weights: TypeAlias = NDArray[np.floating[Any]] | _Array | Iterable[SupportsFloat]
+_Norms: TypeAlias = Buffer | NDArray[np.uint8]
 _Hits: TypeAlias = tuple[NDArray[np.uint32], NDArray[np.float32]]
 _Layout: TypeAlias = Literal["msb-first", "lsb-first", "msb-first-le64", "msb-first-le32"]
-_Transform: TypeAlias = Literal["positive", "non-negative", "zigzag", "strict-gaps", "non-strict-gaps"]
+_Transform: TypeAlias = Literal[
+    "positive", "non-negative", "zigzag", "strict-gaps", "non-strict-gaps", "differences"
+]
 
 class DecodeError(ValueError):
     index: int | None
@@ -41,7 +44,7 @@ def encode_postings(
     frequencies: _Values | None = None,
     positions: _Values | None = None,
     bounds: _Values | None = None,
-    norms: _Values | None = None,
+    norms: _Norms | None = None,
 ) -> bytes: ...
 def invert(
     terms: _Values,
@@ -60,9 +63,11 @@ def difference_count(list: _List, excluded: Iterable[_List]) -> int: ...
 def phrase(lists: Iterable[PostingList | _Data], places: _Values | None = None) -> NDArray[np.uint32]: ...
 def phrase_count(lists: Iterable[PostingList | _Data], places: _Values | None = None) -> int: ...
 def norms_of(lengths: _Values) -> NDArray[np.uint8]: ...
+def lengths_of(norms: _Norms) -> NDArray[np.uint32]: ...
 
 @final
 class PostingList:
+    EMPTY: ClassVar[PostingList]
     def __new__(cls, data: _Data) -> Self: ...
     def __eq__(self, other: object, /) -> bool: ...
     def __hash__(self) -> int: ...
@@ -105,10 +110,10 @@ class Filter:
 class Ranker:
     def __new__(
         cls,
-        norms: _Data | _Values,
+        norms: _Norms,
         *,
-        documents: SupportsIndex,
-        mean_length: SupportsFloat,
+        documents: SupportsIndex | None = None,
+        mean_length: SupportsFloat | None = None,
         k1: SupportsFloat = 1.2,
         b: SupportsFloat = 0.75,
     ) -> Self: ...

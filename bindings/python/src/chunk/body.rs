@@ -4,8 +4,9 @@ use fibcode::Error;
 use rustc_hash::FxHashMap;
 
 use super::model::{MAX_TABLE_LEN, Model, Ruler};
-use super::numbers::{BATCH_LEN, NO_MEMORY, Reader, Writer};
+use super::numbers::{BATCH_LEN, Reader, Writer};
 use super::{Item, choice};
+use crate::allocation::{NO_MEMORY, push, zeros};
 
 const IS_MOVING: u64 = 1;
 const IS_TWO_SIDED: u64 = 2;
@@ -13,11 +14,11 @@ const IS_TWO_SIDED: u64 = 2;
 const ESCAPE: u64 = u64::MAX;
 
 pub fn write<T: Item>(values: &[T]) -> Result<Vec<u8>, Error> {
-    let mut writer = Writer::new();
-    let Some(background) = choice::background(values) else {
+    let mut writer = Writer::new()?;
+    let Some(background) = choice::background(values)? else {
         writer.write(&[0])?;
         write_modelled(values, &mut writer)?;
-        return Ok(writer.finish());
+        return writer.finish();
     };
     let (mut others, mut run_lens, mut run_len) = (Vec::new(), Vec::new(), 0);
     for value in values.iter().copied() {
@@ -25,19 +26,18 @@ pub fn write<T: Item>(values: &[T]) -> Result<Vec<u8>, Error> {
             run_len += 1;
             continue;
         }
-        others.try_reserve(1).and(run_lens.try_reserve(1)).map_err(|_| NO_MEMORY)?;
-        others.push(value);
-        run_lens.push(std::mem::take(&mut run_len));
+        push(&mut others, value)?;
+        push(&mut run_lens, std::mem::take(&mut run_len))?;
     }
     writer.write(&[run_lens.len() as u64 + 1, background.to_bits()])?;
     writer.write(&run_lens)?;
     writer.write(&[run_len])?;
     write_modelled(&others, &mut writer)?;
-    Ok(writer.finish())
+    writer.finish()
 }
 
 pub fn read<T: Item>(body: &[u8], count: usize) -> Result<Vec<T>, Error> {
-    let mut reader = Reader::new(body);
+    let mut reader = Reader::new(body)?;
     let run_count = usize::try_from(reader.read_one()?).map_err(|_| Error::Malformed)?;
     let Some(other_count) = run_count.checked_sub(1) else { return read_modelled(reader, count) };
     let mut background = Vec::new();
@@ -61,14 +61,17 @@ pub fn read<T: Item>(body: &[u8], count: usize) -> Result<Vec<T>, Error> {
 }
 
 fn write_modelled<T: Item>(values: &[T], writer: &mut Writer) -> Result<(), Error> {
-    let Model { mut ruler, table } = choice::model(values);
+    let Model { mut ruler, table } = choice::model(values)?;
     let flags = IS_MOVING * u64::from(ruler.is_moving) + IS_TWO_SIDED * u64::from(ruler.is_two_sided);
     let table_len = table.len() as u64;
     writer.write(&[flags, ruler.origin, table_len])?;
     writer.write(&table)?;
 
-    let indices: FxHashMap<u64, u64> = table.into_iter().zip(0..).collect();
-    let (mut distances, mut numbers) = (Vec::new(), Vec::new());
+    let mut indices: FxHashMap<u64, u64> = FxHashMap::default();
+    indices.try_reserve(table.len()).map_err(|_| NO_MEMORY)?;
+    indices.extend(table.into_iter().zip(0..));
+    // An escape makes two numbers of a distance.
+    let (mut distances, mut numbers) = (zeros(BATCH_LEN)?, zeros(2 * BATCH_LEN)?);
     for batch in values.chunks(BATCH_LEN) {
         distances.clear();
         distances.extend(batch.iter().map(|value| value.to_bits()));

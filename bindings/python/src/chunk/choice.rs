@@ -2,8 +2,11 @@
 
 use std::cmp::Reverse;
 
+use fibcode::Error;
+
 use super::Item;
 use super::model::{MAX_TABLE_LEN, Model, Ruler};
+use crate::allocation::collected;
 
 /// One value in so many is sampled, so that choosing takes less time than coding.
 const SAMPLE_STEP: usize = 128;
@@ -15,13 +18,16 @@ const MAX_SAMPLE_LEN: usize = 4 * MAX_TABLE_LEN;
 const MIN_GAIN: f64 = 0.02;
 
 /// The best ruler and table for these values.
-pub fn model<T: Item>(values: &[T]) -> Model {
+pub fn model<T: Item>(values: &[T]) -> Result<Model, Error> {
     let mut model = Model::default();
-    let (Some(&first), Some(minimum)) = (values.first(), values.iter().copied().min()) else { return model };
+    let (Some(&first), Some(minimum)) = (values.first(), values.iter().copied().min()) else {
+        return Ok(model);
+    };
     // Each sampled value comes with the one before it, which a moving ruler measures from.
-    let sample: Vec<(T, T)> =
-        sample_indices(values.len()).map(|index| (values[index.saturating_sub(1)], values[index])).collect();
-    let median = median(&mut sample.iter().map(|(_, value)| *value).collect::<Vec<T>>());
+    let sample: Vec<(T, T)> = collected(
+        sample_indices(values.len()).map(|index| (values[index.saturating_sub(1)], values[index])),
+    )?;
+    let median = median(&mut collected(sample.iter().map(|(_, value)| *value))?);
     let ruler =
         |origin: T, is_moving, is_two_sided| Ruler { origin: origin.to_bits(), is_moving, is_two_sided };
     let mut best_bits = f64::INFINITY;
@@ -36,12 +42,12 @@ pub fn model<T: Item>(values: &[T]) -> Model {
             ruler.measure(&mut pair);
             pair[1]
         };
-        let (bits, table) = best_table(sample.iter().map(distance).collect(), values.len());
+        let (bits, table) = best_table(collected(sample.iter().map(distance))?, values.len())?;
         if bits < (1.0 - MIN_GAIN) * best_bits {
             (best_bits, model.ruler, model.table) = (bits, ruler, table);
         }
     }
-    model
+    Ok(model)
 }
 
 /// Ascending indices below `len`. Each is at an irregular place in its stretch, so that the sample misses no column of an array.
@@ -61,13 +67,13 @@ fn median<T: Item>(sample: &mut [T]) -> T {
 }
 
 /// The value that makes up more than half of the sample. From there on, its runs cost less than its two bits each.
-pub fn background<T: Item>(values: &[T]) -> Option<T> {
-    let mut sample: Vec<T> = sample_indices(values.len()).map(|index| values[index]).collect();
+pub fn background<T: Item>(values: &[T]) -> Result<Option<T>, Error> {
+    let mut sample: Vec<T> = collected(sample_indices(values.len()).map(|index| values[index]))?;
     if sample.is_empty() {
-        return None;
+        return Ok(None);
     }
     let median = median(&mut sample);
-    (2 * sample.iter().filter(|value| **value == median).count() > sample.len()).then_some(median)
+    Ok((2 * sample.iter().filter(|value| **value == median).count() > sample.len()).then_some(median))
 }
 
 /// The bits of the code word for a number from 0 up, to within one.
@@ -81,10 +87,10 @@ fn code_bits(number: u64) -> f64 {
 }
 
 /// The table that makes a sample of `total` distances cheapest, and the sample's bits with it.
-fn best_table(mut sample: Vec<u64>, total: usize) -> (f64, Vec<u64>) {
+fn best_table(mut sample: Vec<u64>, total: usize) -> Result<(f64, Vec<u64>), Error> {
     sample.sort_unstable();
-    let mut tally: Vec<(u64, usize)> = sample.chunk_by(u64::eq).map(|same| (same[0], same.len())).collect();
-    tally.sort_by_key(|(_, count)| Reverse(*count));
+    let mut tally: Vec<(u64, usize)> = collected(sample.chunk_by(u64::eq).map(|same| (same[0], same.len())))?;
+    tally.sort_unstable_by_key(|(distance, count)| (Reverse(*count), *distance));
     let repeated = tally.partition_point(|(_, count)| *count > 1).min(MAX_TABLE_LEN);
     let sampled_share = sample.len() as f64 / total as f64;
 
@@ -108,5 +114,5 @@ fn best_table(mut sample: Vec<u64>, total: usize) -> (f64, Vec<u64>) {
             best = (bits, table_len);
         }
     }
-    (best.0, tally[..best.1].iter().map(|(distance, _)| *distance).collect())
+    Ok((best.0, collected(tally[..best.1].iter().map(|(distance, _)| *distance))?))
 }

@@ -5,9 +5,10 @@ use std::ops::Range;
 use fibcode::stream::{Decoder, Encoder};
 use fibcode::{Codec, Error, NonNegative};
 
+use crate::allocation::{NO_MEMORY, zeros};
+
 /// Few enough numbers to stay in the cache between the steps.
 pub const BATCH_LEN: usize = 2048;
-pub const NO_MEMORY: Error = Error::LimitExceeded { index: 0 };
 
 fn codec() -> Codec<NonNegative> {
     Codec::new().with_transform(NonNegative)
@@ -20,12 +21,9 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn new() -> Writer {
-        Writer {
-            encoder: codec().encoder(),
-            room: vec![0; codec().max_encoded_len::<u64>(BATCH_LEN)],
-            bytes: Vec::new(),
-        }
+    pub fn new() -> Result<Writer, Error> {
+        let room = zeros(codec().max_encoded_len::<u64>(BATCH_LEN))?;
+        Ok(Writer { encoder: codec().encoder(), room, bytes: Vec::new() })
     }
 
     pub fn write(&mut self, mut numbers: &[u64]) -> Result<(), Error> {
@@ -38,9 +36,11 @@ impl Writer {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Vec<u8> {
-        self.bytes.extend_from_slice(self.encoder.finish().as_ref());
-        self.bytes
+    pub fn finish(mut self) -> Result<Vec<u8>, Error> {
+        let tail = self.encoder.finish();
+        self.bytes.try_reserve_exact(tail.as_ref().len()).map_err(|_| NO_MEMORY)?;
+        self.bytes.extend_from_slice(tail.as_ref());
+        Ok(self.bytes)
     }
 }
 
@@ -52,8 +52,8 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    pub fn new(bytes: &[u8]) -> Reader<'_> {
-        Reader { decoder: codec().decoder(), bytes, batch: vec![0; BATCH_LEN], unread: 0..0 }
+    pub fn new(bytes: &[u8]) -> Result<Reader<'_>, Error> {
+        Ok(Reader { decoder: codec().decoder(), bytes, batch: zeros(BATCH_LEN)?, unread: 0..0 })
     }
 
     /// Decodes more if all have been read, and says whether any are left.

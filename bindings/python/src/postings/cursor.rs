@@ -1,14 +1,12 @@
 //! Moving through one list.
 
-use std::sync::Arc;
+use std::ops::Deref;
 
-use fibcode::Error;
 use fibcode::postings::OwnedCursor;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use super::list::append_positions;
-use super::stored::Stored;
 use super::{Array, PostingList};
 use crate::errors;
 use crate::integers::clamped;
@@ -18,13 +16,27 @@ use crate::integers::clamped;
 /// An id that iteration has given lies behind the cursor. To read an id's frequency or positions, move with `advance` or `seek`.
 #[pyclass(module = "fibcode.postings")]
 pub struct Cursor {
-    cursor: Box<OwnedCursor<Arc<Stored>>>,
-    list: PostingList,
+    cursor: OwnedCursor<Shared>,
+    position_limit: usize,
+}
+
+/// Keeps a list alive, and lends its bytes.
+struct Shared(Py<PostingList>);
+
+impl Deref for Shared {
+    type Target = PostingList;
+
+    fn deref(&self) -> &PostingList {
+        self.0.get()
+    }
 }
 
 impl Cursor {
-    pub(super) fn new(list: &PostingList) -> Result<Cursor, Error> {
-        Ok(Cursor { cursor: Box::new(OwnedCursor::new(list.0.clone())?), list: PostingList(list.0.clone()) })
+    pub(super) fn new(list: Bound<'_, PostingList>) -> PyResult<Cursor> {
+        let (py, position_limit) = (list.py(), list.get().position_limit());
+        let cursor =
+            OwnedCursor::new(Shared(list.unbind())).map_err(|error| errors::of_decoding(py, error))?;
+        Ok(Cursor { cursor, position_limit })
     }
 }
 
@@ -57,9 +69,8 @@ impl Cursor {
 
     /// Where the term occurs in the current document, as an array of uint32. At the end it is empty.
     fn positions<'py>(&mut self, py: Python<'py>) -> PyResult<Array<'py>> {
-        let limit = self.list.position_limit(py)?;
         let mut positions = Vec::new();
-        append_positions(&mut self.cursor, limit, &mut positions)
+        append_positions(&mut self.cursor, self.position_limit, &mut positions)
             .map_err(|error| errors::of_decoding(py, error))?;
         Ok(PyArray1::from_vec(py, positions))
     }

@@ -6,8 +6,9 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::buffers::new_bytes;
+use crate::buffers::{Data, new_bytes};
 use crate::integers::{array_as, named_array};
+use crate::rank::norm_bytes;
 use crate::{errors, run};
 
 /// Encode strictly ascending ids, from 0 to 2**32 - 1, as a posting list.
@@ -29,13 +30,13 @@ pub fn encode_postings<'py>(
     let frequencies = frequencies.map(|values| named_array("frequencies", values)).transpose()?;
     let positions = positions.map(|values| named_array("positions", values)).transpose()?;
     let bounds = bounds.map(|values| named_array("bounds", values)).transpose()?;
-    let norms = norms.map(|values| named_array("norms", values)).transpose()?;
+    let norms = norms.map(|norms| Data::new(&norm_bytes(norms)?)).transpose()?;
     let columns = Columns {
         ids: ids.as_slice()?,
         frequencies: frequencies.as_ref().map(|array| array.as_slice()).transpose()?,
         positions: positions.as_ref().map(|array| array.as_slice()).transpose()?,
         bounds: bounds.as_ref().map(|array| array.as_slice()).transpose()?,
-        norms: norms.as_ref().map(|array| array.as_slice()).transpose()?,
+        norms: norms.as_ref().map(Data::bytes).transpose()?,
     };
     columns.check_lengths()?;
     let work = size_of_val(columns.ids) + columns.positions.map_or(0, size_of_val);
@@ -95,7 +96,7 @@ impl Columns<'_> {
             builder.push(self.bounds.map_or(posting, |bounds| posting.with_bound(bounds[index])))?;
         }
         let mut bytes = Vec::new();
-        builder.finish(&mut bytes);
+        builder.try_finish(&mut bytes)?;
         Ok(bytes)
     }
 
@@ -103,7 +104,9 @@ impl Columns<'_> {
     fn exception(&self, error: Error) -> PyErr {
         let id_ascends = |index: usize| index == 0 || self.ids[index - 1] < self.ids[index];
         match error {
-            Error::ZeroValue { index } => errors::zero_frequency(index),
+            Error::ZeroValue { index } => {
+                PyValueError::new_err(format!("the frequency at index {index} is 0"))
+            }
             Error::Unsorted { index } if self.positions.is_some() && id_ascends(index as usize) => {
                 PyValueError::new_err(format!("the positions of the id at index {index} descend"))
             }

@@ -2,26 +2,33 @@
 
 use std::hash::{DefaultHasher, Hasher};
 use std::ops::Deref;
-use std::sync::Arc;
 
 use fibcode::Error;
 use fibcode::block::BLOCK_LEN;
 use fibcode::postings::{self, Contents};
 use numpy::PyArray1;
-use pyo3::exceptions::{PyIndexError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyIndexError, PyTypeError};
 use pyo3::prelude::*;
-use pyo3::types::PySlice;
+use pyo3::types::{PyBytes, PySlice, PyType};
 
-use super::stored::{Accepted, Stored};
-use super::{Array, Cursor, lacks_positions};
-use crate::integers::{array_as, clamped};
+use super::stored::Stored;
+use super::{Array, Cursor};
+use crate::allocation::collected;
+use crate::buffers::{holds_bytes, new_array, new_bytes};
+use crate::integers::{array_as, clamped, number};
 use crate::{errors, run};
 
 /// An encoded posting list. `bytes`, a read-only `mmap` and views of them are read in place. Other buffers are copied.
 ///
 /// Two lists are equal if their bytes are.
 #[pyclass(frozen, sequence, module = "fibcode.postings")]
-pub struct PostingList(pub(super) Arc<Stored>);
+pub struct PostingList(Stored);
+
+impl AsRef<[u8]> for PostingList {
+    fn as_ref(&self) -> &[u8] {
+        self.0.as_ref()
+    }
+}
 
 /// Appends `count` zeros, and lends them.
 fn grow(values: &mut Vec<u32>, count: usize) -> Result<&mut [u32], Error> {
@@ -37,11 +44,16 @@ pub(super) fn append_positions<B: Deref<Target: AsRef<[u8]>>>(
     limit: usize,
     positions: &mut Vec<u32>,
 ) -> Result<(), Error> {
+    // Without any room, the cursor tells whether it has positions to give.
+    match cursor.positions(&mut []) {
+        Err(Error::OutputTooSmall { .. }) => {}
+        none => return none.map(drop),
+    }
     let count = cursor.frequency()? as usize;
     if count > limit - positions.len() {
         return Err(Error::Malformed);
     }
-    cursor.positions(grow(positions, count)?).map(|_| ())
+    cursor.positions(grow(positions, count)?).map(drop)
 }
 
 /// The ids at the indices from `first` to `last`, in steps.
@@ -57,23 +69,14 @@ fn ids_between(
     if cursor.fill(grow(&mut ids, last - first + 1)?)? < ids.len() {
         return Err(Error::Malformed);
     }
-    Ok(if step == 1 { ids } else { ids.into_iter().step_by(step).collect() })
+    if step == 1 { Ok(ids) } else { collected(ids.into_iter().step_by(step)) }
 }
 
 impl PostingList {
-    /// Checks the list's header.
-    pub(super) fn open(py: Python<'_>, stored: Stored) -> PyResult<PostingList> {
-        let list = PostingList(Arc::new(stored));
-        list.with(py, |_| Ok(())).map(|()| list)
-    }
-
-    /// How many positions the list can hold, so that a damaged frequency cannot fill the memory. It must have positions.
-    pub(super) fn position_limit(&self, py: Python<'_>) -> PyResult<usize> {
-        if self.with(py, |list| Ok(lacks_positions(&list)))? {
-            return Err(PyValueError::new_err("the list has no positions"));
-        }
+    /// How many positions the list can hold, so that a damaged frequency cannot fill the memory.
+    pub(super) fn position_limit(&self) -> usize {
         // A block takes at least a byte.
-        Ok(self.bytes().len().saturating_mul(BLOCK_LEN))
+        self.as_ref().len().saturating_mul(BLOCK_LEN)
     }
 
     fn with<R>(
@@ -81,13 +84,9 @@ impl PostingList {
         py: Python<'_>,
         work: impl FnOnce(postings::PostingList<'_>) -> Result<R, Error>,
     ) -> PyResult<R> {
-        postings::PostingList::new(self.bytes())
+        postings::PostingList::new(self.as_ref())
             .and_then(work)
             .map_err(|error| errors::of_decoding(py, error))
-    }
-
-    fn bytes(&self) -> &[u8] {
-        Stored::as_ref(&self.0)
     }
 
     /// An array that `work` fills while other threads run.
@@ -96,7 +95,7 @@ impl PostingList {
         py: Python<'py>,
         work: impl FnOnce(postings::PostingList<'_>) -> Result<Vec<u32>, Error> + Send,
     ) -> PyResult<Array<'py>> {
-        Ok(PyArray1::from_vec(py, self.with(py, |list| run(py, self.bytes().len(), || work(list)))?))
+        Ok(PyArray1::from_vec(py, self.with(py, |list| run(py, self.as_ref().len(), || work(list)))?))
     }
 
     fn slice<'py>(&self, slice: &Bound<'py, PySlice>) -> PyResult<Array<'py>> {
@@ -118,18 +117,29 @@ impl PostingList {
 impl PostingList {
     #[new]
     fn new(data: &Bound<'_, PyAny>) -> PyResult<PostingList> {
-        let refusal =
-            || PyTypeError::new_err("a PostingList reads bytes; encode ids first, with postings.encode");
-        PostingList::open(data.py(), Stored::new(data, Accepted::Bytes)?.ok_or_else(refusal)?)
+        if !holds_bytes(data) {
+            return Err(PyTypeError::new_err(
+                "a PostingList reads bytes; encode ids first, with postings.encode",
+            ));
+        }
+        let list = PostingList(Stored::new(data)?);
+        list.with(data.py(), |_| Ok(())).map(|()| list)
+    }
+
+    /// A list of no ids. In any query, it stands for a term that no document has.
+    #[classattr]
+    #[pyo3(name = "EMPTY")]
+    fn empty(py: Python<'_>) -> PyResult<PostingList> {
+        Ok(PostingList(new_bytes(py, postings::PostingList::EMPTY.as_bytes())?.into()))
     }
 
     fn __eq__(&self, other: &PostingList) -> bool {
-        self.bytes() == other.bytes()
+        self.as_ref() == other.as_ref()
     }
 
     fn __hash__(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
-        hasher.write(self.bytes());
+        hasher.write(self.as_ref());
         hasher.finish()
     }
 
@@ -141,7 +151,7 @@ impl PostingList {
         if let Ok(slice) = index.cast::<PySlice>() {
             return self.slice(slice).map(Bound::into_any);
         }
-        let (py, index): (Python<'_>, isize) = (index.py(), index.extract()?);
+        let (py, index): (Python<'_>, isize) = (index.py(), number(index)?);
         let id = self.with(py, |list| {
             let start = if index < 0 { list.len() } else { 0 };
             start.checked_add_signed(index).map_or(Ok(None), |index| list.get(index))
@@ -154,12 +164,12 @@ impl PostingList {
         Ok(self.seek(id)?.map(i64::from) == Some(clamped(id)?))
     }
 
-    fn __iter__(&self, py: Python<'_>) -> PyResult<Cursor> {
-        self.cursor(py)
+    fn __iter__(this: Bound<'_, Self>) -> PyResult<Cursor> {
+        Cursor::new(this)
     }
 
-    fn __getnewargs__(&self) -> (&[u8],) {
-        (self.bytes(),)
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (Bound<'py, PyBytes>,))> {
+        Ok((py.get_type::<PostingList>(), (new_bytes(py, self.as_ref())?,)))
     }
 
     /// The first id that is `target` or more, or None. For many seeks, a cursor is quicker.
@@ -169,8 +179,8 @@ impl PostingList {
     }
 
     /// A cursor at the first id.
-    fn cursor(&self, py: Python<'_>) -> PyResult<Cursor> {
-        Cursor::new(self).map_err(|error| errors::of_decoding(py, error))
+    fn cursor(this: Bound<'_, Self>) -> PyResult<Cursor> {
+        Cursor::new(this)
     }
 
     /// All ids, as an array of uint32.
@@ -197,8 +207,8 @@ impl PostingList {
     /// Two arrays: the last id of each block, and the greatest bound in it.
     fn block_bounds<'py>(&self, py: Python<'py>) -> PyResult<(Array<'py>, Array<'py>)> {
         let blocks = self.with(py, |list| list.block_bounds())?;
-        let (last_ids, bounds) = blocks.iter().map(|block| (block.last, block.bound)).unzip();
-        Ok((PyArray1::from_vec(py, last_ids), PyArray1::from_vec(py, bounds)))
+        let last_ids = new_array(py, blocks.iter().map(|block| block.last))?;
+        Ok((last_ids, new_array(py, blocks.iter().map(|block| block.bound))?))
     }
 
     /// The frequency of each id. In a list of ids alone, all are 1.
@@ -230,7 +240,7 @@ impl PostingList {
 
     /// The positions of the first id, then those of the second, and so on: as many as each one's frequency.
     fn positions<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
-        let limit = self.position_limit(py)?;
+        let limit = self.position_limit();
         self.array(py, |list| {
             let (mut all, mut cursor) = (Vec::new(), list.cursor()?);
             while cursor.value().is_some() {

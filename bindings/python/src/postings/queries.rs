@@ -14,8 +14,7 @@ fn query<R: Send>(
     work: impl FnOnce(&[PostingList<'_>]) -> Result<R, Error> + Send,
 ) -> PyResult<R> {
     let py = lists.py();
-    let all = first.cloned().map(Ok).into_iter().chain(lists.try_iter()?);
-    let stored = Lists::gather(py, all, Accepted::BytesOrIds)?;
+    let stored = Lists::gather(first, lists, Accepted::BytesOrIds)?;
     let lists = stored.open(py)?;
     stored.run(py, || work(&lists))
 }
@@ -63,7 +62,7 @@ fn on_terms<R: Send>(
     work: impl FnOnce(&[(PostingList<'_>, u32)]) -> Result<R, Error> + Send,
 ) -> PyResult<R> {
     let py = lists.py();
-    let stored = Lists::gather(py, lists.try_iter()?, Accepted::BytesOrIds)?;
+    let stored = Lists::gather(None, lists, Accepted::Bytes)?;
     let terms = phrase_terms(&stored.open(py)?, places)?;
     stored.run(py, || work(&terms))
 }

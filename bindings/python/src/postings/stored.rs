@@ -6,14 +6,7 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyBytes;
 
-use crate::buffers::holds_bytes;
-
-/// What a call accepts as a list.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Accepted {
-    Bytes,
-    BytesOrIds,
-}
+use crate::callbacks::call;
 
 pub struct Stored(Source);
 
@@ -27,21 +20,16 @@ enum Source {
 }
 
 impl Stored {
-    /// `None` unless `data` is a list's bytes.
-    pub fn new(data: &Bound<'_, PyAny>, accepted: Accepted) -> PyResult<Option<Stored>> {
-        static LIST_BYTES: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    /// `data` is a buffer of one-byte items.
+    pub fn new(data: &Bound<'_, PyAny>) -> PyResult<Stored> {
+        static UNCHANGING: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
         if let Ok(bytes) = data.cast::<PyBytes>() {
-            return Ok(Some(bytes.clone().into()));
+            return Ok(bytes.clone().into());
         }
-        if !holds_bytes(data) {
-            return Ok(None);
-        }
-        let list_bytes = LIST_BYTES.import(data.py(), "fibcode._lists", "list_bytes")?;
-        let found = list_bytes.call1((data, accepted == Accepted::BytesOrIds))?;
+        let found = call(UNCHANGING.import(data.py(), "fibcode._lists", "unchanging")?, (data,))?;
         match found.cast::<PyBytes>() {
-            Ok(copy) => Ok(Some(copy.clone().into())),
-            Err(_) if found.is_none() => Ok(None),
-            Err(_) => Stored::of_view(found.cast_into()?).map(Some),
+            Ok(copy) => Ok(copy.clone().into()),
+            Err(_) => Stored::of_view(found.cast_into()?),
         }
     }
 

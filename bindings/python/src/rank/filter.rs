@@ -1,11 +1,13 @@
 //! The documents that a query may give.
 
 use bytemuck::allocation::try_zeroed_vec;
-use numpy::{PyArray1, PyReadonlyArray1};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
+use pyo3::types::PyTuple;
 
 use crate::buffers::new_array;
+use crate::callbacks::call;
 use crate::errors;
 
 /// A copy of an array of `bool`, packed for many queries. `allowed[id]` tells whether that document may be a hit.
@@ -28,7 +30,7 @@ impl Filter {
     fn new(allowed: &Bound<'_, PyAny>) -> PyResult<Filter> {
         static PACK_FILTER: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
         let pack_filter = PACK_FILTER.import(allowed.py(), "fibcode._arrays", "pack_filter")?;
-        let (bytes, len): (PyReadonlyArray1<'_, u8>, usize) = pack_filter.call1((allowed,))?.extract()?;
+        let (bytes, len): (PyReadonlyArray1<'_, u8>, usize) = call(pack_filter, (allowed,))?.extract()?;
         let bytes = bytes.as_slice()?;
         let mut words: Vec<u64> = try_zeroed_vec(bytes.len().div_ceil(8)).map_err(errors::no_memory)?;
         bytemuck::cast_slice_mut(&mut words)[..bytes.len()].copy_from_slice(bytes);
@@ -40,7 +42,8 @@ impl Filter {
         self.len
     }
 
-    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyArray1<bool>>,)> {
-        Ok((new_array(py, (0..self.len).map(|id| self.words[id / 64] >> (id % 64) & 1 == 1))?,))
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let allowed = new_array(py, (0..self.len).map(|id| self.words[id / 64] >> (id % 64) & 1 == 1))?;
+        (py.get_type::<Filter>(), (allowed,)).into_pyobject(py)
     }
 }

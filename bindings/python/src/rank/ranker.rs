@@ -9,21 +9,21 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use super::Filter;
-use crate::buffers::{holds_bytes, new_array, new_bytes};
+use super::norms::{self, norm_bytes};
+use crate::allocation::{collected, push};
+use crate::buffers::{new_array, new_bytes};
 use crate::errors;
-use crate::integers::{clamped, named_array};
+use crate::integers::{clamped, number};
 use crate::postings::{Accepted, Lists, Stored, phrase_terms};
-
-/// The library's limit, which it only checks in a query.
-const MIN_MEAN_LENGTH: f32 = 1e-12;
+use crate::sequences::items_of;
 
 /// The ids and their scores.
 type Hits<'py> = (Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<f32>>);
 
 /// Finds the best documents of one segment by BM25. Many threads may use it at once.
 ///
-/// `norms` has a byte for each document of the segment, from `postings.invert` or `norms_of`. `documents` and `mean_length` are
-/// those of the whole index, so that the scores of its segments can be compared.
+/// `norms` has a byte for each document of the segment, from `postings.invert` or `norms_of`. For an index of one segment, that is
+/// all. With several, give the `documents` and the `mean_length` of the whole index, and give each query its `weights`.
 #[pyclass(frozen, module = "fibcode.rank")]
 pub struct Ranker(Scoring);
 
@@ -35,7 +35,7 @@ enum Scoring {
 /// The keywords that a ranker was made with, for its pickle.
 #[derive(Clone, Copy, IntoPyObject)]
 struct Bm25Arguments {
-    documents: i64,
+    documents: u64,
     mean_length: f32,
     k1: f32,
     b: f32,
@@ -59,17 +59,31 @@ enum Needs<'a, 'py> {
 #[pymethods]
 impl Ranker {
     #[new]
-    #[pyo3(signature = (norms, *, documents, mean_length, k1 = 1.2, b = 0.75))]
-    fn new(norms: &Bound<'_, PyAny>, documents: i64, mean_length: f32, k1: f32, b: f32) -> PyResult<Ranker> {
-        let norms = stored_norms(norms)?;
-        // An index without any terms has no mean length, and needs none.
-        if !(MIN_MEAN_LENGTH..=f32::MAX).contains(&mean_length) && norms.as_ref().iter().any(|norm| *norm > 0)
-        {
-            return Err(PyValueError::new_err("mean_length must be finite and at least 1e-12"));
-        }
-        let bm25 = Bm25::new(not_negative("documents", documents)?, mean_length)
-            .with_parameters(k1, b)
-            .map_err(|_| PyValueError::new_err("k1 must be from 0 to 1e9, and b from 0 to 1"))?;
+    #[pyo3(signature = (norms, *, documents = None, mean_length = None, k1 = 1.2, b = 0.75))]
+    fn new(
+        norms: &Bound<'_, PyAny>,
+        documents: Option<&Bound<'_, PyAny>>,
+        mean_length: Option<f32>,
+        k1: f32,
+        b: f32,
+    ) -> PyResult<Ranker> {
+        let (py, norms) = (norms.py(), Stored::new(&norm_bytes(norms)?)?);
+        let in_segment = norms.as_ref().len() as u64;
+        let documents =
+            documents.map_or(Ok(in_segment), |count| not_negative("documents", number(count)?))?;
+        let mean_length = match mean_length {
+            Some(mean_length) => mean_length,
+            None if documents > in_segment => return Err(only_a_segment("the mean_length of the documents")),
+            None => norms::mean_length(norms.as_ref()),
+        };
+        let bm25 = Bm25::new(documents, mean_length).with_parameters(k1, b).and_then(|bm25| {
+            match bm25.check_mean_length() {
+                // An index without any terms has no mean length, and needs none.
+                Err(error) if norms.as_ref().iter().any(|norm| *norm > 0) => Err(error),
+                _ => Ok(bm25),
+            }
+        });
+        let bm25 = bm25.map_err(|error| errors::of_decoding(py, error))?;
         Ok(Ranker(Scoring::Bm25 { bm25, norms, arguments: Bm25Arguments { documents, mean_length, k1, b } }))
     }
 
@@ -91,13 +105,14 @@ impl Ranker {
     }
 
     /// The default weight of a term that so many documents of the whole index have. For sparse vectors it is 1.
-    fn weight(&self, documents_with_term: i64) -> PyResult<f32> {
-        Ok(self.default_weight(not_negative("documents_with_term", documents_with_term)?))
+    fn weight(&self, documents_with_term: &Bound<'_, PyAny>) -> PyResult<f32> {
+        Ok(self.default_weight(not_negative("documents_with_term", number(documents_with_term)?)?))
     }
 
     /// OR: the ids and the scores of the best `count` documents that are in any of the lists, the best first.
     ///
-    /// Each list is a PostingList or its bytes. `weights` has a number for each, by default the `weight` of its length.
+    /// Each list is a PostingList or its bytes. `weights` has a number for each, by default the `weight` of its length
+    /// if the segment is the whole index.
     /// `filter` is a Filter, or an array with a `bool` for each document. Hits must score more than `score_to_beat`.
     #[pyo3(signature = (lists, count, weights = None, filter = None, *, score_to_beat = None))]
     fn any<'py>(
@@ -143,7 +158,7 @@ impl Ranker {
     fn rank<'py>(&self, query: Query<'_, 'py>, needs: Needs<'_, 'py>) -> PyResult<Hits<'py>> {
         let py = query.lists.py();
         let count = usize::try_from(not_negative("count", clamped(query.count)?)?).unwrap_or(usize::MAX);
-        let stored = Lists::gather(py, query.lists.try_iter()?, Accepted::Bytes)?;
+        let stored = Lists::gather(None, query.lists, Accepted::Bytes)?;
         let lists = stored.open(py)?;
         let weights = self.weights(query.weights, &lists)?;
 
@@ -157,19 +172,16 @@ impl Ranker {
             ranker = ranker.with_filter(&filter.words);
         }
         if let Some(score) = query.score_to_beat {
-            if score.is_nan() {
-                return Err(PyValueError::new_err("score_to_beat is NaN"));
-            }
             ranker = ranker.with_score_to_beat(score);
         }
 
-        let weighted = || lists.iter().copied().zip(weights.iter().copied()).collect::<Vec<_>>();
+        let weighted = || collected(lists.iter().copied().zip(weights.iter().copied()));
         let hits: Vec<Hit> = match needs {
-            Needs::Any => stored.run(py, || ranker.any(&weighted(), count))?,
-            Needs::All => stored.run(py, || ranker.all(&weighted(), count))?,
+            Needs::Any => stored.run(py, || ranker.any(&weighted()?, count))?,
+            Needs::All => stored.run(py, || ranker.all(&weighted()?, count))?,
             Needs::Phrase { places } => {
                 let terms = phrase_terms(&lists, places)?;
-                stored.run(py, || ranker.phrase(&terms, weights.iter().sum(), count))?
+                stored.run(py, || ranker.phrase(&terms, phrase_weight(&weights)?, count))?
             }
         };
         Ok((new_array(py, hits.iter().map(|hit| hit.id))?, new_array(py, hits.iter().map(|hit| hit.score))?))
@@ -184,16 +196,15 @@ impl Ranker {
 
     fn weights(&self, given: Option<&Bound<'_, PyAny>>, lists: &[PostingList<'_>]) -> PyResult<Vec<f32>> {
         let Some(given) = given else {
-            return Ok(lists.iter().map(|list| self.default_weight(list.len() as u64)).collect());
+            if matches!(&self.0, Scoring::Bm25 { norms, arguments, .. } if arguments.documents > norms.as_ref().len() as u64)
+            {
+                return Err(only_a_segment("weights, from ranker.weight of each term's count of documents"));
+            }
+            return collected(lists.iter().map(|list| self.default_weight(list.len() as u64)))
+                .map_err(errors::no_memory);
         };
-        let py = given.py();
-        let weights: Vec<f32> = given.extract().map_err(|error| errors::in_argument(py, "weights", error))?;
-        errors::check_count(weights.len(), "weights", lists.len(), "lists")?;
-        // Of a phrase, the library sees only the sum.
-        match weights.iter().position(|weight| !(0.0..=f32::MAX).contains(weight)) {
-            Some(index) => Err(errors::of_query(py, Error::InvalidWeight { index: index as u64 })),
-            None => Ok(weights),
-        }
+        let weights = floats_of(given).map_err(|error| errors::in_argument(given.py(), "weights", error))?;
+        errors::check_count(weights.len(), "weights", lists.len(), "lists").map(|()| weights)
     }
 
     /// The library knows a filter's length only in whole words.
@@ -210,17 +221,35 @@ impl Ranker {
             Some(id) if id as usize >= filter.len => Err(Error::FilterTooShort { id }),
             _ => Ok(()),
         };
-        lists.iter().try_for_each(check_reaches).map_err(|error| errors::of_query(py, error))
+        lists.iter().try_for_each(check_reaches).map_err(|error| errors::of_decoding(py, error))
     }
 }
 
-/// In place if they are bytes that cannot change, or else a copy.
-fn stored_norms(norms: &Bound<'_, PyAny>) -> PyResult<Stored> {
-    let is_plain_buffer = holds_bytes(norms) && !norms.hasattr("__array__")?;
-    let bytes =
-        if is_plain_buffer { norms.clone() } else { named_array::<u8>("norms", norms)?.as_any().clone() };
-    Stored::new(&bytes, Accepted::Bytes)?
-        .ok_or_else(|| PyTypeError::new_err("the norms must be unsigned bytes"))
+fn floats_of(values: &Bound<'_, PyAny>) -> PyResult<Vec<f32>> {
+    // Iterating over a table would give the names of its columns.
+    let is_table = values.getattr_opt("ndim")?.map_or(Ok(false), |dimensions| dimensions.ne(1))?;
+    if is_table {
+        return Err(PyTypeError::new_err("the array must have one dimension"));
+    }
+    let mut floats = Vec::new();
+    for item in items_of(values)? {
+        push(&mut floats, number(&item?.1)?).map_err(errors::no_memory)?;
+    }
+    Ok(floats)
+}
+
+/// The library sees only the sum, in which a negative weight could hide.
+fn phrase_weight(weights: &[f32]) -> Result<f32, Error> {
+    match weights.iter().position(|weight| !(0.0..=f32::MAX).contains(weight)) {
+        Some(index) => Err(Error::InvalidWeight { index: index as u64 }),
+        None => Ok(weights.iter().sum()),
+    }
+}
+
+fn only_a_segment(missing: &str) -> PyErr {
+    PyValueError::new_err(format!(
+        "documents is more than the norms, so this is one segment of several; give {missing} in the whole index"
+    ))
 }
 
 fn not_negative(name: &str, number: i64) -> PyResult<u64> {

@@ -26,6 +26,12 @@ pub fn changed() -> PyErr {
 }
 
 impl<T: Copy + Into<i128>> Documents<'_, T> {
+    /// Whether the entry of `terms` at this index counts. A sparse matrix may store zeros.
+    #[inline]
+    pub fn has_entry(&self, index: usize) -> bool {
+        self.frequencies.is_none_or(|frequencies| frequencies[index] > 0)
+    }
+
     pub fn check_lengths(&self) -> PyResult<()> {
         let (documents, terms) = (self.lengths.len(), self.terms.len());
         if documents as i64 > MAX_COUNT {
@@ -56,7 +62,9 @@ impl<T: Copy + Into<i128>> Documents<'_, T> {
             if !(0..limit.into()).contains(&term) {
                 return Err(refuse_term(index, term, stated_size));
             }
-            size = size.max(term as i64 + 1);
+            if self.has_entry(index) {
+                size = size.max(term as i64 + 1);
+            }
         }
         usize::try_from(size).map_err(errors::no_memory)
     }
@@ -65,7 +73,7 @@ impl<T: Copy + Into<i128>> Documents<'_, T> {
     pub fn norms(&self, interrupts: &mut Interrupts) -> PyResult<Vec<u8>> {
         let mut norms = Vec::new();
         norms.try_reserve_exact(self.lengths.len()).map_err(errors::no_memory)?;
-        let mut frequencies = self.frequencies.map(|frequencies| frequencies.iter().enumerate());
+        let mut frequencies = self.frequencies.map(<[u32]>::iter);
         for &length in self.lengths {
             interrupts.poll()?;
             let Some(frequencies) = &mut frequencies else {
@@ -73,11 +81,8 @@ impl<T: Copy + Into<i128>> Documents<'_, T> {
                 continue;
             };
             let mut sum: u32 = 0;
-            for (index, &frequency) in frequencies.take(length as usize) {
+            for &frequency in frequencies.take(length as usize) {
                 interrupts.poll()?;
-                if frequency == 0 {
-                    return Err(errors::zero_frequency(index as u64));
-                }
                 sum = sum.saturating_add(frequency);
             }
             norms.push(norm_of(sum));

@@ -12,18 +12,15 @@ use super::occurrences::Occurrences;
 use crate::errors;
 use crate::interrupts::Interrupts;
 
-/// Upper bounds on a list's size. An id, a frequency and a position take less than this, with their share of the tables.
-const MAX_BYTES_PER_OCCURRENCE: usize = 16;
-const MAX_HEADER_BYTES: usize = 64;
-
 /// Gives the bytes of all lists, and the offset of each and of their end.
 pub fn encode(
     occurrences: &Occurrences,
     norms: &[u8],
     interrupts: &mut Interrupts,
 ) -> PyResult<(Vec<u8>, Vec<i64>)> {
-    let (mut data, mut offsets) = (Vec::new(), vec![0]);
-    offsets.try_reserve_exact(occurrences.ends.len()).map_err(errors::no_memory)?;
+    let (mut data, mut offsets) = (Vec::new(), Vec::new());
+    offsets.try_reserve_exact(1 + occurrences.ends.len()).map_err(errors::no_memory)?;
+    offsets.push(0);
     let mut builder = Builder::new(occurrences.contents).with_impacts();
     let mut start = 0;
     for (term, &end) in occurrences.ends.iter().enumerate() {
@@ -43,10 +40,7 @@ pub fn encode(
             })?;
             start += in_document.len();
         }
-        // `finish` would end the process if the memory ran out.
-        let room = ids.len().saturating_mul(MAX_BYTES_PER_OCCURRENCE).saturating_add(MAX_HEADER_BYTES);
-        data.try_reserve(room).map_err(errors::no_memory)?;
-        builder.finish(&mut data);
+        builder.try_finish(&mut data).map_err(errors::no_memory)?;
         offsets.push(data.len() as i64);
     }
     Ok((data, offsets))

@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 
 use crate::buffers::read_only_array;
 use crate::errors;
-use crate::integers::{array_of, named_array, with_type};
+use crate::integers::{array_of, named_array, number, with_type};
 use crate::interrupts::Interrupts;
 
 /// The lists' bytes, their offsets, and the norms.
@@ -24,7 +24,7 @@ type Index<'py> = (Bound<'py, PyArray1<u8>>, Bound<'py, PyArray1<i64>>, Bound<'p
 /// each document has. The list of term t is `memoryview(data)[offsets[t]:offsets[t + 1]]`, and `norms` is for `rank.Ranker`.
 ///
 /// `positions=False` makes smaller lists, which cannot find phrases. With it, `frequencies` can tell how often each entry of
-/// `terms` counts, as in the rows of a sparse matrix.
+/// `terms` counts, as in the rows of a sparse matrix. An entry with the frequency 0 is absent.
 ///
 /// There is a list for each term below `vocabulary_size`, or else for each up to the greatest.
 #[pyfunction]
@@ -34,12 +34,13 @@ pub fn invert<'py>(
     lengths: &Bound<'py, PyAny>,
     positions: bool,
     frequencies: Option<&Bound<'py, PyAny>>,
-    vocabulary_size: Option<i64>,
+    vocabulary_size: Option<&Bound<'py, PyAny>>,
 ) -> PyResult<Index<'py>> {
     let py = terms.py();
     if positions && frequencies.is_some() {
         return Err(PyValueError::new_err("frequencies need positions=False"));
     }
+    let vocabulary_size = vocabulary_size.map(number).transpose()?;
     let terms = array_of(terms).map_err(|error| errors::in_argument(py, "terms", error))?;
     let lengths = named_array::<u32>("lengths", lengths)?;
     let frequencies = frequencies.map(|values| named_array::<u32>("frequencies", values)).transpose()?;
@@ -49,8 +50,8 @@ pub fn invert<'py>(
     let (data, offsets, norms) = with_type!(&terms.dtype(), |T, U| {
         let terms = terms.cast::<PyArray1<T>>()?.try_readonly()?;
         let documents = Documents { terms: terms.as_slice()?, lengths, frequencies };
+        let interrupts = &mut Interrupts::new(py)?;
         py.detach(|| {
-            let interrupts = &mut Interrupts::new();
             documents.check_lengths()?;
             let vocabulary_size = documents.check_terms(vocabulary_size, interrupts)?;
             let norms = documents.norms(interrupts)?;

@@ -32,12 +32,15 @@ impl Occurrences {
         let mut details: Vec<u32> =
             try_zeroed_vec(if has_details { terms.len() } else { 0 }).map_err(no_memory)?;
         // Each term's next free slot, which at last is its end.
-        let mut slots = starts(terms, vocabulary_size, interrupts)?;
+        let mut slots = starts(documents, vocabulary_size, interrupts)?;
         let mut terms = terms.iter().enumerate();
         for (id, &length) in lengths.iter().enumerate() {
             interrupts.poll()?;
             for (position, (index, &term)) in (0..length).zip(&mut terms) {
                 interrupts.poll()?;
+                if !documents.has_entry(index) {
+                    continue;
+                }
                 let slot = entry_of(term, &mut slots)?;
                 *ids.get_mut(*slot).ok_or_else(changed)? = id as u32;
                 if has_details {
@@ -53,14 +56,16 @@ impl Occurrences {
 
 /// For each term, how many occurrences the terms before it have.
 fn starts<T: Copy + Into<i128>>(
-    terms: &[T],
+    documents: &Documents<'_, T>,
     vocabulary_size: usize,
     interrupts: &mut Interrupts,
 ) -> PyResult<Vec<usize>> {
     let mut counts: Vec<usize> = try_zeroed_vec(vocabulary_size).map_err(no_memory)?;
-    for &term in terms {
+    for (index, &term) in documents.terms.iter().enumerate() {
         interrupts.poll()?;
-        *entry_of(term, &mut counts)? += 1;
+        if documents.has_entry(index) {
+            *entry_of(term, &mut counts)? += 1;
+        }
     }
     let mut total = 0;
     for count in &mut counts {
