@@ -11,12 +11,7 @@ fn read(bytes: &[u8], shape: Shape) -> Option<(Vec<i128>, bool)> {
     let mut values = Vec::new();
     let mut skipped = false;
     let mut take = |batch: Batch<'_>| {
-        values.extend(
-            batch
-                .bits
-                .iter()
-                .map(|bits| if batch.signed { i128::from(*bits as i64) } else { i128::from(*bits) }),
-        );
+        values.extend(batch.values());
         Ok(())
     };
     let result = text::read(

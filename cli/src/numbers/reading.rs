@@ -87,19 +87,14 @@ impl Reading {
 
     /// The data, out of its gzip if it is in one, and a copy of its start.
     fn unpacked(&self, input: Input) -> Result<(Vec<u8>, Box<dyn Read>)> {
-        let may_be_array = self.format.element().is_some();
-        let find = |sample: &[u8]| signature::find(sample, may_be_array).filter(|_| !self.no_detect);
         let (mut sample, mut source) = peek(input)?;
-        if find(&sample).is_some_and(|found| found.name == signature::GZIP) {
+        if !self.no_detect && signature::is_gzip(&sample) {
             (sample, source) = peek(gunzip(source))?;
         }
-        if let Some(found) = find(&sample) {
-            let otherwise = if may_be_array { ", or give --no-detect if it is a plain array" } else { "" };
-            bail!(
-                "this is compressed with {}; unpack it first with `{}`{otherwise}",
-                found.name,
-                found.unpacker
-            );
+        if let Some((name, unpacker)) = signature::find(&sample).filter(|_| !self.no_detect) {
+            let is_array = self.format.element().is_some();
+            let otherwise = if is_array { ", or give --no-detect if it is a plain array" } else { "" };
+            bail!("this is compressed with {name}; unpack it first with `{unpacker}`{otherwise}");
         }
         ensure!(
             self.no_detect || !fibcode::file::is_file(&sample),

@@ -123,19 +123,35 @@ pub enum Kind {
 
 /// What programs write for a number that they lack, a spreadsheet's `#DIV/0!` included.
 pub fn is_missing_mark(text: &str) -> bool {
-    const MARKS: &str =
-        "na n/a n.a #n/a #na nan nat null none nil undefined missing inf infinity \\n na_integer_ np.nan";
+    const MARKS: &str = "na n/a n.a #n/a #na nan nat null none nil undefined unknown missing inf infinity \\n na_integer_ np.nan";
     let word = text.trim_matches(|c| "<>()[]+-.".contains(c));
     MARKS.split(' ').any(|mark| word.eq_ignore_ascii_case(mark))
         || ["-", "--", "?", ".", "–", "—"].contains(&text)
         || text.starts_with('#') && text.ends_with(['!', '?']) && !text.contains(' ')
 }
 
+/// The parts of a text between its spaces and separators.
+pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|byte| b" \t,;".contains(byte)).filter(|word| !word.is_empty())
+}
+
+fn first_alphanumeric(text: &[u8]) -> Option<char> {
+    String::from_utf8_lossy(text).chars().find(|c| c.is_alphanumeric() || *c == char::REPLACEMENT_CHARACTER)
+}
+
+/// Whether a number stands among the words, as in `about 1200`.
+pub fn has_number(text: &[u8]) -> bool {
+    words(text).filter_map(first_alphanumeric).any(char::is_numeric)
+}
+
+/// Text that starts with a digit is a word only if it is mostly words, as `2024 sales report` is.
 pub fn kind(cell: &[u8]) -> Kind {
-    let text = text(cell);
-    match text.chars().find(|c| c.is_alphanumeric() || *c == char::REPLACEMENT_CHARACTER) {
-        _ if is_missing_mark(&text) => Kind::Numeric,
-        Some(first) if first.is_numeric() => Kind::Numeric,
+    let balance = || {
+        words(cell).filter_map(first_alphanumeric).map(|c| if c.is_numeric() { -1 } else { 1 }).sum::<i32>()
+    };
+    match first_alphanumeric(cell) {
+        _ if is_missing_mark(&text(cell)) => Kind::Numeric,
+        Some(first) if first.is_numeric() && balance() <= 0 => Kind::Numeric,
         Some(_) => Kind::Word,
         None => Kind::Punctuation,
     }

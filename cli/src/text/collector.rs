@@ -18,6 +18,12 @@ pub struct Batch<'a> {
     pub signed: bool,
 }
 
+impl Batch<'_> {
+    pub fn values(self) -> impl Iterator<Item = i128> {
+        self.bits.iter().map(move |bits| if self.signed { (*bits as i64).into() } else { (*bits).into() })
+    }
+}
+
 const BATCH: usize = 8192;
 
 pub struct Collector<'a> {

@@ -2,48 +2,20 @@
 
 use anyhow::{Error, Result, anyhow, bail, ensure};
 
-use super::buffer::{Buffer, ending_len, first_line, is_line_end};
-use super::cell::{self, leading_digits, shown};
+use super::buffer::{Buffer, first_line, is_line_end};
+use super::cell::{self, EMPTY, leading_digits, shown};
 use super::collector::Collector;
 
 /// The longest cell or title line, and so how far the scanner looks ahead.
 pub const LOOKAHEAD: usize = 16 << 10;
 
-pub struct List {
+pub struct List<'a, 'b, 'c> {
+    pub buffer: &'a mut Buffer<'b>,
+    pub collector: &'a mut Collector<'c>,
     pub flatten: bool,
     pub delimiter: Option<u8>,
-    pub is_bracketed: bool,
-    /// The last title line. If it names as many cells as a line has, that is a table.
-    pub header: Vec<u8>,
-}
-
-struct Scanner<'a, 'b, 'c> {
-    list: &'a List,
-    buffer: &'a mut Buffer<'b>,
-    collector: &'a mut Collector<'c>,
-    /// What separates numbers, beside blanks.
-    marks: Vec<u8>,
-    cell_ends: Vec<u8>,
-    seen_number: bool,
-    /// The first line that held several numbers, and its start.
-    long_line: Option<(u64, Vec<u8>)>,
-}
-
-impl List {
-    pub fn read(&self, buffer: &mut Buffer<'_>, collector: &mut Collector<'_>) -> Result<()> {
-        let separators = self.delimiter.map_or(b",; \t".to_vec(), |delimiter| vec![delimiter]);
-        let brackets: &[u8] = if self.is_bracketed { b"[](){}" } else { b"" };
-        let mut scanner = Scanner {
-            list: self,
-            buffer,
-            collector,
-            cell_ends: [&separators, brackets, b"\r\n\x1a"].concat(),
-            marks: separators.into_iter().filter(|mark| !b" \t".contains(mark)).collect(),
-            seen_number: false,
-            long_line: None,
-        };
-        if self.is_bracketed { scanner.bracketed() } else { scanner.lines() }
-    }
+    /// In a list with brackets, how many are open.
+    pub depth: Option<u64>,
 }
 
 fn table_error(line: u64, text: &[u8]) -> Error {
@@ -77,82 +49,117 @@ fn is_padded_group(bytes: &[u8]) -> bool {
     bytes.first() == Some(&b'0') && bytes.iter().take(4).take_while(|byte| byte.is_ascii_digit()).count() == 3
 }
 
-impl Scanner<'_, '_, '_> {
-    fn ahead(&mut self) -> Result<&[u8]> {
-        Ok(self.buffer.ahead(LOOKAHEAD)?)
+impl List<'_, '_, '_> {
+    /// If the `header` names as many cells as the one line has, that is a table.
+    pub fn read(mut self, header: &[u8]) -> Result<()> {
+        let is_strict = !self.flatten && self.depth.is_none();
+        // The last line that did not take the fast path, and its start.
+        let mut row: (u64, Vec<u8>) = (0, Vec::new());
+        let mut count: usize = 0;
+        // The separator, if the first line has several numbers. It must then be the only line.
+        let mut only: Option<u8> = None;
+        let mut follows_cell = false;
+        while let Some((separator, len)) = self.separator(follows_cell)? {
+            let line = self.buffer.line;
+            let starts_line = separator == b'\n';
+            if is_strict && (starts_line && only.is_some() || !starts_line && only.is_none() && count > 1) {
+                // Name a stray word before blaming the shape.
+                return self.cell().and(Err(table_error(row.0, &row.1)));
+            }
+            ensure!(
+                !is_strict || starts_line || *only.get_or_insert(separator) == separator,
+                "line {line}: {} mixes separators, as decimal commas would; use one kind, or give --flatten",
+                shown(&row.1)
+            );
+            let taken = if count > 0 { self.plain_numbers(separator, len > 1)? } else { 0 };
+            count += taken;
+            follows_cell = !starts_line || taken == 0 || self.depth.is_some();
+            if starts_line && taken > 0 {
+                self.buffer.line += taken as u64;
+                continue;
+            }
+            let ahead = self.buffer.ahead(LOOKAHEAD)?;
+            if starts_line {
+                row.0 = line;
+                first_line(&ahead[..ahead.len().min(64)]).clone_into(&mut row.1);
+            }
+            let is_joined = len == 1 && b", ".contains(&separator);
+            let grouped = if is_joined { is_padded_group(ahead).then_some(3) } else { grouped_len(ahead) };
+            let may_group = if is_strict { self.delimiter.is_none() } else { !self.flatten && is_joined };
+            if let Some(len) = grouped.filter(|_| may_group) {
+                bail!(
+                    "line {line}: {} may belong to one number with a thousands separator; remove the separator, take every \
+                     number with --flatten, or pick one with --column",
+                    shown(&ahead[..len])
+                );
+            }
+            self.cell()?;
+            count += 1;
+        }
+        let names =
+            only.map(|only| header.split(|byte| *byte == only).filter(|name| !name.is_empty()).count());
+        ensure!(names != Some(count), table_error(row.0, &row.1));
+        let line = self.buffer.line;
+        ensure!(self.depth.unwrap_or(0) == 0, "line {line}: the list is never closed; is it cut short?");
+        Ok(())
     }
 
-    fn lines(&mut self) -> Result<()> {
-        while !self.ahead()?.is_empty() {
-            if self.seen_number && (self.list.flatten || self.long_line.is_none()) {
-                let count = self.plain_numbers(b'\n', false)?;
-                self.buffer.line += count as u64;
-                if count > 0 {
+    fn is_separator(&self, byte: u8) -> bool {
+        self.delimiter.map_or(b",; \t".contains(&byte), |delimiter| byte == delimiter)
+    }
+
+    /// Passes on to the next cell, if there is one. Gives the separator, which may be a line's end, and the bytes passed.
+    /// A line may end in one separator, and a spreadsheet saves a blank row as several.
+    fn separator(&mut self, mut follows_cell: bool) -> Result<Option<(u8, usize)>> {
+        let mut separator: u8 = if follows_cell { b' ' } else { b'\n' };
+        let mut has_list = follows_cell || self.depth != Some(0);
+        let mut marks: usize = 0;
+        let mut tabs: usize = 0;
+        let mut len: usize = 0;
+        loop {
+            let line = self.buffer.line;
+            match (self.buffer.ahead(LOOKAHEAD)?, self.depth) {
+                ([] | [0x1a], _) => return Ok(None),
+                ([b'\r' | b'\n', ..], depth) => {
+                    (separator, tabs) = (b'\n', 0);
+                    if depth.is_none() {
+                        (follows_cell, marks) = (false, 0);
+                    }
+                    self.buffer.pass_line()?;
                     continue;
                 }
-            }
-            self.blanks()?;
-            // A spreadsheet saves a blank row as its separators.
-            let ahead = self.ahead()?;
-            let blank = ahead.iter().take_while(|byte| b",; \t".contains(byte)).count();
-            if blank < LOOKAHEAD && ahead.get(blank).is_none_or(is_line_end) {
-                self.buffer.pass(blank);
-            }
-            if !self.end_line()? {
-                self.numbers()?;
-            }
-        }
-        Ok(())
-    }
-
-    /// A list as JSON, Python and NumPy write one. Only with `flatten` may there be several, or nested ones.
-    fn bracketed(&mut self) -> Result<()> {
-        let mut depth = 0u64;
-        let mut has_opened = false;
-        let mut follows_item = false;
-        loop {
-            self.blanks()?;
-            let line = self.buffer.line;
-            let Some(&byte) = self.ahead()?.first() else { break };
-            if self.end_line()? {
-                continue;
-            }
-            if b"[({".contains(&byte) {
-                ensure!(
-                    !has_opened || self.list.flatten,
-                    "line {line}: this is a list of lists, or a second list; take every number with --flatten"
-                );
-                has_opened = true;
-                depth += 1;
-                follows_item = false;
-            } else if depth == 0 {
-                bail!(
-                    "line {line}: {} follows the end of the list; remove it",
-                    shown(first_line(self.ahead()?))
-                );
-            } else if b"])}".contains(&byte) {
-                depth -= 1;
-                follows_item = true;
-            } else if self.marks.contains(&byte) {
-                ensure!(follows_item, "line {line}: {}", cell::EMPTY);
-                follows_item = false;
-                self.buffer.pass(1);
-                if !self.list.flatten && is_padded_group(self.buffer.held()) {
-                    self.refuse_grouped_digits(Some(byte))?;
+                ([b' ', ..], _) => {}
+                ([b'\t', ..], _) => tabs += 1,
+                ([b'[' | b'(' | b'{', ..], Some(depth)) => {
+                    ensure!(
+                        !has_list || self.flatten,
+                        "line {line}: this is a list of lists, or a second list; give --flatten"
+                    );
+                    (has_list, follows_cell, marks, self.depth) = (true, false, 0, Some(depth + 1));
                 }
-                let is_spaced = self.buffer.held().starts_with(b" ");
-                self.buffer.pass(is_spaced.into());
-                self.plain_numbers(byte, is_spaced)?;
-                continue;
-            } else {
-                self.cell()?;
-                follows_item = true;
-                continue;
+                (ahead, Some(0)) => {
+                    bail!("line {line}: {} follows the end of the list; remove it", shown(first_line(ahead)))
+                }
+                ([b']' | b')' | b'}', ..], Some(depth)) => {
+                    (follows_cell, marks, self.depth) = (true, 0, Some(depth - 1))
+                }
+                (&[byte, ..], depth) => {
+                    if !self.is_separator(byte) {
+                        let is_tabbed = follows_cell && marks == 0 && tabs > 0 && depth.is_none();
+                        ensure!(
+                            (follows_cell || marks == 0) && (!is_tabbed || tabs == 1),
+                            "line {line}: {EMPTY}"
+                        );
+                        return Ok(Some((if is_tabbed { b'\t' } else { separator }, len)));
+                    }
+                    separator = byte;
+                    marks += 1;
+                    ensure!(marks == 1 || !follows_cell, "line {line}: {EMPTY}");
+                }
             }
             self.buffer.pass(1);
+            len += 1;
         }
-        ensure!(depth == 0, "line {}: the list is never closed; is the file cut short?", self.buffer.line);
-        Ok(())
     }
 
     /// The fast path: takes numbers that are digits followed by `ending`, and by a space if `spaced`.
@@ -189,106 +196,12 @@ impl Scanner<'_, '_, '_> {
         Ok(count)
     }
 
-    /// Passes spaces and tabs, and returns how many of each.
-    fn blanks(&mut self) -> Result<(u64, u64)> {
-        let mut spaces: u64 = 0;
-        let mut tabs: u64 = 0;
-        loop {
-            let ahead = self.ahead()?;
-            let blanks = &ahead[..ahead.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()];
-            let len = blanks.len();
-            let tab_count = blanks.iter().filter(|byte| **byte == b'\t').count();
-            if len == 0 {
-                return Ok((spaces, tabs));
-            }
-            self.buffer.pass(len);
-            spaces += (len - tab_count) as u64;
-            tabs += tab_count as u64;
-        }
-    }
-
-    /// Passes a line's end, if this is one. The end of the input counts.
-    fn end_line(&mut self) -> Result<bool> {
-        let ahead = self.ahead()?;
-        let len = if ahead == [0x1a] { 1 } else { ending_len(ahead) };
-        if len == 0 && !ahead.is_empty() {
-            return Ok(false);
-        }
-        self.buffer.pass(len);
-        self.buffer.line += 1;
-        Ok(true)
-    }
-
-    /// Reads the rest of a line that is not blank.
-    fn numbers(&mut self) -> Result<()> {
-        let line = self.buffer.line;
-        let is_first = !self.seen_number;
-        let mut start = [b'\n'; 64];
-        start.iter_mut().zip(self.buffer.held()).for_each(|(copy, byte)| *copy = *byte);
-        let start = first_line(&start);
-        let mut separator = None;
-        let mut count = 0;
-        let mut follows_closely = false;
-        loop {
-            if let Some(separator) =
-                separator.filter(|separator| follows_closely || self.marks.contains(separator))
-            {
-                count += self.plain_numbers(separator, !follows_closely)?;
-            }
-            if !self.list.flatten && self.list.delimiter.is_none() {
-                self.refuse_grouped_digits(separator.filter(|_| follows_closely))?;
-            }
-            self.cell()?;
-            count += 1;
-            self.seen_number = true;
-            if let Some((line, text)) = self.long_line.as_ref().filter(|_| !self.list.flatten) {
-                return Err(table_error(*line, text));
-            }
-            let Some((found, is_tight)) = self.separator()? else { break };
-            if !self.list.flatten && !is_first {
-                // Name a stray word before blaming the shape.
-                self.cell()?;
-                return Err(table_error(line, start));
-            }
-            ensure!(
-                *separator.get_or_insert(found) == found || self.list.flatten,
-                "line {line}: {} mixes separators, as decimal commas would; use one kind, or take every number with --flatten",
-                shown(start)
-            );
-            follows_closely = is_tight;
-        }
-        if let Some(separator) = separator.filter(|_| !self.list.flatten) {
-            if self.list.header.split(|byte| *byte == separator).filter(|name| !name.is_empty()).count()
-                == count
-            {
-                return Err(table_error(line, start));
-            }
-            self.long_line = Some((line, start.to_vec()));
-        }
-        Ok(())
-    }
-
-    /// `joined_by` is the separator before the next cell, if nothing else lies between.
-    fn refuse_grouped_digits(&mut self, joined_by: Option<u8>) -> Result<()> {
-        let line = self.buffer.line;
-        let ahead = self.ahead()?;
-        let len = if matches!(joined_by, Some(b',' | b' ')) {
-            is_padded_group(ahead).then_some(3)
-        } else {
-            grouped_len(ahead)
-        };
-        let Some(len) = len else { return Ok(()) };
-        bail!(
-            "line {line}: {} may belong to one number with a thousands separator; remove the separator, take every \
-             number with --flatten, or pick one with --column",
-            shown(&ahead[..len])
-        )
-    }
-
     fn cell(&mut self) -> Result<()> {
         let line = self.buffer.line;
-        let ahead = self.buffer.ahead(LOOKAHEAD)?;
-        let ahead = &ahead[..ahead.len().min(LOOKAHEAD)];
+        let ahead = &self.buffer.held()[..self.buffer.held().len().min(LOOKAHEAD)];
+        let ends: &[u8] = if self.depth.is_some() { b"\r\n\x1a[](){}" } else { b"\r\n\x1a" };
+        let is_inside =
+            |byte: &&u8| byte.is_ascii_digit() || !self.is_separator(**byte) && !ends.contains(byte);
         // Separators inside quotes belong to the cell.
         let quoted = match ahead {
             [quote @ (b'"' | b'\''), rest @ ..] => {
@@ -296,37 +209,14 @@ impl Scanner<'_, '_, '_> {
             }
             _ => 0,
         };
-        let len = quoted + ahead[quoted..].iter().take_while(|byte| !self.cell_ends.contains(byte)).count();
+        let len = quoted + ahead[quoted..].iter().take_while(is_inside).count();
         let parsed: Result<i128, String> = cell::parse(&ahead[..len]);
         ensure!(
             len < LOOKAHEAD || ahead.contains(&0),
-            "line {line}: {} is too long for a number; put a separator between numbers",
+            "line {line}: {} is too long for a number",
             shown(ahead)
         );
         self.buffer.pass(len);
         self.collector.push(parsed.map_err(|fault| anyhow!("line {line}: {fault}"))?, line)
-    }
-
-    /// Passes what follows a cell. Gives the separator and whether it stood alone, or `None` at
-    /// the end of the line, where one comma or semicolon is let pass.
-    fn separator(&mut self) -> Result<Option<(u8, bool)>> {
-        let (spaces, tabs) = self.blanks()?;
-        let (separator, len) = match self.ahead()?.first().copied() {
-            Some(mark) if self.marks.contains(&mark) => {
-                self.buffer.pass(1);
-                let (more_spaces, more_tabs) = self.blanks()?;
-                (mark, 1 + spaces + tabs + more_spaces + more_tabs)
-            }
-            _ => (if tabs > 0 { b'\t' } else { b' ' }, spaces + tabs),
-        };
-        if self.end_line()? {
-            return Ok(None);
-        }
-        ensure!(
-            separator != b'\t' || tabs == 1,
-            "line {}: a cell between two tabs is empty; put a number in it or remove it",
-            self.buffer.line
-        );
-        Ok(Some((separator, len == 1)))
     }
 }

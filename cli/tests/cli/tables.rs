@@ -112,6 +112,53 @@ fn tables_that_need_no_flag() {
     }
 }
 
+#[test]
+fn no_row_is_dropped() {
+    let from_r = "\"df\" \"cf\"\n\"1\" 10 7\n\"2\" 20 41\n";
+    for (options, text) in [
+        ("2 --header", "id,n\n1,7,\n2,41,\n"),
+        ("n", "id,n\n1,7,\n2,41,\n"),
+        ("3 --header", from_r),
+        ("3", from_r),
+        ("cf", from_r),
+        ("cf", &from_r.replace(' ', "\t")),
+        ("3 --header", "df\tcf\na\t10\t7\nb\t20\t41\n"),
+        ("x", "\"x\"\n\"1\" 7\n\"2\" 41\n"),
+        ("2 --header", "\"x\"\n\"1\" 7\n\"2\" 41\n"),
+        ("2 --header", "id,n,\n1,7,late\n2,41,\n"),
+        ("n", "name | n\n-----+---\nanna | 7\nbo   | 41\n"),
+        ("3", "1, \"a, b\", 7, 5\n2, \"c, d\", 41, 6\n"),
+    ] {
+        assert_eq!(values(&format!("--column {options}"), text), "7\n41\n", "{options}\n{text}");
+    }
+    for (options, text, line) in [
+        ("", "about 1200\n7\n41\n", "line 1"),
+        ("", "n\nunknown\n7\n41\n", "line 2"),
+        ("", "n\npending\n7\n41\n", "line 2"),
+        ("", "Unit price\nunknown\n7\n41\n", "line 2"),
+        ("--header", "n\npending\n7\n41\n", "line 2"),
+        ("--column 1", "about 1200\n7\n41\n", "line 1"),
+        ("--column 1", "n\npending\n7\n41\n", "line 2"),
+        ("--column 2", "anna,about 1200\nbo,7\ncy,41\n", "line 1"),
+        ("--column 2", "name,n\nanna,pending\nbo,7\ncy,41\n", "line 2"),
+        ("--column 2", "anna,5\nname,n\nbo,7\ncy,41\n", "line 2"),
+        ("--column n", "anna,5\nname,n\nbo,7\ncy,41\n", "line 1"),
+    ] {
+        let outcome = run(&format!("encode {options}"), text);
+        let flags = advice(&outcome.stderr).remove(0);
+        outcome.fails_with(&[line, "--skip"]);
+        assert_eq!(
+            values(&format!("{} {flags}", options.replace("--header", "")), text),
+            "7\n41\n",
+            "{text}"
+        );
+    }
+    for text in ["n\n1,5\n2,5\n", "n\n1 000\n2 000\n", "\"n\"\n\"1\",000\n\"2\",000\n"] {
+        run("encode --column 1", text).fails_with(&["line 2"]);
+        run("encode --column n", text).fails_with(&["line 2"]);
+    }
+}
+
 /// The flags that a refusal offers, each as a user would add it.
 fn advice(message: &str) -> Vec<String> {
     let (_, offered) = message.trim().rsplit_once("give ").unwrap_or_default();

@@ -1,119 +1,96 @@
-//! Which delimiter a table has: the one under which its first rows give a column of numbers.
+//! Which delimiter a table has: the one that splits most of its first rows alike.
 
-use std::cmp::Reverse;
+use anyhow::{Context, Result, bail, ensure};
 
-use anyhow::{Result, bail};
-
-use super::header::{self, Reading};
-use crate::text::cell;
+use super::header::{self, Place, has_row_names};
+use super::{SAMPLE_ROWS, is_rule, with_advice};
+use crate::text::cell::{self, shown};
 use crate::text::choices::{Choices, Column};
-use crate::text::rows::{MAX_ROW, Row, Syntax};
+use crate::text::rows::{MAX_ROW, Row, Splitter};
+use crate::text::table::{Table, Width};
 
 /// The later ones also occur inside cells, so they are less convincing.
 const DELIMITERS: [u8; 5] = *b"\t;,| ";
-/// Enough to reach well past any title.
-const SAMPLE_ROWS: usize = 100;
 
-/// The start of the table under one delimiter.
-struct Candidate {
-    delimiter: u8,
-    rank: usize,
-    /// How many rows it splits into the same number of cells.
-    agreement: usize,
-    reading: Result<Reading>,
-    /// The column, if all of it is numbers.
-    values: Option<Vec<i128>>,
-}
+/// The table, the line where its data starts, and its first values.
+type Reading = (Table, u64, Vec<i128>);
 
-/// The first rows that are not blank. A fault ends them early, with the line that it is on.
-fn sample(bytes: &[u8], mut line: u64, syntax: Syntax) -> (Vec<Row<'_>>, Result<()>) {
-    let mut rows = Vec::new();
-    let mut at = 0;
-    // Further on, `bytes` may end inside a row.
-    let end = if bytes.len() > MAX_ROW { MAX_ROW / 2 } else { bytes.len() };
-    while at < end && rows.len() < SAMPLE_ROWS {
-        match syntax.row(&bytes[at..], line) {
-            Ok((row, len)) => {
-                rows.extend((!row.is_blank() && row.text != [0x1a]).then_some(row));
-                at += len;
-                line += row.lines;
-            }
-            Err(fault) => {
-                rows.extend(Syntax { quotes: false, ..syntax }.row(&bytes[at..], line).map(|(row, _)| row));
-                return (rows, Err(fault));
-            }
+/// Where the column is. The last `comment` is the header only if no row is.
+fn place(rows: &[Row<'_>], comment: Row<'_>, column: &Column, header: Option<bool>) -> Result<Place> {
+    let widest = rows.iter().rev().max_by_key(|row| row.used).context("there is no number in it")?;
+    let has_comment = comment.used > 0 && Width::of(&comment).fits(&rows[0]);
+    let index = match column {
+        Column::Index(index) => *index,
+        Column::Name(name) => {
+            ensure!(header != Some(false), "with --no-header, pick the column by its number");
+            let above = header::by_name(&[comment], name)?.filter(|_| has_comment);
+            let found = header::by_name(rows, name)?.or(above.map(|place| Place { start: 0, ..place }));
+            return found.with_context(|| format!("no column is named {name:?} in {}", shown(widest.text)));
         }
-    }
-    (rows, Ok(()))
-}
-
-fn name(delimiter: u8) -> String {
-    match delimiter {
-        b'\t' => "tab".to_owned(),
-        b' ' => "space".to_owned(),
-        mark => format!("'{}'", char::from(mark)),
-    }
-}
-
-/// `bytes` start on `line`, below the `comment`.
-pub fn choose(
-    bytes: &[u8],
-    line: u64,
-    comment: Option<(&[u8], u64)>,
-    column: &Column,
-    choices: &Choices,
-) -> Result<Reading> {
-    let try_out = |(rank, delimiter): (usize, u8)| {
-        let syntax = Syntax { delimiter, quotes: choices.quotes != Some(false) };
-        let (rows, outcome) = sample(bytes, line, syntax);
-        let comment = comment.and_then(|(text, line)| Some(syntax.row(text, line).ok()?.0));
-        let widths: Vec<usize> = rows.iter().map(|row| row.width().cells).collect();
-        let alike = |width: &usize| widths.iter().filter(|other| *other == width).count();
-        // Titles are at the top, so the last rows have the table's width.
-        let has_integer = |row: &Row<'_>| row.cells().any(|cell| cell::parse(cell).is_ok());
-        let last_rows = rows.iter().zip(widths.iter().copied()).rev().take(3);
-        let width = last_rows
-            .max_by_key(|(row, width)| (has_integer(row), alike(width), *width))
-            .map_or(0, |(_, width)| width);
-        let reading = header::find(&rows, syntax, width, comment, column, choices)
-            .map_err(|fault| outcome.err().unwrap_or(fault));
-        let values = reading.as_ref().ok().and_then(|reading| {
-            let data = rows.iter().filter(|row| row.line >= reading.first_line);
-            data.map(|row| reading.table.value(*row).ok()).collect()
-        });
-        Candidate { delimiter, rank, agreement: if width > 1 { alike(&width) } else { 0 }, reading, values }
     };
-    if let Some(delimiter) = choices.delimiter {
-        return try_out((0, delimiter)).reading;
+    // A number that is no place in the table may be a name, as in `Country,2019,2020`.
+    if rows.iter().all(|row| row.cells.len() <= index) {
+        let is_header = |place: &Place| header.unwrap_or(header::doubt(&rows[place.start - 1..]).is_some());
+        let found = header::by_name(rows, &(index + 1).to_string()).ok().flatten();
+        return Ok(found.filter(is_header).unwrap_or(Place { index, start: 0, has_header: false }));
     }
-    let mut candidates: Vec<Candidate> = DELIMITERS.into_iter().enumerate().map(try_out).collect();
-    let has_mark = candidates.iter().any(|candidate| candidate.agreement > 0 && candidate.delimiter != b' ');
-    // Beside another delimiter, spaces count only if they give numbers.
-    candidates.retain(|candidate| match candidate.delimiter {
-        b' ' if candidate.values.is_none() => !has_mark && candidate.agreement > 1,
-        b' ' => candidate.agreement > usize::from(has_mark || matches!(column, Column::Index(0))),
-        _ => candidate.agreement > 0,
+    let is_below_header = has_comment && header == Some(true) && cell::parse(rows[0].cell(index)).is_ok();
+    header::by_number(rows, index, header.filter(|_| !is_below_header))
+}
+
+fn read(rows: &[Row<'_>], place: Place, splitter: &Splitter, is_named: bool) -> Result<Reading> {
+    let Splitter { delimiter, quotes, .. } = *splitter;
+    let (above, data) = rows.split_at(place.start);
+    let Some(first) = data.first() else { bail!("there is a header but no number below it") };
+    let header = above.last().filter(|_| place.has_header);
+    // With commas, a cell too many is more likely a part of `1,000`.
+    let is_shifted = delimiter != b',' && header.is_some_and(|header| has_row_names(header, first));
+    // Other headers may lack the name of a column, or have spaces in their names.
+    let model = header.filter(|header| {
+        let is_strict = header.cells.len() > place.index && (delimiter == b',' || header.cells.len() == 1);
+        !is_shifted && (is_named || is_strict || Width::of(header).fits(first))
     });
-    if candidates.is_empty() {
-        return try_out((0, b',')).reading;
-    }
-    candidates
-        .sort_by_key(|candidate| (candidate.values.is_none(), Reverse(candidate.agreement), candidate.rank));
-    let best = candidates.remove(0);
-    let is_rival = |other: &&Candidate| match other.values {
-        Some(_) => other.agreement == best.agreement && other.values != best.values,
-        // In `1,5;7` the comma gives a number, but may be a decimal point.
-        None => {
-            (other.agreement, best.rank) > (best.agreement, other.rank)
-                && (other.reading.is_ok() || matches!(column, Column::Index(_)))
+    let index = place.index + usize::from(is_shifted && is_named);
+    let table = Table { delimiter, quotes, index, width: Width::of(model.unwrap_or(first)) };
+    above.iter().try_for_each(|row| table.refuse_swallowed_rows(row, 0))?;
+    let values: Result<Vec<i128>> = data.iter().map(|row| table.value(row)).collect();
+    let values = if is_named { values? } else { values.map_err(|fault| with_advice(fault, rows, index))? };
+    Ok((table, first.line, values))
+}
+
+/// `text` starts on `line`, below the `comment`.
+pub fn choose(text: &[u8], line: u64, comment: &[u8], column: &Column, choices: &Choices) -> Result<Reading> {
+    let is_named = matches!(column, Column::Name(_));
+    let try_out = |delimiter: u8| {
+        let mut splitter = Splitter::new(delimiter, choices.quotes);
+        let mut rows: Vec<Row<'_>> = Vec::new();
+        let mut next: (usize, u64) = (0, line);
+        let mut outcome: Result<()> = Ok(());
+        // Further on, `text` may end inside a row.
+        while next.0 < text.len().min(MAX_ROW / 2) && rows.len() < SAMPLE_ROWS && outcome.is_ok() {
+            outcome = splitter.row(&text[next.0..], next.1).map(|(row, len)| {
+                next = (next.0 + len, row.last_line + 1);
+                rows.extend((!row.is_blank() && !is_rule(row.text)).then_some(row));
+            });
         }
+        let alike = |row: &Row<'_>| rows.iter().filter(|other| other.cells.len() == row.cells.len()).count();
+        let agreement = rows.iter().filter(|row| row.cells.len() > 1).map(alike).max().unwrap_or(0);
+        let place = place(&rows, Row::unquoted(comment, delimiter, line), column, choices.header);
+        // Spaces are common inside cells, so they count only if they give numbers.
+        let counts_anyway = delimiter != b' ' && (place.is_ok() || !is_named);
+        let reading = outcome.and(place).and_then(|place| read(&rows, place, &splitter, is_named));
+        (agreement > 0 && (reading.is_ok() || counts_anyway), agreement, char::from(delimiter), reading)
     };
-    match candidates.iter().filter(|_| best.values.is_some()).find(is_rival) {
-        Some(rival) => bail!(
-            "line {line}: two delimiters fit this table, {} and {}; pick one with --delimiter",
-            name(best.delimiter),
-            name(rival.delimiter)
-        ),
-        None => best.reading,
+    let delimiters = choices.delimiter.map_or(DELIMITERS.into(), |given| vec![given]);
+    let mut candidates = Vec::from_iter(delimiters.into_iter().map(try_out));
+    candidates.sort_by_key(|(counts, agreement, ..)| std::cmp::Reverse((*counts, *agreement)));
+    let (_, most, mark, best) = candidates.remove(0);
+    for (counts, agreement, other, reading) in candidates {
+        // In `1,5;7` the comma gives a number where the semicolon gives none, but may be a decimal point.
+        let differs = |rival: Reading| !best.as_ref().is_ok_and(|best| agreement < most || best.2 == rival.2);
+        if counts && reading.is_ok_and(differs) {
+            bail!("line {line}: two delimiters fit, {mark:?} and {other:?}; pick one with --delimiter");
+        }
     }
+    best
 }

@@ -1,287 +1,136 @@
-//! Where a table's data starts, and which column is meant.
-//!
-//! A row with an integer in the column is data, unless a header stands below it or the user says otherwise.
+//! Where the data starts: at the first row with a number in the column. The row above it may be a header, and
+//! the rows above that titles. A row that is neither is read as data, and so stops the command.
 
 use anyhow::{Result, bail, ensure};
 
-use super::preamble::{MAX_TITLE_LINES, is_title};
-use crate::text::cell::{self, Kind, shown};
-use crate::text::choices::{Choices, Column};
-use crate::text::rows::{Row, Syntax};
-use crate::text::table::Table;
+use crate::text::cell::{self, Kind, has_number, kind, shown};
+use crate::text::rows::Row;
+use crate::text::table::Width;
 
-const YEARS: std::ops::RangeInclusive<i128> = 1900..=2100;
-
-/// One way to read a table.
-pub struct Reading {
-    pub table: Table,
-    pub first_line: u64,
-    /// The lines above the data that the user should hear of.
-    pub skipped: Vec<(u64, Vec<u8>)>,
-    pub remark: Option<String>,
+/// The column, and how many rows stand above the data.
+pub struct Place {
+    pub index: usize,
+    pub start: usize,
+    pub has_header: bool,
 }
 
-/// The column, and where the data starts among the rows.
-struct Place<'a> {
-    index: usize,
-    start: usize,
-    /// The header, if the column was found by its name there.
-    named_in: Option<Row<'a>>,
+/// Whether R wrote this: it gives each row a quoted name, and that column none.
+pub fn has_row_names(header: &Row<'_>, row: &Row<'_>) -> bool {
+    header.cells.len() + 1 == row.used && header.text.starts_with(b"\"") && row.text.starts_with(b"\"")
 }
 
-fn kinds(row: Row<'_>) -> impl Iterator<Item = Kind> {
-    row.cells().map(cell::kind)
+fn is_numeric(cell: &[u8]) -> bool {
+    kind(cell) == Kind::Numeric
 }
 
-fn integers(row: Row<'_>) -> Vec<i128> {
-    row.cells().filter_map(|cell| cell::parse(cell).ok()).collect()
+fn words_over_numbers(row: &Row<'_>, next: &Row<'_>) -> usize {
+    let pairs = row.cells.iter().zip(&next.cells);
+    pairs.filter(|(cell, below)| kind(cell) == Kind::Word && is_numeric(below)).count()
 }
 
-/// How many of a row's cells are of `kind`, in columns that hold numbers below it.
-fn over_numbers(row: Row<'_>, below: &[Row<'_>], kind: Kind) -> usize {
-    let next = below.first().into_iter().flat_map(|next| kinds(*next));
-    kinds(row).zip(next).filter(|pair| *pair == (kind, Kind::Numeric)).count()
-}
-
-fn has_integer(row: Row<'_>, index: usize) -> bool {
-    row.cells().nth(index).is_some_and(|cell| cell::parse(cell).is_ok())
-}
-
-fn stands_out(row: Row<'_>, below: &[Row<'_>], is_so: impl Fn(Row<'_>) -> bool) -> bool {
-    is_so(row) && !below.iter().all(|row| is_so(*row))
-}
-
-/// Why a row's numbers may be the names of its columns.
-fn numbers_as_names(row: Row<'_>, below: &[Row<'_>]) -> Option<&'static str> {
-    let stands_out = |is_so: &dyn Fn(Row<'_>) -> bool| stands_out(row, below, is_so);
-    let is_series = |row: Row<'_>, least: usize| {
-        let numbers = integers(row);
-        let step = |pair: &[i128]| pair[1] - pair[0];
-        numbers.len() >= least
-            && numbers.windows(2).all(|pair| step(pair) != 0 && step(pair) == step(&numbers))
+/// Why the first of `rows` may be a header in spite of its numbers. This alone never drops a row.
+pub fn doubt(rows: &[Row<'_>]) -> Option<&'static str> {
+    let (row, below) = rows.split_first()?;
+    // A row of another width is refused with better advice.
+    let next = below.first().filter(|next| Width::of(row).fits(next))?;
+    let stands_out = |is_so: &dyn Fn(&Row<'_>) -> bool| is_so(row) && !below.iter().all(is_so);
+    let integers = |row: &Row<'_>| Vec::from_iter(row.cells.iter().filter_map(|cell| cell::parse(cell).ok()));
+    let is_series = |row: &Row<'_>, least: usize| {
+        let steps = Vec::from_iter(integers(row).windows(2).map(|pair| pair[1] - pair[0]));
+        steps.len() + 1 >= least && steps.iter().all(|step| *step == steps[0] && *step != 0)
     };
-    let are_years = |row: Row<'_>| integers(row).iter().all(|number| YEARS.contains(number));
-    let counts_columns = |row: Row<'_>| {
-        row.syntax.delimiter == b','
-            && is_series(row, 2)
-            && integers(row).into_iter().eq(0..row.width().cells as i128)
-    };
-    let has_label = kinds(row).next() != Some(Kind::Numeric);
-    if (has_label || is_series(row, 2))
-        && (stands_out(&are_years) || stands_out(&|row| are_years(row) && is_series(row, 2)))
+    let are_years = |row: &Row<'_>| integers(row).iter().all(|number| (1900..=2100).contains(number));
+    let counts = |row: &Row<'_>| integers(row).into_iter().eq(0..row.used.max(2) as i128);
+    let has_label = !is_numeric(row.cell(0));
+    if words_over_numbers(row, next) > 0 {
+        Some("it has a word above a column of numbers")
+    } else if stands_out(&|row| cell::text(row.cell(0)).is_empty() || row.text.starts_with(b"#")) {
+        Some("it starts unlike the rows below")
+    } else if has_label && (stands_out(&are_years) || stands_out(&|row| is_series(row, 3)))
+        || stands_out(&|row| are_years(row) && is_series(row, 2))
+        || row.text.starts_with(b"0,") && stands_out(&counts)
     {
-        Some("its numbers look like years")
-    } else if stands_out(&counts_columns) || has_label && stands_out(&|row| is_series(row, 3)) {
-        Some("its numbers look like the labels of columns")
+        Some("its numbers look like years or the labels of columns")
     } else {
         None
     }
 }
 
-/// Why a first row with a number in the column may be a header all the same.
-fn doubt(row: Row<'_>, below: &[Row<'_>]) -> Option<&'static str> {
-    if over_numbers(row, below, Kind::Word) > 0 {
-        Some("it has a word above a column of numbers")
-    } else if stands_out(row, below, |row| row.cells().next().is_some_and(|cell| cell::text(cell).is_empty()))
-    {
-        Some("its first cell is empty")
-    } else if stands_out(row, below, |row| row.text.starts_with(b"#")) {
-        Some("it starts with #")
-    } else {
-        numbers_as_names(row, below)
-    }
+/// Whether the row `at` is a title above the row `header`.
+fn is_title(rows: &[Row<'_>], at: usize, header: usize) -> bool {
+    let has_gap = |at: usize| rows.get(at + 1).is_some_and(|next| next.line > rows[at].last_line + 1);
+    let is_set_off = (has_gap(at) || rows[at + 1].used == 0) && !has_gap(header);
+    // In one column, a lone word could be the header, and the next line a missing value.
+    let is_prose = rows[header].used == 1 && cell::words(rows[at].text).nth(1).is_some();
+    !is_numeric(rows[at].text) && (rows[at].used < rows[header].used || is_prose || is_set_off)
 }
 
-/// Whether a row names the columns beyond doubt.
-fn is_header(row: Row<'_>, below: &[Row<'_>], index: usize) -> bool {
-    let has_numbers = kinds(row).any(|kind| kind == Kind::Numeric);
-    let words_over_numbers = over_numbers(row, below, Kind::Word);
-    match kinds(row).nth(index) {
-        Some(Kind::Word) => !has_numbers || words_over_numbers > 1,
-        Some(Kind::Punctuation) => !has_numbers && words_over_numbers > 0,
-        Some(Kind::Numeric) | None => false,
-    }
-}
-
-/// Whether a row reads as prose or a comment.
-fn is_text(row: Row<'_>) -> bool {
-    row.text.starts_with(b"#") && cell::kind(row.text) == Kind::Word
-        || is_title(&row.cells().collect::<Vec<_>>().join(&b' '), true)
-}
-
-/// How many rows at the top are titles. One that could be a row of the table is a title only above a wider header.
-fn count_titles(rows: &[Row<'_>], width: usize, index: usize) -> usize {
-    let widest = rows.iter().map(|row| row.width().used).max().unwrap_or(0);
-    let is_no_row = |row: Row<'_>| {
-        let is_lone_word = row.width().used == 1 && kinds(row).nth(index) == Some(Kind::Word);
-        !has_integer(row, index) && (row.width().cells < width || width == 1 || is_lone_word && widest > 1)
-    };
-    let texts = rows.iter().take(MAX_TITLE_LINES + 1).take_while(|row| is_text(**row)).count();
-    let is_header_of_titles = |at: usize| {
-        let (row, below) = (rows[at], &rows[at + 1..]);
-        let is_below_cells =
-            rows[..at].iter().any(|title| has_integer(*title, index) || title.width().used > 1);
-        let may_be_header = if is_below_cells { numbers_as_names(row, below) } else { doubt(row, below) };
-        (is_header(row, below, index) || may_be_header.is_some())
-            && rows[..at].iter().all(|title| is_no_row(*title) || title.width().used < row.width().used)
-    };
-    let certain = rows[..texts].iter().take_while(|row| is_no_row(**row)).count();
-    (certain..rows.len().min(texts + 1)).rfind(|at| is_header_of_titles(*at)).unwrap_or(certain)
-}
-
-/// The column of `row` that has this name.
-fn column_named(row: Row<'_>, name: &str, ignore_case: bool) -> Result<Option<usize>> {
-    let folded = |text: &str| if ignore_case { text.to_lowercase() } else { text.to_owned() };
-    let name = folded(name);
-    let is_named = |(index, cell): &(usize, &[u8])| {
-        let text = folded(&cell::text(cell));
-        text == name
-            || *index == 0 && text.trim_start_matches(['#', ' ']) == name.trim_start_matches(['#', ' '])
-    };
-    let mut found = row.cells().enumerate().filter(is_named).map(|(index, _)| index);
-    match (found.next(), found.next()) {
-        (Some(first), Some(second)) => bail!(
-            "line {}: columns {} and {} are both named {name:?}; pick one by its number",
-            row.line,
-            first + 1,
-            second + 1
-        ),
-        (found, _) => Ok(found),
-    }
-}
-
-fn by_name<'a>(rows: &[Row<'a>], width: usize, comment: Option<Row<'a>>, name: &str) -> Result<Place<'a>> {
-    // A comment is the header only if no row is.
-    let comment = comment.filter(|row| row.width().cells == width).map(|row| (row, 0));
-    let mut headers: Vec<(Row<'_>, usize)> = rows.iter().copied().zip(1..).chain(comment).collect();
-    // A title may be the column's name alone; the header is then the wider row below it.
-    headers.sort_by_key(|(row, _)| row.width().used < width.min(2));
-    for ignore_case in [false, true] {
-        for &(row, start) in &headers {
-            if let Some(index) = column_named(row, name, ignore_case)? {
-                return Ok(Place { index, start, named_in: Some(row) });
+/// The first row that has a column of this name. A title may be that name alone, so wider rows come first.
+pub fn by_name(rows: &[Row<'_>], name: &str) -> Result<Option<Place>> {
+    let folded = |text: &str| text.trim_start_matches(['#', ' ']).to_lowercase();
+    for (least, folds) in [(2, false), (2, true), (1, false), (1, true)] {
+        let is_name = |text: String| text == name || folds && folded(&text) == folded(name);
+        for (at, header) in rows.iter().enumerate().filter(|(_, row)| row.used >= least) {
+            let mut found = (0..header.used).filter(|index| is_name(cell::text(header.cell(*index))));
+            let Some(index) = found.next() else { continue };
+            ensure!(found.next().is_none(), "two columns are both named {name:?}; pick one by its number");
+            let narrowest = rows[at..].iter().map(|row| row.used).min();
+            let is_row = |row: &&Row<'_>| Some(row.used) >= narrowest && cell::parse(row.cell(index)).is_ok();
+            if let Some(Row { line, .. }) = rows[..at].iter().find(is_row) {
+                bail!("line {line} looks like a row above the header; give --skip {}", header.line - 1);
             }
+            return Ok(Some(Place { index, start: at + 1, has_header: true }));
         }
     }
-    let header = rows.iter().find(|row| row.width().cells >= width);
-    let seen = header.map_or_else(String::new, |row| format!(" (line {} is {})", row.line, shown(row.text)));
-    bail!(
-        "no column is named {name:?}{seen}; check the name and --delimiter, or pick the column by its number"
-    )
+    Ok(None)
 }
 
-fn by_number<'a>(
-    rows: &[Row<'a>],
-    width: usize,
-    comment: Option<Row<'a>>,
-    index: usize,
-    header: Option<bool>,
-) -> Result<Place<'a>> {
-    let starting = |start| Ok(Place { index, start, named_in: None });
-    if header == Some(false) {
-        let is_too_short =
-            |row: &&Row<'_>| row.width().cells < width && !has_integer(**row, index) && is_text(**row);
-        return starting(rows.iter().take_while(is_too_short).count());
-    }
-    let (titles, rest) = rows.split_at(count_titles(rows, width, index));
-    let Some((&row, below)) = rest.split_first() else { bail!("there is text but no number in it") };
-    let doubt = doubt(row, below);
-    // A number that is no place in the table may be a name, as in `Country,2019,2020`.
-    if index >= width
-        && (doubt.is_some() || header == Some(true))
-        && let Some(index) = column_named(row, &(index + 1).to_string(), false)?
-    {
-        return Ok(Place { index, start: titles.len() + 1, named_in: Some(row) });
-    }
-    if is_header(row, below, index) {
-        return starting(titles.len() + 1);
-    }
-    let first_number = titles.iter().find(|title| has_integer(**title, index)).unwrap_or(&row);
-    let has_header_above = first_number.line == row.line
-        && (!titles.is_empty() && width == 1 || comment.is_some_and(|row| row.width().cells == width))
-        && over_numbers(row, below, Kind::Word) == 0
-        && (header.is_some() || !row.text.starts_with(b"#"));
-    let is_too_short = row.width().cells < width && is_text(row);
-    let title_may_be_header = titles
-        .last()
-        .is_some_and(|title| title.width().cells >= width && kinds(*title).nth(index) == Some(Kind::Word));
-    let as_data = if titles.is_empty() {
-        "--no-header".to_owned()
-    } else {
-        format!("--skip {} --no-header", first_number.line - 1)
+/// `header` is what the user has said.
+pub fn by_number(rows: &[Row<'_>], index: usize, header: Option<bool>) -> Result<Place> {
+    let first = rows.iter().position(|row| is_numeric(row.cell(index)));
+    let is_numberless = |row: &Row<'_>| !row.cells.iter().any(|cell| is_numeric(cell));
+    // `Sales,2024` is a title only at the top, right above a header, and if every row below it is wider.
+    let is_top_title = |at: usize| {
+        header != Some(false)
+            && !is_numeric(rows[at].text)
+            && rows[..at].iter().all(|above| above.used <= index)
+            && rows[at + 1..].iter().all(|below| below.used > rows[at].used)
+            && (rows.get(at + 1).is_some_and(is_numberless) || doubt(&rows[at + 1..]).is_some())
     };
-    let as_title = format!("--skip {}", row.line + row.lines - 1);
-    let (why, as_header) = match kinds(row).nth(index) {
-        Some(Kind::Numeric) if has_header_above => return starting(titles.len()),
-        _ if is_too_short && has_integer(row, index) => ("it is shorter than the rows below", as_title),
-        _ if header == Some(true) && title_may_be_header && has_integer(row, index) => {
-            ("the line above may be the header", as_title + " --no-header")
-        }
-        _ if header == Some(true) => return starting(titles.len() + 1),
-        Some(Kind::Word) => ("it has both numbers and a word in this column", "--header".to_owned()),
-        _ => match doubt.filter(|_| has_integer(row, index) || has_integer(*first_number, index)) {
-            Some(why) => (why, "--header".to_owned()),
-            None => return starting(titles.len()),
-        },
-    };
-    bail!(
-        "line {}: {} may be a header or a row of data, since {why}; give {as_header} or {as_data}",
-        row.line,
-        shown(row.text)
-    )
-}
-
-/// Reads `rows`, most of which have `width` cells, below a `comment` that may be their header.
-pub fn find(
-    rows: &[Row<'_>],
-    syntax: Syntax,
-    width: usize,
-    comment: Option<Row<'_>>,
-    column: &Column,
-    choices: &Choices,
-) -> Result<Reading> {
-    let Place { index, start, named_in } = match column {
-        Column::Name(_) if choices.header == Some(false) => {
-            bail!("with --no-header, pick the column by its number")
-        }
-        Column::Name(name) => by_name(rows, width, comment, name)?,
-        Column::Index(index) => by_number(rows, width, comment, *index, choices.header)?,
-    };
-    ensure!(start < rows.len(), "there is a header but no number below it");
-    let (above, data) = rows.split_at(start);
-    // Names that are aligned by spaces may hold spaces.
-    let header = above.last().filter(|row| {
-        let is_title = row.width().cells < width && (row.width().cells == 1 || choices.header == Some(false));
-        syntax.delimiter != b' ' && !row.text.starts_with(b"#") && (!is_title || is_grouped(data))
+    let after_title = |at: usize| (at + 1..rows.len()).find(|at| is_numeric(rows[*at].cell(index)));
+    let data = first.and_then(|at| if is_top_title(at) { after_title(at) } else { first });
+    // Without a number, the row below the first gives the best message.
+    let data = data.unwrap_or(usize::from(rows.len() > 1 && is_numberless(&rows[0])));
+    let row = &rows[data];
+    let above = rows[..data].last();
+    let names = above.filter(|above| {
+        let is_short = above.cells.len() + 1 == row.used || words_over_numbers(above, row) > 0;
+        kind(above.cell(index)) == Kind::Word || is_short && is_numberless(above)
     });
-    let model = named_in.or(header.copied()).unwrap_or(data[0]);
-    let trusts_quotes = choices.quotes == Some(true);
-    let last_title = data.iter().take(MAX_TITLE_LINES).rposition(|row| !has_integer(*row, index));
-    let other_start = match last_title {
-        _ if named_in.is_some() => None,
-        Some(last) => data.get(last + 1),
-        None => data.first().filter(|first| model.line < first.line && model.width().cells < width),
+    let is_full = names.is_some_and(|names| names.used >= row.used || has_row_names(names, row));
+    let is_certain = |names: &Row<'_>| {
+        is_numberless(names) && !has_number(names.cell(index)) || words_over_numbers(names, row) > 1
     };
-    let other_start = other_start.map_or(0, |row| row.line);
-    let table =
-        Table { syntax, trusts_quotes, index, width: model.width(), width_line: model.line, other_start };
-    above.iter().try_for_each(|row| table.refuse_swallowed_rows(*row, 0))?;
-    let is_unsure = start == 0
-        && named_in.is_none()
-        && choices.header.is_none()
-        && kinds(data[0]).any(|kind| kind == Kind::Word);
-    let unnamed = above.iter().filter(|row| named_in.is_none_or(|header| header.line != row.line));
-    Ok(Reading {
-        table,
-        first_line: data[0].line,
-        skipped: unnamed.map(|row| (row.line, row.text.to_vec())).collect(),
-        remark: is_unsure
-            .then(|| format!("took line {} for data; if it is a header, give --header", data[0].line)),
-    })
-}
-
-/// Whether `rows` may be one column of numbers with commas between the thousands.
-fn is_grouped(rows: &[Row<'_>]) -> bool {
-    let is_group = |cell: &[u8]| cell.len() == 3 && cell.iter().all(u8::is_ascii_digit);
-    rows.iter().all(|row| row.syntax.delimiter == b',' && row.cells().skip(1).all(is_group))
+    let why = doubt(&rows[data..]).filter(|_| !is_full && cell::parse(row.cell(index)).is_ok());
+    let header_at = match (header, names, why) {
+        (Some(true), None, _) if above.is_none() || why.is_some() => Some(data),
+        (Some(true), Some(_), None) => Some(data - 1),
+        (None, Some(names), None) if is_certain(names) => Some(data - 1),
+        (None, _, None) | (Some(false), ..) => None,
+        _ => {
+            let skip = |at: usize| format!("--skip {} ", rows[at].line - 1).replace("--skip 0 ", "");
+            let flags = format!("{}--header or {}--no-header", skip(data), skip(first.unwrap_or(data)));
+            let why = why.unwrap_or("the line above it has no name in the column");
+            bail!("line {}: {} may be a header or a row: {why}; give {flags}", row.line, shown(row.text))
+        }
+    };
+    let Some(header_at) = header_at else {
+        let is_no_row = |row: &&Row<'_>| row.cells.len() < rows[data].cells.len() && !has_number(row.text);
+        let start = rows[..data].iter().take_while(is_no_row).count();
+        let has_header = header.is_none() && start + 1 < data && is_numberless(&rows[start]);
+        return Ok(Place { index, start: start + usize::from(has_header), has_header });
+    };
+    let titles = (0..header_at).take_while(|at| is_title(rows, *at, header_at)).count();
+    let has_header = titles == header_at || !has_number(rows[titles].text);
+    Ok(Place { index, start: titles + usize::from(has_header), has_header })
 }
