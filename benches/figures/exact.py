@@ -70,7 +70,7 @@ def golomb_for_each_list() -> float:
 
 
 def all_rows() -> Iterator[Row]:
-    report = json.loads(output_of(FIBCODE, "compare", "--json", data_file("kjv-gaps")))
+    report = json.loads(output_of(FIBCODE, "compare", "--values", "--json", data_file("kjv-gaps")))
     for code in [report["entropy"], *report["codes"]]:
         name = code["code"] + (f" ({code['parameter']})" if code["parameter"] else "")
         yield row("codes", name, "bits a value", f"{code['bits_per_value']:.2f}")

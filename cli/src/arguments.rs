@@ -37,7 +37,7 @@ pub enum Command {
   fibcode decode numbers.fib --format u32 -o array.bin
   fibcode decode --raw --layout msb-first-le64 column.bin")]
     Decode(commands::decode::Arguments),
-    /// Show a file's count, size, bits a value and blocks
+    /// Show a file's count, size, bits a value, and how its blocks are stored
     #[command(after_help = "Example:\n  fibcode info numbers.fib --json")]
     Info(commands::inspect::InfoArguments),
     /// Check that a file is whole

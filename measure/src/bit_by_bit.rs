@@ -1,4 +1,4 @@
-//! The conventional decoder, which Walder's speed-ups are measured against.
+//! The conventional decoder, which Walder's speed-ups are measured against, and its encoder.
 
 use crate::value::Value;
 
@@ -43,4 +43,26 @@ pub fn decode<T: Value>(input: &[u8], output: &mut [T]) -> usize {
         }
     }
     written
+}
+
+/// Encodes values from 1 up, most significant bit first, into an output of exactly the stream's size.
+///
+/// # Panics
+///
+/// If `output` is too short.
+pub fn encode<T: Value>(values: &[T], output: &mut [u8]) {
+    output.fill(0);
+    let mut set = |bit: usize, one: bool| output[bit / 8] |= u8::from(one) << (7 - bit % 8);
+    let mut start: usize = 0;
+    for value in values {
+        let mut rest: u64 = (*value).into();
+        let digits = WEIGHTS.iter().take_while(|weight| **weight <= rest).count();
+        for (place, weight) in WEIGHTS[..digits].iter().enumerate().rev() {
+            let one = *weight <= rest;
+            set(start + place, one);
+            rest -= if one { *weight } else { 0 };
+        }
+        set(start + digits, true);
+        start += digits + 1;
+    }
 }

@@ -5,16 +5,16 @@ use fibcode_measure::chart::{self, Columns, Grid, Lines, Panel};
 use fibcode_measure::record::Run;
 
 use super::report::for_a_call;
-use super::tasks::{self, BIT_BY_BIT, COPY, DECODE, Shape, Task};
+use super::tasks::{self, BIT_BY_BIT, COPY, Shape, Task};
 
 fn panel(run: &Run, task: Task) -> (String, Box<dyn Panel + '_>) {
     // Beside the time of bit by bit, those of the kernels would be too small to see.
-    if task.name == DECODE.name {
+    if run.codecs(task.name).contains(&BIT_BY_BIT) {
         let speed_up = |set: &str, codec: &str| {
             run.speed_up(task.name, set, codec, BIT_BY_BIT).filter(|_| ![COPY, BIT_BY_BIT].contains(&codec))
         };
         let columns = Columns { grid: Grid::new(run, task.name, speed_up), baseline: Some(BIT_BY_BIT) };
-        return ("Decoding, times as fast as bit by bit; higher is better".to_owned(), Box::new(columns));
+        return (format!("{}, times as fast as bit by bit; higher is better", task.title), Box::new(columns));
     }
     let grid = Grid::new(run, task.name, |set, codec| {
         run.find(task.name, set, codec).and_then(|row| for_a_call(row, row.time()))

@@ -11,6 +11,7 @@ use serde::Deserialize;
 
 use crate::input::{Input, shown_path};
 use crate::table::{Table, counted, measured};
+use crate::text;
 
 /// Far more than a run of everything takes.
 const MAX_BYTES: u64 = 8 << 20;
@@ -23,15 +24,14 @@ pub fn load(path: &Path) -> Result<Run> {
         version: u32,
     }
     let name = shown_path(path);
-    let text = std::io::read_to_string(Input::open(Some(path))?.take(MAX_BYTES))
+    let text = std::io::read_to_string(text::as_utf8(Input::open(Some(path))?)?.take(MAX_BYTES))
         .with_context(|| format!("{name} is not a saved run"))?;
-    let text = text.trim_start_matches('\u{feff}');
     let refusal = |error: serde_json::Error| {
         anyhow!("{name} is not a saved run (line {}); make one with --save", error.line())
     };
-    let Versioned { version } = serde_json::from_str(text).map_err(refusal)?;
+    let Versioned { version } = serde_json::from_str(&text).map_err(refusal)?;
     ensure!(version <= record::VERSION, "{name} was saved by a newer fibcode");
-    serde_json::from_str(text).map_err(refusal)
+    serde_json::from_str(&text).map_err(refusal)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

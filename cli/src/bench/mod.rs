@@ -8,11 +8,12 @@ mod plan;
 mod report;
 mod streams;
 mod tasks;
+mod walder;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::{ArgGroup, Args, ValueEnum, value_parser};
 use fibcode::Codec;
 use fibcode_measure::record::Run;
@@ -21,6 +22,7 @@ use plan::OwnNumbers;
 use crate::input::{Input, shown_path};
 use crate::messages::notice;
 use crate::numbers::Reading;
+use crate::numbers::positive::{described, plain_number, plain_transform};
 use crate::options::Destination;
 use crate::output::{Content, Output, json, print};
 use crate::text::Wanted;
@@ -43,11 +45,9 @@ pub struct Arguments {
     /// Values in each data set, or the most to take from --input [default: 10 million, or all]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(MAX_COUNT)))]
     count: Option<u32>,
-    /// Your own positive numbers, in place of the seven sets
+    /// Your own numbers, in place of the seven sets
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
-    #[command(flatten)]
-    reading: Reading,
     /// In place of the table, time encoding
     #[arg(long)]
     encode: bool,
@@ -81,26 +81,36 @@ pub struct Arguments {
     /// Set two saved runs side by side and tell differences from noise; measure nothing
     #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], exclusive = true)]
     compare: Vec<PathBuf>,
+    #[command(flatten, next_help_heading = "Reading --input")]
+    reading: Reading,
 }
 
 fn read_own(arguments: &Arguments, path: &Path) -> Result<OwnNumbers> {
     let most = arguments.count.unwrap_or(MAX_COUNT + 1) as usize;
     let input = Input::open(Some(path))?;
     let name = input.name.clone();
-    let mut values = Vec::new();
-    arguments.reading.read(
-        input,
-        Wanted::Positive("the kernels are timed on numbers from 1 up"),
-        &mut |batch| {
-            values.extend(batch.bits.iter().take(most - values.len()));
-            ensure!(
-                values.len() <= MAX_COUNT as usize,
-                "there are more than {MAX_COUNT} numbers; take fewer with --count"
-            );
-            Ok(())
-        },
-    )?;
+    let mut values: Vec<u64> = Vec::new();
+    let mut least = i128::MAX;
+    arguments.reading.read(input, Wanted::Any, &mut |batch| {
+        for value in batch.values().take(most - values.len()) {
+            least = least.min(value);
+            values.push(value as u64);
+        }
+        ensure!(
+            values.len() <= MAX_COUNT as usize,
+            "there are more than {MAX_COUNT} numbers; take fewer with --count"
+        );
+        Ok(())
+    })?;
     ensure!(!values.is_empty(), "{name}: there are no numbers to time");
+    if least < 1 {
+        let transform = plain_transform(least);
+        notice(&format!("{name}: timing {}", described(transform)));
+        for bits in &mut values {
+            let value: i128 = if least < 0 { (*bits as i64).into() } else { (*bits).into() };
+            *bits = plain_number(transform, value).with_context(|| name.clone())?;
+        }
+    }
     let name = shown_path(Path::new(path.file_name().unwrap_or_default())).chars().take(20).collect();
     Ok(OwnNumbers { name, values: values.into() })
 }

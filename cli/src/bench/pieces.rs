@@ -95,6 +95,8 @@ pub fn encoding_race<T: Value>(
     pieces: Pieces,
 ) -> Result<Race<'static>> {
     let mut output = vec![0; data.bytes.len()];
-    check(&mut output, &mut contenders, pieces, |_, output, _| equals_and_clear(output, &data.bytes))?;
+    check(&mut output, &mut contenders, pieces, |_, output, pieces| {
+        equals_and_clear(&mut output[data.byte_range(&pieces)], &data.bytes[data.byte_range(&pieces)])
+    })?;
     Ok(Race::new(output, contenders, pieces))
 }

@@ -2,13 +2,10 @@
 
 use fibcode_measure::figure::Figure;
 use fibcode_measure::record::{Row, Run};
-use fibcode_measure::sets::Set;
 
-use super::tasks::{self, BIT_BY_BIT, COPY, DECODE, ONE_THREAD, Shape, Task};
+use super::tasks::{self, BIT_BY_BIT, COPY, ONE_THREAD, Shape, Task};
+use super::walder;
 use crate::table::{Table, counted, figure, measured};
-
-const WALDER_CREDIT: &str = "Walder (2007) used a 1.8 GHz Opteron, where a copy took 41 ns. His times are those of bit by bit and\n\
-                             of his fast decoder. The sets' parameters are ours.\n";
 
 /// A figure for one value as one for a call, if the row is of short calls.
 pub fn for_a_call(row: &Row, figure: Option<Figure>) -> Option<Figure> {
@@ -25,10 +22,6 @@ fn pair(row: &Row, figures: [Option<f64>; 2]) -> String {
         digits(second),
         first.map(|figure| figure.symbol()).unwrap_or_default()
     )
-}
-
-fn walder(set: &str) -> Option<(f64, f64)> {
-    Set::SEVEN.iter().find(|known| known.name() == set)?.walder_seconds()
 }
 
 /// A table with a line for each set of a task.
@@ -84,12 +77,6 @@ fn times(run: &Run, task: Task) -> Option<String> {
         grid = grid.column("bits", bits);
     }
     grid = grid.codecs(|row| measured(for_a_call(row, row.time()), ""));
-    if task.name == DECODE.name {
-        // His seconds for ten million values, as nanoseconds for one.
-        grid = grid.column("Walder", |set| {
-            walder(set).map(|(slow, fast)| format!("{:.0} {:3.0} ", 100.0 * slow, 100.0 * fast))
-        });
-    }
     let count = if task.shape == Shape::Streams {
         format!(" {}", counted(first.count as u64, "value"))
     } else {
@@ -117,18 +104,12 @@ fn speed_ups(run: &Run, task: Task, baseline: &str) -> Option<String> {
     for codec in &codecs {
         grid = grid.column(codec, |set| Some(measured(ratio(set, codec), "x")));
     }
-    let has_walder = task.name == DECODE.name && sets.iter().any(|set| walder(set).is_some());
-    if has_walder {
-        grid =
-            grid.column("Walder", |set| walder(set).map(|(slow, fast)| figure(Some(slow / fast), 2, "x ")));
-    }
     let mut table = grid.table();
     if sets.len() > 1 {
         let mean = |codec: &&str| Figure::geometric_mean(sets.iter().filter_map(|set| ratio(set, codec)));
         table.row("geometric mean", codecs.iter().map(|codec| measured(mean(codec), "x")));
     }
-    let credit = if has_walder { format!("\n{WALDER_CREDIT}") } else { String::new() };
-    (!grid.columns.is_empty()).then(|| format!("Speed-up over {baseline}\n{}{credit}", table.render()))
+    (!grid.columns.is_empty()).then(|| format!("Speed-up over {baseline}\n{}", table.render()))
 }
 
 fn heading(run: &Run) -> String {
@@ -136,7 +117,7 @@ fn heading(run: &Run) -> String {
         .estimated_ghz
         .map(|ghz| format!("Clock:  {ghz:.2} GHz, an estimate from a chain of dependent instructions\n"));
     format!(
-        "CPU:    {}\n{}Kernel: {}\nEach kernel's output is checked. Times come from the undisturbed of many short samples.\n",
+        "CPU:    {}\n{}Kernel: {}\nEach kernel's output is checked. Each time is a low quantile of many short samples.\n",
         run.cpu,
         clock.unwrap_or_default(),
         run.kernel
@@ -144,12 +125,12 @@ fn heading(run: &Run) -> String {
 }
 
 pub fn tables(run: &Run) -> String {
-    let mut parts = vec![Some(heading(run))];
+    let mut parts = vec![Some(heading(run)), walder::table(run)];
     for task in tasks::ALL {
         parts.push(times(run, task));
         parts.push((task.shape != Shape::Threads).then(|| cycles(run, task)).flatten());
         parts.push(match task.shape {
-            Shape::Streams if task.name == DECODE.name => speed_ups(run, task, BIT_BY_BIT),
+            Shape::Streams => speed_ups(run, task, BIT_BY_BIT),
             Shape::Threads => speed_ups(run, task, ONE_THREAD),
             Shape::Sweep => throughput(run, task),
             _ => None,
@@ -165,6 +146,9 @@ mod tests {
     use fibcode_measure::record::Subject;
     use fibcode_measure::timer::Timing;
 
+    use fibcode_measure::sets::Set;
+
+    use super::tasks::DECODE;
     use super::*;
 
     fn timing(name: &str, value: f64, error: f64, mark: Option<Mark>, hertz: Option<f64>) -> Timing {
@@ -192,6 +176,34 @@ mod tests {
                 "{text}{compared}"
             );
         }
+    }
+
+    #[test]
+    fn the_first_table_is_walders_and_does_not_wrap() {
+        let mut run = Run::here("avx512");
+        for set in Set::SEVEN {
+            for (name, seconds) in
+                [(BIT_BY_BIT, 2e-7), ("scalar", 4e-8), ("sse2", 2e-8), ("avx512", 1.25e-10)]
+            {
+                let timing = timing(name, seconds, 0.001, Some(Mark::Unsteady), None);
+                run.add(&Subject::new(DECODE.name, &set.name(), &[1u32], 1), &timing);
+            }
+        }
+        let text = tables(&run);
+        let lines: Vec<String> =
+            text.lines().map(|line| Vec::from_iter(line.split_whitespace()).join(" ")).collect();
+        let first = lines.iter().position(|line| line.starts_with("set ")).unwrap();
+        assert_eq!(
+            lines[first],
+            "set bit by bit fast speed-up bit by bit byte machine speed-up avx512 speed-up"
+        );
+        let figures: Vec<f64> = lines[first + 1]
+            .split(' ')
+            .skip(1)
+            .map(|cell| cell.trim_end_matches(['x', '?', '!']).parse().unwrap())
+            .collect();
+        assert_eq!(figures, [3.32, 0.8, 4.15, 2.0, 0.4, 5.0, 0.00125, 1600.0]);
+        assert!(text.contains("Radim Bača"));
     }
 
     #[test]

@@ -120,7 +120,13 @@ where
                 .encode_into(&data.values[data.value_range(&pieces)], &mut output[data.byte_range(&pieces)]);
         })
     };
-    Ok(codecs()?.into_iter().map(encoder).collect())
+    let baseline = contender(BIT_BY_BIT, data, |data, output: &mut Vec<u8>, pieces| {
+        bit_by_bit::encode(&data.values[data.value_range(&pieces)], &mut output[data.byte_range(&pieces)]);
+    });
+    Ok([baseline.checked_on(BASELINE_CHECKED_PIECES)]
+        .into_iter()
+        .chain(codecs()?.into_iter().map(encoder))
+        .collect())
 }
 
 /// In whole passes, since the calls cut the stream themselves. Separate streams, one a thread, show what the machine can gain.

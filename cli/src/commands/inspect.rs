@@ -1,5 +1,7 @@
 //! `info` and `verify`. Both decode the whole file.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Context, Result};
 use clap::Args;
 use fibcode::file::{self, Reader};
@@ -26,6 +28,8 @@ struct Summary {
     bytes: u64,
     bits_per_value: Option<f64>,
     blocks: u64,
+    /// How many blocks have each transform.
+    stored_as: BTreeMap<String, u64>,
     /// Whether a value is negative.
     signed: bool,
 }
@@ -39,6 +43,7 @@ fn summarise(input: Input) -> Result<Summary, file::Error> {
         if block.is_signed() { block.decode_into(&mut signed) } else { block.decode_into(&mut unsigned) }?;
         summary.count = block.indices().end;
         summary.blocks += 1;
+        *summary.stored_as.entry(block.transform().to_string()).or_default() += 1;
         summary.signed |= block.is_signed();
     }
     summary.bytes = reader.byte_offset();
@@ -63,6 +68,9 @@ pub fn info(arguments: &InfoArguments) -> Result<()> {
     table.row("bytes", [grouped(summary.bytes)]);
     table.row("bits a value", [figure(summary.bits_per_value, 2, "")]);
     table.row("blocks", [grouped(summary.blocks)]);
+    for (transform, blocks) in &summary.stored_as {
+        table.row(format!("  stored as {transform}"), [grouped(*blocks)]);
+    }
     table.row("negative values", [if summary.signed { "yes" } else { "no" }]);
     print(&table.render())
 }

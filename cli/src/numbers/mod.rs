@@ -3,6 +3,7 @@
 mod array;
 mod format;
 mod npy;
+pub mod positive;
 mod reading;
 mod signature;
 mod sink;

@@ -1,4 +1,4 @@
-//! Deleting the unfinished file when a signal ends the program.
+//! Deleting the unfinished files when a signal ends the program.
 
 pub use platform::delete_on_signal;
 
@@ -7,7 +7,7 @@ pub use platform::delete_on_signal;
 #[cfg(unix)]
 #[allow(unsafe_code)]
 mod platform {
-    use std::ffi::{CString, c_char, c_int};
+    use std::ffi::{CString, c_int};
     use std::os::unix::ffi::OsStrExt;
     use std::path::Path;
     use std::sync::atomic::{AtomicPtr, Ordering};
@@ -16,21 +16,35 @@ mod platform {
     const SIGNALS: [c_int; 6] =
         [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGXCPU, libc::SIGXFSZ];
 
-    static DOOMED: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
+    /// A list that only grows, at its head, so that the handler can walk it at any time without a lock.
+    struct Doomed {
+        path: CString,
+        earlier: *const Doomed,
+    }
+
+    static DOOMED: AtomicPtr<Doomed> = AtomicPtr::new(ptr::null_mut());
 
     extern "C" fn delete_and_die(signal: c_int) {
-        // SAFETY: these three are async-signal-safe, and the path was set before the handler and is
-        // never freed. The raised signal arrives as this returns.
+        let mut next: *const Doomed = DOOMED.load(Ordering::Acquire);
+        // SAFETY: the three calls are async-signal-safe, and the list is never freed or changed. The raised
+        // signal arrives as this returns.
         unsafe {
-            libc::unlink(DOOMED.load(Ordering::Acquire));
+            while let Some(doomed) = next.as_ref() {
+                libc::unlink(doomed.path.as_ptr());
+                next = doomed.earlier;
+            }
             libc::signal(signal, libc::SIG_DFL);
             libc::raise(signal);
         }
     }
 
-    /// Replaces the path of an earlier call.
+    /// Only the main thread makes files, so no two calls race.
     pub fn delete_on_signal(path: &Path) -> io::Result<()> {
-        DOOMED.store(CString::new(path.as_os_str().as_bytes())?.into_raw(), Ordering::Release);
+        let doomed = Doomed {
+            path: CString::new(path.as_os_str().as_bytes())?,
+            earlier: DOOMED.load(Ordering::Acquire),
+        };
+        DOOMED.store(Box::into_raw(Box::new(doomed)), Ordering::Release);
         for signal in SIGNALS {
             // SAFETY: zeros are a valid `sigaction`, both pointers are valid, and the handler is sound.
             unsafe {
@@ -50,17 +64,21 @@ mod platform {
 #[cfg(windows)]
 mod platform {
     use std::io;
-    use std::path::Path;
+    use std::path::{Path, PathBuf};
+    use std::sync::{Mutex, PoisonError};
 
     /// Windows' `STATUS_CONTROL_C_EXIT`.
     const INTERRUPTED: i32 = 0xc000_013a_u32 as i32;
 
-    /// Only the first call counts.
+    static DOOMED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
     pub fn delete_on_signal(path: &Path) -> io::Result<()> {
-        let path = path.to_owned();
-        // Without a handler an interrupt only leaves the temporary file behind.
-        _ = ctrlc::try_set_handler(move || {
-            _ = std::fs::remove_file(&path);
+        DOOMED.lock().unwrap_or_else(PoisonError::into_inner).push(path.to_owned());
+        // It fails from the second call on. Without a handler an interrupt only leaves the temporary files behind.
+        _ = ctrlc::try_set_handler(|| {
+            for path in DOOMED.lock().unwrap_or_else(PoisonError::into_inner).iter() {
+                _ = std::fs::remove_file(path);
+            }
             std::process::exit(INTERRUPTED);
         });
         Ok(())

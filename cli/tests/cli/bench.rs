@@ -61,7 +61,11 @@ fn the_users_numbers() {
     assert_eq!(rows.as_array().unwrap().len(), 2 + fibcode::Kernel::available().count());
     assert_eq!((&rows[0]["count"], &rows[0]["bits_per_value"]), (&4.into(), &2.0.into()));
     assert!(run("bench --input - --threads 3", "1\n2\n").text().contains("3 threads"));
-    run("bench --input -", "1\n0\n").fails_with(&["line 2"]);
+    for (numbers, told, bits) in [("0\n0\n0\n0", "plus one", 2.0), ("-1\n-1\n1\n1\n0", "zigzagged", 3.2)] {
+        let outcome = run("bench --input - --json", numbers);
+        assert!(outcome.stderr.contains(told), "{}", outcome.stderr);
+        assert_eq!(outcome.json()["rows"][0]["bits_per_value"], bits);
+    }
     run("bench --input -", "").fails_with(&["no numbers"]);
 
     // Two blocks of one run, and a third whose ids would pass 32 bits.
@@ -69,6 +73,7 @@ fn the_users_numbers() {
         run("bench --input - --blocks --encode --json", lines([1; 300].into_iter().chain([u64::MAX; 99])))
             .json();
     assert!(rows_of(&found, "decode").is_empty() && rows_of(&found, "encode")[0]["count"] == 399);
+    assert_eq!(rows_of(&found, "encode")[0]["codec"], "bit by bit");
     let blocks = rows_of(&found, "decode blocks");
     assert_eq!(blocks.len(), fibcode::Kernel::available().count());
     assert_eq!((&blocks[0]["count"], &blocks[0]["values_per_call"]), (&256.into(), &128.into()));
@@ -102,6 +107,12 @@ fn bad_flags_are_refused_before_anything_is_timed() {
     }
     assert_eq!(std::fs::read_dir(&directory).unwrap().count(), 1);
     assert_eq!(std::fs::read(directory.path().join("old.svg")).unwrap(), b"mine");
+}
+
+#[test]
+fn the_help_starts_with_the_benchmarks() {
+    let help = run("bench --help", []).text();
+    assert!(help.find("--sweep").unwrap() < help.find("--column").unwrap());
 }
 
 fn compare(old: &[u8], new: &[u8]) -> crate::Outcome {
@@ -142,6 +153,8 @@ fn a_difference_is_told_from_noise() {
     ] {
         assert!(text.contains(part), "{part} in {text}");
     }
+    let powershell: Vec<u8> = format!("\u{feff}{old}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(squeezed(&compare(&powershell, new.as_bytes()).text()), text);
     compare(old.as_bytes(), b"{}").fails_with(&["not a saved run"]);
     compare(old.as_bytes(), br#"{"version": 3}"#).fails_with(&["newer fibcode"]);
 }

@@ -141,6 +141,14 @@ mod in_a_shell {
     }
 
     #[test]
+    fn a_signal_deletes_every_unfinished_file() {
+        let script = r#"cd "$(mktemp -d)"; mkfifo numbers
+            "$F" bench --input numbers --save run.json --chart run.svg & exec 3> numbers
+            ls -A | wc -l; kill $!; wait; ls -A; rm -r "$PWD""#;
+        assert_eq!(shell(script).text(), "3\nnumbers\n");
+    }
+
+    #[test]
     fn no_binary_goes_to_a_terminal() {
         // The master side of a pseudo-terminal is a terminal too.
         shell(r#"echo 1 | "$F" encode > /dev/ptmx"#).fails_with(&["terminal"]);

@@ -24,7 +24,7 @@ fn bits(report: &Value, code: &str) -> Option<f64> {
 
 #[test]
 fn compare_measures_every_code() {
-    let report = run("compare --json", "1\n2\n3\n8\n").json();
+    let report = run("compare --json --values", "1\n2\n3\n8\n").json();
     assert_eq!(report["entropy"]["bits_per_value"], 2.0);
     assert_eq!(report["codes"][0]["decode_mark"], "few-values");
     for (code, total) in [
@@ -46,7 +46,7 @@ fn compare_measures_every_code() {
 
 #[test]
 fn compare_picks_another_code_where_that_is_better() {
-    let text = run("compare", lines((0..5000u64).map(|n| 1 + n * 7919 % 65_536 * 16))).text();
+    let text = run("compare --values", lines((0..5000u64).map(|n| 1 + n * 7919 % 65_536 * 16))).text();
     assert!(
         text.lines().last().unwrap().starts_with("Pick minimal binary")
             && squeezed(&text).contains("unary past its limit"),
@@ -56,15 +56,47 @@ fn compare_picks_another_code_where_that_is_better() {
 
 #[test]
 fn compare_takes_any_integers_and_samples_many() {
-    assert_eq!(run("compare --json", "0\n5").json()["transform"], "plus one");
-    let report = run("compare --json", "-1\n-1").json();
+    assert_eq!(run("compare --json --values", "0\n5").json()["transform"], "plus one");
+    let report = run("compare --json --values", "-1\n-1").json();
     assert_eq!((&report["transform"], bits(&report, "Fibonacci")), (&"zigzag".into(), Some(3.0)));
-    let report = run("compare --json --sample 1000", lines([1; 5000].into_iter().chain([3; 5000]))).json();
+    let report =
+        run("compare --json --values --sample 1000", lines([1; 5000].into_iter().chain([3; 5000]))).json();
     assert!(
         report["count"] == 10_000
             && report["sample"] == 1000
             && (bits(&report, "Fibonacci").unwrap() - 3.0).abs() < 0.2
     );
+}
+
+#[test]
+fn compare_judges_what_encode_codes_and_info_names_it() {
+    let noise = |n: i64| n * n * 7919 % 1009 % 13;
+    let walk =
+        |count| (0..count).scan(500_000, |value, n| Some(std::mem::replace(value, *value + noise(n) - 6)));
+    let stamps = |count| (0..count).map(|n| 1_700_000_000_000 + 20 * n + noise(n));
+    for (text, transform, told, stored) in [
+        (lines(stamps(70_000)), "gaps", "the gaps between", "blocks 2 stored as strict-gaps 2"),
+        (lines(walk(70_000)), "differences", "signed differences", "blocks 2 stored as differences 2"),
+        (lines((0..5000).map(|n| noise(n) / 12)), "plus one", "plus one", "stored as non-negative 1"),
+        (
+            lines(stamps(65_536).chain(walk(5000))),
+            "mixed",
+            "4,999 are the signed",
+            "differences 1 stored as strict",
+        ),
+    ] {
+        let file = run("encode", &text).bytes();
+        let report = run("compare --json", &text).json();
+        let coded = bits(&report, "Fibonacci").unwrap() * report["count"].as_f64().unwrap() / 8.0;
+        assert!((96.0..140.0).contains(&(file.len() as f64 - coded.floor())), "{coded} of {}", file.len());
+        assert!(
+            report["transform"] == transform && report["numbers"].as_str().unwrap().contains(told),
+            "{report}"
+        );
+        assert!(squeezed(&run("info", &file).text()).contains(stored));
+    }
+    assert_eq!(bits(&run("compare --json", "5").json(), "Fibonacci"), Some(5.0));
+    run("compare", "").fails_with(&["no numbers"]);
 }
 
 #[test]

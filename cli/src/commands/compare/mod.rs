@@ -6,12 +6,15 @@ mod sample;
 
 use anyhow::{Context, Result};
 use clap::Args;
+use fibcode::file::BlockTransform;
 use fibcode_measure::figure::Mark;
 use measure::Row;
+use sample::{Judged, Sample};
 use serde::Serialize;
 
 use crate::input::Input;
 use crate::numbers::Reading;
+use crate::numbers::positive::described;
 use crate::options::Source;
 use crate::output::{json, print};
 use crate::table::{Table, counted, figure, grouped, measured};
@@ -26,11 +29,14 @@ pub struct Arguments {
     source: Source,
     #[command(flatten)]
     reading: Reading,
+    /// Compare the codes on the values themselves [default: on the numbers that `encode` would code]
+    #[arg(long, conflicts_with = "gaps")]
+    values: bool,
     /// The numbers are sorted; compare the codes on the gaps between them
     #[arg(long)]
     gaps: bool,
     /// FILE is a PISA .docs collection; compare ways to store its posting lists
-    #[arg(long, conflicts_with_all = ["gaps", "sample"])]
+    #[arg(long, conflicts_with_all = ["values", "gaps", "sample"])]
     lists: bool,
     /// Of more numbers than this, take a random sample; each takes up to 100 bytes of memory
     #[arg(long, value_name = "N", default_value_t = 2_000_000, value_parser = clap::value_parser!(u32).range(1..))]
@@ -47,6 +53,8 @@ struct Report {
     sample: usize,
     gaps: bool,
     transform: &'static str,
+    /// Which numbers were judged, in words.
+    numbers: String,
     entropy: Row,
     codes: Vec<Row>,
     pick: &'static str,
@@ -96,13 +104,36 @@ fn advise(rows: &[Row]) -> Option<(&'static str, String)> {
     Some((pick.code, advice))
 }
 
+/// The name in JSON of what was done to the values. With `--gaps`, that of what was done to the gaps.
+fn transform_name(sample: &Sample, judged: Judged) -> &'static str {
+    match (Vec::from_iter(sample.transforms.keys()).as_slice(), judged) {
+        ([BlockTransform::Positive], _) | ([BlockTransform::StrictGaps], Judged::Gaps) => "none",
+        ([BlockTransform::NonNegative], _) | ([BlockTransform::NonStrictGaps], Judged::Gaps) => "plus one",
+        ([BlockTransform::ZigZag], _) => "zigzag",
+        ([BlockTransform::StrictGaps], _) => "gaps",
+        ([BlockTransform::NonStrictGaps], _) => "gaps plus one",
+        ([_], _) => "differences",
+        _ => "mixed",
+    }
+}
+
+fn numbers_in_words(sample: &Sample) -> String {
+    match sample.transforms.first_key_value() {
+        Some((transform, count)) if *count == sample.count => described(*transform).to_owned(),
+        _ => sample
+            .transforms
+            .iter()
+            .fold("each block has its own kind".to_owned(), |text, (transform, count)| {
+                format!("{text}\n  {} are {}", grouped(*count), described(*transform))
+            }),
+    }
+}
+
 fn render(report: &Report) -> String {
-    let mut text = counted(report.count, if report.gaps { "gap" } else { "value" });
-    text += match report.transform {
-        "plus one" => ", each plus one since some are 0",
-        "zigzag" => ", zigzagged since some are negative",
-        _ => "",
-    };
+    let mut text = format!("{}: {}", counted(report.count, "number"), report.numbers);
+    if !matches!(report.transform, "none" | "plus one" | "zigzag") && !report.gaps {
+        text += "\nThese are what `encode` codes. To judge the values themselves, give --values.";
+    }
     if report.count > report.sample as u64 {
         text += &format!(
             "\nEstimated from a sample of {}, whose entropy is too low if values seldom repeat",
@@ -135,14 +166,20 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if arguments.lists {
         return lists::run(input, arguments.json);
     }
-    let sample = sample::read(&arguments.reading, input, arguments.gaps, arguments.sample as usize)?;
+    let judged = match (arguments.values, arguments.gaps) {
+        (true, _) => Judged::Values,
+        (_, true) => Judged::Gaps,
+        _ => Judged::Coded,
+    };
+    let sample = sample::read(&arguments.reading, input, judged, arguments.sample as usize)?;
     let (entropy, codes) = measure::rows(&sample)?;
     let (pick, advice) = advise(&codes).context("no code takes these numbers")?;
     let report = Report {
         count: sample.count,
         sample: sample.values.len(),
         gaps: arguments.gaps,
-        transform: sample.transform,
+        transform: transform_name(&sample, judged),
+        numbers: numbers_in_words(&sample),
         entropy,
         codes,
         pick,

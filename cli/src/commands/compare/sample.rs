@@ -1,12 +1,25 @@
-//! The user's numbers, made positive, in bounded memory.
+//! The numbers to judge, made positive, in bounded memory.
+
+use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
+use fibcode::file::{BlockTransform, MAX_BLOCK_VALUES};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use crate::input::Input;
 use crate::numbers::Reading;
-use crate::text::Wanted;
+use crate::numbers::positive::{coded_numbers, plain_number, plain_transform};
+use crate::text::{Batch, Wanted};
+
+/// Which numbers to judge.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Judged {
+    /// Those that `encode` would code.
+    Coded,
+    Values,
+    Gaps,
+}
 
 pub struct Sample {
     /// All the numbers, or as many as were allowed, drawn uniformly.
@@ -14,8 +27,8 @@ pub struct Sample {
     /// How many there were, and the greatest.
     pub count: u64,
     pub greatest: u64,
-    /// What was done to make them positive.
-    pub transform: &'static str,
+    /// How many numbers each transform gave.
+    pub transforms: BTreeMap<BlockTransform, u64>,
 }
 
 /// A reservoir sample, with the range of all that it has seen.
@@ -39,45 +52,84 @@ impl Reservoir {
             *slot = value as u64;
         }
     }
+
+    fn into_sample(mut self) -> Result<Sample> {
+        ensure!(self.seen > 0, "there are no numbers to compare");
+        let transform = plain_transform(self.least);
+        let greatest = plain_number(transform, self.least)?.max(plain_number(transform, self.greatest)?);
+        for bits in &mut self.kept {
+            *bits =
+                plain_number(transform, if self.least < 0 { (*bits as i64).into() } else { (*bits).into() })?;
+        }
+        Ok(Sample {
+            values: self.kept,
+            count: self.seen,
+            greatest,
+            transforms: [(transform, self.seen)].into(),
+        })
+    }
 }
 
-pub fn read(reading: &Reading, input: Input, gaps: bool, most: usize) -> Result<Sample> {
+fn read_coded(reading: &Reading, input: Input, mut reservoir: Reservoir) -> Result<Sample> {
     let name = input.name.clone();
-    let mut reservoir = Reservoir {
-        kept: Vec::new(),
-        most,
-        seen: 0,
-        least: i128::MAX,
-        greatest: 0,
-        rng: Xoshiro256PlusPlus::seed_from_u64(0),
+    let mut transforms = BTreeMap::new();
+    let mut take_block = |block: Batch<'_>, reservoir: &mut Reservoir| -> Result<()> {
+        let (transform, numbers) = coded_numbers(block.bits, block.signed)?;
+        if !numbers.is_empty() {
+            *transforms.entry(transform).or_default() += numbers.len() as u64;
+        }
+        numbers.into_iter().for_each(|number| reservoir.push(number.into()));
+        Ok(())
     };
+    let mut held: Vec<u64> = Vec::new();
+    let mut signed = false;
+    reading.read(input, Wanted::Any, &mut |batch| {
+        signed = batch.signed;
+        held.extend(batch.bits);
+        while held.len() > MAX_BLOCK_VALUES {
+            take_block(Batch { bits: &held[..MAX_BLOCK_VALUES], signed }, &mut reservoir)?;
+            held.drain(..MAX_BLOCK_VALUES);
+        }
+        Ok(())
+    })?;
+    let last = Batch { bits: &held, signed };
+    // A lone value is stored in its block's header, so nothing would be left to judge.
+    if reservoir.seen == 0 && held.len() < 2 {
+        last.values().for_each(|value| reservoir.push(value));
+        return reservoir.into_sample().context(name);
+    }
+    take_block(last, &mut reservoir).context(name)?;
+    Ok(Sample { transforms, ..reservoir.into_sample()? })
+}
+
+pub fn read(reading: &Reading, input: Input, judged: Judged, most: usize) -> Result<Sample> {
+    let rng = Xoshiro256PlusPlus::seed_from_u64(0);
+    let mut reservoir =
+        Reservoir { kept: Vec::new(), most, seen: 0, least: i128::MAX, greatest: i128::MIN, rng };
+    if judged == Judged::Coded {
+        return read_coded(reading, input, reservoir);
+    }
+    let name = input.name.clone();
+    let gaps = judged == Judged::Gaps;
     let mut previous = None;
     reading.read(input, Wanted::Any, &mut |batch| {
-        for bits in batch.bits {
-            let value: i128 = if batch.signed { (*bits as i64).into() } else { (*bits).into() };
+        for value in batch.values() {
             // The first gap is from 0, or for a list that starts lower, from just below it.
             let before = previous.replace(value).unwrap_or((value - 1).min(0));
-            ensure!(!gaps || value >= before, "the value at index {}, {value}, is less than the one before it; sort the numbers, or leave out --gaps", reservoir.seen);
+            ensure!(
+                !gaps || value >= before,
+                "the value at index {}, {value}, is less than the one before it; sort the numbers, or leave out --gaps",
+                reservoir.seen
+            );
             reservoir.push(if gaps { value - before } else { value });
         }
         Ok(())
     })?;
-    ensure!(reservoir.seen > 0, "{name}: there are no numbers to compare");
-
-    let (transform, positive): (&str, fn(i128) -> i128) = match reservoir.least {
-        1.. => ("none", |value: i128| value),
-        0 => ("plus one", |value: i128| value + 1),
-        _ => ("zigzag", |value| (value << 1 ^ value >> 127) + 1),
-    };
-    let greatest = u64::try_from(positive(reservoir.least).max(positive(reservoir.greatest)))
-        .ok()
-        .with_context(|| {
-            format!(
-                "{name}: made positive, a value would be 2^64, which only the Fibonacci code here can hold"
-            )
-        })?;
-    for bits in &mut reservoir.kept {
-        *bits = positive(if reservoir.least < 0 { (*bits as i64).into() } else { (*bits).into() }) as u64;
+    let mut sample = reservoir.into_sample().context(name)?;
+    if gaps {
+        let has_repeats = sample.transforms.contains_key(&BlockTransform::NonNegative);
+        let transform = if has_repeats { BlockTransform::NonStrictGaps } else { BlockTransform::StrictGaps };
+        sample.transforms = [(transform, sample.count)].into();
     }
-    Ok(Sample { values: reservoir.kept, count: reservoir.seen, greatest, transform })
+    Ok(sample)
 }
