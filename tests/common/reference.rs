@@ -25,12 +25,11 @@ pub fn unit(layout: Layout) -> usize {
     }
 }
 
-/// The byte and the mask of a stream's bit.
-fn locate(layout: Layout, bit: usize) -> (usize, u8) {
-    let width = 8 * unit(layout);
-    let place =
-        if layout == Layout::LsbFirst { bit } else { bit / width * width + (width - 1 - bit % width) };
-    (place / 8, 1 << (place % 8))
+/// For each bit of a stream, its byte and its mask.
+fn locator(layout: Layout) -> impl Fn(usize) -> (usize, u8) {
+    // Counting from a word's top bit turns the low bits of the place around.
+    let turned = if layout == Layout::LsbFirst { 0 } else { 8 * unit(layout) - 1 };
+    move |bit| ((bit ^ turned) / 8, 1 << ((bit ^ turned) % 8))
 }
 
 pub fn code_word(mut number: u128) -> Vec<bool> {
@@ -44,13 +43,16 @@ pub fn code_word(mut number: u128) -> Vec<bool> {
 }
 
 pub fn code_words(numbers: &[u128]) -> Vec<bool> {
-    numbers.iter().flat_map(|number| code_word(*number)).collect()
+    let mut bits = Vec::new();
+    numbers.iter().for_each(|number| bits.extend_from_slice(&code_word(*number)));
+    bits
 }
 
 pub fn to_bytes(bits: &[bool], layout: Layout) -> Vec<u8> {
     let mut bytes = vec![0; bits.len().div_ceil(8).next_multiple_of(unit(layout))];
+    let locate = locator(layout);
     for bit in (0..bits.len()).filter(|bit| bits[*bit]) {
-        let (byte, mask) = locate(layout, bit);
+        let (byte, mask) = locate(bit);
         bytes[byte] |= mask;
     }
     bytes
@@ -74,8 +76,9 @@ pub fn decode<T>(
         return (values, Some(Error::PartialWord { bit_offset }));
     }
     let (mut number, mut start, mut after_one) = (0, 0, false);
+    let locate = locator(layout);
     for bit in 0..bytes.len() * 8 {
-        let (byte, mask) = locate(layout, bit);
+        let (byte, mask) = locate(bit);
         let one = bytes[byte] & mask != 0;
         if one && after_one {
             let (index, bit_offset) = (values.len() as u64, start as u64);
