@@ -13,6 +13,7 @@
 //! # Ok::<(), fibcode::file::Error>(())
 //! ```
 
+mod choice;
 mod damage;
 mod error;
 #[cfg(any(feature = "linear-form", feature = "internals"))]

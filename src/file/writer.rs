@@ -3,16 +3,11 @@ use std::io::{self, Write};
 use std::vec::Vec;
 
 use super::Error;
-use super::header::{FILE, Header, Kind, MAX_VALUES};
+use super::choice::Payloads;
+use super::header::{FILE, Header, MAX_VALUES};
 use crate::code::lane::bits_of;
 use crate::raw::sink::Sink;
-use crate::{Codec, Differences, Gaps, Integer, Kernel, NonNegative, Transform, ZigZag};
-
-/// A block's sample is so many values in a row, at each multiple of a prime, which few patterns keep step with.
-const SAMPLE_RUN: usize = 8;
-const SAMPLE_STEP: usize = 251;
-/// A sample of fewer runs tells too little.
-const MIN_SAMPLE_RUNS: usize = 64;
+use crate::{Codec, Integer, Kernel};
 
 /// Writes a file in one pass, choosing the transform for each block. It buffers, so `W` need not.
 ///
@@ -24,9 +19,7 @@ pub struct Writer<W> {
     codec: Codec,
     /// The next block's values, sign-extended.
     values: Vec<u64>,
-    payload: Vec<u8>,
-    /// The same values as differences, which may be smaller.
-    rival: Vec<u8>,
+    payloads: Payloads,
     /// Values in the blocks written.
     written: u64,
     /// Once a value has its top bit set: whether that means negative.
@@ -41,8 +34,7 @@ impl<W: Write> Writer<W> {
             sink: Sink::new(sink),
             codec: Codec::new(),
             values: Vec::new(),
-            payload: Vec::new(),
-            rival: Vec::new(),
+            payloads: Payloads::default(),
             written: 0,
             top_bit_is_sign: None,
         })
@@ -92,39 +84,15 @@ impl<W: Write> Writer<W> {
     /// Makes room for `count` more values and their payload. After that, only a transform can refuse a block.
     fn reserve(&mut self, count: usize) -> Result<(), TryReserveError> {
         let most = MAX_VALUES.min(self.values.len() + count);
-        let longest = self.codec.with_transform(Differences::<u64>::new()).max_encoded_len::<u64>(most);
-        for payload in [&mut self.payload, &mut self.rival] {
-            payload.clear();
-            payload.try_reserve(longest + 16)?;
-        }
+        self.payloads.reserve(self.codec, most)?;
         self.values.try_reserve(most - self.values.len())
     }
 
     fn write_block(&mut self) -> Result<(), Error> {
-        let codec = self.codec;
         let values = &self.values;
-        let payload = &mut self.payload;
-        let as_signed: &[i64] = bytemuck::cast_slice(values);
-        let signed = self.top_bit_is_sign == Some(true) && as_signed.iter().any(|value| *value < 0);
-        let rival = &mut self.rival;
-        let kind = if signed {
-            encode_gaps(codec, as_signed, payload).or_else(|| {
-                encode_smaller(codec.with_transform(ZigZag), as_signed, payload, rival, Kind::ZigZag)
-            })
-        } else {
-            encode_gaps(codec, values, payload)
-                .or_else(|| encode_smaller(codec, values, payload, rival, Kind::Positive))
-                .or_else(|| {
-                    encode_smaller(
-                        codec.with_transform(NonNegative),
-                        values,
-                        payload,
-                        rival,
-                        Kind::NonNegative,
-                    )
-                })
-        }
-        .expect("the last transform tried takes every value");
+        let signed = self.top_bit_is_sign == Some(true) && values.iter().any(|value| (*value as i64) < 0);
+        let kind = self.payloads.encode(self.codec, values, signed);
+        let payload = &self.payloads.chosen;
         let header = Header {
             kind,
             signed,
@@ -140,50 +108,4 @@ impl<W: Write> Writer<W> {
         self.values.clear();
         Ok(())
     }
-}
-
-/// Gives `kind` if the transform takes all the values.
-fn encode<T: Integer, X: Transform<T>>(
-    codec: Codec<X>,
-    values: &[T],
-    payload: &mut Vec<u8>,
-    kind: Kind,
-) -> Option<Kind> {
-    payload.clear();
-    crate::raw::batches::finish_onto(&mut codec.encoding(), values, payload).ok().map(|()| kind)
-}
-
-/// As [`encode`], but leaves the differences in `payload` if they take fewer bytes.
-fn encode_smaller<T: Integer, X: Transform<T>>(
-    codec: Codec<X>,
-    values: &[T],
-    payload: &mut Vec<u8>,
-    rival: &mut Vec<u8>,
-    kind: Kind,
-) -> Option<Kind> {
-    encode(codec, values, payload, kind)?;
-    let after = |first: T| codec.with_transform(Differences::new().after(first));
-    // Encoding every block twice would slow the many that do not drift, so a sample rules those out.
-    let runs = values.chunks_exact(SAMPLE_STEP);
-    let count = runs.len();
-    let excess = runs.map(|run| {
-        let (first, sample) = (run[0], &run[1..=SAMPLE_RUN]);
-        Some(after(first).bit_len(sample).ok()? as i64 - codec.bit_len(sample).ok()? as i64)
-    });
-    // It allows a bit more for each run, since the sample may be unlucky.
-    if count < MIN_SAMPLE_RUNS || excess.sum::<Option<i64>>()? <= count as i64 {
-        encode(after(values[0]), &values[1..], rival, kind)?;
-        if rival.len() < payload.len() {
-            core::mem::swap(payload, rival);
-            return Some(Kind::Differences);
-        }
-    }
-    Some(kind)
-}
-
-fn encode_gaps<T: Integer>(codec: Codec, values: &[T], payload: &mut Vec<u8>) -> Option<Kind> {
-    let (first, rest) = values.split_first()?;
-    encode(codec.with_transform(Gaps::strict().after(*first)), rest, payload, Kind::StrictGaps).or_else(
-        || encode(codec.with_transform(Gaps::non_strict().after(*first)), rest, payload, Kind::NonStrictGaps),
-    )
 }

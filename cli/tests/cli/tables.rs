@@ -107,6 +107,8 @@ fn tables_that_need_no_flag() {
         ("2 --header", "Sales,2024,\nCountry,2019,2020\na,7,1\nb,41,2\n"),
         ("2 --skip 1", "Year,2024\nname,n\na,7\nb,41\n"),
         ("1", "Top list\nvalue\n7\n41\n"),
+        ("1", "Report for 2024\nUnit price\n7\n41\n"),
+        ("1", "Sales\n7;x\n41;y\n"),
     ] {
         assert_eq!(values(&format!("--column {column}"), text), "7\n41\n", "{text:?}");
     }
@@ -141,6 +143,7 @@ fn no_row_is_dropped() {
         ("--column 1", "n\npending\n7\n41\n", "line 2"),
         ("--column 2", "anna,about 1200\nbo,7\ncy,41\n", "line 1"),
         ("--column 2", "name,n\nanna,pending\nbo,7\ncy,41\n", "line 2"),
+        ("--column 2", "anna 5\nbo,7\ncy,41\n", "line 1"),
         ("--column 2", "anna,5\nname,n\nbo,7\ncy,41\n", "line 2"),
         ("--column n", "anna,5\nname,n\nbo,7\ncy,41\n", "line 1"),
     ] {

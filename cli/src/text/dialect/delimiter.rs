@@ -1,5 +1,7 @@
 //! Which delimiter a table has: the one that splits most of its first rows alike.
 
+use std::cmp::Reverse;
+
 use anyhow::{Context, Result, bail, ensure};
 
 use super::header::{self, Place, has_row_names};
@@ -47,8 +49,8 @@ fn read(rows: &[Row<'_>], place: Place, splitter: &Splitter, is_named: bool) -> 
     let is_shifted = delimiter != b',' && header.is_some_and(|header| has_row_names(header, first));
     // Other headers may lack the name of a column, or have spaces in their names.
     let model = header.filter(|header| {
-        let is_strict = header.cells.len() > place.index && (delimiter == b',' || header.cells.len() == 1);
-        !is_shifted && (is_named || is_strict || Width::of(header).fits(first))
+        let may_group = matches!((delimiter, header.used), (b',', _) | (b' ', 1));
+        !is_shifted && (is_named || may_group && place.index < header.used || Width::of(header).fits(first))
     });
     let index = place.index + usize::from(is_shifted && is_named);
     let table = Table { delimiter, quotes, index, width: Width::of(model.unwrap_or(first)) };
@@ -74,16 +76,17 @@ pub fn choose(text: &[u8], line: u64, comment: &[u8], column: &Column, choices: 
             });
         }
         let alike = |row: &Row<'_>| rows.iter().filter(|other| other.cells.len() == row.cells.len()).count();
-        let agreement = rows.iter().filter(|row| row.cells.len() > 1).map(alike).max().unwrap_or(0);
+        // The first rows may be titles.
+        let agreement = rows[rows.len() / 2..].iter().filter(|row| row.cells.len() > 1).map(alike).max();
         let place = place(&rows, Row::unquoted(comment, delimiter, line), column, choices.header);
         // Spaces are common inside cells, so they count only if they give numbers.
         let counts_anyway = delimiter != b' ' && (place.is_ok() || !is_named);
         let reading = outcome.and(place).and_then(|place| read(&rows, place, &splitter, is_named));
-        (agreement > 0 && (reading.is_ok() || counts_anyway), agreement, char::from(delimiter), reading)
+        (agreement.is_some() && (reading.is_ok() || counts_anyway), agreement, char::from(delimiter), reading)
     };
     let delimiters = choices.delimiter.map_or(DELIMITERS.into(), |given| vec![given]);
     let mut candidates = Vec::from_iter(delimiters.into_iter().map(try_out));
-    candidates.sort_by_key(|(counts, agreement, ..)| std::cmp::Reverse((*counts, *agreement)));
+    candidates.sort_by_key(|(counts, alike, _, read)| Reverse((*counts, !counts && read.is_ok(), *alike)));
     let (_, most, mark, best) = candidates.remove(0);
     for (counts, agreement, other, reading) in candidates {
         // In `1,5;7` the comma gives a number where the semicolon gives none, but may be a decimal point.

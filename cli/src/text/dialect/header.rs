@@ -109,7 +109,8 @@ pub fn by_number(rows: &[Row<'_>], index: usize, header: Option<bool>) -> Result
     });
     let is_full = names.is_some_and(|names| names.used >= row.used || has_row_names(names, row));
     let is_certain = |names: &Row<'_>| {
-        is_numberless(names) && !has_number(names.cell(index)) || words_over_numbers(names, row) > 1
+        let name = names.cells.get(index).unwrap_or(&names.text);
+        is_numberless(names) && !has_number(name) || words_over_numbers(names, row) > 1
     };
     let why = doubt(&rows[data..]).filter(|_| !is_full && cell::parse(row.cell(index)).is_ok());
     let header_at = match (header, names, why) {
