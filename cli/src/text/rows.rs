@@ -45,12 +45,12 @@ pub struct Splitter {
     pub delimiter: u8,
     /// What the user has said about quotes.
     pub quotes: Option<bool>,
-    csv: Reader,
+    csv: Option<Reader>,
 }
 
 impl Splitter {
     pub fn new(delimiter: u8, quotes: Option<bool>) -> Splitter {
-        Splitter { delimiter, quotes, csv: ReaderBuilder::new().delimiter(delimiter).build() }
+        Splitter { delimiter, quotes, csv: None }
     }
 
     /// The row that `bytes` start with, and its length with the ending. `bytes` are all that is left, or
@@ -62,6 +62,7 @@ impl Splitter {
             let len = text.len() + ending_len(&bytes[text.len()..]);
             return Ok((Row::unquoted(text, self.delimiter, line), len));
         }
+        let csv = self.csv.get_or_insert_with(|| ReaderBuilder::new().delimiter(self.delimiter).build());
         let mut cells = Vec::new();
         let mut start: usize = 0;
         let mut at: usize = 0;
@@ -72,7 +73,7 @@ impl Splitter {
                 start = at;
             }
             let input: &[u8] = if at < bytes.len() { &bytes[at..] } else { b"\n" };
-            let (outcome, read, _) = self.csv.read_field(input, &mut [0; 64]);
+            let (outcome, read, _) = csv.read_field(input, &mut [0; 64]);
             at += read;
             ensure!(
                 at <= MAX_ROW.min(bytes.len() + usize::from(outcome != ReadFieldResult::InputEmpty)),
