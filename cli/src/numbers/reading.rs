@@ -39,13 +39,13 @@ pub struct Reading {
     #[arg(long)]
     header: bool,
     /// The first row is data
-    #[arg(long, conflicts_with = "header")]
+    #[arg(long, overrides_with = "header")]
     no_header: bool,
     /// Quotes in a table join lines into one cell, even lines that look like rows
     #[arg(long)]
     quotes: bool,
     /// Quotes in a table are ordinary characters
-    #[arg(long, conflicts_with = "quotes")]
+    #[arg(long, overrides_with = "quotes")]
     no_quotes: bool,
 }
 

@@ -38,7 +38,7 @@ pub fn as_utf8(mut source: impl Read) -> Result<impl Read> {
         _ => None,
     };
     let mut builder = DecodeReaderBytesBuilder::new();
-    // Passing UTF-8 through lets a title in a legacy code page be skipped like any other.
+    // Passing UTF-8 through lets a title in Windows-1252 or the like be skipped like any other.
     Ok(builder.encoding(unmarked).utf8_passthru(true).strip_bom(true).build(Cursor::new(start).chain(source)))
 }
 

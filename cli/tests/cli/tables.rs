@@ -63,6 +63,7 @@ fn an_unclear_table_names_the_flag_that_settles_it() {
         ("2", ",0\n0,7\n1,41\n", "--header", "7 41"),
         ("2", "0,1\n5,7\n3,41\n", "--header", "7 41"),
         ("2", "#ff0000,5\nred,7\n", "--no-header", "5 7"),
+        ("2 --header", "# a,b\nx,2020\ny,5\n", "--no-header", "2020 5"),
         ("2", "1,7,4;5;6\n2,8,7;9;3\n", "--delimiter ,", "7 8"),
         ("2", "1,7,4;5;6\n2,8,7;9;3\n", "--delimiter ;", "5 9"),
         ("1", "1,5;7\n2,5;9\n", "--delimiter ,", "1 2"),
@@ -106,6 +107,7 @@ fn tables_that_need_no_flag() {
         ("2", "Sales,2024,\nname,n,m\na,7,1\nb,41,2\n"),
         ("2 --header", "Sales,2024,\nCountry,2019,2020\na,7,1\nb,41,2\n"),
         ("2 --skip 1", "Year,2024\nname,n\na,7\nb,41\n"),
+        ("2 --header", "name,Q1 2024,Q2 2024\na,7,1\nb,41,2\n"),
         ("1", "Top list\nvalue\n7\n41\n"),
         ("1", "Report for 2024\nUnit price\n7\n41\n"),
         ("1", "Sales\n7;x\n41;y\n"),
@@ -143,6 +145,9 @@ fn no_row_is_dropped() {
         ("--column 1", "n\npending\n7\n41\n", "line 2"),
         ("--column 2", "anna,about 1200\nbo,7\ncy,41\n", "line 1"),
         ("--column 2", "name,n\nanna,pending\nbo,7\ncy,41\n", "line 2"),
+        ("--column 1", "about 1200,about 5\n7,1\n41,2\n", "line 1"),
+        ("--column 2", "2,pending,late\n3,7,1\n4,41,2\n", "line 1"),
+        ("", "about 1200\nunknown\n7\n41\n", "line 1"),
         ("--column 2", "anna 5\nbo,7\ncy,41\n", "line 1"),
         ("--column 2", "anna,5\nname,n\nbo,7\ncy,41\n", "line 2"),
         ("--column n", "anna,5\nname,n\nbo,7\ncy,41\n", "line 1"),
@@ -203,10 +208,13 @@ fn any_table_gives_its_column_or_advice_that_does() {
         }
         let text = lines(rows.iter().map(|row| row.join(delimiter)));
 
-        fn settles(options: &str, text: &str, expected: &str, delimiter: &str, steps: u32) -> bool {
+        /// How many refusals it takes until their advice gives the column.
+        fn settles(options: &str, text: &str, expected: &str, delimiter: &str, steps: u32) -> Option<u32> {
             let outcome = run(&format!("encode {options}"), text);
             if outcome.code == 0 {
-                return run("decode", outcome.stdout).text() == expected;
+                let numbers: Vec<i64> =
+                    fibcode::file::Reader::new(&outcome.stdout[..]).unwrap().read_to_end().unwrap();
+                return (lines(numbers) == expected).then_some(0);
             }
             let flags = if outcome.stderr.contains("pick one with --delimiter") {
                 vec![format!("--delimiter {}", delimiter.replace('\t', "tab"))]
@@ -216,17 +224,17 @@ fn any_table_gives_its_column_or_advice_that_does() {
             // New advice on the header replaces the old.
             let kept =
                 options.split(" --skip").next().unwrap().replace(" --no-header", "").replace(" --header", "");
-            steps > 0
-                && flags
-                    .iter()
-                    .any(|flag| settles(&format!("{kept} {flag}"), text, expected, delimiter, steps - 1))
+            let steps = steps.checked_sub(1)?;
+            let follow = |flag| settles(&format!("{kept} {flag}"), text, expected, delimiter, steps);
+            Some(flags.iter().find_map(follow)? + 1)
         }
         let plain = format!("--column {}", index + 1);
         let told = format!("{plain} {}", if has_header { "--header" } else { "--no-header" });
         for options in [&plain, &told] {
-            assert!(settles(options, &text, &lines(&numbers), delimiter, 2), "{options}\n{text}");
+            let refusals = settles(options, &text, &lines(&numbers), delimiter, 2);
+            refused +=
+                usize::from(refusals.unwrap_or_else(|| panic!("{options}\n{text}")) > 0 && *options == plain);
         }
-        refused += usize::from(run(&format!("encode {plain}"), &text).code != 0);
     }
     assert!(refused < 500, "{refused}");
 }

@@ -23,9 +23,8 @@ fn is_numeric(cell: &[u8]) -> bool {
     kind(cell) == Kind::Numeric
 }
 
-fn words_over_numbers(row: &Row<'_>, next: &Row<'_>) -> usize {
-    let pairs = row.cells.iter().zip(&next.cells);
-    pairs.filter(|(cell, below)| kind(cell) == Kind::Word && is_numeric(below)).count()
+fn has_word_over_number(row: &Row<'_>, next: &Row<'_>) -> bool {
+    row.cells.iter().zip(&next.cells).any(|(cell, below)| kind(cell) == Kind::Word && is_numeric(below))
 }
 
 /// Why the first of `rows` may be a header in spite of its numbers. This alone never drops a row.
@@ -42,7 +41,7 @@ pub fn doubt(rows: &[Row<'_>]) -> Option<&'static str> {
     let are_years = |row: &Row<'_>| integers(row).iter().all(|number| (1900..=2100).contains(number));
     let counts = |row: &Row<'_>| integers(row).into_iter().eq(0..row.used.max(2) as i128);
     let has_label = !is_numeric(row.cell(0));
-    if words_over_numbers(row, next) > 0 {
+    if has_word_over_number(row, next) {
         Some("it has a word above a column of numbers")
     } else if stands_out(&|row| cell::text(row.cell(0)).is_empty() || row.text.starts_with(b"#")) {
         Some("it starts unlike the rows below")
@@ -104,14 +103,12 @@ pub fn by_number(rows: &[Row<'_>], index: usize, header: Option<bool>) -> Result
     let row = &rows[data];
     let above = rows[..data].last();
     let names = above.filter(|above| {
-        let is_short = above.cells.len() + 1 == row.used || words_over_numbers(above, row) > 0;
+        let is_short = above.cells.len() + 1 == row.used || has_word_over_number(above, row);
         kind(above.cell(index)) == Kind::Word || is_short && is_numberless(above)
     });
     let is_full = names.is_some_and(|names| names.used >= row.used || has_row_names(names, row));
-    let is_certain = |names: &Row<'_>| {
-        let name = names.cells.get(index).unwrap_or(&names.text);
-        is_numberless(names) && !has_number(name) || words_over_numbers(names, row) > 1
-    };
+    let is_certain =
+        |names: &Row<'_>| is_numberless(names) && !has_number(names.cells.get(index).unwrap_or(&names.text));
     let why = doubt(&rows[data..]).filter(|_| !is_full && cell::parse(row.cell(index)).is_ok());
     let header_at = match (header, names, why) {
         (Some(true), None, _) if above.is_none() || why.is_some() => Some(data),
