@@ -1,5 +1,7 @@
 //! The library's errors as exceptions.
 
+use std::io;
+
 use fibcode::Error;
 use pyo3::exceptions::{PyMemoryError, PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -22,16 +24,10 @@ pub fn damage(py: Python<'_>, message: String, index: Option<u64>, bit_offset: O
 pub fn of_decoding(py: Python<'_>, error: Error) -> PyErr {
     match error {
         Error::LimitExceeded { .. } => no_memory(error),
-        Error::InvalidWeight { .. }
-        | Error::NormsTooShort { .. }
-        | Error::FilterTooShort { .. }
-        | Error::WrongNorms { .. }
-        | Error::InvalidK1
-        | Error::InvalidB
-        | Error::InvalidMeanLength
-        | Error::InvalidScoreToBeat
-        | Error::NoPositions { .. } => PyValueError::new_err(error.to_string()),
         Error::NoBytes => damage(py, error.to_string().replace("::", "."), None, None),
+        _ if io::Error::from(error).kind() == io::ErrorKind::InvalidInput => {
+            PyValueError::new_err(error.to_string())
+        }
         _ => damage(py, error.to_string(), error.index(), error.bit_offset()),
     }
 }

@@ -22,7 +22,7 @@ use plan::OwnNumbers;
 use crate::input::{Input, shown_path};
 use crate::messages::notice;
 use crate::numbers::Reading;
-use crate::numbers::positive::{described, plain_number, plain_transform};
+use crate::numbers::positive::{described, make_positive};
 use crate::options::Destination;
 use crate::output::{Content, Output, json, print};
 use crate::text::Wanted;
@@ -103,13 +103,9 @@ fn read_own(arguments: &Arguments, path: &Path) -> Result<OwnNumbers> {
         Ok(())
     })?;
     ensure!(!values.is_empty(), "{name}: there are no numbers to time");
+    let transform = make_positive(&mut values, least).with_context(|| name.clone())?;
     if least < 1 {
-        let transform = plain_transform(least);
         notice(&format!("{name}: timing {}", described(transform)));
-        for bits in &mut values {
-            let value: i128 = if least < 0 { (*bits as i64).into() } else { (*bits).into() };
-            *bits = plain_number(transform, value).with_context(|| name.clone())?;
-        }
     }
     let name = shown_path(Path::new(path.file_name().unwrap_or_default())).chars().take(20).collect();
     Ok(OwnNumbers { name, values: values.into() })

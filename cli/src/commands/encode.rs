@@ -4,6 +4,7 @@ use fibcode::file;
 
 use crate::input::Input;
 use crate::numbers::Reading;
+use crate::numbers::positive::write_batch;
 use crate::options::{Destination, KernelChoice, Source, Stream};
 use crate::output::{Content, Output};
 use crate::text::Wanted;
@@ -33,12 +34,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         return writer.finish()?.commit();
     }
     let mut writer = file::Writer::new(output)?.with_kernel(codec.kernel())?;
-    arguments.reading.read(input, Wanted::Any, &mut |batch| {
-        Ok(if batch.signed {
-            writer.write::<i64>(bytemuck::cast_slice(batch.bits))
-        } else {
-            writer.write(batch.bits)
-        }?)
-    })?;
+    arguments.reading.read(input, Wanted::Any, &mut |batch| write_batch(&mut writer, batch))?;
     writer.finish()?.commit()
 }

@@ -1,33 +1,41 @@
 //! From any integers to the positive numbers that have code words.
 
+use std::io::Write;
+
 use anyhow::{Context, Result};
 use fibcode::file::{BlockTransform, Reader, Writer};
 
+use crate::text::Batch;
+
 const TOO_LARGE: &str = "made positive, a value would be 2^64 or more, which is too large here";
 
-/// The transform that takes each value on its own, in a list whose least is `least`.
-pub fn plain_transform(least: i128) -> BlockTransform {
-    match least {
-        1.. => BlockTransform::Positive,
-        0 => BlockTransform::NonNegative,
-        _ => BlockTransform::ZigZag,
+/// Replaces the `bits` of each value by its number under the transform that takes values on their own. `least` is the
+/// least value, and the bits are those of `i64` if it is negative.
+pub fn make_positive(bits: &mut [u64], least: i128) -> Result<BlockTransform> {
+    let (transform, number): (BlockTransform, fn(u64) -> Option<u64>) = match least {
+        1.. => return Ok(BlockTransform::Positive),
+        0 => (BlockTransform::NonNegative, |bits| bits.checked_add(1)),
+        _ => (BlockTransform::ZigZag, |bits| (bits << 1 ^ (bits as i64 >> 63) as u64).checked_add(1)),
+    };
+    for bits in bits {
+        *bits = number(*bits).context(TOO_LARGE)?;
     }
+    Ok(transform)
 }
 
-/// The number of `value` under a [`plain_transform`].
-pub fn plain_number(transform: BlockTransform, value: i128) -> Result<u64> {
-    let number = match transform {
-        BlockTransform::Positive => value,
-        BlockTransform::NonNegative => value + 1,
-        _ => (value << 1 ^ value >> 127) + 1,
-    };
-    u64::try_from(number).ok().context(TOO_LARGE)
+pub fn write_batch<W: Write>(writer: &mut Writer<W>, batch: Batch<'_>) -> Result<()> {
+    if batch.signed {
+        writer.write::<i64>(bytemuck::cast_slice(batch.bits))
+    } else {
+        writer.write(batch.bits)
+    }?;
+    Ok(())
 }
 
 /// What `encode` would code for the values of one block. It asks the file's own writer, so the two cannot disagree.
-pub fn coded_numbers(bits: &[u64], signed: bool) -> Result<(BlockTransform, Vec<u64>)> {
+pub fn coded_numbers(values: Batch<'_>) -> Result<(BlockTransform, Vec<u64>)> {
     let mut writer = Writer::new(Vec::new())?;
-    if signed { writer.write::<i64>(bytemuck::cast_slice(bits)) } else { writer.write(bits) }?;
+    write_batch(&mut writer, values)?;
     let file = writer.finish()?;
     let mut reader = Reader::new(&file[..])?;
     let block = reader.next_block()?.context("a block has values")?;

@@ -105,21 +105,25 @@ fn advise(rows: &[Row]) -> Option<(&'static str, String)> {
 }
 
 /// The name in JSON of what was done to the values. With `--gaps`, that of what was done to the gaps.
-fn transform_name(sample: &Sample, judged: Judged) -> &'static str {
-    match (Vec::from_iter(sample.transforms.keys()).as_slice(), judged) {
-        ([BlockTransform::Positive], _) | ([BlockTransform::StrictGaps], Judged::Gaps) => "none",
-        ([BlockTransform::NonNegative], _) | ([BlockTransform::NonStrictGaps], Judged::Gaps) => "plus one",
-        ([BlockTransform::ZigZag], _) => "zigzag",
-        ([BlockTransform::StrictGaps], _) => "gaps",
-        ([BlockTransform::NonStrictGaps], _) => "gaps plus one",
-        ([_], _) => "differences",
+fn transform_name(sample: &Sample) -> &'static str {
+    match Vec::from_iter(sample.transforms.keys()).as_slice() {
+        [BlockTransform::Positive] => "none",
+        [BlockTransform::NonNegative] => "plus one",
+        [BlockTransform::ZigZag] => "zigzag",
+        [BlockTransform::StrictGaps] => "gaps",
+        [BlockTransform::NonStrictGaps] => "gaps plus one",
+        [_] => "differences",
         _ => "mixed",
     }
 }
 
-fn numbers_in_words(sample: &Sample) -> String {
-    match sample.transforms.first_key_value() {
-        Some((transform, count)) if *count == sample.count => described(*transform).to_owned(),
+fn numbers_in_words(sample: &Sample, judged: Judged) -> String {
+    match (sample.transforms.first_key_value(), judged) {
+        (Some((BlockTransform::Positive, _)), Judged::Gaps) => {
+            described(BlockTransform::StrictGaps).to_owned()
+        }
+        (_, Judged::Gaps) => described(BlockTransform::NonStrictGaps).to_owned(),
+        (Some((transform, count)), _) if *count == sample.count => described(*transform).to_owned(),
         _ => sample
             .transforms
             .iter()
@@ -178,8 +182,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         count: sample.count,
         sample: sample.values.len(),
         gaps: arguments.gaps,
-        transform: transform_name(&sample, judged),
-        numbers: numbers_in_words(&sample),
+        transform: transform_name(&sample),
+        numbers: numbers_in_words(&sample, judged),
         entropy,
         codes,
         pick,

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::input::Input;
 use crate::numbers::Reading;
-use crate::numbers::positive::{coded_numbers, plain_number, plain_transform};
+use crate::numbers::positive::{coded_numbers, make_positive};
 use crate::text::{Batch, Wanted};
 
 /// Which numbers to judge.
@@ -27,7 +27,7 @@ pub struct Sample {
     /// How many there were, and the greatest.
     pub count: u64,
     pub greatest: u64,
-    /// How many numbers each transform gave.
+    /// How many numbers each transform gave. For `Judged::Gaps` it is the transform of the gaps.
     pub transforms: BTreeMap<BlockTransform, u64>,
 }
 
@@ -55,16 +55,13 @@ impl Reservoir {
 
     fn into_sample(mut self) -> Result<Sample> {
         ensure!(self.seen > 0, "there are no numbers to compare");
-        let transform = plain_transform(self.least);
-        let greatest = plain_number(transform, self.least)?.max(plain_number(transform, self.greatest)?);
-        for bits in &mut self.kept {
-            *bits =
-                plain_number(transform, if self.least < 0 { (*bits as i64).into() } else { (*bits).into() })?;
-        }
+        let transform = make_positive(&mut self.kept, self.least)?;
+        let mut ends = [self.least as u64, self.greatest as u64];
+        make_positive(&mut ends, self.least)?;
         Ok(Sample {
             values: self.kept,
             count: self.seen,
-            greatest,
+            greatest: ends[0].max(ends[1]),
             transforms: [(transform, self.seen)].into(),
         })
     }
@@ -74,7 +71,7 @@ fn read_coded(reading: &Reading, input: Input, mut reservoir: Reservoir) -> Resu
     let name = input.name.clone();
     let mut transforms = BTreeMap::new();
     let mut take_block = |block: Batch<'_>, reservoir: &mut Reservoir| -> Result<()> {
-        let (transform, numbers) = coded_numbers(block.bits, block.signed)?;
+        let (transform, numbers) = coded_numbers(block)?;
         if !numbers.is_empty() {
             *transforms.entry(transform).or_default() += numbers.len() as u64;
         }
@@ -125,11 +122,5 @@ pub fn read(reading: &Reading, input: Input, judged: Judged, most: usize) -> Res
         }
         Ok(())
     })?;
-    let mut sample = reservoir.into_sample().context(name)?;
-    if gaps {
-        let has_repeats = sample.transforms.contains_key(&BlockTransform::NonNegative);
-        let transform = if has_repeats { BlockTransform::NonStrictGaps } else { BlockTransform::StrictGaps };
-        sample.transforms = [(transform, sample.count)].into();
-    }
-    Ok(sample)
+    reservoir.into_sample().context(name)
 }
