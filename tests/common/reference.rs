@@ -32,28 +32,29 @@ fn locator(layout: Layout) -> impl Fn(usize) -> (usize, u8) {
     move |bit| ((bit ^ turned) / 8, 1 << ((bit ^ turned) % 8))
 }
 
-pub fn code_word(mut number: u128) -> Vec<bool> {
-    let digits = F.iter().take_while(|weight| **weight <= number).count();
-    let mut bits = vec![true; digits + 1];
-    for k in (0..digits).rev() {
-        bits[k] = F[k] <= number;
-        number -= if bits[k] { F[k] } else { 0 };
-    }
-    bits
+pub fn code_word(number: u128) -> Vec<bool> {
+    code_words(&[number])
 }
 
 pub fn code_words(numbers: &[u128]) -> Vec<bool> {
     let mut bits = Vec::new();
-    numbers.iter().for_each(|number| bits.extend_from_slice(&code_word(*number)));
+    for mut number in numbers.iter().copied() {
+        let (start, digits) = (bits.len(), F.partition_point(|weight| *weight <= number));
+        bits.resize(start + digits + 1, true);
+        for k in (0..digits).rev() {
+            bits[start + k] = F[k] <= number;
+            number -= F[k] * u128::from(F[k] <= number);
+        }
+    }
     bits
 }
 
 pub fn to_bytes(bits: &[bool], layout: Layout) -> Vec<u8> {
     let mut bytes = vec![0; bits.len().div_ceil(8).next_multiple_of(unit(layout))];
     let locate = locator(layout);
-    for bit in (0..bits.len()).filter(|bit| bits[*bit]) {
+    for (bit, one) in bits.iter().enumerate() {
         let (byte, mask) = locate(bit);
-        bytes[byte] |= mask;
+        bytes[byte] |= mask * u8::from(*one);
     }
     bytes
 }

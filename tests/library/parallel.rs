@@ -1,7 +1,7 @@
 //! Several threads give what one gives.
 #![cfg(feature = "rayon")]
 
-use fibcode::{Codec, Gaps, ZigZag};
+use fibcode::{Codec, Differences, Gaps, ZigZag};
 use rand::RngExt;
 
 use crate::common;
@@ -46,6 +46,10 @@ fn the_same_with_transforms() {
     let mut values: Vec<i64> = mixed(300_000).iter().map(|value| *value as i64).collect();
     let signed = Codec::new().with_transform(ZigZag);
     on_threads(|| assert!(signed.par_decode::<i64>(&signed.par_encode(&values).unwrap()).unwrap() == values));
+    let drifting = Codec::new().with_transform(Differences::new().after(-5));
+    let bytes = drifting.encode(&values).unwrap();
+    on_threads(|| assert!(drifting.par_encode(&values).unwrap() == bytes));
+    on_threads(|| assert!(drifting.par_decode::<i64>(&bytes).unwrap() == values));
     values.sort_unstable();
     let sorted = Codec::new().with_transform(Gaps::non_strict());
     on_threads(|| assert!(sorted.par_encode(&values) == sorted.encode(&values)));

@@ -58,6 +58,9 @@ fn no_heap_and_a_32_kib_stack() {
         {
             let len = codec.encode_into(&values, &mut bytes).unwrap();
             assert_eq!(codec.decode_into(&bytes[..len], &mut decoded), Ok(values.len()));
+            let drifting = codec.with_transform(fibcode::Differences::new());
+            let len = drifting.encode_into(&values, &mut bytes).unwrap();
+            assert_eq!(drifting.decode_into(&bytes[..len], &mut decoded), Ok(values.len()));
             let codec = codec.with_transform(fibcode::Gaps::non_strict());
             let len = codec.encode_into(&values, &mut bytes).unwrap();
             assert_eq!(codec.decode_into(&bytes[..len], &mut decoded), Ok(values.len()));

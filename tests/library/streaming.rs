@@ -3,7 +3,7 @@
 
 use std::io::{self, Read};
 
-use fibcode::{Codec, Error, Gaps};
+use fibcode::{Codec, Differences, Error, Gaps};
 use rand::RngExt;
 
 use crate::common::reference;
@@ -76,6 +76,31 @@ fn encoding_in_pieces_of_any_size() {
         }
         bytes.extend(encoder.finish().as_ref());
         assert!(bytes == codec.encode(&values).unwrap(), "{codec:?}");
+    }
+}
+
+#[test]
+fn differences_carry_on_from_piece_to_piece() {
+    let mut rng = common::rng(3);
+    for codec in codecs().flat_map(|codec| [codec.with_transform(Differences::new().after(9)); 3]) {
+        let count = common::length(&mut rng);
+        let values: Vec<u64> =
+            common::numbers(&mut rng, count, u64::MAX.into()).iter().map(|n| *n as u64).collect();
+        let step = [1, 10, 3000][rng.random_range(0..3)];
+        let mut writer = codec.writer(Vec::new());
+        values.chunks(step).for_each(|piece| writer.write(piece).unwrap());
+        let bytes = writer.finish().unwrap();
+        assert!(bytes == codec.encode(&values).unwrap(), "{codec:?}");
+        let (mut decoder, mut decoded, mut slots) = (codec.decoder(), Vec::new(), vec![0u64; step]);
+        for mut rest in bytes.chunks(step) {
+            while !rest.is_empty() {
+                let progress = decoder.decode(rest, &mut slots).unwrap();
+                decoded.extend_from_slice(&slots[..progress.written]);
+                rest = &rest[progress.consumed..];
+            }
+        }
+        assert!(decoder.finish().is_ok() && decoded == values, "{codec:?}");
+        assert!(collect(codec.iter(&bytes)) == (values, None), "{codec:?}");
     }
 }
 

@@ -15,7 +15,7 @@ fn check<T: Number, X: Transform<T> + std::fmt::Debug>(
     model: impl Fn(i128, Option<i128>) -> i128,
 ) {
     let mut rng = common::rng(seed);
-    for layout in LAYOUTS.repeat(4) {
+    for layout in LAYOUTS.repeat(8) {
         let bytes = common::arbitrary_bytes(&mut rng, layout, greatest);
         let numbers = reference::decode(&bytes, layout, usize::MAX, Some).0;
         let mut previous = None;

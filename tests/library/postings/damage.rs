@@ -1,5 +1,7 @@
 //! Every cut and every damaged byte.
 
+use std::collections::BTreeSet;
+
 use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
 use rand::RngExt;
 
@@ -32,7 +34,7 @@ fn damage_never_panics_or_hangs() {
     for bytes in samples {
         for at in 0..bytes.len() {
             damaged_list::check(&bytes[..at], sound, common::kernels());
-            for change in [1, 8, 64, 128, bytes[at], !bytes[at], rng.random()] {
+            for change in BTreeSet::from([1, 8, 64, 128, bytes[at], !bytes[at], rng.random()]) {
                 let mut damaged = bytes.clone();
                 damaged[at] ^= change;
                 damaged_list::check(&damaged, sound, common::kernels());
@@ -56,7 +58,7 @@ fn nor_does_damage_to_impacts_or_a_whole_bitmap() {
         builder.finish(&mut bytes);
         assert_eq!(bytes[0], 0xb4);
         for at in 0..bytes.len() {
-            for change in [1 << (at % 8), bytes[at], !bytes[at], rng.random()] {
+            for change in BTreeSet::from([1 << (at % 8), bytes[at], !bytes[at], rng.random()]) {
                 let mut damaged = bytes.clone();
                 damaged[at] ^= change;
                 // These lists are long, so the kernels take turns.
