@@ -147,6 +147,8 @@ fn no_row_is_dropped() {
         ("--column 2", "name,n\nanna,pending\nbo,7\ncy,41\n", "line 2"),
         ("--column 1", "about 1200,about 5\n7,1\n41,2\n", "line 1"),
         ("--column 2", "2,pending,late\n3,7,1\n4,41,2\n", "line 1"),
+        ("", "about 1200\npending\n7\n41\n", "line 1"),
+        ("--column 1", "about 1200\npending\n7\n41\n", "line 1"),
         ("", "about 1200\nunknown\n7\n41\n", "line 1"),
         ("--column 2", "anna 5\nbo,7\ncy,41\n", "line 1"),
         ("--column 2", "anna,5\nname,n\nbo,7\ncy,41\n", "line 2"),

@@ -59,9 +59,11 @@ pub fn doubt(rows: &[Row<'_>]) -> Option<&'static str> {
 fn is_title(rows: &[Row<'_>], at: usize, header: usize) -> bool {
     let has_gap = |at: usize| rows.get(at + 1).is_some_and(|next| next.line > rows[at].last_line + 1);
     let is_set_off = (has_gap(at) || rows[at + 1].used == 0) && !has_gap(header);
-    // In one column, a lone word could be the header, and the next line a missing value.
-    let is_prose = rows[header].used == 1 && cell::words(rows[at].text).nth(1).is_some();
-    !is_numeric(rows[at].text) && (rows[at].used < rows[header].used || is_prose || is_set_off)
+    let text = rows[at].text;
+    // In one column, a lone word could be the header, and `about 1200` a value.
+    let is_remark = has_number(text) && cell::text(text).starts_with(char::is_lowercase);
+    let is_prose = rows[header].used == 1 && cell::words(text).nth(1).is_some() && !is_remark;
+    !is_numeric(text) && (rows[at].used < rows[header].used || is_prose || is_set_off)
 }
 
 /// The first row that has a column of this name. A title may be that name alone, so wider rows come first.
