@@ -75,6 +75,11 @@ pub fn numbers(rng: &mut Rng, count: usize, greatest: u128) -> Vec<u128> {
     numbers
 }
 
+/// [`numbers`] from all of `u64`.
+pub fn values(rng: &mut Rng, count: usize) -> Vec<u64> {
+    numbers(rng, count, u64::MAX.into()).iter().map(|number| *number as u64).collect()
+}
+
 /// Mostly short, sometimes several blocks.
 pub fn length(rng: &mut Rng) -> usize {
     let longest = [20, 300, 6000][rng.random_range(0..3)];

@@ -13,7 +13,7 @@ fn on_threads(work: impl Fn() + Sync) {
 }
 
 fn mixed(count: usize) -> Vec<u64> {
-    common::numbers(&mut common::rng(1), count, u64::MAX.into()).iter().map(|number| *number as u64).collect()
+    common::values(&mut common::rng(1), count)
 }
 
 #[test]

@@ -43,8 +43,7 @@ static ALLOCATOR: Counting = Counting;
 
 #[test]
 fn no_heap_and_a_32_kib_stack() {
-    let mut values: Vec<u64> =
-        common::numbers(&mut common::rng(1), 20_000, u64::MAX.into()).iter().map(|n| *n as u64).collect();
+    let mut values = common::values(&mut common::rng(1), 20_000);
     let (mut bytes, mut decoded) = (vec![0; 12 * values.len()], vec![0; values.len()]);
     values.sort_unstable();
     let stored =

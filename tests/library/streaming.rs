@@ -62,8 +62,7 @@ fn encoding_in_pieces_of_any_size() {
     let mut rng = common::rng(2);
     for codec in codecs().flat_map(|codec| [codec; 20]) {
         let count = common::length(&mut rng);
-        let mut values: Vec<u64> =
-            common::numbers(&mut rng, count, u64::MAX.into()).iter().map(|n| *n as u64).collect();
+        let mut values = common::values(&mut rng, count);
         values.sort_unstable();
         let codec = codec.with_transform(Gaps::non_strict());
         let [most_in, most_out] = [(); 2].map(|()| [1, 10, 3000][rng.random_range(0..3)]);
@@ -84,8 +83,7 @@ fn differences_carry_on_from_piece_to_piece() {
     let mut rng = common::rng(3);
     for codec in codecs().flat_map(|codec| [codec.with_transform(Differences::new().after(9)); 3]) {
         let count = common::length(&mut rng);
-        let values: Vec<u64> =
-            common::numbers(&mut rng, count, u64::MAX.into()).iter().map(|n| *n as u64).collect();
+        let values = common::values(&mut rng, count);
         let step = [1, 10, 3000][rng.random_range(0..3)];
         let mut writer = codec.writer(Vec::new());
         values.chunks(step).for_each(|piece| writer.write(piece).unwrap());
