@@ -94,10 +94,10 @@ fn per_set_bit(mask: u8, slots: usize, entry: impl Fn(u16) -> u16) -> String {
     list(0..slots, |slot| set.get(slot).map_or(0, |bit| entry(*bit)))
 }
 
-/// The places after the terminators of two bytes, which `index` gives as digits of base F(8).
-fn pair_ends(index: u128) -> String {
+/// An entry for the place after each terminator of two bytes, which `index` gives as digits of base F(8). Then zeros.
+fn pair_ends(index: u128, entry: fn(u64) -> u64) -> String {
     let found = zeckendorf(index % 55) | zeckendorf(index / 55) << 8;
-    let mut ends: Vec<u64> = (1..=16).filter(|end| found >> (end - 1) & 1 == 1).collect();
+    let mut ends: Vec<u64> = (1..=16).filter(|end| found >> (end - 1) & 1 == 1).map(entry).collect();
     ends.resize(8, 0);
     list(ends, |end| end)
 }
@@ -148,9 +148,12 @@ fn main() -> io::Result<()> {
         ("byte_ends", list(0..=255, |mask| per_set_bit(mask, 4, |bit| bit + 1))),
         (
             "reversed_values",
-            list(0..8, |byte| list(0..=255, |digits: u8| weigh(digits.reverse_bits().into(), 8 * byte))),
+            list(0..12, |byte| {
+                list(0..=255, |digits: u8| weigh(digits.reverse_bits().into(), 8 * byte) as u64)
+            }),
         ),
-        ("pair_ends", list(0..55 * 55, pair_ends)),
+        ("pair_ends", list(0..55 * 55, |index| pair_ends(index, |end| end))),
+        ("pair_factors", list(0..55 * 55, |index| pair_ends(index, |end| 1 << (16 - end)))),
         ("byte_places", list((0..=255).chain([0; 3]), |mask| per_set_bit(mask, 8, |bit| bit))),
         ("compress", list(0..=255, |mask| per_set_bit(mask, 8, |lane| 0x0100 + 0x0202 * lane))),
         ("byte_counts", list(0..=255, u8::count_ones)),

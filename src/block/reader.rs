@@ -3,7 +3,7 @@
 use super::forms::{Coder, Coding, Form, with_coder};
 use super::{BLOCK_LEN, Buffer, FEW};
 use crate::code::layout::field;
-use crate::kernels::memory::store;
+use crate::kernels::memory::{Aligned, store};
 use crate::kernels::vectors::{Fields, Vectors};
 use crate::kernels::{Backend, DetectedKernel, Job, Task};
 
@@ -61,7 +61,7 @@ impl<'a> Block<'a> {
             kernel: DetectedKernel,
             output: &mut [u32],
         ) -> Option<u64> {
-            let buffer = &mut [0; BLOCK_LEN];
+            let buffer = &mut Aligned([0; BLOCK_LEN]).0;
             kernel
                 .run(Read::<SORTED> { block, output: buffer })
                 .inspect(|_| output.copy_from_slice(&buffer[..output.len()]))

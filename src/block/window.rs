@@ -5,6 +5,7 @@ use super::forms::{Form, bitmap, runs};
 use super::reader::Block;
 use crate::code::layout::peek_inside;
 use crate::kernels::DetectedKernel;
+use crate::kernels::memory::Aligned;
 
 /// Stored bits, of which bit i from `bit` on stands for the id `first + i`.
 #[derive(Clone, Copy)]
@@ -101,7 +102,7 @@ impl Window<'_> {
             self.set_bitmap(&Bitmap { bytes, bit, first, last });
             return Some(bit + u64::from(span));
         }
-        let scratch = &mut [0; BLOCK_LEN];
+        let scratch = &mut Aligned([0; BLOCK_LEN]).0;
         if block.coding.form == Form::Runs {
             return runs::for_each(
                 kernel,

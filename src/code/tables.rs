@@ -91,7 +91,7 @@ pub(crate) static SHIFT_WEIGHTS: [[u64; 257]; 2] = table!("shift_weights");
 /// The value, modulo 2^64, of a byte of digits by its place in the code word.
 pub(crate) static BYTE_VALUES: [[u64; 256]; 12] = table!("byte_values");
 /// The same for bytes whose first digit is the most significant.
-pub(crate) static REVERSED_VALUES: [[u64; 256]; 8] = table!("reversed_values");
+pub(crate) static REVERSED_VALUES: [[u64; 256]; 12] = table!("reversed_values");
 /// The value of the code word that 12 bits start with, if they hold all its digits.
 #[cfg(target_feature = "sse2")]
 pub(crate) static FIRST_VALUES: [u16; 1 << 12] = table!("first_values");
@@ -101,18 +101,18 @@ pub(crate) static BYTE_ENDS: [[u16; 4]; 256] = table!("byte_ends");
 /// The places of a byte's set bits, then zeros. Three more entries let a load of 32 bytes take any.
 pub(crate) static BYTE_PLACES: [[u8; 8]; 259] = table!("byte_places");
 /// Set bits by byte, for CPUs without an instruction for that.
-#[cfg(target_feature = "sse2")]
+#[cfg(any(target_feature = "sse2", shuffles))]
 pub(crate) static BYTE_COUNTS: [u8; 256] = table!("byte_counts");
 /// For two bytes of terminators, the place after each. Terminators are never neighbours, so a byte of them reads as
 /// digits, with a value below F(8) = 55. The index is the first byte's value plus 55 times the second's.
 #[cfg(shuffles)]
 pub(crate) static PAIR_ENDS: Aligned<[[u16; 8]; 55 * 55]> = Aligned(table!("pair_ends"));
-/// The same at half the size, for a kernel that widens the entries as it loads them.
+/// The same with 2^(16 - place), a factor that shifts by the place.
 #[cfg(x86_vectors)]
-pub(crate) static PAIR_ENDS_AS_BYTES: [[u8; 8]; 55 * 55] = table!("pair_ends");
+pub(crate) static PAIR_FACTORS: Aligned<[[u16; 8]; 55 * 55]> = Aligned(table!("pair_factors"));
 /// Byte shuffles that move the 16-bit lanes which a mask names to the front.
-#[cfg(x86_vectors)]
-pub(crate) static COMPRESS: [[u16; 8]; 256] = table!("compress");
+#[cfg(shuffles)]
+pub(crate) static COMPRESS: Aligned<[[u16; 8]; 256]> = Aligned(table!("compress"));
 /// The code word of a short value, with its length in the top byte.
 pub(crate) static SHORT_CODES: [u32; SHORT] = table!("short_codes");
 /// The digits of a short value.

@@ -2,7 +2,7 @@
 
 use core::hint::select_unpredictable;
 
-#[cfg(x86_vectors)]
+#[cfg(shuffles)]
 use crate::code::lane::Lane;
 use crate::code::tables::{BYTE_VALUES, FEWEST_DIGITS, SHIFTED, SHORT, SHORT_DIGITS, WEIGHTS};
 use crate::code::weights::weight;
@@ -16,18 +16,23 @@ pub(crate) fn value_of<const BYTES: usize>(digits: u64, first_byte: usize) -> u6
     })
 }
 
-/// The value less `bias` of `count` digits, if that fits 64 bits. The top digit is 1.
+/// Takes the value modulo 2^64 of `count` digits, with any bias taken away, and gives it back if it fits 64 bits.
 #[inline(always)]
-pub(crate) fn checked_value_of(digits: u128, count: usize, bias: u64) -> Option<u64> {
-    let value = value_of::<8>(digits as u64, 0)
-        .wrapping_add(value_of::<4>((digits >> 64) as u64, 8))
-        .wrapping_sub(bias);
+pub(crate) fn unless_wrapped(value: u64, count: usize) -> Option<u64> {
     // A value of full length is above 2^63 unless it has wrapped.
     (count + usize::from(value >> 63 == 0) <= crate::code::weights::MAX_DIGITS).then_some(value)
 }
 
+/// The value less `bias` of `count` digits, if that fits 64 bits. The top digit is 1.
+#[cfg(any(shuffles, feature = "codes"))]
+#[inline(always)]
+pub(crate) fn checked_value_of(digits: u128, count: usize, bias: u64) -> Option<u64> {
+    let value = value_of::<8>(digits as u64, 0).wrapping_add(value_of::<4>((digits >> 64) as u64, 8));
+    unless_wrapped(value.wrapping_sub(bias), count)
+}
+
 /// The value less `bias` of the code word at bit `phase`, below 8, of `bytes` in stream order. `None` unless it fits.
-#[cfg(x86_vectors)]
+#[cfg(shuffles)]
 #[inline(always)]
 pub(crate) fn first_value<L: Lane>(bytes: [u8; 16], phase: u32, bias: u64) -> Option<L> {
     let bytes = u128::from_le_bytes(bytes);

@@ -5,8 +5,8 @@
 
 use bytemuck::Pod;
 
-/// Starts at a cache line, so that no vector in it straddles two.
-#[cfg(any(feature = "alloc", shuffles))]
+/// Starts at a cache line, so that no vector in it straddles two. Worse, on the stack it could straddle two pages, and would
+/// then be slow for the life of the process.
 #[repr(C, align(64))]
 pub(crate) struct Aligned<T>(pub T);
 

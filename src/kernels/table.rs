@@ -129,10 +129,15 @@ impl DetectedKernel {
         dispatch!(self, |backend| backend.for_words().enable(work))
     }
 
-    /// The same for [short calls](Features::enable_with).
+    /// The same for [short calls](Features::enable_with). A `dispatch!` would cost them an indirect jump.
     #[inline(always)]
     pub(crate) fn enable_with<A, B, R>(self, input: A, output: B, work: impl FnOnce(A, B) -> R) -> R {
-        dispatch!(self, |backend| backend.for_words().enable_with(input, output, work))
+        #[cfg(x86_vectors)]
+        if matches!(self.kernel(), Kernel::Avx2 | Kernel::Avx512) {
+            // SAFETY: each of those has the features of AVX2.
+            return unsafe { super::avx2::Avx2::assumed() }.enable_with(input, output, work);
+        }
+        super::portable::Scalar.enable_with(input, output, work)
     }
 
     #[inline(always)]

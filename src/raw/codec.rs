@@ -6,11 +6,13 @@ use alloc::vec::Vec;
 use crate::code::lane::Lane;
 use crate::code::weights::digit_count;
 use crate::kernels::DetectedKernel;
+use crate::kernels::portable::reader::WORD_BYTES;
 use crate::raw::batches;
 use crate::raw::boundaries;
 use crate::raw::decoding::DecodeOptions;
 use crate::raw::encoding::Encoding;
 use crate::raw::integer::Integer;
+use crate::raw::mapping::Order;
 use crate::raw::transform::Widening;
 use crate::{Error, Kernel, Layout, Positive, Transform};
 
@@ -195,6 +197,20 @@ impl<X: Copy> Codec<X> {
     where
         X: Transform<T>,
     {
+        // On a few values the call is most of the cost. This one passes all in registers, and the transform is known here.
+        let options = self.decode_options();
+        if input.len() <= WORD_BYTES
+            && let Some(written) = T::ENTRY_POINTS.decode_word[self.layout as usize](
+                input,
+                output,
+                options.short_bias(),
+                self.kernel,
+            )
+            && (options.mapping.order == Order::Any && T::SIGN == 0
+                || (T::ENTRY_POINTS.finish_short)(&self.decode_options(), &mut output[..written]))
+        {
+            return Ok(written);
+        }
         (T::ENTRY_POINTS.decode_into)(&self.decode_options(), input, output)
     }
 

@@ -40,20 +40,6 @@ pub(crate) struct DecodeOptions {
 impl DecodeOptions {
     #[inline(always)]
     pub(crate) fn decode_into<T: Primitive>(&self, input: &[u8], output: &mut [T]) -> Result<usize, Error> {
-        let lanes = bytemuck::cast_slice_mut(output);
-        if input.len() <= 8
-            && self.layout.check(input).is_ok()
-            && let Some(written) = reader::whole_word(&self.short_job(input, 0), lanes)
-            && self.finish_short::<T>(&mut lanes[..written])
-        {
-            return Ok(written);
-        }
-        self.decode_words(input, output)
-    }
-
-    /// Apart, so that the call of a single word saves no registers.
-    #[inline(never)]
-    fn decode_words<T: Primitive>(&self, input: &[u8], output: &mut [T]) -> Result<usize, Error> {
         if input.len() > SHORT_BYTES || self.layout.check(input).is_err() {
             return self.decode_long(input, output);
         }
@@ -66,7 +52,7 @@ impl DecodeOptions {
 
     /// A short path gives numbers without their running sum, or a strict list's first bias.
     #[inline(always)]
-    fn short_bias(&self) -> u64 {
+    pub(crate) fn short_bias(&self) -> u64 {
         if self.mapping.order == Order::Strict { 0 } else { self.mapping.bias }
     }
 
@@ -77,7 +63,7 @@ impl DecodeOptions {
 
     /// Turns what a short path gave into values, and tells whether they fit.
     #[inline(always)]
-    fn finish_short<T: Primitive>(&self, numbers: &mut [T::Lane]) -> bool {
+    pub(crate) fn finish_short<T: Primitive>(&self, numbers: &mut [T::Lane]) -> bool {
         let Mapping { order, previous, bias } = self.mapping;
         if order != Order::Any {
             if order == Order::Drifting {

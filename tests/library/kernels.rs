@@ -1,7 +1,7 @@
 //! Every kernel, type and layout against the bit-by-bit reference.
 #![cfg(feature = "alloc")]
 
-use fibcode::{Codec, Error, Gaps, Kernel, Positive, Transform};
+use fibcode::{Codec, Error, Gaps, Kernel, Layout, Positive, Transform};
 use rand::RngExt;
 
 use crate::common::reference::{self, F, LAYOUTS};
@@ -24,7 +24,10 @@ on_every_type!(
     small_outputs,
     a_few_at_a_time,
     mixed_lengths,
-    one_long_word_among_short_ones
+    one_long_word_among_short_ones,
+    each_length_in_each_lane,
+    ones_among_long_words,
+    streams_of_a_few_bytes
 );
 
 fn assert_round_trip<T: Number>(numbers: &[u128])
@@ -124,14 +127,74 @@ where
             let layout = LAYOUTS[start / 2 % LAYOUTS.len()];
             let bytes = reference::encode(&numbers, layout);
             for room in [start / 2 + 1, numbers.len()] {
-                let expected = reference::decode(&bytes, layout, room, common::positive::<T>);
-                for codec in kernels().map(|codec| codec.with_layout(layout)) {
-                    assert!(
-                        common::decode::<T, _>(codec, &bytes, room) == expected,
-                        "{codec:?}, {long} at {start}"
-                    );
-                }
+                assert_decodes::<T>(&bytes, layout, room);
             }
+        }
+    }
+}
+
+/// Every kernel gives what the reference does, whether that is values or an error.
+fn assert_decodes<T: Number>(bytes: &[u8], layout: Layout, room: usize)
+where
+    Positive: Transform<T>,
+{
+    let expected = reference::decode(bytes, layout, room, common::positive::<T>);
+    for codec in kernels().map(|codec| codec.with_layout(layout)) {
+        assert!(common::decode::<T, _>(codec, bytes, room) == expected, "{codec:?}, {bytes:x?}");
+    }
+}
+
+/// The longest code word of a group picks the way to convert it, and its windows must hold all its neighbours too. The last
+/// lengths have numbers that do not fit, each of which some lane must notice.
+fn each_length_in_each_lane<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    let mut rng = common::rng(7);
+    let greatest = T::GREATEST as u128;
+    for (top, weights) in F.windows(2).enumerate().take_while(|(_, weights)| weights[0] <= greatest) {
+        let mut numbers: Vec<u128> =
+            (0..96).map(|_| rng.random_range(weights[0]..weights[1].min(greatest + 1))).collect();
+        // One of another length moves the starts of those after it.
+        numbers.iter_mut().step_by(33).for_each(|number| *number = rng.random_range(1..=*number));
+        let layout = LAYOUTS[top % LAYOUTS.len()];
+        assert_decodes::<T>(&reference::encode(&numbers, layout), layout, numbers.len());
+        for lane in (32..64).filter(|_| weights[1] > greatest) {
+            let mut numbers = numbers.clone();
+            numbers[lane] = [greatest + 1, weights[1] - 1, weights[1]][lane % 3];
+            assert_decodes::<T>(&reference::encode(&numbers, layout), layout, numbers.len());
+        }
+    }
+}
+
+/// The sparse ways do not carry an unpaired 1 through a word of ones, and must give up before one.
+fn ones_among_long_words<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    let mut rng = common::rng(8);
+    for bits in [8, 16, 32, 64] {
+        let most = ((1 << bits) - 1).min(T::GREATEST as u128);
+        let mut numbers = Vec::new();
+        for ones in (0..70).chain([200]) {
+            numbers.extend((0..4000 / bits).map(|_| rng.random_range(most / 2..=most)));
+            numbers.extend(vec![1; ones]);
+        }
+        assert_decodes::<T>(&reference::encode(&numbers, LAYOUTS[0]), LAYOUTS[0], numbers.len());
+    }
+}
+
+/// Up to three machine words, sound or not, with too little room, enough and more.
+fn streams_of_a_few_bytes<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    let mut rng = common::rng(9);
+    for layout in LAYOUTS.repeat(20) {
+        let bytes = common::arbitrary_bytes(&mut rng, layout, T::GREATEST as u128);
+        for len in (0..=bytes.len().min(24)).step_by(reference::unit(layout)) {
+            let count = reference::decode(&bytes[..len], layout, usize::MAX, Some).0.len();
+            assert_decodes::<T>(&bytes[..len], layout, (count + rng.random_range(0..3)).saturating_sub(1));
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::block::writer::put_codes;
 use crate::block::{BLOCK_LEN, Buffer, FEW};
 use crate::code::tables::{SHORT_CODES, const_array};
 use crate::code::word::bit_len;
-use crate::kernels::memory::{load, store};
+use crate::kernels::memory::{Aligned, load, store};
 use crate::kernels::portable::pack::Writer;
 use crate::kernels::portable::reader;
 use crate::kernels::vectors::Vectors;
@@ -171,9 +171,9 @@ impl Coder for Runs {
             return Some(end);
         }
         let end = backend.decode_up_to_128(job.input, job.bit, stored_count(block), output)?.end;
-        let mut gaps = [0; BLOCK_LEN];
+        let gaps = &mut Aligned([0; BLOCK_LEN]).0;
         let sum = scatter(&output[..stored_count(block)], 0, &mut gaps[..block.count])?;
-        finish::<_, SORTED>(backend.vectors(), &gaps, block.least, output);
+        finish::<_, SORTED>(backend.vectors(), gaps, block.least, output);
         (!SORTED || u64::from(block.least) + sum + block.count as u64 <= 1 << 32).then_some(end)
     }
 

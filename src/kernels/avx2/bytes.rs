@@ -3,10 +3,11 @@
 use core::arch::x86_64::*;
 
 use super::Avx2;
-use crate::code::terminators::{EVEN, ODD, lane_carries};
+use crate::code::terminators::lane_carries;
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::cast;
-use crate::kernels::shuffle128::operations::Bytes;
+use crate::kernels::shuffle128::ends::terminators_with;
+use crate::kernels::shuffle128::operations::{Bytes, Cutting};
 
 avx2!(
     #[instructions(shuffle = _mm256_shuffle_epi8, and = _mm256_and_si256, add_8 = _mm256_add_epi8)]
@@ -38,24 +39,18 @@ avx2!(
         }
 
         fn terminators(self, bits: __m256i, pending: &mut __m256i) -> __m256i {
-            let starts = _mm256_andnot_si256(_mm256_add_epi64(bits, bits), bits);
-            let sum = _mm256_add_epi64(bits, _mm256_and_si256(starts, _mm256_set1_epi64x(EVEN as i64)));
-            let alone = _mm256_and_si256(_mm256_xor_si256(sum, _mm256_set1_epi64x(ODD as i64)), bits);
-
-            let opens = _mm256_xor_si256(bits, alone);
-            let all_ones = signs(_mm256_cmpeq_epi64(bits, _mm256_set1_epi64x(-1)));
-            let gets = if all_ones == 0 {
-                let turned = _mm256_permute4x64_epi64::<0x93>(_mm256_srli_epi64::<63>(opens));
-                _mm256_blend_epi32::<0x03>(turned, core::mem::replace(pending, turned))
-            } else {
+            let lanes = Avx2(());
+            terminators_with(lanes, bits, |opens| {
+                let all_ones = signs(_mm256_cmpeq_epi64(bits, _mm256_set1_epi64x(-1)));
+                if all_ones == 0 {
+                    return lanes.top_bits_before(opens, pending);
+                }
                 let mut is_pending = _mm256_cvtsi256_si32(*pending) != 0;
                 let carries = lane_carries(signs(opens), all_ones, 4, &mut is_pending);
                 *pending = _mm256_set1_epi64x(is_pending.into());
                 let spread = _mm256_srlv_epi64(_mm256_set1_epi64x(carries.into()), cast([0u64, 1, 2, 3]));
                 _mm256_and_si256(spread, _mm256_set1_epi64x(1))
-            };
-            // A pending one moves every terminator of the lane's first run by one place.
-            _mm256_xor_si256(alone, _mm256_andnot_si256(_mm256_add_epi64(bits, gets), bits))
+            })
         }
     }
 );

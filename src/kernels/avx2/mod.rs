@@ -1,27 +1,29 @@
-//! The AVX2 kernel. It avoids `pext` and `pdep`, which are very slow before Zen 3.
+//! The AVX2 kernel. It runs the 128-bit kernel's two stages and encoder on both halves of its vectors, and has a way of its own
+//! for dense input. It avoids `pext` and `pdep`, which are very slow before Zen 3.
 
 mod bytes;
-mod convert;
+mod cutting;
 mod dense;
-mod nibbles;
 mod output;
 mod pack;
 mod reader;
-mod sparse;
 mod steps;
 mod vectors;
 
-use output::Output;
+use output::Output256;
 
 use super::backend::{Backend, Features};
 use super::job::{Filled, Job, Reached};
 use super::portable::pack::Carry;
 use super::portable::stages;
-use super::shuffle128::{ends, find_ends};
+use super::shuffle128::{convert, ends, find_ends};
 use crate::Layout;
 use crate::code::lane::Lane;
 use crate::kernels::instructions::avx2;
 use crate::kernels::vectors::Vectors;
+
+/// The code words that stage 2 takes at once.
+const GROUP: usize = 16;
 
 avx2!(proof Avx2);
 
@@ -128,13 +130,13 @@ avx2!(
 
     #[inline(never)]
     fn in_two_stages<L: Lane, const SUM: bool>(lanes: Avx2, job: &Job<'_>, output: &mut [L]) -> Reached {
-        stages::decode::<L, SUM, { convert::GROUP }>(
+        stages::decode::<L, SUM, GROUP>(
             job,
             output,
             |input, live, stretch| find_ends(lanes, job.layout, input, live, stretch),
             |job, groups| {
-                let mut sink = Output::<L, SUM>::new(job);
-                convert::groups(groups, &mut sink).filter(|()| !sink.has_wrapped())
+                let mut sink = Output256::<L, SUM>::new(job);
+                convert::groups(lanes, groups, job.bias, &mut sink).filter(|()| !sink.has_wrapped())
             },
         )
     }

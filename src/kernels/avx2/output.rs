@@ -3,16 +3,15 @@
 use core::arch::x86_64::*;
 use core::marker::PhantomData;
 
-use super::steps::{add_up_32, add_up_eights};
+use super::steps::{add_up_32, add_up_eights, widen_in_order};
 use crate::code::lane::Lane;
 use crate::kernels::Job;
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::{cast, load, store};
+use crate::kernels::shuffle128::convert::Output;
 
-/// Each `put` returns false if a value or a sum does not fit `L`.
 #[derive(Clone, Copy)]
-pub(super) struct Output<L, const SUM: bool> {
-    bias: u32,
+pub(super) struct Output256<L, const SUM: bool> {
     /// The sum so far in every lane: 64-bit lanes for `u64`, else 32-bit.
     total: __m256i,
     /// Sign bits, set if a sum of small values has wrapped. Asking once a stretch is cheaper.
@@ -20,7 +19,37 @@ pub(super) struct Output<L, const SUM: bool> {
     lane: PhantomData<L>,
 }
 
-impl<L: Lane, const SUM: bool> Output<L, SUM> {
+/// Only `new` makes an `Output256`, so the CPU has the features.
+impl<L: Lane, const SUM: bool> Output<__m256i, L, 16> for Output256<L, SUM> {
+    /// The dense way takes the input on which the byte machine would win.
+    const IS_PRICED: bool = false;
+
+    #[inline(always)]
+    fn put_16(&mut self, values: __m256i, slots: &mut [L; 16]) -> bool {
+        // SAFETY: see above.
+        unsafe { self.store_16(values, slots) }
+    }
+
+    #[inline(always)]
+    fn put_small(&mut self, values: [__m256i; 2], slots: &mut [L; 16]) -> bool {
+        // SAFETY: see above.
+        unsafe { self.store_32::<true>(values, slots) }
+    }
+
+    #[inline(always)]
+    fn put_32(&mut self, values: [__m256i; 2], slots: &mut [L; 16]) -> bool {
+        // SAFETY: see above.
+        unsafe { self.store_32::<false>(values, slots) }
+    }
+
+    #[inline(always)]
+    fn put_64(&mut self, values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
+        // SAFETY: see above.
+        unsafe { self.store_64(values, slots) }
+    }
+}
+
+impl<L: Lane, const SUM: bool> Output256<L, SUM> {
     avx2!(
         #[inline]
         pub(super) fn new(job: &Job<'_>) -> Self {
@@ -29,39 +58,26 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
             } else {
                 _mm256_set1_epi32(job.previous as i32)
             };
-            Output { bias: job.bias as u32, total, wrapped: _mm256_setzero_si256(), lane: PhantomData }
+            Output256 { total, wrapped: _mm256_setzero_si256(), lane: PhantomData }
         }
 
         #[inline]
         pub(super) fn has_wrapped(&self) -> bool {
             SUM && _mm256_movemask_ps(cast(self.wrapped)) != 0
         }
-    );
 
-    #[inline]
-    pub(super) fn bias(&self) -> u32 {
-        self.bias
-    }
-
-    avx2!(
-        /// Takes 16 values below 2^11, from which the bias is still to be taken.
         #[inline]
-        pub(super) fn put_16(&mut self, values: __m256i, slots: &mut [L; 16]) -> bool {
-            let values = _mm256_sub_epi16(values, _mm256_set1_epi16(self.bias as i16));
-            let widen = |values| {
-                let [low, high]: [__m128i; 2] = cast(values);
-                [_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)]
-            };
+        fn store_16(&mut self, values: __m256i, slots: &mut [L; 16]) -> bool {
             if !SUM || L::IS_U64 {
-                return self.put_32(widen(values), slots);
+                return self.put_small(widen_in_order(values), slots);
             }
             // Their sum fits 16 bits too.
             let eights = add_up_eights(values);
             let before = self.total;
-            let [low, high] = widen(eights);
+            let [low, high] = widen_in_order(eights);
             let sums = [self.continue_32(low), self.continue_32(high)];
             self.wrapped = _mm256_or_si256(self.wrapped, _mm256_andnot_si256(self.total, before));
-            store_32(sums, slots)
+            store_narrowed(sums, slots)
         }
 
         /// Takes the values that `slots` hold.
@@ -83,7 +99,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
         }
 
         #[inline]
-        pub(super) fn put_32(&mut self, mut values: [__m256i; 2], slots: &mut [L; 16]) -> bool {
+        fn store_32<const SMALL: bool>(&mut self, mut values: [__m256i; 2], slots: &mut [L; 16]) -> bool {
             if L::IS_U64 {
                 let [a, b, c, d]: [__m128i; 4] = cast(values);
                 let widened = [
@@ -95,19 +111,22 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
                 return self.put_64(widened, slots);
             }
             let mut wrapped = _mm256_setzero_si256();
-            if SUM {
+            if SUM && SMALL {
+                let before = self.total;
+                values = [add_up_32(values[0], &mut self.total), add_up_32(values[1], &mut self.total)];
+                self.wrapped = _mm256_or_si256(self.wrapped, _mm256_andnot_si256(self.total, before));
+            } else if SUM {
                 for gaps in &mut values {
                     let sums = add_up_32(*gaps, &mut self.total);
                     wrapped = _mm256_or_si256(wrapped, _mm256_xor_si256(_mm256_max_epu32(sums, *gaps), sums));
                     *gaps = sums;
                 }
             }
-            (!SUM || _mm256_testz_si256(wrapped, wrapped) == 1) && store_32(values, slots)
+            (!SUM || _mm256_testz_si256(wrapped, wrapped) == 1) && store_narrowed(values, slots)
         }
 
-        /// Only for `u64`.
         #[inline]
-        pub(super) fn put_64(&mut self, mut values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
+        fn store_64(&mut self, mut values: [__m256i; 4], slots: &mut [L; 16]) -> bool {
             let mut wrapped = _mm256_setzero_si256();
             if SUM {
                 let signed = |lanes| _mm256_xor_si256(lanes, _mm256_set1_epi64x(i64::MIN));
@@ -133,7 +152,7 @@ impl<L: Lane, const SUM: bool> Output<L, SUM> {
 avx2!(
     /// Stores 32-bit lanes as a type of at most 32 bits, and tells whether they fit.
     #[inline]
-    fn store_32<L: Lane>([low, high]: [__m256i; 2], slots: &mut [L; 16]) -> bool {
+    fn store_narrowed<L: Lane>([low, high]: [__m256i; 2], slots: &mut [L; 16]) -> bool {
         let words: [__m128i; 2] = cast(_mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi32(low, high)));
         match size_of::<L>() {
             1 => store(_mm_packus_epi16(words[0], words[1]), slots),

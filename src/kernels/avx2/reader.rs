@@ -3,15 +3,15 @@
 use core::arch::x86_64::*;
 
 use super::Avx2;
-use super::convert::{digits, value_of_32};
-use super::nibbles::bytes;
+use super::steps::bytes;
 use crate::Layout;
 use crate::code::lane::Lane;
 use crate::kernels::instructions::avx2;
 use crate::kernels::job::Job;
 use crate::kernels::memory::cast;
 use crate::kernels::portable::reader::{self, EIGHT_BYTES};
-use crate::kernels::shuffle128::operations::Bytes;
+use crate::kernels::shuffle128::convert::digits::{before_terminator, value_of_32};
+use crate::kernels::shuffle128::operations::{Arithmetic, Bytes};
 
 avx2!(
     /// `Backend::decode_few`.
@@ -56,8 +56,7 @@ avx2!(
         };
         let doubled = _mm256_add_epi32(bits, bits);
         let unfinished = _mm256_cmpeq_epi32(_mm256_and_si256(bits, doubled), _mm256_setzero_si256());
-        let numbers = value_of_32(digits(bits, doubled, |x| _mm256_sub_epi32(x, _mm256_set1_epi32(1))));
-        let values = _mm256_sub_epi32(numbers, _mm256_set1_epi32(bias as i32));
+        let values = value_of_32(lanes, before_terminator(lanes, bits, Avx2::add_32), bias);
         let faults = _mm256_or_si256(unfinished, _mm256_and_si256(values, _mm256_set1_epi32(!L::MAX as i32)));
         if _mm256_testz_si256(faults, faults) == 0 {
             return None;

@@ -1,9 +1,19 @@
-//! Small steps that stage 2 and the vector operations share.
+//! Small steps that the decoder and the vector operations share.
 
 use core::arch::x86_64::*;
 
-use super::nibbles::bytes;
 use crate::kernels::instructions::avx2;
+use crate::kernels::memory::cast;
+
+/// A byte shuffle's table or control, the same in both halves, from an expression in the index.
+macro_rules! bytes {
+    (|$index:ident| $value:expr) => {
+        crate::kernels::memory::cast::<[[u8; 16]; 2], __m256i>(
+            [crate::code::tables::const_array!([u8; 16], |$index| $value); 2],
+        )
+    };
+}
+pub(super) use bytes;
 
 avx2!(
     /// Hides where a vector came from. The compiler would merge two cheap shuffles into ones that are slow on Zen.
@@ -43,6 +53,13 @@ avx2!(
         let twos = _mm256_add_epi32(gaps, _mm256_slli_si256::<4>(gaps));
         let fours = _mm256_add_epi32(twos, _mm256_slli_si256::<8>(twos));
         _mm256_add_epi32(fours, carry(_mm256_shuffle_epi32::<0xff>(fours), total))
+    }
+
+    /// The first eight 16-bit lanes in 32-bit ones, and the last eight.
+    #[inline]
+    pub(super) fn widen_in_order(lanes: __m256i) -> [__m256i; 2] {
+        let [low, high] = cast(lanes);
+        [_mm256_cvtepu16_epi32(low), _mm256_cvtepu16_epi32(high)]
     }
 
     /// Running sums of 16-bit lanes, within each half.

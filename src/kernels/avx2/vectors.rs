@@ -3,8 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::Avx2;
-use super::nibbles::bytes;
-use super::steps::{add_up_32, add_up_eights, carry, narrow_fields, opaque};
+use super::steps::{add_up_32, add_up_eights, bytes, carry, narrow_fields, opaque};
 use crate::code::tables::const_array;
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::{cast, load, store};

@@ -21,7 +21,7 @@ use crate::code::layout::stored_word;
 use crate::code::terminators;
 use crate::code::word::first_value;
 use crate::kernels::job::{Filled, Job};
-use crate::kernels::memory::{cast, load, store};
+use crate::kernels::memory::{Aligned, cast, load, store};
 
 /// The most code words that a block has.
 const MAX_CODES: usize = 128;
@@ -47,7 +47,7 @@ avx512!(
         }
         let bias = Job::of_block(input, bit).bias;
         let bytes = input.get((bit / 8) as usize..)?;
-        let starts = &mut [0; _];
+        let starts = &mut Aligned([0; _]).0;
         list_starts(bytes, (bit % 8) as u16, count, starts)?;
 
         // The groups past `count` too, since a loop that stops there would be mispredicted.

@@ -137,9 +137,9 @@ avx512!(
                     }
                 }
             } else {
-                // Through memory, since loads are cheaper than taking the vector apart.
-                let words: [u64; 8] = cast(found);
-                let words = core::hint::black_box(&words);
+                // Through memory, since loads are cheaper than taking the vector apart. It is stored as a vector, and so aligned:
+                // an array of words could cross a page, and such a store is many times as slow.
+                let words: &[u64; 8] = bytemuck::cast_ref(core::hint::black_box(&found));
                 if _mm512_cmpgt_epu64_mask(_mm512_popcnt_epi64(found), _mm512_set1_epi64(16)) == 0 {
                     for (index, word) in words.iter().enumerate() {
                         let places = _mm256_castsi256_si128(compress(*word, lanes!([u8; 64], |i| i))[0]);

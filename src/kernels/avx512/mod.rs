@@ -114,7 +114,7 @@ avx512!(
             |job, mut groups| {
                 let mut sink: Output<L, SUM> = Output::new(job);
                 groups
-                    .run(|group, slots| convert::group(group, &mut sink, slots))
+                    .run(|group, _, slots| convert::group(group, &mut sink, slots))
                     .filter(|()| !sink.has_wrapped())
             },
         )

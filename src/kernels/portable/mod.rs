@@ -1,7 +1,5 @@
 //! The stages that all kernels share, and the two kernels that need no detection.
 
-#[cfg(any(target_feature = "sse2", shuffles))]
-pub(super) mod lookup;
 pub(crate) mod pack;
 pub(crate) mod reader;
 mod scalar;

@@ -7,13 +7,16 @@ use crate::Layout;
 use crate::code::lane::Lane;
 use crate::code::layout::{stored_word, word_around};
 use crate::code::tables::REVERSED_VALUES;
-use crate::code::word::{checked_value_of, value_of};
+use crate::code::weights::MAX_DIGITS;
+use crate::code::word::{unless_wrapped, value_of};
 use crate::kernels::job::{Job, Reached};
 
 /// The most code words from an offset that are tried this way.
 pub(crate) const FEW_CODES: usize = 24;
 /// The longest whole stream that is tried this way.
 pub(crate) const SHORT_BYTES: usize = 64;
+/// The longest one that fits a register.
+pub(crate) const WORD_BYTES: usize = 8;
 /// With about this many pairs of ones in a stream, going by its first word, vectors pay off.
 const MANY_PAIRS: usize = 48;
 /// The input that [`eight_starts`] may read.
@@ -32,6 +35,13 @@ impl<const HIGH_FIRST: bool> Word<HIGH_FIRST> {
     #[inline(always)]
     fn of(stored: u64) -> Self {
         Word(if HIGH_FIRST { stored.swap_bytes() } else { stored })
+    }
+
+    /// The stream from `bit` on, in a layout without units: `SURE_BITS` or more of it, then zeros.
+    #[inline(always)]
+    fn at(input: &[u8], bit: u64) -> Self {
+        let (stored, shift) = word_around(input, bit);
+        Word(if shift < 64 { Self::of(stored).pass(shift as u32).0 } else { 0 })
     }
 
     /// For fewer than 64 `bits`.
@@ -56,32 +66,36 @@ impl<const HIGH_FIRST: bool> Word<HIGH_FIRST> {
         if HIGH_FIRST { self.0.leading_zeros() } else { self.0.trailing_zeros() }
     }
 
+    /// Moves the first code word's value less `bias` to `slot`, and returns its length. `None` if it has no end or does not fit.
     #[inline(always)]
-    fn lowest_first(self) -> u64 {
-        if HIGH_FIRST { self.0.reverse_bits() } else { self.0 }
+    fn take_first<L: Lane>(&mut self, bias: u64, slot: &mut L) -> Option<u32> {
+        let top = self.pairs().first_one()?;
+        let digits = self.digits(top);
+        *slot = if top < SHORT_DIGITS {
+            // The cast spares a `u32` the check of its range.
+            fitted(u64::from((digits.look_up::<3>(0) - bias) as u32))?
+        } else {
+            fitted(digits.look_up::<8>(0) - bias)?
+        };
+        *self = self.pass(2).pass(top);
+        Some(top + 2)
     }
 
-    /// The value of the digits up to place `top`.
+    /// The digits up to place `top`.
     #[inline(always)]
-    fn value(self, top: u32) -> u64 {
-        let mask = if HIGH_FIRST { (i64::MIN >> (top % 64)) as u64 } else { !(!1 << (top % 64)) };
-        let digits = Word::<HIGH_FIRST>(self.0 & mask);
-        if top < SHORT_DIGITS { digits.look_up::<3>() } else { digits.look_up_long() }
+    fn digits(self, top: u32) -> Self {
+        Word(self.0 & if HIGH_FIRST { (i64::MIN >> (top % 64)) as u64 } else { !(!1 << (top % 64)) })
     }
 
-    /// Apart, because among AVX-512 code the lookups would be compiled to a slow gather.
-    #[inline(never)]
-    #[cold]
-    fn look_up_long(self) -> u64 {
-        self.look_up::<8>()
-    }
-
+    /// [`value_of`] in either order.
     #[inline(always)]
-    fn look_up<const BYTES: usize>(self) -> u64 {
+    fn look_up<const BYTES: usize>(self, first_byte: usize) -> u64 {
         if !HIGH_FIRST {
-            return value_of::<BYTES>(self.0, 0);
+            return value_of::<BYTES>(self.0, first_byte);
         }
-        (0..BYTES).map(|byte| REVERSED_VALUES[byte][(self.0 >> (56 - 8 * byte)) as usize % 256]).sum()
+        (0..BYTES).fold(0, |value, byte| {
+            value.wrapping_add(REVERSED_VALUES[first_byte + byte][(self.0 >> (56 - 8 * byte)) as usize % 256])
+        })
     }
 }
 
@@ -110,7 +124,7 @@ pub(crate) fn one<L: Lane>(job: &Job<'_>) -> Option<(L, u64)> {
     fn of_word<L: Lane, const HIGH_FIRST: bool>(stored: u64, job: &Job<'_>) -> Option<(L, u64)> {
         let word = Word::<HIGH_FIRST>::of(stored).pass(job.bit as u32 % 8);
         let top = word.pairs().first_one().filter(|top| *top < SHORT_DIGITS)?;
-        Some((fitted(word.value(top), job.bias)?, job.bit + u64::from(top) + 2))
+        Some((fitted(word.digits(top).look_up::<3>(0) - job.bias)?, job.bit + u64::from(top) + 2))
     }
     let stored = u64::from_le_bytes(*job.input.get(usize::try_from(job.bit / 8).ok()?..)?.first_chunk()?);
     match job.layout {
@@ -121,14 +135,14 @@ pub(crate) fn one<L: Lane>(job: &Job<'_>) -> Option<(L, u64)> {
 }
 
 #[inline(always)]
-fn fitted<L: Lane>(number: u64, bias: u64) -> Option<L> {
-    Some(number - bias).filter(|value| *value <= L::MAX).map(L::truncate)
+fn fitted<L: Lane>(value: u64) -> Option<L> {
+    (value <= L::MAX).then(|| L::truncate(value))
 }
 
 /// Fills `output`, and returns the bit after the last code word.
 #[inline(always)]
 pub(crate) fn fill<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<u64> {
-    let Reached { bit, written } = read(job, output)?;
+    let Reached { bit, written } = read(job, output);
     (written == output.len()).then_some(bit)
 }
 
@@ -139,49 +153,105 @@ pub(crate) fn whole<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<usize> {
     if (first & first >> 1).count_ones() as usize * job.input.len() > 8 * MANY_PAIRS {
         return None;
     }
-    let Reached { bit, written } = read(job, output)?;
-    let is_padding = match (job.layout, 8 * job.input.len() as u64 - bit) {
-        (Layout::MsbFirst, left @ ..8) => job.input.last()? & !(u8::MAX << left) == 0,
-        (Layout::LsbFirst, left @ ..8) => job.input.last()?.leading_zeros() >= left as u32,
-        _ => job.layout.next_one(job.input, bit).is_none(),
-    };
-    is_padding.then_some(written)
+    match job.layout {
+        Layout::MsbFirst => use_up_bytes::<L, true>(job.input, job.bias, output),
+        Layout::LsbFirst => use_up_bytes::<L, false>(job.input, job.bias, output),
+        Layout::MsbFirstLe64 | Layout::MsbFirstLe32 => {
+            let Reached { bit, written } = read(job, output);
+            job.layout.next_one(job.input, bit).is_none().then_some(written)
+        }
+    }
 }
 
-/// The same for a stream that fits one word, and is used up in a register.
+/// The same for a stream of 1 to `WORD_BYTES`, which is used up in a register. `layout` should be a constant.
 #[inline(always)]
-pub(crate) fn whole_word<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<usize> {
-    #[inline(always)]
-    fn of_word<L: Lane, const HIGH_FIRST: bool>(
-        mut word: Word<HIGH_FIRST>,
-        bias: u64,
-        output: &mut [L],
-    ) -> Option<usize> {
-        let mut written = 0;
-        while word.0 != 0 {
-            let top = word.pairs().first_one()?;
-            *output.get_mut(written)? = fitted(word.value(top), bias)?;
-            word = word.pass(2).pass(top);
+pub(crate) fn whole_word<L: Lane>(
+    layout: Layout,
+    input: &[u8],
+    bias: u64,
+    output: &mut [L],
+) -> Option<usize> {
+    layout.check(input).ok()?;
+    let stored = only_word(input)?;
+    match layout {
+        Layout::MsbFirst => use_up(Word::<true>::of(stored), bias, output),
+        Layout::LsbFirst => use_up(Word::<false>(stored), bias, output),
+        Layout::MsbFirstLe64 => use_up(Word::<true>(stored), bias, output),
+        Layout::MsbFirstLe32 => use_up(Word::<true>(stored.rotate_left(32)), bias, output),
+    }
+}
+
+/// All of 1 to `WORD_BYTES` as a little-endian word, by loads that may overlap.
+#[inline(always)]
+fn only_word(input: &[u8]) -> Option<u64> {
+    match *input {
+        [first, ..] if input.len() < 4 => {
+            let placed = |index: usize| u64::from(input[index]) << (8 * index);
+            Some(u64::from(first) | placed(input.len() / 2) | placed(input.len() - 1))
+        }
+        _ => {
+            let widen = |four: &[u8; 4]| u64::from(u32::from_le_bytes(*four));
+            Some(widen(input.first_chunk()?) | widen(input.last_chunk()?) << (8 * (input.len() - 4)))
+        }
+    }
+}
+
+/// Decodes the last word of a stream, and returns how many values it has.
+#[inline(always)]
+fn use_up<L: Lane, const HIGH_FIRST: bool>(
+    mut word: Word<HIGH_FIRST>,
+    bias: u64,
+    output: &mut [L],
+) -> Option<usize> {
+    let mut written = 0;
+    while word.0 != 0 {
+        word.take_first(bias, output.get_mut(written)?)?;
+        written += 1;
+    }
+    Some(written)
+}
+
+/// The same for a whole stream in a layout without units. Before its last word, the loads need no care for the end.
+#[inline(always)]
+fn use_up_bytes<L: Lane, const HIGH_FIRST: bool>(input: &[u8], bias: u64, output: &mut [L]) -> Option<usize> {
+    let peek = |bit| Word::<HIGH_FIRST>::at(input, bit);
+    let (mut bit, mut written): (u64, usize) = (0, 0);
+    while let Some([word @ .., _]) = input[(bit / 8) as usize..].first_chunk::<{ WORD_BYTES + 1 }>() {
+        let mut word = Word::<HIGH_FIRST>::of(u64::from_le_bytes(*word)).pass(bit as u32 % 8);
+        let slot = output.get_mut(written)?;
+        written += 1;
+        let Some(len) = word.take_first(bias, slot) else {
+            bit += take_long(peek, bit, bias, slot)?;
+            continue;
+        };
+        bit += u64::from(len);
+        if let Some(len) = output.get_mut(written).and_then(
+            #[inline(always)]
+            |slot| word.take_first(bias, slot),
+        ) {
+            bit += u64::from(len);
             written += 1;
         }
-        Some(written)
     }
-    let stored = stored_word(job.input, 0);
-    let high_first = match job.layout {
-        Layout::LsbFirst => return of_word(Word::<false>(stored), job.bias, output),
-        Layout::MsbFirst => stored.swap_bytes(),
-        Layout::MsbFirstLe64 => stored,
-        Layout::MsbFirstLe32 => stored.rotate_left(32),
-    };
-    of_word(Word::<true>(high_first), job.bias, output)
+    Some(written + use_up(peek(bit), bias, &mut output[written..])?)
 }
 
-/// Decodes until `output` is full or no code word is left.
+/// Decodes until `output` is full or no code word is left that fits.
 #[inline(always)]
-fn read<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<Reached> {
+fn read<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
     match job.layout {
-        Layout::MsbFirst => from_bytes::<L, true>(job, output),
-        Layout::LsbFirst => from_bytes::<L, false>(job, output),
+        Layout::MsbFirst => run(
+            job,
+            output,
+            #[inline(always)]
+            |bit| Word::<true>::at(job.input, bit),
+        ),
+        Layout::LsbFirst => run(
+            job,
+            output,
+            #[inline(always)]
+            |bit| Word::<false>::at(job.input, bit),
+        ),
         Layout::MsbFirstLe64 | Layout::MsbFirstLe32 => {
             let turn = if job.layout == Layout::MsbFirstLe32 { 32 } else { 0 };
             let word = |index: u64| stored_word(job.input, 8 * index as usize).rotate_left(turn);
@@ -192,62 +262,53 @@ fn read<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<Reached> {
     }
 }
 
-#[inline(always)]
-fn from_bytes<L: Lane, const HIGH_FIRST: bool>(job: &Job<'_>, output: &mut [L]) -> Option<Reached> {
-    run::<L, HIGH_FIRST>(
-        job,
-        output,
-        #[inline(always)]
-        |bit| {
-            let (stored, shift) = word_around(job.input, bit);
-            Word(if shift < 64 { Word::<HIGH_FIRST>::of(stored).pass(shift as u32).0 } else { 0 })
-        },
-    )
-}
-
 /// `peek` gives the stream from a bit: `SURE_BITS` or more of it, then zeros.
 #[inline(always)]
 fn run<L: Lane, const HIGH_FIRST: bool>(
     job: &Job<'_>,
     mut output: &mut [L],
     peek: impl Fn(u64) -> Word<HIGH_FIRST>,
-) -> Option<Reached> {
+) -> Reached {
     let Job { mut bit, bias, .. } = *job;
     let room = output.len();
     while let Some(slot) = output.split_off_first_mut() {
-        let word = peek(bit);
-        let pairs = word.pairs();
-        let Some(top) = pairs.first_one() else {
-            let Some((value, len)) = L::IS_U64.then(|| longer_than_a_word(&peek, bit, bias)).flatten() else {
-                return Some(Reached { bit, written: room - output.len() - 1 });
+        let mut word = peek(bit);
+        let Some(len) = word.take_first(bias, slot) else {
+            let Some(len) = take_long(&peek, bit, bias, slot) else {
+                return Reached { bit, written: room - output.len() - 1 };
             };
-            *slot = L::truncate(value);
             bit += len;
             continue;
         };
-        *slot = fitted(word.value(top), bias)?;
-        bit += u64::from(top) + 2;
+        bit += u64::from(len);
         // A second from the same word halves the waits for loads, and is nearly always there.
-        if let Some(second_top) = pairs.pass(2).pass(top).first_one()
-            && let Some(slot) = output.split_off_first_mut()
-        {
-            *slot = fitted(word.pass(2).pass(top).value(second_top), bias)?;
-            bit += u64::from(second_top) + 2;
+        if let Some(len) = output.first_mut().and_then(
+            #[inline(always)]
+            |slot| word.take_first(bias, slot),
+        ) {
+            output.split_off_first_mut();
+            bit += u64::from(len);
         }
     }
-    Some(Reached { bit, written: room })
+    Reached { bit, written: room }
 }
 
-/// The value less `bias` and the length of a code word whose terminator is not among the first `SURE_BITS`.
+/// [`Word::take_first`] for a code word whose terminator is not among the first `SURE_BITS`. Only a `u64` has such.
 #[inline(always)]
-fn longer_than_a_word<const HIGH_FIRST: bool>(
+fn take_long<L: Lane, const HIGH_FIRST: bool>(
     peek: impl Fn(u64) -> Word<HIGH_FIRST>,
     bit: u64,
     bias: u64,
-) -> Option<(u64, u64)> {
-    const OVERLAP: u64 = SURE_BITS - 1;
-    let later = peek(bit + OVERLAP);
-    let count = OVERLAP + 1 + u64::from(later.pairs().first_one()?);
-    let bits = u128::from(later.lowest_first()) << OVERLAP | u128::from(peek(bit).lowest_first());
-    Some((checked_value_of(bits & !(u128::MAX << count), count as usize, bias)?, count + 1))
+    slot: &mut L,
+) -> Option<u64> {
+    const LOWER_BYTES: usize = SURE_BITS as usize / 8;
+    const UPPER_BYTES: usize = (MAX_DIGITS - 8 * LOWER_BYTES).div_ceil(8);
+    let upper = L::IS_U64.then(|| peek(bit + 8 * LOWER_BYTES as u64))?;
+    let top = upper.pairs().first_one()?;
+    let value = peek(bit)
+        .look_up::<LOWER_BYTES>(0)
+        .wrapping_add(upper.digits(top).look_up::<UPPER_BYTES>(LOWER_BYTES));
+    let count = 8 * LOWER_BYTES + top as usize + 1;
+    *slot = L::truncate(unless_wrapped(value.wrapping_sub(bias), count)?);
+    Some(count as u64 + 1)
 }

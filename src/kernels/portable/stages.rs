@@ -8,10 +8,12 @@ use core::mem::MaybeUninit;
 
 use bytemuck::Pod;
 
-use super::{lookup, scalar};
+use super::scalar;
 use crate::code::lane::Lane;
+#[cfg(shuffles)]
+use crate::code::word::first_value;
 use crate::kernels::job::{Filled, Job, Reached};
-use crate::kernels::memory::{read, write};
+use crate::kernels::memory::{Aligned, read, write};
 
 /// The most input in a stretch.
 const STRETCH_BYTES: usize = 2048;
@@ -22,20 +24,34 @@ const MAX_CHUNK: usize = 64;
 const MAX_GROUP: usize = 32;
 /// How far stage 2 may read from the byte in which a code word starts.
 const WINDOW: usize = 144;
+/// Enough for three loads of 16 bytes, a byte apart.
+#[cfg(shuffles)]
+pub(crate) const EARLY_WINDOW: usize = 18;
+/// The code words of padding after a stretch: enough to fill its last group, and one that follows.
+const PADDING_CODES: usize = 2 * MAX_GROUP;
 /// The window of the last padding code word, rounded up.
 const PADDING: usize = 192;
 
 /// The bits that the byte machine decodes in the time of a change of lane width, which is often mispredicted.
-const SWITCH_PRICE: usize = 8;
+const SWITCH_PRICE: usize = 16;
 
 const BITS_CAPACITY: usize = STRETCH_BYTES + MAX_CHUNK + PADDING;
-const ENDS_CAPACITY: usize = 1 + STRETCH_CODES + 4 * MAX_CHUNK + MAX_GROUP;
+const ENDS_CAPACITY: usize = 1 + STRETCH_CODES + 4 * MAX_CHUNK + PADDING_CODES;
 
 /// Left uninitialised: clearing it would cost more than decoding a short stream.
 #[repr(C, align(64))]
 struct Scratch {
+    /// A window may start with the byte before `bits`. Only that one is initialised.
+    front: MaybeUninit<[u8; 64]>,
     bits: MaybeUninit<[u8; BITS_CAPACITY]>,
     ends: MaybeUninit<[u16; ENDS_CAPACITY]>,
+}
+
+impl Scratch {
+    #[inline(always)]
+    fn new() -> Scratch {
+        Scratch { front: MaybeUninit::uninit(), bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() }
+    }
 }
 
 /// A stretch while stage 1 fills it.
@@ -53,8 +69,11 @@ impl<'a> Stretch<'a> {
     #[inline(always)]
     fn new(scratch: &'a mut Scratch, start: u16, wanted: usize) -> Stretch<'a> {
         let mut stretch = Stretch { scratch, len: 0, count: 0, wanted: wanted.min(STRETCH_CODES) };
-        // SAFETY: entry 0 is inside the array.
-        unsafe { stretch.ends().write(start) };
+        // SAFETY: both are inside their arrays.
+        unsafe {
+            stretch.ends().write(start);
+            stretch.scratch.front.as_mut_ptr().cast::<u8>().add(63).write(0);
+        }
         stretch
     }
 
@@ -95,7 +114,6 @@ impl<'a> Stretch<'a> {
     ///
     /// `ends` has `count` lanes or more. Each of those is the place after another terminator of
     /// the last chunk, which also bounds their number.
-    #[cfg(target_feature = "sse2")]
     #[inline(always)]
     pub(crate) unsafe fn push_ends<V: Pod>(&mut self, ends: V, count: usize) {
         debug_assert!(2 * count <= size_of::<V>());
@@ -124,7 +142,7 @@ impl<'a> Stretch<'a> {
     /// The places after the first `count` terminators are written.
     #[inline(always)]
     pub(crate) unsafe fn set_count(&mut self, count: usize) {
-        debug_assert!(count + 1 + MAX_GROUP <= ENDS_CAPACITY);
+        debug_assert!(count + 1 + PADDING_CODES <= ENDS_CAPACITY);
         self.count = count;
     }
 
@@ -136,7 +154,6 @@ impl<'a> Stretch<'a> {
     }
 
     /// Runs `fill` on a copy, whose fields can then stay in registers.
-    #[cfg(shuffles)]
     #[inline(always)]
     pub(crate) fn in_registers(&mut self, fill: impl FnOnce(&mut Stretch<'_>)) {
         let mut copy = Stretch { scratch: self.scratch, ..*self };
@@ -144,20 +161,20 @@ impl<'a> Stretch<'a> {
         (self.len, self.count) = (copy.len, copy.count);
     }
 
-    /// Keeps the first `count` code words and follows them with a group of `11`, so that spare
+    /// Keeps the first `count` code words and follows them with padding of `11`, so that spare
     /// lanes decode to a harmless 1.
     #[inline(always)]
     fn seal(mut self, count: usize) -> Group<'a> {
         assert!(0 < count && count <= self.count);
-        // SAFETY: entry `count` is initialised, and the capacity has room for a group after it.
+        // SAFETY: entry `count` is initialised, and the capacity has room for the padding after it.
         let end = unsafe {
             let last = self.ends().add(count);
             let end = last.read();
-            let mut padding = crate::code::tables::const_array!([u16; MAX_GROUP], |at| 2 + 2 * at);
+            let mut padding = crate::code::tables::const_array!([u16; PADDING_CODES], |at| 2 + 2 * at);
             for entry in &mut padding {
                 *entry += end;
             }
-            last.add(1).cast::<[u16; MAX_GROUP]>().write(padding);
+            last.add(1).cast::<[u16; PADDING_CODES]>().write(padding);
             end
         };
         // SAFETY: the terminator is in an initialised byte, and the capacity has room for the
@@ -172,7 +189,7 @@ impl<'a> Stretch<'a> {
     }
 }
 
-/// Up to `MAX_GROUP` code words of a sealed stretch, from number `first`, which is at most its count.
+/// Up to `MAX_GROUP` code words of a sealed stretch, from number `first`. That is less than `MAX_GROUP` past its count.
 #[derive(Clone, Copy)]
 pub(crate) struct Group<'a> {
     /// The same scratch three times. Loads that the compiler knows to overlap it merges into one,
@@ -185,7 +202,7 @@ impl Group<'_> {
     #[inline(always)]
     fn entries<V: Pod>(&self, view: usize, at: usize) -> V {
         assert!(at + size_of::<V>() / 2 <= MAX_GROUP + 1);
-        // SAFETY: `seal` initialised `MAX_GROUP` entries after the last code word's.
+        // SAFETY: `seal` initialised `PADDING_CODES` entries after the last code word's.
         unsafe { read(self.views[view].ends.as_ptr().cast::<u16>().add(self.first + at)) }
     }
 
@@ -202,13 +219,6 @@ impl Group<'_> {
         self.entries(1, at)
     }
 
-    /// The start of one code word and of the next, as a load of its own.
-    #[cfg(x86_vectors)]
-    #[inline(always)]
-    pub(crate) fn bounds_from(&self, at: usize) -> i32 {
-        self.entries(2, at)
-    }
-
     /// The ends and the starts of the whole group, to take its lengths from.
     #[inline(always)]
     pub(crate) fn bounds<V: Pod>(&self) -> (V, V) {
@@ -218,10 +228,34 @@ impl Group<'_> {
     /// The stream from `offset` bytes after the byte in which code word `at` starts.
     #[inline(always)]
     pub(crate) fn window<V: Pod>(&self, at: usize, offset: usize) -> V {
+        // SAFETY: that is the code word's byte.
+        unsafe { self.window_at(usize::from(self.start(at)) / 8, offset) }
+    }
+
+    /// # Safety
+    ///
+    /// One of the group's code words starts in `byte`.
+    #[inline(always)]
+    pub(crate) unsafe fn window_at<V: Pod>(&self, byte: usize, offset: usize) -> V {
         assert!(offset + size_of::<V>() <= WINDOW);
-        let byte = usize::from(self.start(at)) / 8 + offset;
         // SAFETY: `seal` initialised a window after the start of every code word, padding included.
-        unsafe { read(self.views[0].bits.as_ptr().cast::<u8>().add(byte)) }
+        unsafe { read(self.views[0].bits.as_ptr().cast::<u8>().add(byte + offset)) }
+    }
+
+    /// The stream from the byte before the one in which code word `at` starts.
+    ///
+    /// The start gets a load of its own. Among vectors the compiler would divide all starts in one of those, and taking
+    /// it apart is much slower.
+    #[cfg(shuffles)]
+    #[inline(always)]
+    pub(crate) fn early_window(&self, at: usize) -> &[u8; EARLY_WINDOW] {
+        assert!(at <= MAX_GROUP);
+        let scratch: *const Scratch = self.views[0];
+        // SAFETY: as for `entries` and `window`. The byte before the bits is initialised too.
+        unsafe {
+            let start = self.views[0].ends.as_ptr().cast::<u16>().add(self.first + at).read_volatile();
+            &*scratch.byte_add(core::mem::offset_of!(Scratch, bits) - 1 + usize::from(start) / 8).cast()
+        }
     }
 }
 
@@ -241,13 +275,6 @@ impl Outcome {
     #[inline(always)]
     pub(crate) fn of(fits: bool, price: usize) -> Outcome {
         if fits { Outcome::Converted(price) } else { Outcome::Failed }
-    }
-
-    /// For a kernel that has a way of its own for the input on which the byte machine would win.
-    #[cfg(x86_vectors)]
-    #[inline(always)]
-    pub(crate) fn unpriced(fits: bool) -> Outcome {
-        Outcome::of(fits, 0)
     }
 }
 
@@ -269,21 +296,24 @@ impl<'a, L, const GROUP: usize> Groups<'a, L, GROUP> {
 
     /// Converts groups until one is declined, or gives `None` if one fails. A loop for each lane width keeps that
     /// width's constants in registers.
+    ///
+    /// `convert` also gets the group that follows, which may be all padding.
     #[inline(always)]
     pub(crate) fn run(
         &mut self,
-        mut convert: impl FnMut(Group<'_>, &mut [L; GROUP]) -> Outcome,
+        mut convert: impl FnMut(Group<'_>, Group<'_>, &mut [L; GROUP]) -> Outcome,
     ) -> Option<()> {
         let mut group = self.next;
         let mut cost = SWITCH_PRICE;
         let mut rest = core::mem::take(&mut self.slots);
         while let Some(slots) = rest.first_mut() {
-            match convert(group, slots) {
+            let following = Group { first: group.first + GROUP, ..group };
+            match convert(group, following, slots) {
                 Outcome::Converted(price) => cost += price,
                 Outcome::Declined => break,
                 Outcome::Failed => return None,
             }
-            group.first += GROUP;
+            group = following;
             rest = &mut rest[1..];
         }
         *self.cost += cost;
@@ -307,8 +337,8 @@ pub(crate) fn decode<L: Lane, const SUM: bool, const GROUP: usize>(
     mut find_ends: impl FnMut(&[u8], u64, &mut Stretch<'_>),
     mut convert: impl FnMut(&Job<'_>, Groups<'_, L, GROUP>) -> Option<()>,
 ) -> Reached {
-    let mut scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
-    let mut spare = [[L::zeroed(); GROUP]];
+    let mut scratch = Scratch::new();
+    let spare = &mut Aligned([[L::zeroed(); GROUP]]).0;
     let mut reached = Reached { bit: job.bit, written: 0 };
     loop {
         let origin = reached.bit & !63;
@@ -369,7 +399,7 @@ pub(crate) fn decode_up_to_128<const GROUP: usize>(
     cut: impl Fn(Group<'_>) -> ([u16; GROUP], u32),
     convert: impl Fn([u16; GROUP]) -> [u32; GROUP],
 ) -> Option<Filled> {
-    let mut scratch = Scratch { bits: MaybeUninit::uninit(), ends: MaybeUninit::uninit() };
+    let mut scratch = Scratch::new();
     let origin = job.layout.whole_units((job.bit / 8) as usize);
     let start = (job.bit - 8 * origin as u64) as u16;
     let mut stretch = Stretch::new(&mut scratch, start, count);
@@ -381,7 +411,7 @@ pub(crate) fn decode_up_to_128<const GROUP: usize>(
     let from = |first| Group { first, ..whole };
     // The marks come in from the top, since a shift by a constant is much cheaper at this width.
     let mut misfits = 0;
-    let mut digits = [0; 128];
+    let digits = &mut Aligned([0; 128]).0;
     let digits = &mut digits.as_chunks_mut().0[..count.div_ceil(GROUP)];
     for (index, digits) in digits.iter_mut().enumerate() {
         let marks;
@@ -395,7 +425,7 @@ pub(crate) fn decode_up_to_128<const GROUP: usize>(
     let mut all_bits = Filled::SHORT_VALUE_BITS;
     while misfits != 0 {
         let at = misfits.trailing_zeros() as usize % 128;
-        output[at] = lookup::one(from(at), 0, job.bias)?;
+        output[at] = first_value(from(at).window(0, 0), u32::from(from(at).start(0) % 8), job.bias)?;
         all_bits |= output[at];
         misfits &= misfits - 1;
     }

@@ -1,24 +1,25 @@
 //! Stage 1 on byte shuffles. The AVX2 kernel runs it too, on two halves at once.
 //!
-//! One lookup lists the ends in 16 bits, however many they are, so dense and mixed input takes no branch.
+//! One lookup lists the ends in 16 bits, however many they are, so dense and mixed input takes no branch. Each stretch
+//! first tries the [`sparse`] ways, which need fewer stores, and keeps to them while they seldom miss.
 
 use core::hint::black_box;
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
-use super::operations::{Bytes, Vector128, small_weight, table};
+use super::operations::{Bytes, Cutting, Vector128, small_weight, table};
+use super::sparse;
 use crate::Layout;
 use crate::code::layout::stored_word;
-use crate::code::tables::PAIR_ENDS;
+use crate::code::tables::{PAIR_ENDS, const_array};
 use crate::code::terminators::{EVEN, ODD};
 use crate::code::weights::weigh;
 use crate::kernels::memory::{cast, load, read, store};
 use crate::kernels::portable::pack;
 use crate::kernels::portable::stages::Stretch;
 
-/// What an index into the table of ends grows by for each entry of 16 bytes. An x86 address multiplies it by 8 for
-/// free; elsewhere that would take an instruction.
-const ENTRY_STEP: u16 = if cfg!(target_arch = "x86_64") { 2 } else { 16 };
+/// The unit of an index into a table of pairs. An x86 address multiplies by 8 for free; elsewhere that takes an instruction.
+pub(crate) const INDEX_BYTES: usize = if cfg!(target_arch = "x86_64") { 8 } else { 1 };
 
 /// The chunk from `at` in stream order, with zeros past the end.
 #[inline(always)]
@@ -37,24 +38,45 @@ pub(crate) fn load_chunk<B: Bytes>(lanes: B, layout: Layout, input: &[u8], at: u
     lanes.reorder(layout, stored)
 }
 
-/// [`Bytes::terminators`] for a single half. `pending` is 1 in its second word, or 0.
+/// [`of_word`](crate::code::terminators::of_word) on each word, given a way to tell which ones follow an unpaired 1.
+///
+/// `follows_one` gets words whose top bit is set if they end in an unpaired 1 on their own.
 #[inline(always)]
-pub(super) fn terminators<V: Vector128>(lanes: V, bits: V::Vector, pending: &mut V::Vector) -> V::Vector {
+pub(crate) fn terminators_with<C: Cutting>(
+    lanes: C,
+    bits: C::Vector,
+    follows_one: impl FnOnce(C::Vector) -> C::Vector,
+) -> C::Vector {
     let even_starts = lanes.and(lanes.and_not(bits, lanes.add_64(bits, bits)), lanes.splat_64(EVEN));
     let alone = lanes.and(lanes.xor(lanes.add_64(bits, even_starts), lanes.splat_64(ODD)), bits);
-    let opens = lanes.shift_right_64(lanes.xor(bits, alone), 63);
-    // A word of all ones passes on what it gets.
-    let passes = lanes.equal_64(bits, lanes.splat_64(u64::MAX));
-    let first_leaves = lanes.or(opens, lanes.and(passes, lanes.straddle(*pending, opens)));
-    let gets = lanes.straddle(*pending, first_leaves);
-    *pending = lanes.or(opens, lanes.and(passes, gets));
+    let gets = follows_one(lanes.xor(bits, alone));
     // A pending one moves every terminator of the word's first run by one place.
     lanes.xor(alone, lanes.and_not(bits, lanes.add_64(bits, gets)))
 }
 
-/// Where each two bytes of terminators are in [`PAIR_ENDS`], times `scale`, in 16-bit lanes.
+/// [`Bytes::terminators`] for a single half. `pending` is 1 in its second word, or 0.
 #[inline(always)]
-pub(crate) fn pair_indices<B: Bytes>(lanes: B, found: B::Vector, scale: u16) -> B::Vector {
+pub(super) fn terminators<V: Vector128>(lanes: V, bits: V::Vector, pending: &mut V::Vector) -> V::Vector {
+    terminators_with(
+        lanes,
+        bits,
+        #[inline(always)]
+        |opens| {
+            let opens = lanes.shift_right_64(opens, 63);
+            // A word of all ones passes on what it gets.
+            let passes = lanes.equal_64(bits, lanes.splat_64(u64::MAX));
+            let first_leaves = lanes.or(opens, lanes.and(passes, lanes.straddle(*pending, opens)));
+            let gets = lanes.straddle(*pending, first_leaves);
+            *pending = lanes.or(opens, lanes.and(passes, gets));
+            gets
+        },
+    )
+}
+
+/// Where each two bytes of terminators are in [`PAIR_ENDS`], in units of [`INDEX_BYTES`], in 16-bit lanes.
+#[inline(always)]
+pub(crate) fn pair_indices<B: Bytes>(lanes: B, found: B::Vector) -> B::Vector {
+    let scale = (size_of::<[u16; 8]>() / INDEX_BYTES) as u16;
     let [low, high] = lanes.nibbles(found);
     let values = lanes.add_8(
         lanes.shuffle(table!(lanes, |i| weigh(i as u64, 0)), low),
@@ -76,7 +98,7 @@ unsafe fn push_all<B: Bytes>(
     step: B::Half,
     stretch: &mut Stretch<'_>,
 ) {
-    let indices = pair_indices(lanes, found, ENTRY_STEP);
+    let indices = pair_indices(lanes, found);
     let both = (indices, lanes.weigh_8(lanes.count_ones(found), 2, 2));
     // Through memory, since loads are cheaper than taking the vectors apart.
     let (indices, sizes) = black_box(&both);
@@ -90,7 +112,7 @@ unsafe fn push_all<B: Bytes>(
             // SAFETY: no terminators are neighbours, so each byte's value is below 55, and 16 bits have at most eight.
             // The table lists them.
             unsafe {
-                let entry = PAIR_ENDS.0.as_ptr().byte_add(usize::from(*index) * usize::from(16 / ENTRY_STEP));
+                let entry = PAIR_ENDS.0.as_ptr().byte_add(usize::from(*index) * INDEX_BYTES);
                 stretch.write_ends(listed_bytes + offset, lanes.add_halves(read(entry), base));
             }
             offset = sums as u16 as usize;
@@ -103,61 +125,116 @@ unsafe fn push_all<B: Bytes>(
     unsafe { stretch.set_count(listed_bytes / 2) };
 }
 
-/// A quicker way to list the ends in a chunk that has few.
-pub(crate) trait Sparse: Bytes {
-    /// Tells whether it did. `recent` is the number of ends in the chunk before.
-    ///
-    /// # Safety
-    ///
-    /// As for [`push_all`].
+/// A chunk that does not fit a sparse way costs a misprediction. With one in fewer bytes than this, the next way is faster.
+const BYTES_A_MISS: usize = 128;
+/// On less input than this, a try that misses costs more than the others gain.
+const LEAST_SPARSE_BYTES: usize = 96;
+/// So many misses may come close together by chance.
+const MISSES_BY_CHANCE: usize = 2;
+
+/// The input's chunks. It works one chunk ahead, which hides the long wait for that one's terminators.
+struct Chunks<'a, C: Cutting> {
+    lanes: C,
+    layout: Layout,
+    input: &'a [u8],
+    /// The next chunk, and its terminators.
+    bits: C::Vector,
+    found: C::Vector,
+    pending: C::Vector,
+}
+
+impl<C: Cutting> Chunks<'_, C> {
+    /// Appends the next chunk to the stretch, and returns its terminators.
     #[inline(always)]
-    unsafe fn push_sparse(
-        self,
-        _found: Self::Vector,
-        _base: u16,
-        _recent: usize,
-        _block: &mut Stretch<'_>,
-    ) -> bool {
-        false
+    fn take(&mut self, stretch: &mut Stretch<'_>) -> C::Vector {
+        stretch.push_bits(self.bits);
+        self.bits = load_chunk(self.lanes, self.layout, self.input, stretch.len());
+        core::mem::replace(&mut self.found, self.lanes.terminators(self.bits, &mut self.pending))
+    }
+
+    /// Takes one chunk in the general way.
+    #[inline(always)]
+    fn list_any(&mut self, step: C::Half, stretch: &mut Stretch<'_>) {
+        let base = cast([8 * stretch.len() as u16; 8]);
+        let found = self.take(stretch);
+        // SAFETY: these are the terminators of the chunk just pushed.
+        unsafe { push_all(self.lanes, found, base, step, stretch) };
+    }
+
+    /// Takes chunks for as long as they fit `SLOTS` slots a lane, and a whole one follows.
+    #[inline(always)]
+    fn list_fitting<const SLOTS: usize>(&mut self, stretch: &mut Stretch<'_>) {
+        let Chunks { lanes, layout, input, .. } = *self;
+        let chunk_len = size_of::<C::Vector>();
+        let first_bases = load(&const_array!([u16; 16], |lane| 16 * lane + 1));
+        let mut bases = lanes.add_16(first_bases, lanes.splat_16(8 * stretch.len() as u16));
+        let followed = &input[..input.len().saturating_sub(2 * chunk_len - 1)];
+        let mut last_pending = None;
+        while stretch.wants_more(followed) && sparse::fits::<C, SLOTS>(lanes, self.found) {
+            stretch.push_bits(self.bits);
+            let found = self.found;
+            // SAFETY: `followed` leaves room for two chunks.
+            self.bits = lanes.reorder(layout, unsafe { read(input.as_ptr().add(stretch.len())) });
+            // This is wrong after a word of all ones, but such a chunk does not fit either way.
+            last_pending = Some(self.pending);
+            self.found = terminators_with(
+                lanes,
+                self.bits,
+                #[inline(always)]
+                |opens| lanes.top_bits_before(opens, &mut self.pending),
+            );
+            // SAFETY: these are the terminators of the chunk just pushed, and they fit.
+            unsafe { sparse::push::<C, SLOTS>(lanes, found, bases, stretch) };
+            bases = lanes.add_16(bases, lanes.splat_16(8 * chunk_len as u16));
+        }
+        if let Some(pending) = last_pending {
+            self.pending = pending;
+            self.found = lanes.terminators(self.bits, &mut self.pending);
+        }
+    }
+
+    /// Takes chunks for as long as most of them fit `SLOTS` slots a lane.
+    #[inline(always)]
+    fn list_sparse<const SLOTS: usize>(&mut self, step: C::Half, stretch: &mut Stretch<'_>) {
+        let mut misses = 0;
+        while 2 * stretch.count() <= SLOTS * stretch.len()
+            && misses <= stretch.len() / BYTES_A_MISS + MISSES_BY_CHANCE
+        {
+            self.list_fitting::<SLOTS>(stretch);
+            if !stretch.wants_more(self.input) {
+                return;
+            }
+            self.list_any(step, stretch);
+            misses += 1;
+        }
     }
 }
 
-impl<V: Vector128> Sparse for V {}
-
-/// Trying the sparse way pays only if the input is `LONG` enough for its branches to be predicted.
+/// Trying the sparse ways pays only if the input is `LONG` enough for their branches to be predicted.
 #[inline(always)]
-pub(crate) fn find<B: Sparse, const LONG: bool>(
-    lanes: B,
+pub(crate) fn find<C: Cutting, const LONG: bool>(
+    lanes: C,
     layout: Layout,
     input: &[u8],
     first_live: u64,
     stretch: &mut Stretch<'_>,
 ) {
-    let mut pending = B::Vector::zeroed();
-    let mut bits =
+    let mut pending = C::Vector::zeroed();
+    let bits =
         lanes.and(load_chunk(lanes, layout, input, 0), load(&[first_live, u64::MAX, u64::MAX, u64::MAX]));
-    let mut next_found = lanes.terminators(bits, &mut pending);
-    let mut recent = 0;
+    let found = lanes.terminators(bits, &mut pending);
+    let mut chunks = Chunks { lanes, layout, input, bits, found, pending };
     // Hidden, or each of its multiples would take a register or a load.
     let step = black_box(cast([16u16; 8]));
     stretch.in_registers(
         #[inline(always)]
         |stretch| {
+            if LONG && input.len() >= LEAST_SPARSE_BYTES {
+                chunks.list_sparse::<1>(step, stretch);
+                chunks.list_sparse::<2>(step, stretch);
+            }
             while stretch.wants_more(input) {
-                let base = 8 * stretch.len() as u16;
-                let listed = stretch.count();
-                stretch.push_bits(bits);
-                // Working one chunk ahead hides the long wait for its terminators.
-                let found = next_found;
-                bits = load_chunk(lanes, layout, input, stretch.len());
-                next_found = lanes.terminators(bits, &mut pending);
-                // SAFETY: these are the terminators of the chunk just pushed.
-                unsafe {
-                    if !LONG || !lanes.push_sparse(found, base, recent, stretch) {
-                        push_all(lanes, found, cast([base; 8]), step, stretch);
-                    }
-                }
-                recent = stretch.count() - listed;
+                chunks.list_any(step, stretch);
             }
         },
     );

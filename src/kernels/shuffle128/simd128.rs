@@ -3,7 +3,7 @@
 use core::arch::wasm32::*;
 
 use super::ends::terminators;
-use super::operations::{Arithmetic, Bytes, Table64, Vector128};
+use super::operations::{Arithmetic, Bytes, Cutting, Table64, Vector128};
 use crate::kernels::instructions::simd128;
 use crate::kernels::memory::cast;
 
@@ -89,12 +89,65 @@ simd128!(
 );
 
 simd128!(
-    #[instructions(add_16 = u16x8_add, sub_16 = u16x8_sub, add_64 = u64x2_add, multiply_16 = u16x8_mul, equal_32 = u32x4_eq, equal_64 = u64x2_eq)]
-    impl Vector128 for Simd128 {
+    #[instructions(add_16 = u16x8_add, sub_16 = u16x8_sub, add_64 = u64x2_add, multiply_16 = u16x8_mul, min_8 = u8x16_min, sub_or_zero_8 = u8x16_sub_sat, signs_32 = i16x8_narrow_i32x4)]
+    impl Cutting for Simd128 {
         fn shift_right_16(self, lanes: v128, places: u32) -> v128 {
             u16x8_shr(lanes, places)
         }
 
+        fn shift_left_16(self, lanes: v128, places: u32) -> v128 {
+            u16x8_shl(lanes, places)
+        }
+
+        fn zip_16(self, left: v128, right: v128) -> [v128; 2] {
+            [
+                u16x8_shuffle::<0, 8, 1, 9, 2, 10, 3, 11>(left, right),
+                u16x8_shuffle::<4, 12, 5, 13, 6, 14, 7, 15>(left, right),
+            ]
+        }
+
+        fn zip_32(self, left: v128, right: v128) -> [v128; 2] {
+            [u32x4_shuffle::<0, 4, 1, 5>(left, right), u32x4_shuffle::<2, 6, 3, 7>(left, right)]
+        }
+
+        fn zip_64(self, left: v128, right: v128) -> [v128; 2] {
+            [u64x2_shuffle::<0, 2>(left, right), u64x2_shuffle::<1, 3>(left, right)]
+        }
+
+        fn multiply_add_64(self, sums: [v128; 2], lanes: v128, factor: u32) -> [v128; 2] {
+            [
+                u64x2_add(sums[0], u64x2_extmul_low_u32x4(lanes, u32x4_splat(factor))),
+                u64x2_add(sums[1], u64x2_extmul_high_u32x4(lanes, u32x4_splat(factor))),
+            ]
+        }
+
+        fn at_most_16(self, lanes: v128, most: u16) -> bool {
+            !v128_any_true(i16x8_gt(lanes, u16x8_splat(most)))
+        }
+
+        fn nonzero_16(self, left: v128, right: v128) -> u32 {
+            i8x16_bitmask(i8x16_neg(i8x16_narrow_i16x8(left, right))).into()
+        }
+
+        fn top_bits_before(self, words: v128, pending: &mut v128) -> v128 {
+            let tops = u64x2_shr(words, 63);
+            u64x2_shuffle::<1, 2>(core::mem::replace(pending, tops), tops)
+        }
+
+        fn is_zero(self, vector: v128) -> bool {
+            !v128_any_true(vector)
+        }
+
+        fn funnel_16(self, low: v128, high: v128, shifts: v128) -> v128 {
+            // There is no instruction for the high half of a product.
+            v128_or(u16x8_shr(u16x8_mul(u16x8_shr(low, 8), shifts), 8), u16x8_mul(high, shifts))
+        }
+    }
+);
+
+simd128!(
+    #[instructions(equal_32 = u32x4_eq, equal_64 = u64x2_eq)]
+    impl Vector128 for Simd128 {
         fn shift_right_64(self, lanes: v128, places: u32) -> v128 {
             u64x2_shr(lanes, places)
         }
@@ -107,16 +160,8 @@ simd128!(
             u64x2_shuffle::<1, 2>(earlier, later)
         }
 
-        fn at_most_16(self, lanes: v128, most: u16) -> bool {
-            !v128_any_true(i16x8_gt(lanes, u16x8_splat(most)))
-        }
-
         fn over_16(self, lanes: v128, most: u16) -> u32 {
             i16x8_bitmask(i16x8_gt(lanes, u16x8_splat(most))).into()
-        }
-
-        fn is_zero(self, vector: v128) -> bool {
-            !v128_any_true(vector)
         }
     }
 );

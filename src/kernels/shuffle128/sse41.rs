@@ -3,7 +3,7 @@
 use core::arch::x86_64::*;
 
 use super::ends::terminators;
-use super::operations::{Arithmetic, Bytes, Table64, Vector128};
+use super::operations::{Arithmetic, Bytes, Cutting, Table64, Vector128};
 use crate::kernels::instructions::sse41;
 use crate::kernels::memory::cast;
 
@@ -90,14 +90,61 @@ sse41!(
 );
 
 sse41!(
-    #[instructions(add_16 = _mm_add_epi16, sub_16 = _mm_sub_epi16, add_64 = _mm_add_epi64, multiply_16 = _mm_mullo_epi16, equal_32 = _mm_cmpeq_epi32, equal_64 = _mm_cmpeq_epi64)]
+    #[instructions(add_16 = _mm_add_epi16, sub_16 = _mm_sub_epi16, add_64 = _mm_add_epi64, multiply_16 = _mm_mullo_epi16, min_8 = _mm_min_epu8, sub_or_zero_8 = _mm_subs_epu8, signs_32 = _mm_packs_epi32)]
+    impl Cutting for Sse41 {
+        fn shift_right_16(self, lanes: __m128i, places: u32) -> __m128i {
+            _mm_srl_epi16(lanes, _mm_cvtsi32_si128(places as i32))
+        }
+
+        fn shift_left_16(self, lanes: __m128i, places: u32) -> __m128i {
+            _mm_sll_epi16(lanes, _mm_cvtsi32_si128(places as i32))
+        }
+
+        fn zip_16(self, left: __m128i, right: __m128i) -> [__m128i; 2] {
+            [_mm_unpacklo_epi16(left, right), _mm_unpackhi_epi16(left, right)]
+        }
+
+        fn zip_32(self, left: __m128i, right: __m128i) -> [__m128i; 2] {
+            [_mm_unpacklo_epi32(left, right), _mm_unpackhi_epi32(left, right)]
+        }
+
+        fn zip_64(self, left: __m128i, right: __m128i) -> [__m128i; 2] {
+            [_mm_unpacklo_epi64(left, right), _mm_unpackhi_epi64(left, right)]
+        }
+
+        fn multiply_add_64(self, sums: [__m128i; 2], lanes: __m128i, factor: u32) -> [__m128i; 2] {
+            let add = |sum, two| _mm_add_epi64(sum, _mm_mul_epu32(two, _mm_set1_epi32(factor as i32)));
+            [add(sums[0], _mm_shuffle_epi32::<0x50>(lanes)), add(sums[1], _mm_shuffle_epi32::<0xfa>(lanes))]
+        }
+
+        fn at_most_16(self, lanes: __m128i, most: u16) -> bool {
+            _mm_movemask_epi8(_mm_cmpgt_epi16(lanes, _mm_set1_epi16(most as i16))) == 0
+        }
+
+        fn nonzero_16(self, left: __m128i, right: __m128i) -> u32 {
+            _mm_movemask_epi8(_mm_sub_epi8(_mm_setzero_si128(), _mm_packs_epi16(left, right))) as u32
+        }
+
+        fn top_bits_before(self, words: __m128i, pending: &mut __m128i) -> __m128i {
+            let tops = _mm_srli_epi64::<63>(words);
+            _mm_alignr_epi8::<8>(tops, core::mem::replace(pending, tops))
+        }
+
+        fn is_zero(self, vector: __m128i) -> bool {
+            _mm_testz_si128(vector, vector) == 1
+        }
+
+        fn funnel_16(self, low: __m128i, high: __m128i, shifts: __m128i) -> __m128i {
+            _mm_or_si128(_mm_mulhi_epu16(low, shifts), _mm_mullo_epi16(high, shifts))
+        }
+    }
+);
+
+sse41!(
+    #[instructions(equal_32 = _mm_cmpeq_epi32, equal_64 = _mm_cmpeq_epi64)]
     impl Vector128 for Sse41 {
         fn widen_8(self, bytes: __m128i) -> [__m128i; 2] {
             [_mm_unpacklo_epi8(bytes, _mm_setzero_si128()), _mm_unpackhi_epi8(bytes, _mm_setzero_si128())]
-        }
-
-        fn shift_right_16(self, lanes: __m128i, places: u32) -> __m128i {
-            _mm_srl_epi16(lanes, _mm_cvtsi32_si128(places as i32))
         }
 
         fn shift_right_64(self, lanes: __m128i, places: u32) -> __m128i {
@@ -108,17 +155,9 @@ sse41!(
             _mm_alignr_epi8::<8>(later, earlier)
         }
 
-        fn at_most_16(self, lanes: __m128i, most: u16) -> bool {
-            _mm_movemask_epi8(_mm_cmpgt_epi16(lanes, _mm_set1_epi16(most as i16))) == 0
-        }
-
         fn over_16(self, lanes: __m128i, most: u16) -> u32 {
             let over = _mm_cmpgt_epi16(lanes, _mm_set1_epi16(most as i16));
             _mm_movemask_epi8(_mm_packs_epi16(over, _mm_setzero_si128())) as u32
-        }
-
-        fn is_zero(self, vector: __m128i) -> bool {
-            _mm_testz_si128(vector, vector) == 1
         }
     }
 );

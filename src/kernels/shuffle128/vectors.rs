@@ -11,9 +11,9 @@ pub(super) struct Pairs<V>(pub V);
 #[derive(Clone, Copy)]
 pub(super) struct Unpacker<V: Vector128> {
     first_byte: usize,
-    /// For each field, the four bytes that hold it, and the factor that moves it to bit 7.
+    /// For each field, the four bytes that hold it, and how to shift it down.
     bytes: V::Vector,
-    factors: V::Vector,
+    shifts: V::Vector,
     mask: V::Vector,
 }
 
@@ -33,11 +33,10 @@ impl<V: Vector128> Unpacker<V> {
         let steps = lanes.multiply_16(lanes.repeat(cast([0u32, 1, 2, 3])), lanes.splat_32(width));
         let starts = lanes.add_32(steps, lanes.splat_32(bit % 8));
         let first_bytes = lanes.shuffle(lanes.shift_right_32(starts, 3), table!(lanes, |i| i & !3));
-        let shifts = lanes.or(lanes.and(starts, lanes.splat_32(7)), lanes.splat_32(0x8080_8000));
         Unpacker {
             first_byte: bit as usize / 8,
             bytes: lanes.add_8(first_bytes, table!(lanes, |i| i % 4)),
-            factors: lanes.shuffle(table!(lanes, |i| 128 >> (i % 8)), shifts),
+            shifts: lanes.and(lanes.field_shifts(starts), lanes.splat_32(0xffff)),
             mask: lanes.splat_32(!(u32::MAX << width)),
         }
     }
@@ -45,7 +44,7 @@ impl<V: Vector128> Unpacker<V> {
     #[inline(always)]
     fn unpack(self, lanes: V, bytes: &[u8; REACH]) -> V::Vector {
         let fields = lanes.shuffle(load(&bytes[self.first_byte % 16..]), self.bytes);
-        lanes.and(lanes.shift_right_32(lanes.multiply_32(fields, self.factors), 7), self.mask)
+        lanes.and(lanes.shift_fields(fields, self.shifts), self.mask)
     }
 }
 

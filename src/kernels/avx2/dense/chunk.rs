@@ -4,11 +4,13 @@
 
 use core::arch::x86_64::*;
 
-use crate::code::tables::PAIR_ENDS_AS_BYTES;
-use crate::kernels::avx2::nibbles::bytes;
-use crate::kernels::avx2::steps::{add_up_eights, opaque, swap_halves};
+use crate::code::tables::PAIR_FACTORS;
+use crate::kernels::avx2::Avx2;
+use crate::kernels::avx2::steps::{add_up_eights, bytes, opaque, swap_halves};
 use crate::kernels::instructions::avx2;
 use crate::kernels::memory::{cast, read, reload, write};
+use crate::kernels::shuffle128::ends::INDEX_BYTES;
+use crate::kernels::shuffle128::operations::Cutting;
 
 pub(super) const CHUNK_BYTES: usize = 32;
 pub(super) const PAIRS: usize = CHUNK_BYTES / 2;
@@ -48,10 +50,11 @@ avx2!(
         !_mm_movemask_epi8(_mm_packs_epi16(low, high)) as u16
     }
 
-    /// Stores a *window* after each terminator: the next 16 bits of the stream or more, in a 32-bit lane.
+    /// Stores a *window* after each terminator: the next 16 bits of the stream.
     ///
-    /// A table gives the place after each terminator of a pair, and eight copies of the stream are shifted by those. All
-    /// eight are stored, and the next pair overwrites the spare ones.
+    /// Those are the rest of its pair and the start of the next pair, shifted by the place after the terminator. 16-bit lanes
+    /// have no shift by lane, so a table gives the factors that do the same. All eight lanes of a pair are stored, and the
+    /// next pair overwrites the spare ones. Wider lanes could shift, but twice as many of their stores would cross a cache line.
     ///
     /// ```text
     /// stream     1011 0011 1101 0110 11…
@@ -61,25 +64,39 @@ avx2!(
     ///
     /// # Safety
     ///
-    /// `bytes` has the chunk and two bytes more. Each of `indices` is an entry of the table. `windows` has room for eight
+    /// `bytes` has the chunk and eight bytes more. Each of `indices` is an entry of the table. `windows` has room for eight
     /// from each of `offsets`.
     #[inline]
     pub(super) unsafe fn store_windows(
+        lanes: Avx2,
         bytes: *const u8,
         indices: &[u16; PAIRS],
         offsets: &[u16; PAIRS],
-        windows: *mut u32,
+        windows: *mut u16,
     ) {
         // SAFETY: the caller's promises.
         let store_batch = |first: usize| unsafe {
             let offsets: [usize; BATCH] =
                 core::array::from_fn(|passed| reload(&offsets[first + passed]).into());
-            for (offset, pair) in offsets.into_iter().zip(first..) {
-                let places =
-                    _mm_cvtsi64_si128(read(PAIR_ENDS_AS_BYTES.as_ptr().add(reload(&indices[pair]).into())));
-                let copies = _mm256_set1_epi32(read(bytes.add(2 * pair)));
-                // Hidden, or the compiler would check each place against the lane's width.
-                write(_mm256_srlv_epi32(copies, opaque(_mm256_cvtepu8_epi32(places))), windows.add(offset));
+            // The high halves work half a batch further on. So one shuffle serves as a step's next pair and the next step's own.
+            let stream = _mm256_set_m128i(read(bytes.add(2 * first + BATCH)), read(bytes.add(2 * first)));
+            let copies = |pair: usize| {
+                _mm256_shuffle_epi8(stream, opaque(_mm256_set1_epi16(0x0100 + 0x0202 * pair as i16)))
+            };
+            let entry = |pair: usize| {
+                read(
+                    PAIR_FACTORS
+                        .0
+                        .as_ptr()
+                        .byte_add(usize::from(reload(&indices[first + pair])) * INDEX_BYTES),
+                )
+            };
+            let steps: [[__m128i; 2]; BATCH / 2] = core::array::from_fn(|pair| {
+                let factors = _mm256_set_m128i(entry(pair + BATCH / 2), entry(pair));
+                cast(lanes.funnel_16(copies(pair), copies(pair + 1), factors))
+            });
+            for (pair, offset) in offsets.into_iter().enumerate() {
+                write(steps[pair % (BATCH / 2)][pair / (BATCH / 2)], windows.add(offset));
             }
         };
         store_batch(0);

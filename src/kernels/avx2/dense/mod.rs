@@ -18,13 +18,13 @@
 mod chunk;
 mod stretch;
 
-use core::arch::x86_64::*;
+use core::arch::x86_64::__m256i;
 
 use stretch::{Scratch, Stretch, Tally};
 
-use super::Avx2;
-use super::convert::{GROUP, value_of_16};
-use super::output::Output;
+use super::output::Output256;
+use super::steps::widen_in_order;
+use super::{Avx2, GROUP};
 use crate::Layout;
 use crate::code::lane::Lane;
 use crate::code::layout::stored_word;
@@ -32,7 +32,10 @@ use crate::code::terminators;
 use crate::kernels::backend::Features;
 use crate::kernels::instructions::avx2;
 use crate::kernels::job::{Filled, Job, Reached};
-use crate::kernels::memory::{cast, store};
+use crate::kernels::memory::{Aligned, cast, store};
+use crate::kernels::shuffle128::convert::Output;
+use crate::kernels::shuffle128::convert::digits::{before_terminator, value_of_16};
+use crate::kernels::shuffle128::operations::Cutting;
 
 /// With fewer code words than this in 32 bytes, the two stages are faster: they then need fewer stores.
 const CODES_A_CHUNK: usize = 28;
@@ -89,7 +92,7 @@ avx2!(
         }
         let end = stretch.end()?;
         for (windows, slots) in stretch.windows().iter().zip(output.as_chunks_mut().0) {
-            store(values_of(windows, job.bias), slots as &mut [u32; GROUP]);
+            store(widen_in_order(values_of(lanes, windows, job.bias)), slots as &mut [u32; GROUP]);
         }
         let long_bits = stretch.convert_long_words(job.bias, output)?;
         Some(Filled { end, all_bits: long_bits as u32 | Filled::SHORT_VALUE_BITS })
@@ -107,7 +110,7 @@ avx2!(
         let stretch = scan(lanes, &mut scratch, job, output.len());
         let written = stretch.count();
         if let Some(bit) = stretch.end()
-            && convert_windows(job, stretch.windows(), output)
+            && convert_windows(lanes, job, stretch.windows(), output)
             && stretch.convert_long_words(job.bias, output).is_some()
             && (!SUM || add_up(job, &mut output[..written]))
         {
@@ -118,35 +121,36 @@ avx2!(
 
     /// Converts as much of the groups as `output` has room for, and tells whether the values fit.
     #[inline]
-    fn convert_windows<L: Lane>(job: &Job<'_>, groups: &[[u32; GROUP]], output: &mut [L]) -> bool {
-        let mut plain = Output::<L, false>::new(job);
+    fn convert_windows<L: Lane>(
+        lanes: Avx2,
+        job: &Job<'_>,
+        groups: &[[u16; GROUP]],
+        output: &mut [L],
+    ) -> bool {
+        let mut plain = Output256::<L, false>::new(job);
         let (whole, rest) = output.as_chunks_mut();
         for (windows, slots) in groups.iter().zip(&mut *whole) {
-            if !plain.put_32(values_of(windows, job.bias), slots) {
+            if !plain.put_16(values_of(lanes, windows, job.bias), slots) {
                 return false;
             }
         }
         let Some(windows) = groups.get(whole.len()) else { return true };
-        let spare = &mut [L::zeroed(); GROUP];
-        let fits = plain.put_32(values_of(windows, job.bias), spare);
+        let spare = &mut Aligned([L::zeroed(); GROUP]).0;
+        let fits = plain.put_16(values_of(lanes, windows, job.bias), spare);
         rest.copy_from_slice(&spare[..rest.len()]);
         fits
     }
 
-    /// The values less `bias` of the code words that the windows start with. Those of long ones are wrong, and below 2^16.
+    /// The values less `bias` of the code words that the windows start with. Those of long ones are wrong, and below 2^12.
     #[inline]
-    fn values_of(windows: &[u32; GROUP], bias: u64) -> [__m256i; 2] {
-        // The last eight share the lanes of the first eight, which takes no shuffle in either direction.
-        let [first, last] = cast(*windows);
-        let both = _mm256_blend_epi16::<0xaa>(first, _mm256_slli_epi32::<16>(last));
-        let values = _mm256_sub_epi16(value_of_16(both), _mm256_set1_epi16(bias as i16));
-        [_mm256_and_si256(values, _mm256_set1_epi32(0xffff)), _mm256_srli_epi32::<16>(values)]
+    fn values_of(lanes: Avx2, windows: &[u16; GROUP], bias: u64) -> __m256i {
+        value_of_16(lanes, before_terminator(lanes, cast(*windows), Avx2::add_16), bias)
     }
 
     /// Replaces `values` by their running sums, and tells whether those fit.
     #[inline]
     fn add_up<L: Lane>(job: &Job<'_>, values: &mut [L]) -> bool {
-        let mut sums = Output::<L, true>::new(job);
+        let mut sums = Output256::<L, true>::new(job);
         let (whole, rest) = values.as_chunks_mut();
         if !whole.iter_mut().all(|slots| sums.put_again(slots)) {
             return false;

@@ -6,13 +6,12 @@ use core::slice::from_raw_parts;
 
 use super::chunk::{CHUNK_BYTES, PAIRS, counts_before, long_marks, store_windows};
 use crate::code::lane::Lane;
-use crate::code::tables::PAIR_ENDS_AS_BYTES;
+use crate::code::tables::PAIR_FACTORS;
 use crate::code::word::first_value;
-use crate::kernels::avx2::Avx2;
-use crate::kernels::avx2::convert::GROUP;
+use crate::kernels::avx2::{Avx2, GROUP};
 use crate::kernels::job::Job;
 use crate::kernels::memory::{cast, read, write};
-use crate::kernels::shuffle128::ends::{load_chunk, pair_indices};
+use crate::kernels::shuffle128::ends::{INDEX_BYTES, load_chunk, pair_indices};
 use crate::kernels::shuffle128::operations::Bytes;
 
 /// A stretch ends in the chunk where it reaches this many code words, so that it fits L1 beside the table and the output.
@@ -20,19 +19,19 @@ const STRETCH_CODES: usize = 1024;
 /// Enough for a block of the longest code words, which have 47 bits.
 const MAX_CHUNKS: usize = 32;
 /// The window of a 1, which fits any type.
-const HARMLESS: u32 = 0b11;
+const HARMLESS: u16 = 0b11;
 
 /// Left uninitialised: clearing it would cost more than decoding a block.
 #[repr(C, align(32))]
 pub(super) struct Scratch {
     /// For each chunk, its bytes in stream order. Zeros follow the last.
     bytes: [MaybeUninit<__m256i>; MAX_CHUNKS + 1],
-    /// For each pair: its terminators, their entry in the table of ends, and how many come before them.
+    /// For each pair: its terminators, their entry in the table of factors, and how many come before them.
     terminators: [MaybeUninit<[u16; PAIRS]>; MAX_CHUNKS],
     indices: [MaybeUninit<[u16; PAIRS]>; MAX_CHUNKS],
     counts_before: [MaybeUninit<[u16; PAIRS]>; MAX_CHUNKS],
     /// One for each code word. The last chunk ends at most four a byte, and a group of harmless ones follows those.
-    windows: MaybeUninit<[u32; STRETCH_CODES + 4 * CHUNK_BYTES + GROUP]>,
+    windows: MaybeUninit<[u16; STRETCH_CODES + 4 * CHUNK_BYTES + GROUP]>,
     /// For each chunk, its [`long_marks`]. Zeros follow the last.
     long_marks: [MaybeUninit<u16>; MAX_CHUNKS + 4],
 }
@@ -104,14 +103,14 @@ impl Scratch {
         unsafe {
             self.store_windows(lanes, tally.chunks - 1);
             let first_bits: u64 = read(self.bytes.as_ptr().byte_add(start / 8));
-            self.windows().write((first_bits >> (start % 8)) as u32);
+            self.windows().write((first_bits >> (start % 8)) as u16);
             write([HARMLESS; GROUP], self.windows().add(count));
         }
         Stretch { scratch: self, tally, count, origin: 8 * first_byte as u64, start }
     }
 
     #[inline(always)]
-    fn windows(&mut self) -> *mut u32 {
+    fn windows(&mut self) -> *mut u16 {
         self.windows.as_mut_ptr().cast()
     }
 
@@ -127,7 +126,7 @@ impl Scratch {
         };
         self.bytes[chunk].write(bytes);
         self.terminators[chunk].write(cast(terminators));
-        self.indices[chunk].write(cast(pair_indices(lanes, terminators, 1)));
+        self.indices[chunk].write(cast(pair_indices(lanes, terminators)));
         self.counts_before[chunk].write(cast(counts));
         self.long_marks[chunk].write(marks);
         carried.terminators = terminators;
@@ -142,13 +141,13 @@ impl Scratch {
     ///
     /// The chunk is pushed, the next one's bytes are written, and fewer than `STRETCH_CODES` code words end before it.
     #[inline(always)]
-    unsafe fn store_windows(&mut self, _proof: Avx2, chunk: usize) {
+    unsafe fn store_windows(&mut self, lanes: Avx2, chunk: usize) {
         // SAFETY: the caller's promises. The first window follows no terminator.
         unsafe {
             let windows = self.windows().add(1);
             let indices = self.indices.get_unchecked(chunk).assume_init_ref();
             let offsets = self.counts_before.get_unchecked(chunk).assume_init_ref();
-            store_windows(self.bytes.as_ptr().add(chunk).cast(), indices, offsets, windows);
+            store_windows(lanes, self.bytes.as_ptr().add(chunk).cast(), indices, offsets, windows);
         }
     }
 }
@@ -177,7 +176,7 @@ impl Stretch<'_> {
 
     /// A window for each code word, and then those of 1s up to a whole group.
     #[inline(always)]
-    pub(super) fn windows(&self) -> &[[u32; GROUP]] {
+    pub(super) fn windows(&self) -> &[[u16; GROUP]] {
         // SAFETY: the scan has written so many.
         unsafe { from_raw_parts(self.scratch.windows.as_ptr().cast(), self.count.div_ceil(GROUP)) }
     }
@@ -194,9 +193,10 @@ impl Stretch<'_> {
         let chunk = counts_before.iter().rposition(|counts| counts[0] as i16 <= last)?;
         let later_pairs: u16 = counts_before[chunk].iter().map(|count| u16::from(*count as i16 > last)).sum();
         let pair = (PAIRS - 1 - usize::from(later_pairs)) % PAIRS;
-        let places = &PAIR_ENDS_AS_BYTES[usize::from(indices[chunk][pair])];
-        let place = places[usize::from(last as u16 - counts_before[chunk][pair]) % 8];
-        Some(self.origin + 16 * (PAIRS * chunk + pair) as u64 + u64::from(place))
+        let factors =
+            &PAIR_FACTORS.0[usize::from(indices[chunk][pair]) * INDEX_BYTES / size_of::<[u16; 8]>()];
+        let factor = factors[usize::from(last as u16 - counts_before[chunk][pair]) % 8];
+        Some(self.origin + 16 * (PAIRS * chunk + pair + 1) as u64 - u64::from(factor.trailing_zeros()))
     }
 
     /// Writes the values of the long code words to their slots. Returns the bits that those values have, or `None` if one
@@ -210,7 +210,7 @@ impl Stretch<'_> {
         let mut all_bits = 0;
         // No terminator comes before the first code word, so no mark stands for it.
         let first = self.windows().first()?[0];
-        if (first & first << 1) as u16 == 0 {
+        if first & first << 1 == 0 {
             output[0] = first_value(bytes_from(self.start), self.start as u32 % 8, bias)?;
             all_bits = output[0].widen();
         }

@@ -206,8 +206,8 @@ fn up_to_92_digits<P: Packing, L: Lane>(
     bias: u64,
     output: &mut Output<'_>,
 ) -> Option<()> {
-    let values = &mut [0; GROUP][..2 * numbers.len()];
-    let coarse = &mut [0; GROUP][..2 * numbers.len()];
+    let Aligned([values, coarse]) = &mut Aligned([[0; GROUP]; 2]);
+    let (values, coarse) = (&mut values[..2 * numbers.len()], &mut coarse[..2 * numbers.len()]);
     for ((number, values), coarse) in
         numbers.iter().zip(values.as_chunks_mut().0).zip(coarse.as_chunks_mut().0)
     {
