@@ -22,6 +22,16 @@ pub enum Values {
     Wide(Vec<u64>),
 }
 
+impl Values {
+    /// The first `count`, or all if there are fewer.
+    pub fn first(&self, count: usize) -> Values {
+        match self {
+            Values::Narrow(values) => Values::Narrow(values.iter().copied().take(count).collect()),
+            Values::Wide(values) => Values::Wide(values.iter().copied().take(count).collect()),
+        }
+    }
+}
+
 impl From<Vec<u64>> for Values {
     fn from(values: Vec<u64>) -> Values {
         if values.iter().all(|value| *value <= u32::MAX.into()) {

@@ -37,6 +37,8 @@ enum Sweep {
     Length,
     /// Outputs of 4 KiB to 256 MiB, on the 16-bit set
     Size,
+    /// Each place of the stack within a page, on the gaps set or --input
+    Stack,
 }
 
 #[derive(Args)]
@@ -60,7 +62,7 @@ pub struct Arguments {
     /// In place of the table, time N threads against one [default: all cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<Option<u16>>,
-    /// In place of the table, sweep code length or working-set size; may be repeated
+    /// In place of the table, sweep code length, working-set size or the stack's place; may be repeated
     #[arg(long, value_enum)]
     sweep: Vec<Sweep>,
     /// Run the table and all of the above

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use anyhow::{Context, Result};
 use fibcode_measure::record::Run;
 use fibcode_measure::sets::{Set, Values};
-use fibcode_measure::timer::Effort;
+use fibcode_measure::timer::{Effort, PAGE_BYTES};
 use indicatif::ProgressDrawTarget;
 
 use super::pieces::{Entry, Source};
@@ -14,10 +14,12 @@ use super::{Arguments, Sweep, calls};
 use crate::messages::progress_bar;
 
 const DEFAULT_COUNT: usize = 10_000_000;
-/// Values at each code length: few enough to stay in the cache.
-const LENGTH_SWEEP_COUNT: usize = 100_000;
+/// Values at each code length, and at each place of the stack: few enough to stay in the cache.
+const SWEEP_COUNT: usize = 100_000;
 /// Output sizes of the size sweep, as powers of two: from within L1 to far past L3.
 const SIZE_SWEEP: RangeInclusive<u32> = 12..=28;
+/// The stack sweep moves by the size of the widest vector, so that each such vector reaches a page's end once.
+const STACK_STEP: usize = 64;
 /// Races take turns in groups, which end when they hold this much memory. Each default table is one group.
 const GROUP_BYTES: usize = 1 << 30;
 /// Little data gets less time, so that a small `--count` is quick.
@@ -66,11 +68,18 @@ pub fn tables<'a>(arguments: &Arguments, own: Option<&'a OwnNumbers>) -> Vec<Tab
         }
     };
     let lengths = (2..=93).map(Set::CodeLength);
-    let lengths =
-        lengths.map(|set| generated(Job::LengthSweep, set.name(), set, limit.min(LENGTH_SWEEP_COUNT)));
+    let lengths = lengths.map(|set| generated(Job::LengthSweep, set.name(), set, limit.min(SWEEP_COUNT)));
     let sizes = SIZE_SWEEP.filter(|power| power == SIZE_SWEEP.start() || 1 << (power - 2) <= limit);
     let sizes = sizes.map(|power| generated(Job::SizeSweep, size_name(power), Set::Bits16, 1 << (power - 2)));
     let own_values = own.map(|own| &own.values);
+    let at_offset = |offset: usize| -> Preparation<'a> {
+        let (job, name, count) = (Job::StackSweep(offset), format!("{offset} B"), limit.min(SWEEP_COUNT));
+        match own_values {
+            Some(values) => Box::new(move |_| streams::entries(job, &name, values.first(count), Source::Own)),
+            None => generated(job, name, Set::Gaps, count),
+        }
+    };
+    let places = (0..PAGE_BYTES).step_by(STACK_STEP).map(at_offset);
 
     let table = |name, seconds, preparations| Table { name, seconds, preparations };
     let others = [
@@ -86,6 +95,7 @@ pub fn tables<'a>(arguments: &Arguments, own: Option<&'a OwnNumbers>) -> Vec<Tab
         (arguments.threads.is_some(), table("threads", 20.0, on_sets(Job::Threads))),
         (arguments.sweep.contains(&Sweep::Length), table("code lengths", 20.0, lengths.collect())),
         (arguments.sweep.contains(&Sweep::Size), table("sizes", 20.0, sizes.collect())),
+        (arguments.sweep.contains(&Sweep::Stack), table("places of the stack", 20.0, places.collect())),
     ];
     let has_walder = arguments.all || others.iter().all(|(is_named, _)| !is_named);
     let walder = has_walder.then(|| table("decoding", 6.0, on_sets(Job::Decode)));

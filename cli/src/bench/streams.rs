@@ -26,6 +26,8 @@ pub enum Job {
     Encode,
     LengthSweep,
     SizeSweep,
+    /// At this offset in a page.
+    StackSweep(usize),
     Threads,
 }
 
@@ -54,6 +56,9 @@ where
         Job::Decode => (tasks::DECODE, decoding_race(data, decoders(data, true)?, pieces)?),
         Job::LengthSweep => (tasks::LENGTH_SWEEP, decoding_race(data, decoders(data, false)?, pieces)?),
         Job::SizeSweep => (tasks::SIZE_SWEEP, decoding_race(data, decoders(data, false)?, pieces)?),
+        Job::StackSweep(offset) => {
+            (tasks::STACK_SWEEP, decoding_race(data, decoders(data, false)?, pieces)?.at_stack_offset(offset))
+        }
     };
     let subject = data.subject(task.name, set);
     // The small sizes are there on purpose.

@@ -42,9 +42,11 @@ pub const DECODE_THREADS: Task = task("decode on threads", "Decoding on threads"
 pub const ENCODE_THREADS: Task = task("encode on threads", "Encoding on threads", "set", Shape::Threads);
 pub const LENGTH_SWEEP: Task = task("decode by length", "Decoding by code length", "length", Shape::Sweep);
 pub const SIZE_SWEEP: Task = task("decode by size", "Decoding by working set", "output", Shape::Sweep);
+pub const STACK_SWEEP: Task =
+    task("decode by stack offset", "Decoding by the stack's place", "offset", Shape::Sweep);
 
 /// In the order of a report.
-pub const ALL: [Task; 10] = [
+pub const ALL: [Task; 11] = [
     DECODE,
     ENCODE,
     DECODE_BLOCKS,
@@ -55,6 +57,7 @@ pub const ALL: [Task; 10] = [
     ENCODE_THREADS,
     LENGTH_SWEEP,
     SIZE_SWEEP,
+    STACK_SWEEP,
 ];
 
 impl Task {

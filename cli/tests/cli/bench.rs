@@ -26,12 +26,13 @@ fn everything_is_printed_within_100_columns_saved_and_drawn() {
         "128 values",
         "2 bits",
         "4 KiB",
+        "4032 B",
     ];
     for part in parts.iter().chain(&["Walder", "4.15x", "93 bits", "separate streams", "±", &kernel]) {
         assert!(text.contains(part), "{part}");
     }
     let svg = std::fs::read_to_string(directory.path().join("run.svg")).unwrap();
-    assert_eq!(svg.matches("is better").count(), 10);
+    assert_eq!(svg.matches("is better").count(), 11);
     assert!(
         parts.iter().all(|part| svg.contains(part)) && svg.contains("few values") && !svg.contains("NaN")
     );

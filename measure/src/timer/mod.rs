@@ -8,6 +8,7 @@ mod lane;
 mod machine;
 mod race;
 mod schedule;
+mod stack;
 mod statistics;
 #[cfg(test)]
 mod tests;
@@ -17,6 +18,7 @@ use std::ops::Range;
 
 use host::Host;
 pub use race::{Contender, Pieces, Race};
+pub use stack::PAGE_BYTES;
 pub(crate) use statistics::median;
 
 use crate::figure::Figure;

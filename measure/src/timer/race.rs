@@ -3,6 +3,8 @@
 use std::hint::black_box;
 use std::ops::Range;
 
+use super::stack;
+
 /// With fewer pieces, a last one that is shorter than the others could be what the low quantile finds.
 const MIN_ALIKE_PIECES: usize = 256;
 
@@ -70,6 +72,16 @@ impl<'a> Race<'a> {
             contenders.into_iter().map(|contender| (contender.name, contender.work)).unzip();
         let work = Box::new(move |index: usize, range| works[index](black_box(&mut state), range));
         Race { names, pieces, uses_threads: false, work }
+    }
+
+    /// Keeps the contenders' frames at one place in a page of the stack, a multiple of 16 bytes. The timer would else vary it,
+    /// and take a place that is slow for noise.
+    #[must_use]
+    pub fn at_stack_offset(self, offset: usize) -> Race<'a> {
+        let mut work = self.work;
+        let work =
+            move |index, range: Range<usize>| stack::at_offset(offset, &mut || work(index, range.clone()));
+        Race { work: Box::new(work), ..self }
     }
 
     /// Says that the contenders need other cores too, so that no sample on a crowded machine is quiet.

@@ -1,12 +1,10 @@
 //! Who runs when: races take turns in visits, and contenders in stretches of the data.
 
-use std::hint::black_box;
-
 use super::lane::{Lane, Lengths, Turn};
 use super::machine::{Machine, Probe};
 use super::race::Race;
 use super::statistics::{Surroundings, clock_rate, quantile, quiet_limit, summarise};
-use super::{Effort, Error, Outcome, Timing};
+use super::{Effort, Error, Outcome, Timing, stack};
 use crate::figure::Mark;
 
 /// Each race is visited this often, so that its samples come from the whole run.
@@ -94,22 +92,6 @@ impl<'a> Track<'a> {
     }
 }
 
-/// Runs `work` with its stack in other pages. On a Zen 3, about one page in twelve makes a kernel with its scratch space there
-/// 12% to 24% slower. A process would else keep the luck of its start.
-#[inline(never)]
-fn lower_on_the_stack(steps: usize, work: &mut dyn FnMut()) {
-    /// A page and a twelfth, so that the offset within the page changes too.
-    const STEP_BYTES: usize = 4096 + 336;
-    let padding = [0u8; STEP_BYTES];
-    black_box(&padding);
-    if steps == 0 {
-        work()
-    } else {
-        lower_on_the_stack(steps - 1, work)
-    }
-    black_box(&padding);
-}
-
 pub fn time_on(machine: &impl Machine, races: Vec<Race<'_>>, effort: Effort) -> Result<Outcome, Error> {
     let lengths = Lengths::for_step(machine.clock_step().ok_or(Error::StoppedClock)?);
     let mut tracks: Vec<Track<'_>> =
@@ -122,7 +104,7 @@ pub fn time_on(machine: &impl Machine, races: Vec<Race<'_>>, effort: Effort) -> 
 
     while !unsettled.is_empty() && machine.now() < deadline {
         let visit = crowded_visits.len();
-        lower_on_the_stack(visit % VISITS, &mut || {
+        stack::in_other_pages(visit % VISITS, &mut || {
             unsettled.iter().for_each(|index| tracks[*index].visit(machine, visit, effort, lengths));
         });
         if lengths.probe.is_some() && machine.now() > crowd_check.0 + CROWD_CHECK_SECONDS {
