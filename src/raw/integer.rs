@@ -40,7 +40,8 @@ pub struct EntryPoints<T: 'static> {
 /// [`reader::whole_word`] for one layout.
 type DecodeWord<T> = fn(&[u8], &mut [T], u64, DetectedKernel) -> Option<usize>;
 
-/// A function for each layout, since a test of it would be a large part of so short a call.
+/// A function for each layout, since a test of it would be a large part of so short a call. Each closure for a layout has a
+/// type of its own, and so gets its own copy of the code.
 const fn word_decoders<T: Primitive>() -> [DecodeWord<T>; 4] {
     #[inline(always)]
     fn decode<T: Primitive>(

@@ -8,7 +8,7 @@ use crate::kernels::memory::cast;
 use crate::kernels::shuffle128::operations::Cutting;
 
 avx2!(
-    #[instructions(add_16 = _mm256_add_epi16, sub_16 = _mm256_sub_epi16, add_64 = _mm256_add_epi64, multiply_16 = _mm256_mullo_epi16, min_8 = _mm256_min_epu8, sub_or_zero_8 = _mm256_subs_epu8, signs_32 = _mm256_packs_epi32, shift_fields = _mm256_srlv_epi32)]
+    #[instructions(add_16 = _mm256_add_epi16, sub_16 = _mm256_sub_epi16, add_64 = _mm256_add_epi64, sub_64 = _mm256_sub_epi64, multiply_16 = _mm256_mullo_epi16, min_8 = _mm256_min_epu8, sub_or_zero_8 = _mm256_subs_epu8, signs_32 = _mm256_packs_epi32, shift_fields = _mm256_srlv_epi32)]
     impl Cutting for Avx2 {
         fn shift_right_16(self, lanes: __m256i, places: u32) -> __m256i {
             _mm256_srl_epi16(lanes, _mm_cvtsi32_si128(places as i32))

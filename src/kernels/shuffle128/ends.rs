@@ -1,17 +1,16 @@
 //! Stage 1 on byte shuffles. The AVX2 kernel runs it too, on two halves at once.
 //!
 //! One lookup lists the ends in 16 bits, however many they are, so dense and mixed input takes no branch. Each stretch
-//! first tries the [`sparse`] ways, which need fewer stores, and keeps to them while they seldom miss.
+//! first tries the [sparse](super::sparse) ways, which need fewer stores, and keeps to them while they seldom miss.
 
 use core::hint::black_box;
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use super::operations::{Bytes, Cutting, Vector128, small_weight, table};
-use super::sparse;
 use crate::Layout;
 use crate::code::layout::stored_word;
-use crate::code::tables::{PAIR_ENDS, const_array};
+use crate::code::tables::PAIR_ENDS;
 use crate::code::terminators::{EVEN, ODD};
 use crate::code::weights::weigh;
 use crate::kernels::memory::{cast, load, read, store};
@@ -40,15 +39,24 @@ pub(crate) fn load_chunk<B: Bytes>(lanes: B, layout: Layout, input: &[u8], at: u
 
 /// [`of_word`](crate::code::terminators::of_word) on each word, given a way to tell which ones follow an unpaired 1.
 ///
-/// `follows_one` gets words whose top bit is set if they end in an unpaired 1 on their own.
+/// `follows_one` gets words whose top bit is set if they end in an unpaired 1 on their own. A subtraction takes the
+/// place of the addition, since vectors then need an instruction less. Bit 0 is on the left:
+///
+/// ```text
+/// bits                 1110 0110 1111
+/// doubled | ODD        0111 0111 0111
+/// ... - bits           1110 0001 1111
+/// ... ^ EVEN           0100 1011 0101
+/// ... & bits           0100 0010 0101
+/// ```
 #[inline(always)]
 pub(crate) fn terminators_with<C: Cutting>(
     lanes: C,
     bits: C::Vector,
     follows_one: impl FnOnce(C::Vector) -> C::Vector,
 ) -> C::Vector {
-    let even_starts = lanes.and(lanes.and_not(bits, lanes.add_64(bits, bits)), lanes.splat_64(EVEN));
-    let alone = lanes.and(lanes.xor(lanes.add_64(bits, even_starts), lanes.splat_64(ODD)), bits);
+    let difference = lanes.sub_64(lanes.or(lanes.add_64(bits, bits), lanes.splat_64(ODD)), bits);
+    let alone = lanes.and(lanes.xor(difference, lanes.splat_64(EVEN)), bits);
     let gets = follows_one(lanes.xor(bits, alone));
     // A pending one moves every terminator of the word's first run by one place.
     lanes.xor(alone, lanes.and_not(bits, lanes.add_64(bits, gets)))
@@ -125,88 +133,30 @@ unsafe fn push_all<B: Bytes>(
     unsafe { stretch.set_count(listed_bytes / 2) };
 }
 
-/// A chunk that does not fit a sparse way costs a misprediction. With one in fewer bytes than this, the next way is faster.
-const BYTES_A_MISS: usize = 128;
-/// On less input than this, a try that misses costs more than the others gain.
+/// On less input than this, a try of the sparse ways that misses costs more than the others gain.
 const LEAST_SPARSE_BYTES: usize = 96;
-/// So many misses may come close together by chance.
-const MISSES_BY_CHANCE: usize = 2;
 
 /// The input's chunks. It works one chunk ahead, which hides the long wait for that one's terminators.
-struct Chunks<'a, C: Cutting> {
-    lanes: C,
-    layout: Layout,
-    input: &'a [u8],
+pub(super) struct Chunks<'a, C: Cutting> {
+    pub lanes: C,
+    pub layout: Layout,
+    pub input: &'a [u8],
     /// The next chunk, and its terminators.
-    bits: C::Vector,
-    found: C::Vector,
-    pending: C::Vector,
+    pub bits: C::Vector,
+    pub found: C::Vector,
+    pub pending: C::Vector,
 }
 
 impl<C: Cutting> Chunks<'_, C> {
-    /// Appends the next chunk to the stretch, and returns its terminators.
-    #[inline(always)]
-    fn take(&mut self, stretch: &mut Stretch<'_>) -> C::Vector {
-        stretch.push_bits(self.bits);
-        self.bits = load_chunk(self.lanes, self.layout, self.input, stretch.len());
-        core::mem::replace(&mut self.found, self.lanes.terminators(self.bits, &mut self.pending))
-    }
-
     /// Takes one chunk in the general way.
     #[inline(always)]
-    fn list_any(&mut self, step: C::Half, stretch: &mut Stretch<'_>) {
-        let base = cast([8 * stretch.len() as u16; 8]);
-        let found = self.take(stretch);
+    pub(super) fn list_any(&mut self, step: C::Half, stretch: &mut Stretch<'_>) {
+        let (found, base) = (self.found, cast([8 * stretch.len() as u16; 8]));
+        stretch.push_bits(self.bits);
+        self.bits = load_chunk(self.lanes, self.layout, self.input, stretch.len());
+        self.found = self.lanes.terminators(self.bits, &mut self.pending);
         // SAFETY: these are the terminators of the chunk just pushed.
         unsafe { push_all(self.lanes, found, base, step, stretch) };
-    }
-
-    /// Takes chunks for as long as they fit `SLOTS` slots a lane, and a whole one follows.
-    #[inline(always)]
-    fn list_fitting<const SLOTS: usize>(&mut self, stretch: &mut Stretch<'_>) {
-        let Chunks { lanes, layout, input, .. } = *self;
-        let chunk_len = size_of::<C::Vector>();
-        let first_bases = load(&const_array!([u16; 16], |lane| 16 * lane + 1));
-        let mut bases = lanes.add_16(first_bases, lanes.splat_16(8 * stretch.len() as u16));
-        let followed = &input[..input.len().saturating_sub(2 * chunk_len - 1)];
-        let mut last_pending = None;
-        while stretch.wants_more(followed) && sparse::fits::<C, SLOTS>(lanes, self.found) {
-            stretch.push_bits(self.bits);
-            let found = self.found;
-            // SAFETY: `followed` leaves room for two chunks.
-            self.bits = lanes.reorder(layout, unsafe { read(input.as_ptr().add(stretch.len())) });
-            // This is wrong after a word of all ones, but such a chunk does not fit either way.
-            last_pending = Some(self.pending);
-            self.found = terminators_with(
-                lanes,
-                self.bits,
-                #[inline(always)]
-                |opens| lanes.top_bits_before(opens, &mut self.pending),
-            );
-            // SAFETY: these are the terminators of the chunk just pushed, and they fit.
-            unsafe { sparse::push::<C, SLOTS>(lanes, found, bases, stretch) };
-            bases = lanes.add_16(bases, lanes.splat_16(8 * chunk_len as u16));
-        }
-        if let Some(pending) = last_pending {
-            self.pending = pending;
-            self.found = lanes.terminators(self.bits, &mut self.pending);
-        }
-    }
-
-    /// Takes chunks for as long as most of them fit `SLOTS` slots a lane.
-    #[inline(always)]
-    fn list_sparse<const SLOTS: usize>(&mut self, step: C::Half, stretch: &mut Stretch<'_>) {
-        let mut misses = 0;
-        while 2 * stretch.count() <= SLOTS * stretch.len()
-            && misses <= stretch.len() / BYTES_A_MISS + MISSES_BY_CHANCE
-        {
-            self.list_fitting::<SLOTS>(stretch);
-            if !stretch.wants_more(self.input) {
-                return;
-            }
-            self.list_any(step, stretch);
-            misses += 1;
-        }
     }
 }
 
@@ -249,8 +199,13 @@ pub(crate) fn count<B: Bytes>(lanes: B, layout: Layout, input: &[u8], pending_on
     // Each chunk adds at most 4 to a byte.
     for piece in input.chunks(63 * chunk) {
         let mut counts = B::Vector::zeroed();
-        for at in (0..piece.len()).step_by(chunk) {
-            let found = lanes.terminators(load_chunk(lanes, layout, piece, at), &mut pending);
+        let mut whole = piece.chunks_exact(chunk);
+        for stored in &mut whole {
+            let found = lanes.terminators(lanes.reorder(layout, load(stored)), &mut pending);
+            counts = lanes.add_8(counts, lanes.count_ones(found));
+        }
+        if !whole.remainder().is_empty() {
+            let found = lanes.terminators(load_chunk(lanes, layout, whole.remainder(), 0), &mut pending);
             counts = lanes.add_8(counts, lanes.count_ones(found));
         }
         total += bytemuck::bytes_of(&counts).iter().copied().map(u64::from).sum::<u64>();

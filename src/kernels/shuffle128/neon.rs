@@ -102,7 +102,7 @@ neon!(
 const LANE_BITS: [u16; 8] = [1, 2, 4, 8, 16, 32, 64, 128];
 
 neon!(
-    #[instructions(add_16 = vaddq_u16, sub_16 = vsubq_u16, add_64 = vaddq_u64, multiply_16 = vmulq_u16, min_8 = vminq_u8, sub_or_zero_8 = vqsubq_u8, signs_32 = vuzp2q_u16, shift_fields = vshlq_u32)]
+    #[instructions(add_16 = vaddq_u16, sub_16 = vsubq_u16, add_64 = vaddq_u64, sub_64 = vsubq_u64, multiply_16 = vmulq_u16, min_8 = vminq_u8, sub_or_zero_8 = vqsubq_u8, signs_32 = vuzp2q_u16, shift_fields = vshlq_u32)]
     impl Cutting for Neon {
         fn shift_right_16(self, lanes: uint8x16_t, places: u32) -> uint8x16_t {
             cast(vshlq_u16(cast(lanes), vdupq_n_s16(-(places as i16))))

@@ -170,6 +170,7 @@ pub(crate) trait Cutting: Arithmetic {
     fn add_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn sub_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn add_64(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn sub_64(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn multiply_16(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     /// Unsigned.
     fn min_8(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;

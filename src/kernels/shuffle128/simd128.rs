@@ -89,7 +89,7 @@ simd128!(
 );
 
 simd128!(
-    #[instructions(add_16 = u16x8_add, sub_16 = u16x8_sub, add_64 = u64x2_add, multiply_16 = u16x8_mul, min_8 = u8x16_min, sub_or_zero_8 = u8x16_sub_sat, signs_32 = i16x8_narrow_i32x4)]
+    #[instructions(add_16 = u16x8_add, sub_16 = u16x8_sub, add_64 = u64x2_add, sub_64 = u64x2_sub, multiply_16 = u16x8_mul, min_8 = u8x16_min, sub_or_zero_8 = u8x16_sub_sat, signs_32 = i16x8_narrow_i32x4)]
     impl Cutting for Simd128 {
         fn shift_right_16(self, lanes: v128, places: u32) -> v128 {
             u16x8_shr(lanes, places)

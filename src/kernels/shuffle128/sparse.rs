@@ -5,10 +5,68 @@
 
 use bytemuck::cast_slice;
 
+use super::ends::{Chunks, terminators_with};
 use super::operations::{Cutting, of_halves};
-use crate::code::tables::COMPRESS;
-use crate::kernels::memory::cast;
+use crate::code::tables::{COMPRESS, const_array};
+use crate::kernels::memory::{cast, load, read};
 use crate::kernels::portable::stages::Stretch;
+
+/// A chunk that does not fit costs a misprediction. With one in fewer bytes than this, two slots a lane are faster than one.
+/// The general way is so much slower again that two slots may miss twice as often.
+const BYTES_A_MISS: usize = 128;
+/// So many misses may come close together by chance.
+const MISSES_BY_CHANCE: usize = 2;
+
+impl<C: Cutting> Chunks<'_, C> {
+    /// Takes chunks for as long as they fit `SLOTS` slots a lane, and a whole one follows.
+    #[inline(always)]
+    fn list_fitting<const SLOTS: usize>(&mut self, stretch: &mut Stretch<'_>) {
+        let Chunks { lanes, layout, input, .. } = *self;
+        let chunk_len = size_of::<C::Vector>();
+        let first_bases = load(&const_array!([u16; 16], |lane| 16 * lane + 1));
+        let mut bases = lanes.add_16(first_bases, lanes.splat_16(8 * stretch.len() as u16));
+        let followed = &input[..input.len().saturating_sub(2 * chunk_len - 1)];
+        let mut last_pending = None;
+        while stretch.wants_more(followed) && fits::<C, SLOTS>(lanes, self.found) {
+            stretch.push_bits(self.bits);
+            let found = self.found;
+            // SAFETY: `followed` leaves room for two chunks.
+            self.bits = lanes.reorder(layout, unsafe { read(input.as_ptr().add(stretch.len())) });
+            // This is wrong after a word of all ones. Such a chunk does not fit either way, so the last one is done again.
+            last_pending = Some(self.pending);
+            self.found = terminators_with(
+                lanes,
+                self.bits,
+                #[inline(always)]
+                |opens| lanes.top_bits_before(opens, &mut self.pending),
+            );
+            // SAFETY: these are the terminators of the chunk just pushed, and they fit.
+            unsafe { push::<C, SLOTS>(lanes, found, bases, stretch) };
+            bases = lanes.add_16(bases, lanes.splat_16(8 * chunk_len as u16));
+        }
+        if let Some(pending) = last_pending {
+            self.pending = pending;
+            self.found = lanes.terminators(self.bits, &mut self.pending);
+        }
+    }
+
+    /// Takes chunks for as long as most of them fit `SLOTS` slots a lane.
+    #[inline(always)]
+    pub(super) fn list_sparse<const SLOTS: usize>(&mut self, step: C::Half, stretch: &mut Stretch<'_>) {
+        let mut misses = 0;
+        // Input with more code words than slots is not worth a second try.
+        while 2 * stretch.count() <= SLOTS * stretch.len()
+            && misses <= SLOTS * stretch.len() / BYTES_A_MISS + MISSES_BY_CHANCE
+        {
+            self.list_fitting::<SLOTS>(stretch);
+            if !stretch.wants_more(self.input) {
+                return;
+            }
+            self.list_any(step, stretch);
+            misses += 1;
+        }
+    }
+}
 
 /// Clears the first one of each 16-bit lane.
 #[inline(always)]
@@ -18,7 +76,7 @@ fn but_first<C: Cutting>(lanes: C, bits: C::Vector) -> C::Vector {
 
 /// Whether no lane has more than `SLOTS` terminators, which is 1 or 2.
 #[inline(always)]
-pub(super) fn fits<C: Cutting, const SLOTS: usize>(lanes: C, found: C::Vector) -> bool {
+fn fits<C: Cutting, const SLOTS: usize>(lanes: C, found: C::Vector) -> bool {
     let later = but_first(lanes, found);
     lanes.is_zero(if SLOTS == 1 { later } else { but_first(lanes, later) })
 }
@@ -29,7 +87,7 @@ pub(super) fn fits<C: Cutting, const SLOTS: usize>(lanes: C, found: C::Vector) -
 ///
 /// `found` are the terminators of the stretch's last chunk, which [`fits`].
 #[inline(always)]
-pub(super) unsafe fn push<C: Cutting, const SLOTS: usize>(
+unsafe fn push<C: Cutting, const SLOTS: usize>(
     lanes: C,
     found: C::Vector,
     bases: C::Vector,

@@ -90,7 +90,7 @@ sse41!(
 );
 
 sse41!(
-    #[instructions(add_16 = _mm_add_epi16, sub_16 = _mm_sub_epi16, add_64 = _mm_add_epi64, multiply_16 = _mm_mullo_epi16, min_8 = _mm_min_epu8, sub_or_zero_8 = _mm_subs_epu8, signs_32 = _mm_packs_epi32)]
+    #[instructions(add_16 = _mm_add_epi16, sub_16 = _mm_sub_epi16, add_64 = _mm_add_epi64, sub_64 = _mm_sub_epi64, multiply_16 = _mm_mullo_epi16, min_8 = _mm_min_epu8, sub_or_zero_8 = _mm_subs_epu8, signs_32 = _mm_packs_epi32)]
     impl Cutting for Sse41 {
         fn shift_right_16(self, lanes: __m128i, places: u32) -> __m128i {
             _mm_srl_epi16(lanes, _mm_cvtsi32_si128(places as i32))

@@ -1,7 +1,7 @@
 //! Decoding of dense input, in which most code words are *short*: of up to 16 bits, and so below 1,597.
 //!
 //! The [two stages](crate::kernels::portable::stages) list where code words start, and then fetch the bits from there. Here
-//! the first step stores the bits themselves, which spares the second two thirds of its work:
+//! the first step stores the bits themselves, which spares the second half of its work:
 //!
 //! ```text
 //! for each 32 bytes:

@@ -93,8 +93,7 @@ fn load(layout: Layout, input: &[u8], at: usize) -> u64x2 {
 /// ones, whose lanes have many terminators either way.
 #[inline(always)]
 fn sparse_terminators(bits: u64x2, pending: u64x2) -> (i16x8, u64x2) {
-    let even_starts = bits & !(bits + bits) & u64x2::splat(EVEN);
-    let alone = ((bits + even_starts) ^ u64x2::splat(ODD)) & bits;
+    let alone = ((((bits + bits) | u64x2::splat(ODD)) - bits) ^ u64x2::splat(EVEN)) & bits;
     let opens = (bits ^ alone) >> 63;
     let gets = u64x2::from_array([pending.to_array()[1], u64x2::to_array(opens)[0]]);
     // A pending one moves every terminator of the word's first run by one place.

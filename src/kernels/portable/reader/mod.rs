@@ -1,14 +1,14 @@
 //! The scalar reader, for so few code words that setting up vectors would cost more than decoding.
 //!
-//! Words stay in the bit order that they are stored in, since turning one costs as much as a code word does. `None`
-//! stands for anything unusual, and the full decoder then starts again and names it.
+//! `None` stands for anything unusual, and the full decoder then starts again and names it.
+
+mod word;
+
+use word::{SHORT_DIGITS, Word, fitted, take_long};
 
 use crate::Layout;
 use crate::code::lane::Lane;
-use crate::code::layout::{stored_word, word_around};
-use crate::code::tables::REVERSED_VALUES;
-use crate::code::weights::MAX_DIGITS;
-use crate::code::word::{unless_wrapped, value_of};
+use crate::code::layout::stored_word;
 use crate::kernels::job::{Job, Reached};
 
 /// The most code words from an offset that are tried this way.
@@ -22,82 +22,6 @@ const MANY_PAIRS: usize = 48;
 /// The input that [`eight_starts`] may read.
 #[cfg(x86_vectors)]
 pub(crate) const EIGHT_BYTES: usize = 64;
-/// The bits that a word read from any bit is sure to hold.
-const SURE_BITS: u64 = 57;
-/// Digits of a code word that three lookups convert. Most are this short, and the branch is then predictable.
-const SHORT_DIGITS: u32 = 24;
-
-/// A word of the stream whose first bit is the highest if `HIGH_FIRST`, and else the lowest.
-#[derive(Clone, Copy)]
-struct Word<const HIGH_FIRST: bool>(u64);
-
-impl<const HIGH_FIRST: bool> Word<HIGH_FIRST> {
-    #[inline(always)]
-    fn of(stored: u64) -> Self {
-        Word(if HIGH_FIRST { stored.swap_bytes() } else { stored })
-    }
-
-    /// The stream from `bit` on, in a layout without units: `SURE_BITS` or more of it, then zeros.
-    #[inline(always)]
-    fn at(input: &[u8], bit: u64) -> Self {
-        let (stored, shift) = word_around(input, bit);
-        Word(if shift < 64 { Self::of(stored).pass(shift as u32).0 } else { 0 })
-    }
-
-    /// For fewer than 64 `bits`.
-    #[inline(always)]
-    fn pass(self, bits: u32) -> Self {
-        Word(if HIGH_FIRST { self.0.wrapping_shl(bits) } else { self.0.wrapping_shr(bits) })
-    }
-
-    /// Marks the first of each two ones. The first mark is a code word's top digit.
-    #[inline(always)]
-    fn pairs(self) -> Self {
-        Word(self.0 & self.pass(1).0)
-    }
-
-    #[inline(always)]
-    fn first_one(self) -> Option<u32> {
-        (self.0 != 0).then(|| self.first_zeros())
-    }
-
-    #[inline(always)]
-    fn first_zeros(self) -> u32 {
-        if HIGH_FIRST { self.0.leading_zeros() } else { self.0.trailing_zeros() }
-    }
-
-    /// Moves the first code word's value less `bias` to `slot`, and returns its length. `None` if it has no end or does not fit.
-    #[inline(always)]
-    fn take_first<L: Lane>(&mut self, bias: u64, slot: &mut L) -> Option<u32> {
-        let top = self.pairs().first_one()?;
-        let digits = self.digits(top);
-        *slot = if top < SHORT_DIGITS {
-            // The cast spares a `u32` the check of its range.
-            fitted(u64::from((digits.look_up::<3>(0) - bias) as u32))?
-        } else {
-            fitted(digits.look_up::<8>(0) - bias)?
-        };
-        *self = self.pass(2).pass(top);
-        Some(top + 2)
-    }
-
-    /// The digits up to place `top`.
-    #[inline(always)]
-    fn digits(self, top: u32) -> Self {
-        Word(self.0 & if HIGH_FIRST { (i64::MIN >> (top % 64)) as u64 } else { !(!1 << (top % 64)) })
-    }
-
-    /// [`value_of`] in either order.
-    #[inline(always)]
-    fn look_up<const BYTES: usize>(self, first_byte: usize) -> u64 {
-        if !HIGH_FIRST {
-            return value_of::<BYTES>(self.0, first_byte);
-        }
-        (0..BYTES).fold(0, |value, byte| {
-            value.wrapping_add(REVERSED_VALUES[first_byte + byte][(self.0 >> (56 - 8 * byte)) as usize % 256])
-        })
-    }
-}
 
 /// The stream from each of eight code words' starts, and the bit after them. Those after one whose terminator is not
 /// among its first 32 bits are meaningless.
@@ -132,11 +56,6 @@ pub(crate) fn one<L: Lane>(job: &Job<'_>) -> Option<(L, u64)> {
         Layout::LsbFirst => of_word::<L, false>(stored, job),
         _ => None,
     }
-}
-
-#[inline(always)]
-fn fitted<L: Lane>(value: u64) -> Option<L> {
-    (value <= L::MAX).then(|| L::truncate(value))
 }
 
 /// Fills `output`, and returns the bit after the last code word.
@@ -262,7 +181,7 @@ fn read<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Reached {
     }
 }
 
-/// `peek` gives the stream from a bit: `SURE_BITS` or more of it, then zeros.
+/// `peek` gives the stream from a bit, as [`Word::at`] does.
 #[inline(always)]
 fn run<L: Lane, const HIGH_FIRST: bool>(
     job: &Job<'_>,
@@ -291,24 +210,4 @@ fn run<L: Lane, const HIGH_FIRST: bool>(
         }
     }
     Reached { bit, written: room }
-}
-
-/// [`Word::take_first`] for a code word whose terminator is not among the first `SURE_BITS`. Only a `u64` has such.
-#[inline(always)]
-fn take_long<L: Lane, const HIGH_FIRST: bool>(
-    peek: impl Fn(u64) -> Word<HIGH_FIRST>,
-    bit: u64,
-    bias: u64,
-    slot: &mut L,
-) -> Option<u64> {
-    const LOWER_BYTES: usize = SURE_BITS as usize / 8;
-    const UPPER_BYTES: usize = (MAX_DIGITS - 8 * LOWER_BYTES).div_ceil(8);
-    let upper = L::IS_U64.then(|| peek(bit + 8 * LOWER_BYTES as u64))?;
-    let top = upper.pairs().first_one()?;
-    let value = peek(bit)
-        .look_up::<LOWER_BYTES>(0)
-        .wrapping_add(upper.digits(top).look_up::<UPPER_BYTES>(LOWER_BYTES));
-    let count = 8 * LOWER_BYTES + top as usize + 1;
-    *slot = L::truncate(unless_wrapped(value.wrapping_sub(bias), count)?);
-    Some(count as u64 + 1)
 }
