@@ -1,7 +1,7 @@
 //! The public handle.
 
 use super::reader::{Block, read_stored};
-use super::window::Window;
+use super::window::BitWindow;
 use super::writer::{gaps_of, scratch_len, stored_block};
 use super::{BLOCK_LEN, FEW};
 use crate::kernels::DetectedKernel;
@@ -225,7 +225,7 @@ impl BlockCodec {
         let block = Block::stored(bytes, count, least).ok_or(Error::Malformed)?;
         let end = self.kernel.enable(
             #[inline(always)]
-            || Window { first, words }.set_sorted_block(self.kernel, &block),
+            || BitWindow { first, words }.set_sorted_block(self.kernel, &block),
         );
         Ok(end.ok_or(Error::Malformed)?.div_ceil(8) as usize)
     }

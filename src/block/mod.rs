@@ -39,3 +39,10 @@ pub(crate) const FEW: usize = 16;
 
 /// Room for a block's integers. Decoding may write to all of it.
 pub(crate) type Buffer = [u32; BLOCK_LEN];
+
+/// An index that is known to be below `LEN`, a power of two. The remainder only spares the check of its bounds.
+#[inline(always)]
+pub(crate) fn in_range<const LEN: usize>(index: usize) -> usize {
+    debug_assert!(index < LEN, "{index} is not below {LEN}");
+    index % LEN
+}

@@ -9,7 +9,7 @@ use crate::kernels::memory::Aligned;
 
 /// Stored bits, of which bit i from `bit` on stands for the id `first + i`.
 #[derive(Clone, Copy)]
-pub(crate) struct Bitmap<'a> {
+pub(crate) struct StoredBits<'a> {
     pub bytes: &'a [u8],
     pub bit: u64,
     pub first: u32,
@@ -17,12 +17,12 @@ pub(crate) struct Bitmap<'a> {
 }
 
 /// Bit i of `words` stands for the id `first + i`.
-pub(crate) struct Window<'a> {
+pub(crate) struct BitWindow<'a> {
     pub first: u32,
     pub words: &'a mut [u64],
 }
 
-impl Window<'_> {
+impl BitWindow<'_> {
     /// The id after the last that it has room for.
     #[inline]
     pub(crate) fn end(&self) -> u64 {
@@ -67,7 +67,7 @@ impl Window<'_> {
 
     /// Sets the bits of those ids of `bitmap` that are inside.
     #[inline(always)]
-    pub(crate) fn set_bitmap(&mut self, bitmap: &Bitmap<'_>) {
+    pub(crate) fn set_bitmap(&mut self, bitmap: &StoredBits<'_>) {
         let from = u64::from(bitmap.first.max(self.first));
         let to = self.end().min(u64::from(bitmap.last) + 1);
         if from >= to {
@@ -99,7 +99,7 @@ impl Window<'_> {
             && let Some(span) = bitmap::span_of(block)
             && let Some(last) = first.checked_add(span - 1)
         {
-            self.set_bitmap(&Bitmap { bytes, bit, first, last });
+            self.set_bitmap(&StoredBits { bytes, bit, first, last });
             return Some(bit + u64::from(span));
         }
         let scratch = &mut Aligned([0; BLOCK_LEN]).0;

@@ -3,9 +3,9 @@
 use alloc::vec::Vec;
 
 use super::format::Contents;
-use super::writer::{OpenBlock, OpenList};
+use super::write::open_list::{OpenBlock, OpenList};
 use crate::Error;
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::block::{BLOCK_LEN, Buffer, in_range};
 
 /// Stores strictly ascending `values` as a posting list of ids alone.
 ///
@@ -192,7 +192,7 @@ impl Builder {
         let Posting { id, frequency, positions, bound, norm } = posting.into();
         let Builder { list, open } = self;
         let index = (BLOCK_LEN * list.closed_blocks() + open.len) as u64;
-        if open.len > 0 && open.ids[(open.len - 1) % BLOCK_LEN] >= id {
+        if open.len > 0 && open.ids[in_range::<BLOCK_LEN>(open.len - 1)] >= id {
             return Err(Error::Unsorted { index });
         }
         let no_memory = |_| Error::LimitExceeded { index };
@@ -211,7 +211,7 @@ impl Builder {
             list.reserve_block(BLOCK_LEN).map_err(no_memory)?;
             list.add_block(open.take(list.contents));
         }
-        let slot = open.len % BLOCK_LEN;
+        let slot = in_range::<BLOCK_LEN>(open.len);
         open.ids[slot] = id;
         open.frequencies_less_one[slot] = less_one;
         open.norms[slot] = norm;

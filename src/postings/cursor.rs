@@ -4,10 +4,10 @@ use core::iter::FusedIterator;
 use core::marker::PhantomData;
 use core::ops::Deref;
 
-use super::cursor_state::CursorState;
-use super::header::Header;
-use super::skip::BlockBound;
-use super::window::Window;
+use super::format::header::Header;
+use super::format::skip::BlockBound;
+use super::read::bit_window::BitWindow;
+use super::read::cursor_state::CursorState;
 use crate::Error;
 
 /// A position in a list, which only moves forward.
@@ -201,7 +201,7 @@ impl<'a, B: Deref<Target: AsRef<[u8]>>> Cursor<'a, B> {
     ///
     /// A [damaged list](super#damage) gives [`Error::Malformed`].
     pub fn fill_bits(&mut self, first: u32, words: &mut [u64]) -> Result<Option<u32>, Error> {
-        self.state.fill_bits((*self.bytes).as_ref(), Window { first, words })
+        self.state.fill_bits((*self.bytes).as_ref(), BitWindow { first, words })
     }
 
     /// Returns the last id and the bound of the block that [`seek`](Self::seek) would end in, or `None` if no id is left from

@@ -4,13 +4,13 @@
 use alloc::vec::Vec;
 
 use super::cursor::{Cursor, Iter};
+#[cfg(feature = "alloc")]
+use super::format::header::Body;
+use super::format::header::Header;
+#[cfg(feature = "alloc")]
+use super::format::skip::BlockBound;
 use super::format::{Contents, EMPTY_LIST};
-#[cfg(feature = "alloc")]
-use super::header::Body;
-use super::header::Header;
-use super::reader::ListReader;
-#[cfg(feature = "alloc")]
-use super::skip::BlockBound;
+use super::read::list_reader::ListReader;
 use crate::block::BLOCK_LEN;
 #[cfg(feature = "alloc")]
 use crate::block::FEW;
@@ -54,7 +54,9 @@ impl<'a> PostingList<'a> {
     /// An empty slice gives [`Error::NoBytes`], so that a lost list does not pass for [`EMPTY`](Self::EMPTY).
     #[inline]
     pub fn new(bytes: &'a [u8]) -> Result<PostingList<'a>, Error> {
-        Ok(PostingList { bytes, header: Header::read(bytes)? })
+        let header = Header::read(bytes)?;
+        debug_assert!(header.len.div_ceil(BLOCK_LEN) <= bytes.len());
+        Ok(PostingList { bytes, header })
     }
 
     /// The bytes that it was opened from.

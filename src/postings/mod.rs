@@ -38,40 +38,22 @@
 //! every list in the query, or the query gives [`Error::FilterTooShort`](crate::Error::FilterTooShort).
 
 #[cfg(feature = "alloc")]
-mod bit_sink;
-#[cfg(feature = "alloc")]
-mod bitmap_writer;
-#[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "only phrases and ranking need all of it"))]
-pub(crate) mod block_reader;
-#[cfg(feature = "alloc")]
 mod builder;
 mod cursor;
-mod cursor_state;
-pub(crate) mod filter;
-mod format;
-mod header;
-pub(crate) mod impacts;
+pub(crate) mod format;
 mod list;
 #[cfg(feature = "alloc")]
 pub(crate) mod phrase;
-mod positions;
-pub(crate) mod reader;
-pub(crate) mod selection;
+pub(crate) mod read;
 mod sets;
-mod short_list;
-mod skip;
 #[cfg(feature = "alloc")]
-pub(crate) mod small_float;
-mod version_1;
-pub(crate) mod whole_bitmap;
-mod window;
-#[cfg(feature = "alloc")]
-mod writer;
+mod write;
 
 #[cfg(feature = "alloc")]
 pub use builder::{Builder, Posting, encode};
 pub use cursor::{Cursor, Iter, OwnedCursor};
 pub use format::Contents;
+pub use format::skip::BlockBound;
 pub use list::PostingList;
 #[cfg(feature = "alloc")]
 pub use phrase::{phrase, phrase_count, phrase_count_with_filter};
@@ -80,6 +62,5 @@ pub use sets::{difference, intersection, union, union_count, union_count_with_fi
 pub use sets::{
     difference_count, difference_into, intersection_count, intersection_count_with_filter, intersection_into,
 };
-pub use skip::BlockBound;
 
 pub use crate::block::forms::Form;

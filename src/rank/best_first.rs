@@ -10,7 +10,8 @@ use alloc::vec::Vec;
 use super::bounds::Bounds;
 use crate::Error;
 use crate::allocation::room;
-use crate::postings::impacts::{self, FAN_OUT, FAN_OUT_BITS};
+use crate::block::in_range;
+use crate::postings::format::impacts::{self, FAN_OUT, FAN_OUT_BITS};
 
 /// How many nodes and blocks are taken best first if the list's scores are the hits'. With half as many, the best ten take a
 /// fifth longer.
@@ -119,7 +120,7 @@ impl BestFirst {
         let (mut nodes, mut len) = ([Node(0); FAN_OUT], 0);
         for child in children.rev() {
             let bound = siblings[child % FAN_OUT];
-            nodes[len % FAN_OUT] = Node::new(bound, child << (FAN_OUT_BITS * level), level);
+            nodes[in_range::<FAN_OUT>(len)] = Node::new(bound, child << (FAN_OUT_BITS * level), level);
             len += usize::from(bound > threshold);
         }
         if is_best_first {

@@ -2,7 +2,7 @@
 
 use super::formula::Formula;
 use crate::Error;
-use crate::postings::small_float::Norm;
+use crate::postings::format::small_float::Norm;
 
 /// Within these limits no step of a score overflows or loses precision, which the bounds rely on.
 const MAX_K1: f32 = 1e9;

@@ -2,10 +2,10 @@
 
 use super::formula::Formula;
 use crate::kernels::{Backend, Task};
-use crate::postings::impacts::reader::{Impacts, ROOM};
-use crate::postings::impacts::{self, FAN_OUT, FAN_OUT_BITS, MAX_IMPACTS};
-use crate::postings::reader::ListReader;
-use crate::postings::whole_bitmap::WholeBitmap;
+use crate::postings::format::impacts::{self, FAN_OUT, FAN_OUT_BITS, MAX_IMPACTS};
+use crate::postings::format::whole_bitmap::WholeBitmap;
+use crate::postings::read::impacts::{Impacts, ROOM};
+use crate::postings::read::list_reader::ListReader;
 
 /// A range of blocks is judged at the lowest level where it has about so many nodes. With 16, the tighter bounds save less
 /// than they cost.

@@ -7,11 +7,11 @@ use super::best_first::BestFirst;
 use super::candidates::{Candidates, Needs};
 use super::rounding;
 use super::search::Search;
-use super::term::Term;
+use super::term::ScoredTerm;
 use crate::Error;
 use crate::allocation::room;
 use crate::block::BLOCK_LEN;
-use crate::postings::selection::Selection;
+use crate::postings::read::selection::Selection;
 
 /// How many blocks a first threshold is taken from, beside those that it takes to find the hits. On source code that saves
 /// a seventh of the time of 20 terms, and more blocks save no more.
@@ -20,13 +20,13 @@ const SEED_BLOCKS: usize = 4;
 /// The terms of a query while one leads.
 struct Turn<'t, 'a> {
     /// These have had their turns, so a document with one of them is dealt with.
-    earlier: &'t mut [Term<'a>],
-    lead: &'t mut Term<'a>,
-    later: &'t mut [Term<'a>],
+    earlier: &'t mut [ScoredTerm<'a>],
+    lead: &'t mut ScoredTerm<'a>,
+    later: &'t mut [ScoredTerm<'a>],
 }
 
 impl<'t, 'a> Turn<'t, 'a> {
-    fn of(terms: &'t mut [Term<'a>], lead: usize) -> Turn<'t, 'a> {
+    fn of(terms: &'t mut [ScoredTerm<'a>], lead: usize) -> Turn<'t, 'a> {
         let (earlier, rest) = terms.split_at_mut(lead);
         let (lead, later) = rest.split_at_mut(1);
         Turn { earlier, lead: &mut lead[0], later }
@@ -63,7 +63,7 @@ impl<'s, 'q, 'a> LeadSearch<'s, 'q, 'a> {
     }
 
     /// Finds the hits that have `terms[lead]`, but none of the terms before it.
-    pub(super) fn run(&mut self, terms: &mut [Term<'_>], lead: usize) -> Result<(), Error> {
+    pub(super) fn run(&mut self, terms: &mut [ScoredTerm<'_>], lead: usize) -> Result<(), Error> {
         let turn = &mut Turn::of(terms, lead);
         let later_bound: f64 = turn.later.iter().map(|term| f64::from(term.bounds.overall)).sum();
         let mut blocks = BestFirst::new(&turn.lead.bounds, turn.later.is_empty())?;
@@ -92,7 +92,7 @@ impl<'s, 'q, 'a> LeadSearch<'s, 'q, 'a> {
     }
 
     /// Finds a threshold from the best postings of the first terms' best blocks, and keeps no hits.
-    pub(super) fn seed_threshold(&mut self, terms: &mut [Term<'_>]) -> Result<(), Error> {
+    pub(super) fn seed_threshold(&mut self, terms: &mut [ScoredTerm<'_>]) -> Result<(), Error> {
         let mut blocks_left = SEED_BLOCKS + self.search.top.count() / BLOCK_LEN;
         for lead in 0..terms.len().min(blocks_left) {
             let turn = &mut Turn::of(terms, lead);
@@ -141,7 +141,7 @@ impl<'s, 'q, 'a> LeadSearch<'s, 'q, 'a> {
         if bound <= self.lead_threshold(first, sum) {
             return Ok(None);
         }
-        let Term { reader, bounds } = turn.lead;
+        let ScoredTerm { reader, bounds } = turn.lead;
         self.search.scores.score(self.search.scorer, bounds, reader, block, bound)?;
         Ok(Some(first))
     }

@@ -4,15 +4,16 @@ use super::exact_sum::ExactSum;
 use super::formula::Formula;
 use super::rounding::SumError;
 use super::scores::BlockScores;
-use super::term::Term;
+use super::term::ScoredTerm;
 use super::top::{Hit, Top};
 use crate::Error;
 use crate::allocation::room;
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::block::{BLOCK_LEN, Buffer, in_range};
 use crate::postings::PostingList;
-use crate::postings::block_reader::{BlockReader, Location, Locations};
-use crate::postings::filter::Filter;
-use crate::postings::selection::Selection;
+use crate::postings::read::block_cache::{Location, Locations};
+use crate::postings::read::block_reader::BlockReader;
+use crate::postings::read::filter::Filter;
+use crate::postings::read::selection::Selection;
 
 /// Whether a document needs all the terms of a query, or any.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,9 +63,10 @@ impl<'q> Candidates<'q> {
         postings.for_each(
             #[inline(always)]
             |posting| {
-                self.ids[len % BLOCK_LEN] = ids[posting];
-                self.dampings[len % BLOCK_LEN] = scores.dampings[posting];
-                self.sums[len % BLOCK_LEN] = scores.scores[posting].into();
+                let slot = in_range::<BLOCK_LEN>(len);
+                self.ids[slot] = ids[posting];
+                self.dampings[slot] = scores.dampings[posting];
+                self.sums[slot] = scores.scores[posting].into();
                 len += 1;
             },
         );
@@ -74,6 +76,7 @@ impl<'q> Candidates<'q> {
     /// Starts the running with those of one or more candidates that a filter allows.
     #[inline(always)]
     pub(super) fn close(&mut self, filter: Option<Filter<'_>>) {
+        debug_assert!(self.ids[..self.len].is_sorted_by(|before, id| before < id));
         self.selection = Filter::apply(filter, &self.ids, Selection::first(self.len));
     }
 
@@ -81,7 +84,7 @@ impl<'q> Candidates<'q> {
     pub(super) fn add(
         &mut self,
         formula: Formula,
-        term: &mut Term<'_>,
+        term: &mut ScoredTerm<'_>,
         needs: Needs,
         threshold: f64,
     ) -> Result<(), Error> {
@@ -110,7 +113,7 @@ impl<'q> Candidates<'q> {
     }
 
     /// Drops those that have a term.
-    pub(super) fn exclude(&mut self, term: &mut Term<'_>) -> Result<(), Error> {
+    pub(super) fn exclude(&mut self, term: &mut ScoredTerm<'_>) -> Result<(), Error> {
         if !self.selection.is_empty() {
             self.selection =
                 self.selection & !term.reader.locate(&self.ids, self.selection, &mut self.locations)?;

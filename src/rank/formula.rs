@@ -1,7 +1,7 @@
 //! The one formula behind both kinds of score.
 
 use super::rounding::{self, Slack};
-use crate::postings::small_float::Norm;
+use crate::postings::format::small_float::Norm;
 
 /// A term scores its weight times its *share*: `frequency / (saturation * frequency + damping)`. A document's *damping* grows
 /// with its length. For sparse vectors the saturation is 0 and the damping 1, which leaves the frequency.

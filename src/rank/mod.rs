@@ -32,12 +32,12 @@ mod candidates;
 mod exact_sum;
 mod formula;
 mod phrase;
+mod plan;
 mod ranker;
 mod rounding;
 mod scores;
 mod search;
 mod term;
-mod terms;
 mod top;
 mod windows;
 

@@ -10,8 +10,8 @@ use super::top::Hit;
 use crate::Error;
 use crate::allocation::room;
 use crate::block::BLOCK_LEN;
-use crate::postings::filter::Filter;
 use crate::postings::phrase::matcher::Matcher;
+use crate::postings::read::filter::Filter;
 
 /// The phrase has two or more terms.
 pub(super) fn search(search: &mut Search<'_>, matcher: &mut Matcher<'_>, weight: f32) -> Result<(), Error> {

@@ -9,12 +9,12 @@ use super::rounding::MAX_TERMS;
 use super::scores::{BlockScores, Scorer};
 use super::search::Search;
 use super::top::Top;
-use super::{Bm25, Hit, phrase, terms};
+use super::{Bm25, Hit, phrase, plan};
 use crate::Error;
 use crate::allocation::room;
 use crate::postings::PostingList;
-use crate::postings::filter::Filter;
 use crate::postings::phrase::matcher::Matcher;
+use crate::postings::read::filter::Filter;
 
 /// Finds the best documents of one segment. It only borrows its data, so it is cheap to make one for each query.
 ///
@@ -223,7 +223,7 @@ impl<'a> Ranker<'a> {
         bounds
             .extend(present.map(|(list, weight)| Bounds::new(list.reader(), search.scorer.formula, *weight)));
         if needs == Needs::Any || bounds.len() == terms.len() {
-            terms::search(&mut search, &mut Candidates::new(terms), bounds, needs)?;
+            plan::search(&mut search, &mut Candidates::new(terms), bounds, needs)?;
         }
         search.top.into_hits()
     }

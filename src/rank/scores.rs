@@ -7,8 +7,8 @@ use crate::block::{BLOCK_LEN, Buffer};
 use crate::kernels::memory::{gather_bytes, load};
 use crate::kernels::vectors::Vectors;
 use crate::kernels::{Backend, DetectedKernel, Task};
-use crate::postings::block_reader::BlockReader;
-use crate::postings::selection::Selection;
+use crate::postings::read::block_reader::BlockReader;
+use crate::postings::read::selection::Selection;
 
 /// How a segment's documents score.
 #[derive(Clone, Copy, Debug)]

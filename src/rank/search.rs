@@ -4,8 +4,8 @@ use super::bounds::Bounds;
 use super::scores::{BlockScores, Scorer};
 use super::top::Top;
 use crate::Error;
-use crate::postings::block_reader::BlockReader;
-use crate::postings::filter::Filter;
+use crate::postings::read::block_reader::BlockReader;
+use crate::postings::read::filter::Filter;
 
 pub(super) struct Search<'a> {
     pub scorer: Scorer<'a>,

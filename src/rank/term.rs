@@ -3,16 +3,16 @@
 use super::bounds::Bounds;
 use super::scores::{BlockScores, Scorer};
 use crate::Error;
-use crate::postings::block_reader::BlockReader;
+use crate::postings::read::block_reader::BlockReader;
 
-pub(super) struct Term<'a> {
+pub(super) struct ScoredTerm<'a> {
     pub reader: BlockReader<'a>,
     pub bounds: Bounds<'a>,
 }
 
-impl<'a> Term<'a> {
-    pub(super) fn new(bounds: Bounds<'a>) -> Term<'a> {
-        Term { reader: BlockReader::new(bounds.list), bounds }
+impl<'a> ScoredTerm<'a> {
+    pub(super) fn new(bounds: Bounds<'a>) -> ScoredTerm<'a> {
+        ScoredTerm { reader: BlockReader::new(bounds.list), bounds }
     }
 
     /// A list of one block has no impacts, so this scores it to learn its bound.

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::Error;
 use crate::allocation::room;
-use crate::postings::selection::Selection;
+use crate::postings::read::selection::Selection;
 
 /// A document and its score.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,19 +5,20 @@
 
 use alloc::vec::Vec;
 
-use super::term::{Few, MAX_FEW, Span, Term};
+use super::term::{Few, MAX_FEW, PhraseTerm, Span};
 use crate::Error;
 use crate::allocation::room;
 use crate::block::Buffer;
 use crate::kernels::vectors::{Plain, Vectors};
 use crate::kernels::{Backend, Task};
-use crate::postings::block_reader::{BlockReader, Location, Locations};
-use crate::postings::selection::Selection;
+use crate::postings::read::block_cache::{Location, Locations};
+use crate::postings::read::block_reader::BlockReader;
+use crate::postings::read::selection::Selection;
 use crate::postings::{Contents, PostingList};
 
 pub(crate) struct Matcher<'a> {
     /// One or more, the rarest first.
-    terms: Vec<Term<'a>>,
+    terms: Vec<PhraseTerm<'a>>,
     /// Of the lead's ids in the second term.
     locations: Locations,
 }
@@ -38,9 +39,9 @@ impl<'a> Matcher<'a> {
         };
         let mut terms = room(ordered.len())?;
         terms.extend(
-            ordered
-                .iter()
-                .map(|(list, place)| Term::new(list.reader(), i64::from(*place) - i64::from(*lead_place))),
+            ordered.iter().map(|(list, place)| {
+                PhraseTerm::new(list.reader(), i64::from(*place) - i64::from(*lead_place))
+            }),
         );
         Ok(Some(Matcher { terms, locations: [Location::NONE; _] }))
     }
@@ -123,7 +124,7 @@ fn count_followed(
     vectors: impl Vectors,
     starts: Few<'_>,
     mut matching: u32,
-    others: &mut [Term<'_>],
+    others: &mut [PhraseTerm<'_>],
     id: u32,
     min_frequency: u32,
 ) -> Result<Option<u32>, Error> {
@@ -146,10 +147,10 @@ fn count_followed(
 #[cold]
 #[inline(never)]
 fn count_many<'a>(
-    lead: &mut Term<'_>,
+    lead: &mut PhraseTerm<'_>,
     in_lead: Span,
-    second: &mut Term<'a>,
-    others: &mut [Term<'a>],
+    second: &mut PhraseTerm<'a>,
+    others: &mut [PhraseTerm<'a>],
     id: u32,
 ) -> Result<u32, Error> {
     let mut starts = lead.many(in_lead)?;

@@ -8,8 +8,8 @@ use alloc::vec::Vec;
 use matcher::Matcher;
 
 use super::PostingList;
-use super::filter::Filter;
-use super::selection::Selection;
+use super::read::filter::Filter;
+use super::read::selection::Selection;
 use crate::Error;
 use crate::block::{BLOCK_LEN, Buffer};
 

@@ -4,13 +4,14 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use crate::Error;
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::block::{BLOCK_LEN, Buffer, in_range};
 use crate::kernels::memory::{load, store};
 use crate::kernels::vectors::{MAX_LANES, Vectors};
 use crate::kernels::{Backend, Task};
-use crate::postings::block_reader::{BlockReader, Location};
-use crate::postings::positions::PositionReader;
-use crate::postings::reader::ListReader;
+use crate::postings::read::block_cache::Location;
+use crate::postings::read::block_reader::BlockReader;
+use crate::postings::read::list_reader::ListReader;
+use crate::postings::read::positions::PositionReader;
 
 /// The most positions of a posting that are compared in vectors, each with each.
 pub(super) const MAX_FEW: usize = 32;
@@ -50,11 +51,11 @@ impl Few<'_> {
         let (mut followed, mut repeats) = (0, 0);
         let mut lane = 0;
         loop {
-            let sums = load(&other.sums[1 + lane % MAX_FEW..]);
+            let sums = load(&other.sums[1 + in_range::<MAX_FEW>(lane)..]);
             let valid_lanes = !(u64::MAX << (other.len - lane)) as u32;
             let mut group = 0;
             loop {
-                for at in (0..UNROLLED).map(|step| group % MAX_FEW + step) {
+                for at in (0..UNROLLED).map(|step| in_range::<MAX_FEW>(group) + step) {
                     let lanes = vectors.equal_mask(sums, self.sums[1 + at].wrapping_add(to_other));
                     followed |= u32::from(lanes & valid_lanes != 0) << at;
                     repeats |= u32::from(self.sums[1 + at] == self.sums[at]) << at;
@@ -73,7 +74,7 @@ impl Few<'_> {
     }
 }
 
-pub(super) struct Term<'a> {
+pub(super) struct PhraseTerm<'a> {
     pub reader: BlockReader<'a>,
     /// From the lead's place to this term's.
     pub distance: i64,
@@ -91,9 +92,9 @@ pub(super) struct Term<'a> {
 
 const HISTORY: usize = MAX_FEW + MAX_LANES;
 
-impl<'a> Term<'a> {
-    pub(super) fn new(list: ListReader<'a>, distance: i64) -> Term<'a> {
-        Term {
+impl<'a> PhraseTerm<'a> {
+    pub(super) fn new(list: ListReader<'a>, distance: i64) -> PhraseTerm<'a> {
+        PhraseTerm {
             reader: BlockReader::new(list),
             distance,
             entered: usize::MAX,
@@ -110,7 +111,7 @@ impl<'a> Term<'a> {
         if self.entered != location.block() {
             self.enter_block(location)?;
         }
-        let posting = location.index % BLOCK_LEN;
+        let posting = location.posting();
         Ok(Span {
             first: self.firsts[posting],
             len: self.firsts[posting + 1].wrapping_sub(self.firsts[posting]),
@@ -119,10 +120,10 @@ impl<'a> Term<'a> {
 
     #[inline(never)]
     fn enter_block(&mut self, location: Location) -> Result<(), Error> {
-        let Term { reader, firsts, .. } = self;
+        let PhraseTerm { reader, firsts, .. } = self;
         let (list, block) = (reader.list, location.block());
         let frequencies = reader.frequencies_around(location)?;
-        list.kernel().run(AddUp { numbers: frequencies, sums: firsts });
+        list.kernel().run(RunningSums { numbers: frequencies, sums: firsts });
         let firsts = &firsts[..=list.len_of(block)];
         // Sums that have wrapped do not ascend.
         let ascends = list.kernel().enable(
@@ -142,6 +143,7 @@ impl<'a> Term<'a> {
     /// The positions of a span of at most `MAX_FEW`.
     #[inline(always)]
     pub(super) fn few(&mut self, span: Span) -> Result<Few<'_>, Error> {
+        debug_assert!((1..=MAX_FEW).contains(&(span.len as usize)));
         let wanted = u64::from(span.first)..u64::from(span.first) + u64::from(span.len);
         if wanted.start < self.summed.start || wanted.end > self.summed.end {
             self.sum_steps(wanted.clone())?;
@@ -165,7 +167,7 @@ impl<'a> Term<'a> {
             }
             let sums = self.sums[HISTORY - 1..].first_chunk_mut();
             let (Some(numbers), Some(sums)) = (steps, sums) else { return Err(Error::Malformed) };
-            list.kernel().run(AddUp { numbers, sums });
+            list.kernel().run(RunningSums { numbers, sums });
             self.summed.start = self.summed.start.max(self.summed.end.saturating_sub(MAX_FEW as u64));
             self.summed.end += BLOCK_LEN as u64;
         }
@@ -181,18 +183,18 @@ impl<'a> Term<'a> {
 }
 
 /// Goes on from the first of `sums` with the wrapping running sums of `numbers`.
-struct AddUp<'a> {
+struct RunningSums<'a> {
     numbers: &'a Buffer,
     sums: &'a mut [u32; 1 + BLOCK_LEN],
 }
 
-impl Task for AddUp<'_> {
+impl Task for RunningSums<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run(self, backend: impl Backend) {
         #[inline(always)]
-        fn add_up<V: Vectors>(vectors: V, AddUp { numbers, sums }: AddUp<'_>) {
+        fn add_up<V: Vectors>(vectors: V, RunningSums { numbers, sums }: RunningSums<'_>) {
             let mut total = vectors.splat(sums[0]);
             for index in (0..BLOCK_LEN).step_by(V::LANES) {
                 store(vectors.add_up(load(&numbers[index..]), &mut total), &mut sums[1 + index..]);

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::kernels::vectors::{Vectors, WORD_ROOM};
 use crate::kernels::{Backend, DetectedKernel, Task};
-use crate::postings::filter::Filter;
+use crate::postings::read::filter::Filter;
 
 /// Takes ascending ids in pieces.
 pub(super) trait Collector {

@@ -6,9 +6,9 @@
 use super::collector::Collector;
 use crate::Error;
 use crate::block::{BLOCK_LEN, Buffer, FEW};
-use crate::postings::reader::ListReader;
-use crate::postings::sets::candidates::{Candidates, FilterByBlock};
-use crate::postings::window::{Bitmap, Window};
+use crate::postings::read::bit_window::{BitWindow, StoredBits};
+use crate::postings::read::list_reader::ListReader;
+use crate::postings::sets::member_test::{FilterByBlock, MemberTest};
 use crate::postings::{Form, PostingList};
 
 /// Blocks of the lead that are filtered together: enough that few of the others' are decoded twice.
@@ -68,7 +68,7 @@ fn combine<'l, 'a: 'l>(
             if len == 0 {
                 break;
             }
-            len = filter(other.reader(), Candidates::new(&mut ids[..len], keeps_members), &mut scratch)?;
+            len = filter(other.reader(), MemberTest::new(&mut ids[..len], keeps_members), &mut scratch)?;
         }
         output.take_ids(&ids[..len])
     };
@@ -100,7 +100,7 @@ fn in_pieces(
 /// Tests all candidates against a list, and returns how many pass.
 fn filter(
     list: ListReader<'_>,
-    mut candidates: Candidates<'_>,
+    mut candidates: MemberTest<'_>,
     scratch: &mut Buffer,
 ) -> Result<usize, Error> {
     let kernel = list.header.kernel;
@@ -122,7 +122,7 @@ fn filter(
                     break;
                 }
                 let opened = list.open(block);
-                if let Some(bitmap) = opened.as_ref().and_then(Bitmap::of) {
+                if let Some(bitmap) = opened.as_ref().and_then(StoredBits::of) {
                     candidates.filter(bitmap.last, bitmap.tester());
                 } else {
                     list.decode_opened(block, opened.as_ref(), scratch)?;
@@ -148,7 +148,7 @@ fn in_windows<'l, 'a: 'l>(
     let flip = if keeps_members { 0 } else { u64::MAX };
     'windows: for first in (0..=last).step_by(64 * WINDOW_WORDS) {
         let mut result =
-            Window { first, words: &mut results[..WINDOW_WORDS.min((last - first) as usize / 64 + 1)] };
+            BitWindow { first, words: &mut results[..WINDOW_WORDS.min((last - first) as usize / 64 + 1)] };
         result.set_list(lead, scratch)?;
         for other in others.clone() {
             let Some(trimmed) = result.trimmed() else { continue 'windows };
@@ -161,7 +161,7 @@ fn in_windows<'l, 'a: 'l>(
                 continue;
             }
             let words = &mut words[..result.words.len()];
-            Window { first: result.first, words }.set_list(other.reader(), scratch)?;
+            BitWindow { first: result.first, words }.set_list(other.reader(), scratch)?;
             result.words.iter_mut().zip(words).for_each(|(kept, word)| *kept &= core::mem::take(word) ^ flip);
         }
         if let Some(result) = result.trimmed() {

@@ -1,8 +1,8 @@
 //! AND, OR and AND NOT. Frequent terms meet in windows of bits, and of others the rarest gives candidates to filter.
 
-mod candidates;
 mod collector;
 mod intersection;
+mod member_test;
 #[cfg(feature = "alloc")]
 mod union;
 
@@ -12,7 +12,7 @@ use alloc::vec::Vec;
 use collector::{Count, SliceCollector};
 
 use super::PostingList;
-use super::filter::Filter;
+use super::read::filter::Filter;
 use crate::Error;
 
 /// AND: the ids that are in every list, ascending. Without lists there are none. Only the shortest list is read whole.

@@ -8,8 +8,8 @@ use super::intersection::{WINDOW_WORDS, last_if_dense, subtract};
 use crate::Error;
 use crate::block::BLOCK_LEN;
 use crate::postings::PostingList;
-use crate::postings::filter::Filter;
-use crate::postings::window::Window;
+use crate::postings::read::bit_window::BitWindow;
+use crate::postings::read::filter::Filter;
 
 /// Up to this mean gap over all lists, a bitmap of the result is faster than one round of merging.
 const WINDOW_GAP: u64 = 200;
@@ -46,7 +46,7 @@ pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Re
     for first in (0..=last).step_by(64 * window_words) {
         let words = &mut buffer[..window_words.min((last - first) as usize / 64 + 1)];
         for list in lists {
-            Window { first, words }.set_list(list.reader(), &mut scratch)?;
+            BitWindow { first, words }.set_list(list.reader(), &mut scratch)?;
         }
         output.take_bits(kernel, first, words)?;
         words.fill(0);

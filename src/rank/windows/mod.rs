@@ -4,16 +4,16 @@
 //! are candidates. Those terms' scores are added up in an array, and the weak terms are looked up for the documents that
 //! could still be hits.
 
-mod window;
+mod score_window;
 
 use alloc::vec::Vec;
 
-use window::Window;
+use score_window::ScoreWindow;
 
 use super::candidates::{Candidates, Needs};
 use super::scores::{BlockScores, Scorer};
 use super::search::Search;
-use super::term::Term;
+use super::term::ScoredTerm;
 use crate::Error;
 use crate::allocation::room;
 use crate::block::BLOCK_LEN;
@@ -21,7 +21,7 @@ use crate::kernels::DetectedKernel;
 
 /// A term, and how far it has come as an essential one.
 struct Walker<'w, 'a> {
-    term: &'w mut Term<'a>,
+    term: &'w mut ScoredTerm<'a>,
     scores: BlockScores,
     /// The block that `scores` belong to.
     scored: Option<usize>,
@@ -33,7 +33,7 @@ struct Walker<'w, 'a> {
 const ENDED: u64 = 1 << 32;
 
 impl<'w, 'a> Walker<'w, 'a> {
-    fn new(term: &'w mut Term<'a>) -> Walker<'w, 'a> {
+    fn new(term: &'w mut ScoredTerm<'a>) -> Walker<'w, 'a> {
         Walker { term, scores: BlockScores::new(), scored: None, next_id: 0 }
     }
 
@@ -50,12 +50,12 @@ impl<'w, 'a> Walker<'w, 'a> {
     }
 
     /// Adds its scores from the window's first id to its last.
-    fn add_to(&mut self, window: &mut Window, scorer: Scorer<'_>) -> Result<(), Error> {
+    fn add_to(&mut self, window: &mut ScoreWindow, scorer: Scorer<'_>) -> Result<(), Error> {
         let mut target = window.first;
         while let Some(start) = self.seek(target)?
             && self.next_id <= window.last.into()
         {
-            let Term { reader, bounds } = self.term;
+            let ScoredTerm { reader, bounds } = self.term;
             let block = reader.location_of(0).block();
             if self.scored.replace(block) != Some(block) {
                 let bound = bounds.of_blocks(block, block);
@@ -77,24 +77,24 @@ impl<'w, 'a> Walker<'w, 'a> {
 struct WindowSearch<'s, 'q, 'c, 'a> {
     search: &'s mut Search<'q>,
     kernel: DetectedKernel,
-    /// The most worthy first.
+    /// By bound per posting, highest first.
     walkers: Vec<Walker<'s, 'a>>,
-    /// The window's weak terms, the least worthy first. Each has the sum of the bounds of those before it.
+    /// The window's weak terms, in the opposite order. Each has the sum of the bounds of those before it.
     weak: Vec<(usize, f64)>,
-    window: Window,
+    window: ScoreWindow,
     candidates: &'s mut Candidates<'c>,
 }
 
-/// There are one or more `terms`, the most worthy first.
+/// There are one or more `terms`, by bound per posting, highest first.
 pub(super) fn search(
     search: &mut Search<'_>,
     candidates: &mut Candidates<'_>,
-    terms: &mut [Term<'_>],
+    terms: &mut [ScoredTerm<'_>],
 ) -> Result<(), Error> {
     let kernel = terms[0].reader.list.kernel();
     let (mut walkers, weak) = (room(terms.len())?, room(terms.len())?);
     walkers.extend(terms.iter_mut().map(Walker::new));
-    let window = Window::new()?;
+    let window = ScoreWindow::new()?;
     WindowSearch { search, kernel, walkers, weak, window, candidates }.run()
 }
 
@@ -135,7 +135,7 @@ impl WindowSearch<'_, '_, '_, '_> {
 
     /// Tells the weak terms from the essential ones, and adds up the latter. Returns the most that the former add.
     fn add_essential_terms(&mut self) -> Result<f64, Error> {
-        let Window { first, last, .. } = self.window;
+        let ScoreWindow { first, last, .. } = self.window;
         let threshold = f64::from(self.search.top.threshold(first));
         let mut weak_bound = 0.0;
         self.weak.clear();

@@ -1,10 +1,10 @@
 //! Reading the impacts of some nodes.
 
-use super::{FAN_OUT, ImpactWidths, MAX_IMPACTS, children, nodes_below};
+use super::list_reader::ListReader;
 use crate::kernels::memory::store;
 use crate::kernels::vectors::{Fields, Vectors};
-use crate::postings::reader::ListReader;
-use crate::postings::small_float::FrequencyCode;
+use crate::postings::format::impacts::{FAN_OUT, ImpactWidths, MAX_IMPACTS, children, nodes_below};
+use crate::postings::format::small_float::FrequencyCode;
 
 /// Room for the impacts of `FAN_OUT` nodes.
 pub(crate) const ROOM: usize = FAN_OUT * MAX_IMPACTS;

@@ -1,39 +1,20 @@
-//! Looking up batches of ids in a list, in any order of batches. It keeps the ids and the frequencies that it decoded last.
+//! The one reader of a list's blocks. It looks up batches of ids, in any order of batches.
 //!
 //! A whole batch is located before any frequency is decoded, so that the misses of the cache overlap.
 
+use core::borrow::BorrowMut;
 use core::hint::black_box;
 
-use super::positions::frequency_block;
-use super::reader::ListReader;
+use super::block_cache::{BlockCache, Location, Locations};
+use super::list_reader::ListReader;
 use super::selection::Selection;
-use super::whole_bitmap::{Room, WholeBitmap};
 use crate::Error;
+use crate::block::Buffer;
 use crate::block::reader::Block;
-use crate::block::{BLOCK_LEN, Buffer};
-use crate::kernels::vectors::{Plain, Vectors, pivots_of};
+use crate::kernels::vectors::{Plain, Vectors};
 use crate::kernels::{Backend, Task};
-
-/// Where a list has an id.
-#[derive(Clone, Copy)]
-pub(crate) struct Location {
-    /// Among all the list's ids.
-    pub index: usize,
-    /// Where its block's frequencies start, unless the list is a whole bitmap. Then the skip table tells.
-    frequencies_bit: u64,
-}
-
-/// One for each slot of a batch.
-pub(crate) type Locations = [Location; BLOCK_LEN];
-
-impl Location {
-    pub(crate) const NONE: Location = Location { index: 0, frequencies_bit: 0 };
-
-    #[inline(always)]
-    pub(crate) fn block(self) -> usize {
-        self.index / BLOCK_LEN
-    }
-}
+use crate::postings::format::positions::frequency_block;
+use crate::postings::format::whole_bitmap::WholeBitmap;
 
 /// Ids that are closer than this on average are located by counting every word between them, not by the directory.
 const MAX_WORDS_AN_ID: usize = 4;
@@ -41,69 +22,50 @@ const MAX_WORDS_AN_ID: usize = 4;
 /// Up to so many frequencies of a block are quicker to read one by one than to decode it.
 const MAX_READ_ONE_BY_ONE: usize = 3;
 
-/// In place of a block's number.
-const NO_BLOCK: usize = usize::MAX;
-
-pub(crate) struct BlockReader<'a> {
+/// It has a cache of its own, or borrows a cursor's.
+pub(crate) struct BlockReader<'a, C = BlockCache> {
     pub list: ListReader<'a>,
     bitmap: Option<WholeBitmap<'a>>,
-    /// The *loaded* block, which is the one for the ids from `least` to its last. It is filled up with copies of that.
-    loaded: usize,
-    least: u32,
-    ids: Room,
-    pivots: [u32; 8],
-    frequencies_bit: u64,
-    /// The block that `frequencies` belong to, and the bit after them.
-    with_frequencies: usize,
-    frequencies: Buffer,
-    frequencies_end: u64,
+    cache: C,
 }
 
 impl<'a> BlockReader<'a> {
     #[inline]
     pub(crate) fn new(list: ListReader<'a>) -> BlockReader<'a> {
-        BlockReader {
-            list,
-            bitmap: list.whole_bitmap(),
-            loaded: NO_BLOCK,
-            least: 1,
-            ids: [0; _],
-            pivots: [0; _],
-            frequencies_bit: 0,
-            with_frequencies: NO_BLOCK,
-            frequencies: [0; _],
-            frequencies_end: 0,
-        }
+        BlockReader { list, bitmap: list.whole_bitmap(), cache: BlockCache::new() }
+    }
+}
+
+impl<'a, 'c> BlockReader<'a, &'c mut BlockCache> {
+    /// The `cache` has served no other list.
+    #[inline]
+    pub(super) fn with_cache(list: ListReader<'a>, cache: &'c mut BlockCache) -> Self {
+        BlockReader { list, bitmap: list.whole_bitmap(), cache }
+    }
+}
+
+impl<'a, C: BorrowMut<BlockCache>> BlockReader<'a, C> {
+    #[inline(always)]
+    fn cache(&self) -> &BlockCache {
+        self.cache.borrow()
     }
 
-    /// Those of the loaded block.
+    /// Those of the loaded block, filled up with copies of the last.
     #[inline(always)]
     pub(crate) fn ids(&self) -> &Buffer {
-        &self.ids.as_chunks().0[0]
-    }
-
-    #[inline(always)]
-    fn last(&self) -> u32 {
-        self.ids[BLOCK_LEN - 1]
+        self.cache().ids()
     }
 
     /// Of a posting of the loaded block.
     #[inline(always)]
     pub(crate) fn location_of(&self, posting: usize) -> Location {
-        Location { index: self.loaded * BLOCK_LEN + posting, frequencies_bit: self.frequencies_bit }
+        self.cache().location_of(posting)
     }
 
     /// Decodes a block's ids, unless that is done.
     #[inline(always)]
     pub(crate) fn load(&mut self, block: usize) -> Result<(), Error> {
-        if self.loaded != block {
-            self.frequencies_bit = self.list.decode_in_room(block, &mut self.ids)?;
-            self.list.fill_up(block, &mut self.ids.as_chunks_mut().0[0]);
-            self.pivots = pivots_of(self.ids());
-            self.least = self.list.least_id(block);
-            self.loaded = block;
-        }
-        Ok(())
+        self.cache.borrow_mut().load(self.list, block)
     }
 
     /// The least and the greatest id that a block could have. It is loaded only if the skip table lacks it.
@@ -111,24 +73,24 @@ impl<'a> BlockReader<'a> {
     pub(crate) fn id_range(&mut self, block: usize) -> Result<(u32, u32), Error> {
         match self.list.last_id(block) {
             Some(last) => Ok((self.list.least_id(block), last)),
-            None => self.load(block).map(|()| (self.ids[0], self.last())),
+            None => self.load(block).map(|()| (self.ids()[0], self.cache().last())),
         }
     }
 
     /// Loads the first block that does not end before `target`, and tells whether there is one.
     #[inline(always)]
     pub(crate) fn reach(&mut self, target: u32) -> Result<bool, Error> {
-        if (self.least..=self.last()).contains(&target) {
+        if self.cache().covers(target) {
             return Ok(true);
         }
-        let mut first = if target > self.last() { self.loaded.wrapping_add(1) } else { 0 };
+        let mut first = if target > self.cache().last() { self.cache().next_block() } else { 0 };
         loop {
             let block = self.list.find(first, target);
             if block >= self.list.block_count() {
                 return Ok(false);
             }
             self.load(block)?;
-            if target <= self.last() {
+            if target <= self.cache().last() {
                 return Ok(true);
             }
             first = block + 1;
@@ -138,7 +100,7 @@ impl<'a> BlockReader<'a> {
     /// How many ids of the loaded block are less than `id`, which is at most its last.
     #[inline(always)]
     pub(crate) fn count_below(&self, id: u32) -> usize {
-        Plain.rank(self.ids(), &self.pivots, id) % BLOCK_LEN
+        self.cache().count_below(Plain, id)
     }
 
     /// Drops the ids that the list lacks, if it is a whole bitmap and so can tell at once.
@@ -158,6 +120,7 @@ impl<'a> BlockReader<'a> {
         selection: Selection,
         locations: &mut Locations,
     ) -> Result<Selection, Error> {
+        debug_assert!(selection.ascends_in(ids));
         self.list.kernel().run(Locate { reader: self, ids, selection, locations })
     }
 
@@ -181,15 +144,15 @@ impl<'a> BlockReader<'a> {
             #[inline(always)]
             |slot| {
                 let id = ids[slot];
-                if id > self.last() {
+                if id > self.cache().last() {
                     has_ended = has_ended || !self.reach_apart(id)?;
                     if has_ended {
                         return Ok(false);
                     }
                 }
-                let posting = vectors.rank(self.ids(), &self.pivots, id) % BLOCK_LEN;
+                let posting = self.cache().count_below(vectors, id);
                 locations[slot] = self.location_of(posting);
-                Ok(self.ids[posting] == id)
+                Ok(self.ids()[posting] == id)
             },
         )
     }
@@ -202,11 +165,11 @@ impl<'a> BlockReader<'a> {
                 bitmap.count_before(id).filter(|index| *index < self.list.len() && bitmap.contains(id));
             return Ok(index.map(|index| Location { index, ..Location::NONE }));
         }
-        if !(self.least..=self.last()).contains(&id) && !self.reach_apart(id)? {
+        if !self.cache().covers(id) && !self.reach_apart(id)? {
             return Ok(None);
         }
-        let posting = vectors.rank(self.ids(), &self.pivots, id) % BLOCK_LEN;
-        Ok((self.ids[posting] == id).then(|| self.location_of(posting)))
+        let posting = self.cache().count_below(vectors, id);
+        Ok((self.ids()[posting] == id).then(|| self.location_of(posting)))
     }
 
     /// Not inlined, so that the loops that call it keep their registers.
@@ -230,6 +193,7 @@ impl<'a> BlockReader<'a> {
     ) {
         let Some([first, last]) = present.ends().map(|ends| ends.map(|slot| ids[slot])) else { return };
         let list = self.list;
+        // A damaged directory may give any index.
         let mut set_index = |slot: usize, index: usize| locations[slot].index = index.min(list.len() - 1);
         if last.wrapping_sub(first) as usize / 64 < MAX_WORDS_AN_ID * present.len()
             && let Some(counts) = bitmap.counts_between(first, last, &mut [0; _])
@@ -255,10 +219,14 @@ impl<'a> BlockReader<'a> {
     /// The frequencies of the block that has a location. Entries past its length have no meaning.
     #[inline(always)]
     pub(crate) fn frequencies_around(&mut self, location: Location) -> Result<&Buffer, Error> {
-        if self.with_frequencies != location.block() {
-            self.decode_frequencies(location)?;
+        if !self.cache().has_frequencies_of(location.block()) {
+            let stored = self.frequency_block(location)?;
+            self.cache
+                .borrow_mut()
+                .decode_frequencies(self.list.kernel(), location.block(), &stored)
+                .ok_or(Error::Malformed)?;
         }
-        Ok(&self.frequencies)
+        Ok(self.cache().frequencies())
     }
 
     /// Calls `visit` with each slot that is `present` and the frequency at its location.
@@ -277,7 +245,7 @@ impl<'a> BlockReader<'a> {
             #[inline(always)]
             |slot| {
                 let location = locations[slot];
-                let posting = location.index % BLOCK_LEN;
+                let posting = location.posting();
                 let alone =
                     if are_far_apart { self.frequency_block(location)?.read_one(posting) } else { None };
                 let frequency = match alone {
@@ -300,30 +268,21 @@ impl<'a> BlockReader<'a> {
         frequency_block(self.list, location.block(), bit).ok_or(Error::Malformed)
     }
 
-    #[inline(always)]
-    fn decode_frequencies(&mut self, location: Location) -> Result<(), Error> {
-        let block = self.frequency_block(location)?;
-        self.frequencies_end =
-            block.read::<false>(self.list.kernel(), &mut self.frequencies).ok_or(Error::Malformed)?;
-        self.with_frequencies = location.block();
-        Ok(())
-    }
-
     /// The bit after the frequencies that were last decoded.
     #[inline(always)]
-    pub(super) fn frequencies_end(&self) -> u64 {
-        self.frequencies_end
+    pub(crate) fn frequencies_end(&self) -> u64 {
+        self.cache().frequencies_end()
     }
 }
 
-struct Locate<'l, 'a> {
-    reader: &'l mut BlockReader<'a>,
+struct Locate<'l, 'a, C> {
+    reader: &'l mut BlockReader<'a, C>,
     ids: &'l Buffer,
     selection: Selection,
     locations: &'l mut Locations,
 }
 
-impl Task for Locate<'_, '_> {
+impl<C: BorrowMut<BlockCache>> Task for Locate<'_, '_, C> {
     type Output = Result<Selection, Error>;
 
     #[inline(always)]

@@ -3,13 +3,6 @@
 //! They form a tree. The *nodes* of level 0 are the blocks, and a node of a higher level covers 16 nodes of the level below.
 //! The top level has at most 16. The levels are stored from 0 up, and all nodes of a list have equally many impacts.
 
-#[cfg(feature = "alloc")]
-mod hull;
-#[cfg(feature = "alloc")]
-pub(crate) mod reader;
-#[cfg(feature = "alloc")]
-pub(super) mod writer;
-
 pub(crate) const FAN_OUT_BITS: u32 = 4;
 #[cfg(feature = "alloc")]
 pub(crate) const FAN_OUT: usize = 1 << FAN_OUT_BITS;
@@ -37,13 +30,13 @@ pub(crate) fn children(blocks: usize, level: u32, parent: usize) -> core::ops::R
 
 /// How many nodes all levels below this one have.
 #[inline]
-fn nodes_below(blocks: usize, level: u32) -> usize {
+pub(crate) fn nodes_below(blocks: usize, level: u32) -> usize {
     (0..level).map(|level| level_len(blocks, level)).sum()
 }
 
 /// How a list stores its impacts. Each is the code of its frequency and then its norm, in up to 8 bits each.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct ImpactWidths {
+pub(crate) struct ImpactWidths {
     /// How many impacts a node has, or 0 if the list has none.
     pub per_node: u8,
     pub frequency: u8,
@@ -51,16 +44,16 @@ pub(super) struct ImpactWidths {
 }
 
 impl ImpactWidths {
-    pub(super) const NONE: ImpactWidths = ImpactWidths { per_node: 0, frequency: 0, norm: 0 };
+    pub(crate) const NONE: ImpactWidths = ImpactWidths { per_node: 0, frequency: 0, norm: 0 };
 
     #[inline]
-    fn of_impact(self) -> u32 {
+    pub(crate) fn of_impact(self) -> u32 {
         (self.frequency + self.norm).into()
     }
 
     /// What the tree over so many blocks takes.
     #[inline]
-    pub(super) fn tree_bytes(self, blocks: usize) -> u64 {
+    pub(crate) fn tree_bytes(self, blocks: usize) -> u64 {
         let nodes = if self.per_node == 0 { 0 } else { nodes_below(blocks, top_level(blocks) + 1) };
         (nodes as u64 * u64::from(self.per_node) * u64::from(self.of_impact())).div_ceil(8)
     }

@@ -4,7 +4,7 @@
 
 use core::ops::{BitAnd, Not};
 
-use crate::block::BLOCK_LEN;
+use crate::block::{BLOCK_LEN, Buffer};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Selection(pub [u64; 2]);
@@ -15,6 +15,7 @@ impl Selection {
     /// The slots below `len`, which is from 1 to 128.
     #[inline(always)]
     pub(crate) fn first(len: usize) -> Selection {
+        debug_assert!((1..=BLOCK_LEN).contains(&len));
         let bits = u128::MAX >> (BLOCK_LEN - len);
         Selection([bits as u64, (bits >> 64) as u64])
     }
@@ -34,7 +35,14 @@ impl Selection {
     #[inline(always)]
     pub(crate) fn ends(self) -> Option<[usize; 2]> {
         let bits = u128::from(self.0[1]) << 64 | u128::from(self.0[0]);
-        Some([bits.trailing_zeros() as usize % BLOCK_LEN, bits.checked_ilog2()? as usize])
+        let highest = bits.checked_ilog2()?;
+        Some([bits.trailing_zeros() as usize, highest as usize])
+    }
+
+    /// Whether none of its slots has a lesser id than the one before.
+    pub(crate) fn ascends_in(self, ids: &Buffer) -> bool {
+        let mut before = 0;
+        self.filter(|slot| core::mem::replace(&mut before, ids[slot]) <= ids[slot]) == self
     }
 
     /// Tests the slots in ascending order, and gives those that pass.

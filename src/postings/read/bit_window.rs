@@ -1,24 +1,24 @@
-//! Setting the bits of a list's ids in a [`Window`], in which dense lists meet.
+//! Setting the bits of a list's ids in a [`BitWindow`], in which dense lists meet.
 
 use core::ops::Range;
 
-use super::reader::{IdBlock, ListReader};
-use super::whole_bitmap::WholeBitmap;
+use super::list_reader::{IdBlock, ListReader};
 use crate::Error;
 use crate::block::Buffer;
 use crate::block::forms::{Form, bitmap, runs};
 use crate::block::reader::Block;
-pub(super) use crate::block::window::{Bitmap, Window};
+pub(crate) use crate::block::window::{BitWindow, StoredBits};
 use crate::kernels::DetectedKernel;
+use crate::postings::format::whole_bitmap::WholeBitmap;
 
-impl<'a> Bitmap<'a> {
+impl<'a> StoredBits<'a> {
     /// The block, if it can be used without decoding. Damage is left for decoding to report.
     #[inline(always)]
-    pub(super) fn of(block: &IdBlock<'a>) -> Option<Bitmap<'a>> {
+    pub(crate) fn of(block: &IdBlock<'a>) -> Option<StoredBits<'a>> {
         let Block { coding, bytes, bit, least: first, .. } = block.stored;
         let last = block.last.filter(|_| coding.form == Form::Bitmap)?;
         let span = u64::from(last.checked_sub(first)?);
-        (span < bitmap::MAX_BITS && bit + span < 8 * bytes.len() as u64).then_some(Bitmap {
+        (span < bitmap::MAX_BITS && bit + span < 8 * bytes.len() as u64).then_some(StoredBits {
             bytes,
             bit,
             first,
@@ -28,14 +28,14 @@ impl<'a> Bitmap<'a> {
 
     /// The ids of a whole bitmap from `least` to `last`.
     #[inline(always)]
-    fn part_of(whole: WholeBitmap<'a>, least: u32, last: u32) -> Bitmap<'a> {
+    fn part_of(whole: WholeBitmap<'a>, least: u32, last: u32) -> StoredBits<'a> {
         let first = least.max(whole.first);
-        Bitmap { bytes: whole.words.as_flattened(), bit: (first - whole.first).into(), first, last }
+        StoredBits { bytes: whole.words.as_flattened(), bit: (first - whole.first).into(), first, last }
     }
 
     /// Tells whether it has an id, which is at most `last`.
     #[inline(always)]
-    pub(super) fn tester(&self) -> impl Fn(u32) -> bool {
+    pub(crate) fn tester(&self) -> impl Fn(u32) -> bool {
         let bytes = &self.bytes[(self.bit / 8) as usize..];
         let origin = self.first.wrapping_sub((self.bit % 8) as u32);
         move |id| {
@@ -45,23 +45,23 @@ impl<'a> Bitmap<'a> {
     }
 }
 
-impl Window<'_> {
+impl BitWindow<'_> {
     /// The part from its first word with a set bit to its last, if it has any.
-    pub(super) fn trimmed(self) -> Option<Self> {
+    pub(crate) fn trimmed(self) -> Option<Self> {
         let start = self.words.iter().position(|word| *word != 0)?;
         let last = self.words.iter().rposition(|word| *word != 0)?;
-        Some(Window { first: self.first + 64 * start as u32, words: &mut self.words[start..=last] })
+        Some(BitWindow { first: self.first + 64 * start as u32, words: &mut self.words[start..=last] })
     }
 
     /// Sets the bits of those ids of a block that are inside. Bitmaps and runs are not decoded to ids.
     #[inline(always)]
-    pub(super) fn set_block(
+    pub(crate) fn set_block(
         &mut self,
         kernel: DetectedKernel,
         block: &IdBlock<'_>,
         scratch: &mut Buffer,
     ) -> Option<()> {
-        if let Some(bitmap) = Bitmap::of(block) {
+        if let Some(bitmap) = StoredBits::of(block) {
             self.set_bitmap(&bitmap);
         } else if let (Form::Runs, Some(last)) = (block.stored.coding.form, block.last) {
             self.set_run(last, 1);
@@ -81,7 +81,7 @@ impl Window<'_> {
 
     /// Combines each word with the same word of a whole bitmap. The window starts at a multiple of 64.
     #[inline(always)]
-    pub(super) fn combine_with(&mut self, bitmap: WholeBitmap<'_>, combine: impl Fn(u64, u64) -> u64) {
+    pub(crate) fn combine_with(&mut self, bitmap: WholeBitmap<'_>, combine: impl Fn(u64, u64) -> u64) {
         let (zeros, words) = bitmap.words_from(self.first);
         let (before, rest) = self.words.split_at_mut(zeros.min(self.words.len()));
         let (inside, after) = rest.split_at_mut(words.len().min(rest.len()));
@@ -95,7 +95,7 @@ impl Window<'_> {
     }
 
     /// Sets the bits of those ids of some `blocks` that are inside.
-    pub(super) fn set_blocks(
+    pub(crate) fn set_blocks(
         &mut self,
         list: ListReader<'_>,
         blocks: Range<usize>,
@@ -107,7 +107,7 @@ impl Window<'_> {
             || {
                 if let Some(whole) = list.whole_bitmap() {
                     if let Some(last) = blocks.clone().next_back().and_then(|block| list.last_id(block)) {
-                        self.set_bitmap(&Bitmap::part_of(whole, list.least_id(blocks.start), last));
+                        self.set_bitmap(&StoredBits::part_of(whole, list.least_id(blocks.start), last));
                     }
                     return Ok(());
                 }
@@ -125,7 +125,7 @@ impl Window<'_> {
     }
 
     /// Sets the bits of all the list's ids that are inside. The window starts at a multiple of 64.
-    pub(super) fn set_list(&mut self, list: ListReader<'_>, scratch: &mut Buffer) -> Result<(), Error> {
+    pub(crate) fn set_list(&mut self, list: ListReader<'_>, scratch: &mut Buffer) -> Result<(), Error> {
         if let Some(bitmap) = list.whole_bitmap() {
             list.kernel().enable(
                 #[inline(always)]

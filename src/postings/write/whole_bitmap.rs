@@ -2,13 +2,13 @@
 
 use alloc::vec::Vec;
 
-use super::format::Version;
-use super::reader::IdBlock;
-use super::whole_bitmap::{CHUNK_IDS, CHUNK_WORDS, ENTRY_CHUNKS, FIELD_BITS, stored_len};
-use super::window::Window;
-use super::writer::ClosedBlock;
+use super::open_list::ClosedBlock;
 use crate::block::BLOCK_LEN;
 use crate::kernels::DetectedKernel;
+use crate::postings::format::BlockLayout;
+use crate::postings::format::whole_bitmap::{CHUNK_IDS, CHUNK_WORDS, ENTRY_CHUNKS, FIELD_BITS, stored_len};
+use crate::postings::read::bit_window::BitWindow;
+use crate::postings::read::list_reader::IdBlock;
 
 /// Shorter lists are quick in any form.
 const MIN_LEN: usize = 8 * BLOCK_LEN;
@@ -60,14 +60,14 @@ impl OpenBitmap {
     /// Of the `len` ids that `blocks` have in `bytes`. It takes over the memory of `words`, which are none.
     pub(super) fn of(
         extent: Extent,
-        version: Version,
+        layout: BlockLayout,
         blocks: &[ClosedBlock],
         bytes: &[u8],
         len: usize,
         mut words: Vec<u64>,
     ) -> Option<OpenBitmap> {
         words.resize(extent.word_count(), 0);
-        let mut window = Window { first: extent.first_chunk * CHUNK_IDS, words: &mut words };
+        let mut window = BitWindow { first: extent.first_chunk * CHUNK_IDS, words: &mut words };
         let kernel = DetectedKernel::best();
         kernel.enable(
             #[inline(always)]
@@ -75,8 +75,8 @@ impl OpenBitmap {
                 let scratch = &mut [0; BLOCK_LEN];
                 let (mut start, mut least) = (0, 0);
                 for (block, passed) in blocks.iter().zip((0..).step_by(BLOCK_LEN)) {
-                    let coding = version.coding_of(bytes[start as usize].into())?;
-                    let bit = 8 * start + u64::from(version.coding_bits());
+                    let coding = layout.coding_of(bytes[start as usize].into())?;
+                    let bit = 8 * start + u64::from(layout.coding_bits());
                     let len = BLOCK_LEN.min(len - passed);
                     window.set_block(
                         kernel,

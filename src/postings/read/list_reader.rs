@@ -2,25 +2,26 @@
 
 use core::ops::Range;
 
-use super::header::{Body, Header};
-use super::whole_bitmap::{Room, WholeBitmap};
-use super::{short_list, version_1};
 use crate::Error;
 use crate::block::forms::{Coding, Form};
 use crate::block::reader::Block;
 use crate::block::{BLOCK_LEN, Buffer};
 use crate::code::layout::peek;
 use crate::kernels::{Backend, DetectedKernel, Task};
+use crate::postings::format::header::{Body, Header};
+use crate::postings::format::legacy::version_1;
+use crate::postings::format::short_list;
+use crate::postings::format::whole_bitmap::{Room, WholeBitmap};
 
 /// A list's bytes, and the header that was read from them.
 #[derive(Clone, Copy)]
 pub(crate) struct ListReader<'a> {
-    pub(super) bytes: &'a [u8],
-    pub(super) header: &'a Header,
+    pub(crate) bytes: &'a [u8],
+    pub(crate) header: &'a Header,
 }
 
 /// A block of ids that is found but not yet decoded.
-pub(super) struct IdBlock<'a> {
+pub(crate) struct IdBlock<'a> {
     pub stored: Block<'a>,
     /// Its last id, if the skip table has that. Only a bitmap then stores it too.
     pub last: Option<u32>,
@@ -29,7 +30,7 @@ pub(super) struct IdBlock<'a> {
 impl<'a> IdBlock<'a> {
     /// The block of `len` ids whose numbers start at `bit`.
     #[inline(always)]
-    pub(super) fn new(
+    pub(crate) fn new(
         coding: Coding,
         bytes: &'a [u8],
         bit: u64,
@@ -42,13 +43,13 @@ impl<'a> IdBlock<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.stored.count + usize::from(self.last.is_some() && self.stored.coding.form != Form::Bitmap)
     }
 
     /// Decodes it into strictly ascending ids, and returns the bit after them.
     #[inline(always)]
-    pub(super) fn decode(&self, kernel: DetectedKernel, ids: &mut Buffer) -> Option<u64> {
+    pub(crate) fn decode(&self, kernel: DetectedKernel, ids: &mut Buffer) -> Option<u64> {
         let Block { count, least, bit, coding, .. } = self.stored;
         if count == 0 {
             ids[0] = self.last.filter(|last| *last >= least)?;
@@ -85,6 +86,7 @@ impl<'a> ListReader<'a> {
 
     #[inline]
     pub(crate) fn len_of(self, block: usize) -> usize {
+        debug_assert!(block < self.block_count());
         (self.header.len - block * BLOCK_LEN).min(BLOCK_LEN)
     }
 
@@ -96,7 +98,7 @@ impl<'a> ListReader<'a> {
     }
 
     /// The block's last id, for which it may have to be decoded.
-    pub(super) fn find_last_id(self, block: usize) -> Result<u32, Error> {
+    pub(crate) fn find_last_id(self, block: usize) -> Result<u32, Error> {
         if let Some(last) = self.last_id(block) {
             return Ok(last);
         }
@@ -123,19 +125,19 @@ impl<'a> ListReader<'a> {
 
     /// Where a block starts.
     #[inline(always)]
-    pub(super) fn start_bit(self, block: usize) -> u64 {
+    pub(crate) fn start_bit(self, block: usize) -> u64 {
         let Header { table, body_bit, .. } = self.header;
         body_bit + 8 * block.checked_sub(1).map_or(0, |before| table.end_offset(self.bytes, before))
     }
 
     /// The block's bound, or `u32::MAX` in a list without them.
     #[inline]
-    pub(super) fn bound(self, block: usize) -> u32 {
+    pub(crate) fn bound(self, block: usize) -> u32 {
         let Header { table, has_bounds, bound, .. } = self.header;
         if *has_bounds && block < table.entries { table.bound(self.bytes, block) } else { *bound }
     }
 
-    /// [`SkipTable::find`](super::skip::SkipTable::find).
+    /// [`SkipTable::find`](crate::postings::format::skip::SkipTable::find).
     #[inline(always)]
     pub(crate) fn find(self, first: usize, target: u32) -> usize {
         if self.header.body == Body::Bitmap {
@@ -185,8 +187,8 @@ impl<'a> ListReader<'a> {
 
     /// A block of a list whose body is `Blocks`, if its start is sound.
     #[inline(always)]
-    pub(super) fn open(self, block: usize) -> Option<IdBlock<'a>> {
-        let Header { table, body, version, body_bit: mut bit, .. } = *self.header;
+    pub(crate) fn open(self, block: usize) -> Option<IdBlock<'a>> {
+        let Header { table, body, layout, body_bit: mut bit, .. } = *self.header;
         let mut least = 0;
         if let Some(before) = block.checked_sub(1) {
             least = table.last_id(self.bytes, before).checked_add(1)?;
@@ -195,19 +197,18 @@ impl<'a> ListReader<'a> {
         let byte = self.bytes.get(usize::try_from(bit / 8).ok()?).filter(|_| body == Body::Blocks)?;
         let last = self.last_id(block);
         // Beside a skip table, blocks start at whole bytes.
-        let coding =
-            version.coding_of(if last.is_some() { (*byte).into() } else { peek(self.bytes, bit) })?;
+        let coding = layout.coding_of(if last.is_some() { (*byte).into() } else { peek(self.bytes, bit) })?;
         Some(IdBlock::new(
             coding,
             self.bytes,
-            bit + u64::from(version.coding_bits()),
+            bit + u64::from(layout.coding_bits()),
             self.len_of(block),
             least,
             last,
         ))
     }
 
-    pub(super) fn form(self, block: usize) -> Result<Form, Error> {
+    pub(crate) fn form(self, block: usize) -> Result<Form, Error> {
         match self.header.body {
             Body::Version1 => Some(Form::Fibonacci),
             Body::Singleton => Some(Form::Lone),
@@ -220,14 +221,14 @@ impl<'a> ListReader<'a> {
 
     /// Decodes a block into strictly ascending ids, and returns the bit where its frequencies start.
     #[inline(always)]
-    pub(super) fn decode(self, block: usize, ids: &mut Buffer) -> Result<u64, Error> {
+    pub(crate) fn decode(self, block: usize, ids: &mut Buffer) -> Result<u64, Error> {
         let opened = if self.header.body == Body::Blocks { self.open(block) } else { None };
         self.decode_opened(block, opened.as_ref(), ids)
     }
 
     /// The same, given what [`open`](Self::open) gave.
     #[inline(always)]
-    pub(super) fn decode_opened(
+    pub(crate) fn decode_opened(
         self,
         block: usize,
         opened: Option<&IdBlock<'_>>,
@@ -253,7 +254,7 @@ impl<'a> ListReader<'a> {
 
     /// [`decode`](Self::decode) with room to spare, which saves a whole bitmap a copy.
     #[inline(always)]
-    pub(super) fn decode_in_room(self, block: usize, room: &mut Room) -> Result<u64, Error> {
+    pub(crate) fn decode_in_room(self, block: usize, room: &mut Room) -> Result<u64, Error> {
         if self.header.body == Body::Bitmap {
             return self.list_bitmap_block(block, room);
         }
@@ -267,7 +268,7 @@ impl<'a> ListReader<'a> {
 
     /// Fills a decoded block up with copies of its last id, for searches of a fixed size.
     #[inline(always)]
-    pub(super) fn fill_up(self, block: usize, ids: &mut Buffer) {
+    pub(crate) fn fill_up(self, block: usize, ids: &mut Buffer) {
         let len = self.len_of(block);
         if len < BLOCK_LEN {
             let last = ids[len - 1];
@@ -277,13 +278,13 @@ impl<'a> ListReader<'a> {
 
     /// Which of the list's ids up to `count` blocks from `first` hold.
     #[inline]
-    pub(super) fn indices(self, first: usize, count: usize) -> Range<usize> {
+    pub(crate) fn indices(self, first: usize, count: usize) -> Range<usize> {
         first * BLOCK_LEN..self.header.len.min((first + count).saturating_mul(BLOCK_LEN))
     }
 
     /// Fills `ids` with whole blocks from `first` on.
     #[inline(always)]
-    pub(super) fn decode_from(self, first: usize, ids: &mut [u32]) -> Result<(), Error> {
+    pub(crate) fn decode_from(self, first: usize, ids: &mut [u32]) -> Result<(), Error> {
         match self.header.body {
             Body::Singleton => ids.fill(self.header.body_bit as u32),
             Body::Short(coding) => {
@@ -315,7 +316,7 @@ impl<'a> ListReader<'a> {
     ///
     /// They go by way of a buffer. Decoding in place would have to clear the vector first, and would be slower.
     #[cfg(feature = "alloc")]
-    pub(super) fn append_blocks(self, ids: &mut alloc::vec::Vec<u32>) -> Result<(), Error> {
+    pub(crate) fn append_blocks(self, ids: &mut alloc::vec::Vec<u32>) -> Result<(), Error> {
         self.header.kernel.enable(
             #[inline(always)]
             || {

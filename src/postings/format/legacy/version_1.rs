@@ -1,13 +1,14 @@
 //! Lists of version 1: a header and the gaps in one raw stream, then a skip table of whole bytes.
 
-use super::header::{Body, Header};
-use super::reader::ListReader;
-use super::skip::SkipTable;
 use crate::block::BLOCK_LEN;
 use crate::code::machine::State;
+use crate::postings::format::header::{Body, Header};
+use crate::postings::format::skip::SkipTable;
+use crate::postings::read::list_reader::ListReader;
 use crate::{Codec, Error, Gaps, Layout};
 
-pub(super) fn read_header(bytes: &[u8]) -> Result<Header, Error> {
+#[cold]
+pub(crate) fn read_header(bytes: &[u8]) -> Result<Header, Error> {
     let start = &bytes[..bytes.len().min(16)];
     let mut bit = 0;
     let mut take = |most: u64| {
@@ -33,7 +34,8 @@ pub(super) fn read_header(bytes: &[u8]) -> Result<Header, Error> {
 }
 
 /// Fills `ids` from the start of `block`.
-pub(super) fn decode(list: ListReader<'_>, block: usize, ids: &mut [u32]) -> Result<(), Error> {
+#[cold]
+pub(crate) fn decode(list: ListReader<'_>, block: usize, ids: &mut [u32]) -> Result<(), Error> {
     let Header { kernel, table, body_bit, .. } = *list.header;
     let mut codec = Codec { kernel, layout: Layout::MsbFirst, transform: Gaps::strict() };
     let mut bit = body_bit;

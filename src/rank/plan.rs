@@ -1,8 +1,8 @@
 //! Which search a query of weighted terms gets.
 //!
 //! - Every hit of an AND has the rarest term, so that term leads once.
-//! - In a short OR each term leads in turn, the most worthy first, for the documents that have none of the terms before it.
-//!   The best documents come first that way, and the frequent terms seldom get a turn.
+//! - In a short OR each term leads in turn, by bound per posting, highest first. It takes the documents that have none
+//!   of the terms before it. The best documents come first that way, and the frequent terms seldom get a turn.
 //! - A long OR goes by windows, since the turns would look every term up for every other.
 
 use alloc::vec::Vec;
@@ -11,7 +11,7 @@ use super::bounds::Bounds;
 use super::by_lead::LeadSearch;
 use super::candidates::{Candidates, Needs};
 use super::search::Search;
-use super::term::Term;
+use super::term::ScoredTerm;
 use super::windows;
 use crate::Error;
 use crate::allocation::room;
@@ -26,14 +26,13 @@ pub(super) fn search(
     mut bounds: Vec<Bounds<'_>>,
     needs: Needs,
 ) -> Result<(), Error> {
-    // What a term could add, for each posting that it has.
-    let worth = |bounds: &Bounds<'_>| bounds.overall / bounds.list.len() as f32;
+    let per_posting = |bounds: &Bounds<'_>| bounds.overall / bounds.list.len() as f32;
     match needs {
         Needs::All => bounds.sort_unstable_by_key(|bounds| bounds.list.len()),
-        Needs::Any => bounds.sort_unstable_by(|left, right| worth(right).total_cmp(&worth(left))),
+        Needs::Any => bounds.sort_unstable_by(|left, right| per_posting(right).total_cmp(&per_posting(left))),
     }
     let mut terms = room(bounds.len())?;
-    terms.extend(bounds.into_iter().map(Term::new));
+    terms.extend(bounds.into_iter().map(ScoredTerm::new));
     terms[1..].iter_mut().try_for_each(|term| term.tighten_bound(search.scorer, &mut search.scores))?;
 
     let mut by_lead = LeadSearch::new(search, candidates, needs, terms.len())?;

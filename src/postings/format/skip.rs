@@ -15,7 +15,7 @@ pub struct BlockBound {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct SkipTable {
+pub(crate) struct SkipTable {
     pub bit: u64,
     /// One for each block; in version 1, one fewer. A single block has none.
     pub entries: usize,
@@ -27,7 +27,7 @@ pub(super) struct SkipTable {
 }
 
 impl SkipTable {
-    pub(super) const NONE: SkipTable = SkipTable {
+    pub(crate) const NONE: SkipTable = SkipTable {
         bit: 0,
         entries: 0,
         id_width: 0,
@@ -45,35 +45,35 @@ impl SkipTable {
 
     /// The byte after the table and its padding.
     #[inline(always)]
-    pub(super) fn end_byte(&self) -> u64 {
+    pub(crate) fn end_byte(&self) -> u64 {
         (self.bit + self.entries as u64 * u64::from(self.entry_width)).div_ceil(8)
     }
 
     #[inline(always)]
-    pub(super) fn last_id(&self, bytes: &[u8], block: usize) -> u32 {
+    pub(crate) fn last_id(&self, bytes: &[u8], block: usize) -> u32 {
         self.field(bytes, block, 0, self.id_width) as u32
     }
 
     /// From the first block's start: in bytes, or in version 1 in bits.
     #[inline(always)]
-    pub(super) fn end_offset(&self, bytes: &[u8], block: usize) -> u64 {
+    pub(crate) fn end_offset(&self, bytes: &[u8], block: usize) -> u64 {
         self.field(bytes, block, self.id_width, self.offset_width)
     }
 
     #[inline(always)]
-    pub(super) fn bound(&self, bytes: &[u8], block: usize) -> u32 {
+    pub(crate) fn bound(&self, bytes: &[u8], block: usize) -> u32 {
         self.field(bytes, block, self.id_width + self.offset_width, self.bound_width) as u32
     }
 
     /// In bytes from the start of all positions.
     #[inline(always)]
-    pub(super) fn positions_end(&self, bytes: &[u8], block: usize) -> u64 {
+    pub(crate) fn positions_end(&self, bytes: &[u8], block: usize) -> u64 {
         self.field(bytes, block, self.entry_width - self.positions_width, self.positions_width)
     }
 
     /// The first block from `first` on that is not known to end before `target`. It may be one past the last.
     #[inline(always)]
-    pub(super) fn find(&self, bytes: &[u8], first: usize, target: u32) -> usize {
+    pub(crate) fn find(&self, bytes: &[u8], first: usize, target: u32) -> usize {
         let ends_before = |block| block < self.entries && self.last_id(bytes, block) < target;
         if !ends_before(first) {
             return first;

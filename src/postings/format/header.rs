@@ -1,10 +1,11 @@
 //! What a list's first bits say, in any version.
 
-use super::format::*;
 use super::impacts::{ImpactWidths, MAX_IMPACTS};
+use super::legacy::version_1;
+use super::short_list;
 use super::skip::SkipTable;
 use super::whole_bitmap::{self, CHUNK_IDS};
-use super::{short_list, version_1};
+use super::*;
 use crate::Error;
 use crate::block::BLOCK_LEN;
 use crate::block::forms::Coding;
@@ -15,7 +16,7 @@ use crate::kernels::DetectedKernel;
 const MAX_OFFSET_WIDTH: u32 = 56;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Body {
+pub(crate) enum Body {
     Version1,
     /// A single id, which `body_bit` holds.
     Singleton,
@@ -27,11 +28,11 @@ pub(super) enum Body {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Header {
+pub(crate) struct Header {
     pub kernel: DetectedKernel,
     pub body: Body,
     /// Of a list whose body is `Blocks` or `Bitmap`.
-    pub version: Version,
+    pub layout: BlockLayout,
     pub contents: Contents,
     pub has_bounds: bool,
     /// The greatest bound, or `u32::MAX` if there are none.
@@ -50,10 +51,10 @@ pub(super) struct Header {
 
 impl Header {
     /// Of `EMPTY_LIST`. It has nothing to decode, so any kernel will do.
-    pub(super) const EMPTY: Header = Header {
+    pub(crate) const EMPTY: Header = Header {
         kernel: DetectedKernel::SCALAR,
         body: Body::Blocks,
-        version: Version::Two,
+        layout: BlockLayout::IdsAlone,
         contents: Contents::Ids,
         has_bounds: false,
         bound: u32::MAX,
@@ -67,26 +68,26 @@ impl Header {
     };
 
     #[inline(always)]
-    pub(super) fn of_ids(body: Body, len: usize, body_bit: u64) -> Header {
+    pub(crate) fn of_ids(body: Body, len: usize, body_bit: u64) -> Header {
         Header { kernel: DetectedKernel::best(), body, len, body_bit, ..Header::EMPTY }
     }
 
     #[inline(always)]
-    pub(super) fn read(bytes: &[u8]) -> Result<Header, Error> {
+    pub(crate) fn read(bytes: &[u8]) -> Result<Header, Error> {
         let first = *bytes.first().ok_or(Error::NoBytes)?;
         if let tag @ ..FULL_TAG = first ^ VERSION_2_MARK {
             return short_list::read_header(bytes, tag).ok_or(Error::Malformed);
         }
         match FULL_LISTS.into_iter().find(|(byte, ..)| *byte == first & !1) {
-            Some((_, version, contents)) => {
-                Header::read_full(bytes, first, version, contents).ok_or(Error::Malformed)
+            Some((_, layout, contents)) => {
+                Header::read_full(bytes, first, layout, contents).ok_or(Error::Malformed)
             }
             None => version_1::read_header(bytes),
         }
     }
 
     #[inline]
-    fn read_full(bytes: &[u8], first_byte: u8, version: Version, contents: Contents) -> Option<Header> {
+    fn read_full(bytes: &[u8], first_byte: u8, layout: BlockLayout, contents: Contents) -> Option<Header> {
         let has_bounds = first_byte % 2 == 1;
         let (number, mut bit) = read_gamma(bytes, 0)?;
         let mut take = |width: u32, widest: u32| {
@@ -95,7 +96,7 @@ impl Header {
             Some(value)
         };
         let len = usize::try_from(number - 1).ok()?;
-        let mut header = Header { version, contents, has_bounds, ..Header::of_ids(Body::Blocks, len, 0) };
+        let mut header = Header { layout, contents, has_bounds, ..Header::of_ids(Body::Blocks, len, 0) };
         let table = &mut header.table;
         if header.has_bounds {
             table.bound_width = take(BOUND_WIDTH_BITS, 32)? as u8;
@@ -109,7 +110,7 @@ impl Header {
         let mut take_offset_width =
             || take(OFFSET_WIDTH_BITS, 32).filter(|width| *width <= MAX_OFFSET_WIDTH.into());
         table.offset_width = take_offset_width()? as u8;
-        if (version, contents) == (Version::Three, Contents::Positions) {
+        if (layout, contents) == (BlockLayout::WithFrequencies, Contents::Positions) {
             table.positions_width = take_offset_width()? as u8;
         }
         if is_version_4(first_byte) {

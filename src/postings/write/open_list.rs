@@ -4,17 +4,18 @@ use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 
 use super::bit_sink::{BitSink, Scratch};
-use super::bitmap_writer::{Extent, OpenBitmap};
-use super::format::*;
-use super::impacts::ImpactWidths;
-use super::impacts::writer::ImpactWriter;
+use super::impacts::ImpactWriter;
 use super::short_list;
+use super::whole_bitmap::{Extent, OpenBitmap};
 use crate::block::choice::Sizes;
 use crate::block::forms::{Coding, Form};
 use crate::block::writer::{gaps_of, put_block, width_of};
 use crate::block::{BLOCK_LEN, MAX_ENCODED_LEN};
 use crate::code::layout::field;
 use crate::kernels::DetectedKernel;
+use crate::postings::format::impacts::ImpactWidths;
+use crate::postings::format::positions::LONG_BLOCK;
+use crate::postings::format::*;
 
 /// The most bytes of a Fibonacci code word, of a skip entry, and of a header.
 const MAX_CODE_BYTES: usize = 6;
@@ -34,7 +35,7 @@ pub(super) struct ClosedBlock {
 
 /// The postings of a block.
 #[derive(Clone, Copy)]
-pub(super) struct OpenBlock<'a> {
+pub(crate) struct OpenBlock<'a> {
     pub ids: &'a [u32],
     /// Each less one. A list of ids alone has none.
     pub frequencies: &'a [u32],
@@ -44,7 +45,7 @@ pub(super) struct OpenBlock<'a> {
 
 /// The closed blocks, and the bound and the positions of the open one.
 #[derive(Clone, Debug)]
-pub(super) struct OpenList {
+pub(crate) struct OpenList {
     pub contents: Contents,
     pub has_bounds: bool,
     pub bound: u32,
@@ -61,7 +62,7 @@ pub(super) struct OpenList {
 }
 
 /// Writes one to 128 `ids`, which ascend strictly from `least` or more.
-fn put_ids(version: Version, ids: &[u32], least: u32, has_table: bool, sink: &mut BitSink<'_>) {
+fn put_ids(layout: BlockLayout, ids: &[u32], least: u32, has_table: bool, sink: &mut BitSink<'_>) {
     let kernel = DetectedKernel::best();
     kernel.enable(
         #[inline(always)]
@@ -72,15 +73,15 @@ fn put_ids(version: Version, ids: &[u32], least: u32, has_table: bool, sink: &mu
             let stored = &gaps[..gaps.len() - usize::from(has_table)];
             if stored.is_empty() {
                 return sink
-                    .put(Coding { form: Form::Rice, parameter: 0 }.to_byte().into(), version.coding_bits());
+                    .put(Coding { form: Form::Rice, parameter: 0 }.to_byte().into(), layout.coding_bits());
             }
             let gaps_in = |form| match form {
                 Form::Bitmap => has_table.then_some(gaps),
-                Form::Packed => (version == Version::Three).then_some(stored),
+                Form::Packed => (layout == BlockLayout::WithFrequencies).then_some(stored),
                 _ => Some(stored),
             };
             let coding = Sizes::of(stored.len(), gaps_in).best();
-            sink.put(coding.to_byte().into(), version.coding_bits());
+            sink.put(coding.to_byte().into(), layout.coding_bits());
             sink.put_numbers(coding, gaps_in(coding.form).unwrap_or(stored));
         },
     );
@@ -94,7 +95,7 @@ fn put_frequencies(frequencies: &[u32], sink: &mut BitSink<'_>) {
 
 impl OpenList {
     #[inline]
-    pub(super) fn new(contents: Contents) -> OpenList {
+    pub(crate) fn new(contents: Contents) -> OpenList {
         OpenList {
             contents,
             has_bounds: false,
@@ -111,7 +112,7 @@ impl OpenList {
     }
 
     #[inline]
-    pub(super) fn closed_blocks(&self) -> usize {
+    pub(crate) fn closed_blocks(&self) -> usize {
         self.closed.len()
     }
 
@@ -120,7 +121,7 @@ impl OpenList {
     }
 
     /// Makes sure that closing the open block allocates nothing. About `postings` are known to come.
-    pub(super) fn reserve_block(&mut self, postings: usize) -> Result<(), TryReserveError> {
+    pub(crate) fn reserve_block(&mut self, postings: usize) -> Result<(), TryReserveError> {
         self.closed.try_reserve(postings / BLOCK_LEN + 1)?;
         self.impacts.reserve_block()?;
         self.blocks.try_reserve(2 * (MAX_CODE_BYTES * BLOCK_LEN + MAX_ENCODED_LEN))?;
@@ -132,7 +133,7 @@ impl OpenList {
     }
 
     /// Makes sure that `finish` cannot run out of memory, with the open block `last_ids`.
-    pub(super) fn reserve_finish(
+    pub(crate) fn reserve_finish(
         &mut self,
         last_ids: &[u32],
         output: &mut Vec<u8>,
@@ -159,11 +160,11 @@ impl OpenList {
 
     /// The first byte without the mark of bounds, and the layout of the blocks.
     #[inline(always)]
-    fn kind(&self, in_version_4: bool) -> (u8, Version) {
+    fn kind(&self, in_version_4: bool) -> (u8, BlockLayout) {
         let suits =
             |&(byte, _, contents): &_| contents == self.contents && is_version_4(byte) == in_version_4;
-        let (byte, version, _) = FULL_LISTS.into_iter().find(suits).expect("all contents are listed");
-        (byte, version)
+        let (byte, layout, _) = FULL_LISTS.into_iter().find(suits).expect("all contents are listed");
+        (byte, layout)
     }
 
     /// Writes the open block's positions, and forgets them.
@@ -185,15 +186,15 @@ impl OpenList {
         self.steps.clear();
     }
 
-    pub(super) fn add_block(&mut self, OpenBlock { ids, frequencies, norms }: OpenBlock<'_>) {
+    pub(crate) fn add_block(&mut self, OpenBlock { ids, frequencies, norms }: OpenBlock<'_>) {
         if self.closed.is_empty() {
             self.first_id = ids[0];
         }
         let least = self.closed.last().map_or(0, |block| block.last_id.wrapping_add(1));
-        let version = self.kind(false).1;
+        let layout = self.kind(false).1;
         let mut sink = BitSink::new(&mut self.blocks, &mut self.scratch);
         let start = sink.position();
-        put_ids(version, ids, least, true, &mut sink);
+        put_ids(layout, ids, least, true, &mut sink);
         let middle = sink.position();
         put_frequencies(frequencies, &mut sink);
         let end = sink.position();
@@ -210,7 +211,7 @@ impl OpenList {
         });
     }
 
-    pub(super) fn finish(&mut self, last: OpenBlock<'_>, output: &mut Vec<u8>) {
+    pub(crate) fn finish(&mut self, last: OpenBlock<'_>, output: &mut Vec<u8>) {
         if self.closed.is_empty() {
             self.write_only_block(last, output);
         } else {
@@ -223,7 +224,7 @@ impl OpenList {
     #[inline(always)]
     fn write_only_block(&mut self, OpenBlock { ids, frequencies, .. }: OpenBlock<'_>, output: &mut Vec<u8>) {
         let bound = core::mem::take(&mut self.bound);
-        let (first_byte, version) = self.kind(false);
+        let (first_byte, layout) = self.kind(false);
         let mut sink = BitSink::new(output, &mut self.scratch);
         if self.contents == Contents::Ids && !self.has_bounds && !ids.is_empty() {
             DetectedKernel::best().enable(
@@ -234,7 +235,7 @@ impl OpenList {
         }
         put_start(first_byte, ids.len(), self.has_bounds.then_some(bound), &mut sink);
         if !ids.is_empty() {
-            put_ids(version, ids, 0, false, &mut sink);
+            put_ids(layout, ids, 0, false, &mut sink);
             put_frequencies(frequencies, &mut sink);
         }
         sink.finish();

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use crate::Error;
 use crate::allocation::room;
-use crate::block::BLOCK_LEN;
+use crate::block::{BLOCK_LEN, in_range};
 use crate::kernels::{Backend, DetectedKernel, Task};
 use crate::rank::candidates::Candidates;
 use crate::rank::scores::mask_of;
@@ -17,7 +17,7 @@ const GROUP: usize = 64;
 /// The sum of no scores. Adding any score, even 0, clears its sign.
 const UNSCORED: f64 = -0.0;
 
-pub(super) struct Window {
+pub(super) struct ScoreWindow {
     pub first: u32,
     pub last: u32,
     sums: Vec<f64>,
@@ -25,11 +25,11 @@ pub(super) struct Window {
     scored: Range<usize>,
 }
 
-impl Window {
-    pub(super) fn new() -> Result<Window, Error> {
+impl ScoreWindow {
+    pub(super) fn new() -> Result<ScoreWindow, Error> {
         let mut sums = room(LEN)?;
         sums.resize(LEN, UNSCORED);
-        Ok(Window { first: 0, last: 0, sums, scored: 0..0 })
+        Ok(ScoreWindow { first: 0, last: 0, sums, scored: 0..0 })
     }
 
     /// Moves a window that is drained, and returns its last id.
@@ -44,7 +44,7 @@ impl Window {
     #[inline]
     pub(super) fn add(&mut self, ids: &[u32], scores: &[f32]) {
         let sums = &mut self.sums[..LEN];
-        let place_of = |id: &u32| id.wrapping_sub(self.first) as usize % LEN;
+        let place_of = |id: &u32| in_range::<LEN>(id.wrapping_sub(self.first) as usize);
         for (id, score) in ids.iter().zip(scores) {
             sums[place_of(id)] += f64::from(*score);
         }
@@ -58,7 +58,7 @@ impl Window {
 }
 
 struct Drain<'d, 'q> {
-    window: &'d mut Window,
+    window: &'d mut ScoreWindow,
     threshold: f64,
     candidates: &'d mut Candidates<'q>,
 }
@@ -79,8 +79,9 @@ impl Task for Drain<'_, '_> {
             }
             let first = window.first.wrapping_add((GROUP * window.scored.start) as u32);
             while above != 0 {
-                candidates.ids[len % BLOCK_LEN] = first.wrapping_add(above.trailing_zeros());
-                candidates.sums[len % BLOCK_LEN] = group[above.trailing_zeros() as usize];
+                let slot = in_range::<BLOCK_LEN>(len);
+                candidates.ids[slot] = first.wrapping_add(above.trailing_zeros());
+                candidates.sums[slot] = group[above.trailing_zeros() as usize];
                 len += 1;
                 above &= above - 1;
             }

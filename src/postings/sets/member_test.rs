@@ -1,6 +1,6 @@
 //! Testing candidate ids against a posting list's blocks.
 
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::block::{BLOCK_LEN, Buffer, in_range};
 use crate::kernels::vectors::{Vectors, pivots_of};
 use crate::kernels::{Backend, Task};
 
@@ -8,7 +8,7 @@ use crate::kernels::{Backend, Task};
 const GROUP: usize = 4;
 
 /// Candidates part of the way through being tested against a list.
-pub(super) struct Candidates<'a> {
+pub(super) struct MemberTest<'a> {
     ids: &'a mut [u32],
     /// The next to test.
     at: usize,
@@ -18,10 +18,10 @@ pub(super) struct Candidates<'a> {
     keeps_members: bool,
 }
 
-impl<'a> Candidates<'a> {
+impl<'a> MemberTest<'a> {
     #[inline(always)]
-    pub(super) fn new(ids: &'a mut [u32], keeps_members: bool) -> Candidates<'a> {
-        Candidates { ids, at: 0, kept: 0, keeps_members }
+    pub(super) fn new(ids: &'a mut [u32], keeps_members: bool) -> MemberTest<'a> {
+        MemberTest { ids, at: 0, kept: 0, keeps_members }
     }
 
     #[inline(always)]
@@ -50,7 +50,7 @@ impl<'a> Candidates<'a> {
 
     #[inline(always)]
     fn keep(&mut self, last: u32, passes: impl Fn(u32) -> bool) {
-        let Candidates { mut at, mut kept, .. } = *self;
+        let MemberTest { mut at, mut kept, .. } = *self;
         let ids = &mut *self.ids;
         // A load waits for the addresses of the stores before it, and those wait for the tests. So several are loaded at once.
         while let Some(&group) = ids[at..].first_chunk::<GROUP>().filter(|group| group[GROUP - 1] <= last) {
@@ -61,7 +61,7 @@ impl<'a> Candidates<'a> {
             let room = &mut ids[kept..][..GROUP];
             let mut count = 0;
             for (id, passed) in group.into_iter().zip(passed) {
-                room[count % GROUP] = id;
+                room[in_range::<GROUP>(count)] = id;
                 count += usize::from(passed);
             }
             kept += count;
@@ -72,6 +72,7 @@ impl<'a> Candidates<'a> {
             kept += usize::from(passes(id));
             at += 1;
         }
+        debug_assert!(kept <= at);
         self.at = at;
         self.kept = kept;
     }
@@ -80,7 +81,7 @@ impl<'a> Candidates<'a> {
 /// Tests candidates against a block, which is filled up with copies of its last id.
 pub(super) struct FilterByBlock<'a, 'c> {
     pub block: &'a Buffer,
-    pub candidates: &'a mut Candidates<'c>,
+    pub candidates: &'a mut MemberTest<'c>,
 }
 
 impl Task for FilterByBlock<'_, '_> {

@@ -1,11 +1,11 @@
 //! The documents that a query may give.
 
-use super::PostingList;
 #[cfg(feature = "alloc")]
 use super::selection::Selection;
 use crate::Error;
 #[cfg(feature = "alloc")]
 use crate::block::Buffer;
+use crate::postings::PostingList;
 
 /// Bit `id % 64` of word `id / 64` is set if the document may be a hit.
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +13,7 @@ pub(crate) struct Filter<'a>(pub &'a [u64]);
 
 impl<'a> Filter<'a> {
     /// A filter with a bit for every id of the `lists`.
-    pub(super) fn for_lists<'l>(
+    pub(crate) fn for_lists<'l>(
         words: &'a [u64],
         lists: impl IntoIterator<Item = &'l PostingList<'l>>,
     ) -> Result<Filter<'a>, Error> {

@@ -6,10 +6,10 @@
 //!
 //! The last corner has the greatest frequency, and so is also the best of a sparse vector.
 
-use super::{FAN_OUT, MAX_IMPACTS};
 use crate::block::BLOCK_LEN;
 use crate::kernels::DetectedKernel;
-use crate::postings::small_float::{FrequencyCode, Norm};
+use crate::postings::format::impacts::{FAN_OUT, MAX_IMPACTS};
+use crate::postings::format::small_float::{FrequencyCode, Norm};
 
 /// A frequency's code, and a norm.
 pub(super) type Impact = [u8; 2];

@@ -3,31 +3,31 @@
 use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 
+use super::bit_sink::BitSink;
 use super::hull::{Hull, Impact};
-use super::{FAN_OUT, ImpactWidths, MAX_IMPACTS, nodes_below, top_level};
 use crate::block::BLOCK_LEN;
 use crate::block::writer::width_of;
-use crate::postings::bit_sink::BitSink;
+use crate::postings::format::impacts::{FAN_OUT, ImpactWidths, MAX_IMPACTS, nodes_below, top_level};
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::postings) struct ImpactWriter {
+pub(crate) struct ImpactWriter {
     pub is_on: bool,
     /// The closed blocks, and at last the levels above them.
     nodes: Vec<Hull>,
 }
 
 impl ImpactWriter {
-    pub(in crate::postings) fn reserve_block(&mut self) -> Result<(), TryReserveError> {
+    pub(super) fn reserve_block(&mut self) -> Result<(), TryReserveError> {
         self.nodes.try_reserve(self.is_on.into())
     }
 
     /// Makes room for the tree over so many `blocks`.
-    pub(in crate::postings) fn reserve_tree(&mut self, blocks: usize) -> Result<(), TryReserveError> {
+    pub(super) fn reserve_tree(&mut self, blocks: usize) -> Result<(), TryReserveError> {
         self.nodes.try_reserve(self.tree_len(blocks) - self.nodes.len())
     }
 
     /// The most that the tree over so many `blocks` takes when it is stored.
-    pub(in crate::postings) fn most_bytes(&self, blocks: usize) -> usize {
+    pub(super) fn most_bytes(&self, blocks: usize) -> usize {
         self.tree_len(blocks) * MAX_IMPACTS * size_of::<Impact>()
     }
 
@@ -36,7 +36,7 @@ impl ImpactWriter {
     }
 
     /// The block's `frequencies` are each less one, and none in a list of ids alone.
-    pub(in crate::postings) fn close_block(&mut self, frequencies: &[u32], norms: &[u8]) {
+    pub(super) fn close_block(&mut self, frequencies: &[u32], norms: &[u8]) {
         if self.is_on {
             let frequencies = if frequencies.is_empty() { &[0; BLOCK_LEN] } else { frequencies };
             self.nodes.push(Hull::of_block(frequencies, norms));
@@ -44,7 +44,7 @@ impl ImpactWriter {
     }
 
     /// Adds the higher levels once all `blocks` are closed, and tells how the tree will be stored.
-    pub(in crate::postings) fn close_tree(&mut self, blocks: usize) -> ImpactWidths {
+    pub(super) fn close_tree(&mut self, blocks: usize) -> ImpactWidths {
         // If impacts were asked for in the middle of this list, they start with the next.
         if self.nodes.len() < blocks {
             return ImpactWidths::NONE;
@@ -64,7 +64,7 @@ impl ImpactWriter {
     }
 
     /// Appends the tree, and is then ready for the next list.
-    pub(in crate::postings) fn finish(&mut self, widths: ImpactWidths, mut sink: BitSink<'_>) {
+    pub(super) fn finish(&mut self, widths: ImpactWidths, mut sink: BitSink<'_>) {
         for node in self.nodes.drain(..) {
             for &[frequency, norm] in &node.impacts[..widths.per_node.into()] {
                 sink.put(u64::from(frequency) | u64::from(norm) << widths.frequency, widths.of_impact());

@@ -1,19 +1,19 @@
 //! The ids of a frequent term as one bitmap, with a directory that tells how many ids come before any other.
 
-use crate::block::BLOCK_LEN;
+use crate::block::{BLOCK_LEN, in_range};
 use crate::kernels::vectors::{Vectors, WORD_ROOM};
 
 /// The bitmap starts at a multiple of this many ids, and is stored in whole *chunks* of so many bits.
-pub(super) const CHUNK_IDS: u32 = 256;
-pub(super) const CHUNK_WORDS: usize = CHUNK_IDS as usize / 64;
+pub(crate) const CHUNK_IDS: u32 = 256;
+pub(crate) const CHUNK_WORDS: usize = CHUNK_IDS as usize / 64;
 /// An entry of the directory is a word. It has the number of ids before its first chunk in the low 32 bits. Then come three
 /// fields, with the number of ids in its first one, two and three chunks.
-pub(super) const ENTRY_CHUNKS: usize = 4;
-pub(super) const FIELD_BITS: usize = 10;
+pub(crate) const ENTRY_CHUNKS: usize = 4;
+pub(crate) const FIELD_BITS: usize = 10;
 
 type Word = [u8; 8];
 /// For the ids of a block, and for what listing its last word spills.
-pub(super) type Room = [u32; BLOCK_LEN + WORD_ROOM];
+pub(crate) type Room = [u32; BLOCK_LEN + WORD_ROOM];
 
 /// Bit i of `words` stands for the id `first + i`.
 #[derive(Clone, Copy)]
@@ -25,14 +25,14 @@ pub(crate) struct WholeBitmap<'a> {
 
 /// What so many chunks take with their directory.
 #[inline]
-pub(super) fn stored_len(chunks: u32) -> usize {
+pub(crate) fn stored_len(chunks: u32) -> usize {
     8 * (CHUNK_WORDS * chunks as usize + (chunks as usize).div_ceil(ENTRY_CHUNKS))
 }
 
 impl<'a> WholeBitmap<'a> {
     /// The bitmap that `bytes` end with.
     #[inline(always)]
-    pub(super) fn ending(bytes: &'a [u8], first: u32, chunks: u32) -> Option<WholeBitmap<'a>> {
+    pub(crate) fn ending(bytes: &'a [u8], first: u32, chunks: u32) -> Option<WholeBitmap<'a>> {
         let stored = &bytes[bytes.len().checked_sub(stored_len(chunks))?..];
         let (words, directory) = stored.as_chunks().0.split_at_checked(CHUNK_WORDS * chunks as usize)?;
         Some(WholeBitmap { first, words, directory })
@@ -60,7 +60,7 @@ impl<'a> WholeBitmap<'a> {
 
     /// How many ids are less than `id`, or `None` if that is outside the bitmap.
     #[inline(always)]
-    pub(super) fn count_before(self, id: u32) -> Option<usize> {
+    pub(crate) fn count_before(self, id: u32) -> Option<usize> {
         let place = id.wrapping_sub(self.first) as usize;
         let chunk = place / CHUNK_IDS as usize;
         let words = self.words.as_chunks::<CHUNK_WORDS>().0.get(chunk)?;
@@ -76,7 +76,7 @@ impl<'a> WholeBitmap<'a> {
     /// Bounds on the indices of the ids from `first` to `last`, from the directory alone. `None` if it ends before those.
     #[cfg(feature = "alloc")]
     #[inline(always)]
-    pub(super) fn indices_around(self, first: u32, last: u32) -> Option<[usize; 2]> {
+    pub(crate) fn indices_around(self, first: u32, last: u32) -> Option<[usize; 2]> {
         let chunk_of = |id: u32| (id.saturating_sub(self.first) / CHUNK_IDS) as usize;
         let end =
             self.count_before_chunk(chunk_of(last) + 1).map_or(u32::MAX, |count| count.saturating_sub(1));
@@ -85,7 +85,7 @@ impl<'a> WholeBitmap<'a> {
 
     /// Prepares [`count_before`](Self::count_before) for many ids from `first` to `last`, if `room` is enough for their words.
     #[inline(always)]
-    pub(super) fn counts_between<'c>(
+    pub(crate) fn counts_between<'c>(
         self,
         first: u32,
         last: u32,
@@ -108,7 +108,7 @@ impl<'a> WholeBitmap<'a> {
 
     /// Lists the `len` ids from `least` to `last`, which are a block. `None` unless there are so many, and they end with `last`.
     #[inline(always)]
-    pub(super) fn list_block(
+    pub(crate) fn list_block(
         self,
         vectors: impl Vectors,
         [least, last]: [u32; 2],
@@ -135,7 +135,7 @@ impl<'a> WholeBitmap<'a> {
 
     /// The first block that does not end before `target`, in a list of `len` ids.
     #[inline(always)]
-    pub(super) fn find(self, target: u32, len: usize) -> Option<usize> {
+    pub(crate) fn find(self, target: u32, len: usize) -> Option<usize> {
         self.count_before(target.max(self.first))
             .filter(|before| *before < len)
             .map(|index| index / BLOCK_LEN)
@@ -143,7 +143,7 @@ impl<'a> WholeBitmap<'a> {
 
     /// The words for the ids from `first` on, which is a multiple of 64, and how many words of zeros come before them.
     #[inline(always)]
-    pub(super) fn words_from(self, first: u32) -> (usize, &'a [Word]) {
+    pub(crate) fn words_from(self, first: u32) -> (usize, &'a [Word]) {
         let passed = first.saturating_sub(self.first) as usize / 64;
         (self.first.saturating_sub(first) as usize / 64, self.words.get(passed..).unwrap_or_default())
     }
@@ -152,7 +152,7 @@ impl<'a> WholeBitmap<'a> {
 const COUNTED_WORDS: usize = 128;
 
 /// Some words of a whole bitmap, and how many ids come before each.
-pub(super) struct WordCounts<'c> {
+pub(crate) struct WordCounts<'c> {
     first: u32,
     before_first: usize,
     words: &'c [Word],
@@ -161,8 +161,8 @@ pub(super) struct WordCounts<'c> {
 
 impl WordCounts<'_> {
     #[inline(always)]
-    pub(super) fn count_before(&self, id: u32) -> usize {
-        let word = id.wrapping_sub(self.first) as usize / 64 % COUNTED_WORDS;
+    pub(crate) fn count_before(&self, id: u32) -> usize {
+        let word = in_range::<COUNTED_WORDS>(id.wrapping_sub(self.first) as usize / 64);
         let bits = self.words.get(word).map_or(0, |bits| u64::from_le_bytes(*bits));
         self.before_first
             + usize::from(self.before_words[word])
