@@ -56,6 +56,14 @@ pub enum Error {
     NoPositions { index: Option<u64> },
     /// There are no bytes to open as a list. Even a stored list without ids has some.
     NoBytes,
+    /// A list has ids but no frequencies, and is appended to one that stores them.
+    NoFrequencies,
+    /// A list has ids but no bounds, and is appended to one that stores them.
+    NoBounds,
+    /// The new id of a segment's document `id` would be 2^32 or more.
+    IdOverflow { id: u32 },
+    /// A slice of postings has `found` entries, where the others call for `expected`.
+    WrongCount { expected: u64, found: u64 },
 }
 
 impl Error {
@@ -131,6 +139,12 @@ impl fmt::Display for Error {
             Error::NoBytes => f.write_str(
                 "a list has at least one byte; for a term that no document has, use PostingList::EMPTY",
             ),
+            Error::NoFrequencies => f.write_str("the list has no frequencies"),
+            Error::NoBounds => f.write_str("the list has no bounds"),
+            Error::IdOverflow { id } => write!(f, "the new id of document {id} would be 2^32 or more"),
+            Error::WrongCount { expected, found } => {
+                write!(f, "a slice of the postings has {found} entries, and should have {expected}")
+            }
             Error::InvalidParameter => f.write_str("a parameter is out of range"),
             Error::Malformed => f.write_str("the data is damaged or in another format"),
             Error::UnknownVersion { version } => {
@@ -161,6 +175,10 @@ impl From<Error> for std::io::Error {
             | Error::InvalidMeanLength
             | Error::InvalidScoreToBeat
             | Error::NoPositions { .. }
+            | Error::NoFrequencies
+            | Error::NoBounds
+            | Error::IdOverflow { .. }
+            | Error::WrongCount { .. }
             | Error::InvalidParameter => ErrorKind::InvalidInput,
             _ => ErrorKind::InvalidData,
         };

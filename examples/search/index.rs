@@ -4,7 +4,7 @@ use fibcode::Error;
 use fibcode::postings::{self, PostingList};
 use fibcode::rank::{Bm25, Hit, Ranker};
 
-use crate::segment::Segment;
+use crate::segment::{Segment, is_set};
 
 /// Which documents match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +34,7 @@ impl Index {
     pub fn add(&mut self, segment: Segment) {
         let (first_id, len) = (self.documents, segment.norms.len());
         self.documents += len as u32;
-        self.total_length += segment.total_length;
+        self.total_length += segment.total_length();
         self.parts.push(Part { segment, first_id, live: vec![u64::MAX; len.div_ceil(64)] });
     }
 
@@ -44,6 +44,14 @@ impl Index {
             let id = id - part.first_id;
             part.live[id as usize / 64] &= !(1 << (id % 64));
         }
+    }
+
+    /// The same index as one segment, without the deleted documents. The others are numbered anew, in their order.
+    pub fn merged(&self) -> Result<Index, Error> {
+        let parts: Vec<_> = self.parts.iter().map(|part| (&part.segment, &part.live[..])).collect();
+        let mut index = Index::default();
+        index.add(Segment::merge(&parts)?);
+        Ok(index)
     }
 
     /// All documents that match, ascending.
@@ -56,8 +64,7 @@ impl Index {
                 Needs::AllWords => postings::intersection(&lists)?,
                 Needs::Phrase => postings::phrase(&in_a_row(&lists))?,
             };
-            let is_live = |id: &u32| live[*id as usize / 64] >> (id % 64) & 1 == 1;
-            found.extend(ids.into_iter().filter(is_live).map(|id| first_id + id));
+            found.extend(ids.into_iter().filter(|id| is_set(live, *id)).map(|id| first_id + id));
         }
         Ok(found)
     }

@@ -1,9 +1,10 @@
 //! Searches the lines of a text file, by way of an inverted index of two segments.
 //!
-//! `cargo run --release --example search -- [--top N] [--any | --all | --phrase] [--delete LINE]... FILE WORD...`
+//! `cargo run --release --example search -- [--top N] [--any | --all | --phrase] [--delete LINE]... [--merge] FILE WORD...`
 //!
 //! It prints the lines with all the words, with any of them, or with the words in a row. With `--top` it prints only the N best
 //! by BM25, each after its score, and takes any word unless it is told otherwise. `--delete` leaves out a line, counted from 1.
+//! `--merge` first makes one segment of the two. The deleted lines are then gone, and no longer count in the scores.
 //! Terms are lower-cased runs of ASCII letters.
 
 mod index;
@@ -11,6 +12,7 @@ mod segment;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::time::Instant;
@@ -19,13 +21,15 @@ use anyhow::{Context, Result, bail, ensure};
 use index::{Index, Needs};
 use segment::{Segment, terms};
 
-const USAGE: &str = "usage: search [--top N] [--any | --all | --phrase] [--delete LINE]... FILE WORD...";
+const USAGE: &str =
+    "usage: search [--top N] [--any | --all | --phrase] [--delete LINE]... [--merge] FILE WORD...";
 
 #[derive(Debug, Default, PartialEq)]
 struct Options {
     top: Option<usize>,
     needs: Option<Needs>,
     deleted_lines: Vec<usize>,
+    merges: bool,
 }
 
 impl Options {
@@ -41,6 +45,7 @@ impl Options {
             match flag {
                 "top" => options.top = Some(number()?),
                 "delete" => options.deleted_lines.push(number()?),
+                "merge" => options.merges = true,
                 "any" => options.needs = Some(Needs::AnyWord),
                 "all" => options.needs = Some(Needs::AllWords),
                 "phrase" => options.needs = Some(Needs::Phrase),
@@ -61,6 +66,27 @@ fn build(lines: &[&[u8]]) -> Result<Index> {
         index.add(segment);
     }
     Ok(index)
+}
+
+/// Deletes lines, and merges if the `options` say so. `lines` then loses those too, so that it still matches the ids.
+fn update(index: &mut Index, lines: &mut Vec<&[u8]>, options: &Options) -> Result<()> {
+    for &line in &options.deleted_lines {
+        ensure!((1..=lines.len()).contains(&line), "the file has no line {line} to delete");
+        index.delete(line as u32 - 1);
+    }
+    if options.merges {
+        let start = Instant::now();
+        *index = index.merged()?;
+        let deleted: HashSet<&usize> = options.deleted_lines.iter().collect();
+        *lines = lines
+            .iter()
+            .zip(1..)
+            .filter(|(_, number)| !deleted.contains(number))
+            .map(|(line, _)| *line)
+            .collect();
+        eprintln!("merge: {} lines in {:.1?}", lines.len(), start.elapsed());
+    }
+    Ok(())
 }
 
 /// The numbers of the lines from 0, with their scores if they are ranked.
@@ -107,17 +133,14 @@ fn main() -> Result<()> {
     let text = std::fs::read(path).with_context(|| format!("cannot read {path:?}; {USAGE}"))?;
     ensure!(!text.contains(&0), "{path:?} is compressed, binary or UTF-16; unpack it, or save it as UTF-8");
 
-    let lines = split_lines(&text);
+    let mut lines = split_lines(&text);
     let longest = lines.iter().map(|line| line.len()).max().unwrap_or(0);
     ensure!(
         u32::try_from(lines.len().max(longest)).is_ok(),
         "the file has 2^32 lines or more, or a line of 4 GiB"
     );
     let mut index = build(&lines)?;
-    for &line in &options.deleted_lines {
-        ensure!((1..=lines.len()).contains(&line), "the file has no line {line} to delete");
-        index.delete(line as u32 - 1);
-    }
+    update(&mut index, &mut lines, &options)?;
 
     let start = Instant::now();
     let found = search(&index, &options, &query)?;

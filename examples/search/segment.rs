@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use fibcode::postings::{Builder, Contents, Posting, PostingList};
+use fibcode::postings::{Builder, Contents, IdMap, Posting, PostingList};
 use fibcode::{Error, rank};
 
 /// Lower-cased runs of ASCII letters.
@@ -13,12 +13,17 @@ pub fn terms(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
         .map(<[u8]>::to_ascii_lowercase)
 }
 
+/// Whether a filter allows a document.
+pub fn is_set(filter: &[u64], id: u32) -> bool {
+    filter[id as usize / 64] >> (id % 64) & 1 == 1
+}
+
 pub struct Segment {
     pub bytes: Vec<u8>,
     pub dictionary: HashMap<Vec<u8>, Range<usize>>,
-    /// One for each document.
+    /// One of each for each document.
+    pub lengths: Vec<u32>,
     pub norms: Vec<u8>,
-    pub total_length: u64,
 }
 
 impl Segment {
@@ -46,12 +51,55 @@ impl Segment {
             let start = bytes.len();
             dictionary.insert(term, start..start + builder.finish(&mut bytes));
         }
-        Ok(Segment { bytes, dictionary, norms, total_length: lengths.into_iter().map(u64::from).sum() })
+        Ok(Segment { bytes, dictionary, lengths, norms })
+    }
+
+    /// One segment with the documents of all `parts` that their filters allow, in order. Those are fewer than 2^32.
+    pub fn merge(parts: &[(&Segment, &[u64])]) -> Result<Segment, Error> {
+        let (mut maps, mut lengths) = (Vec::new(), Vec::new());
+        for (segment, live) in parts {
+            maps.push(IdMap::new(lengths.len() as u32).with_filter(live));
+            lengths.extend(
+                segment.lengths.iter().zip(0..).filter(|(_, id)| is_set(live, *id)).map(|(length, _)| length),
+            );
+        }
+        let mut builder = Builder::new(Contents::Positions).with_impacts();
+        let (mut bytes, mut dictionary) = (Vec::new(), HashMap::new());
+        for (first, (segment, _)) in parts.iter().enumerate() {
+            let is_new = |term: &&Vec<u8>| {
+                parts[..first].iter().all(|(earlier, _)| !earlier.dictionary.contains_key(*term))
+            };
+            for term in segment.dictionary.keys().filter(is_new) {
+                for ((segment, _), ids) in parts.iter().zip(&maps).skip(first) {
+                    builder.append(segment.list(term)?, ids, &segment.norms)?;
+                }
+                // A term goes when its last document does.
+                if !builder.is_empty() {
+                    let start = bytes.len();
+                    dictionary.insert(term.clone(), start..start + builder.finish(&mut bytes));
+                }
+            }
+        }
+        Ok(Segment {
+            bytes,
+            dictionary,
+            norms: lengths.iter().copied().map(rank::norm_of).collect(),
+            lengths,
+        })
+    }
+
+    pub fn total_length(&self) -> u64 {
+        self.lengths.iter().copied().map(u64::from).sum()
+    }
+
+    pub fn list(&self, term: &[u8]) -> Result<PostingList<'_>, Error> {
+        self.dictionary
+            .get(term)
+            .map_or(Ok(PostingList::EMPTY), |range| PostingList::new(&self.bytes[range.clone()]))
     }
 
     /// The list of each term.
     pub fn lists(&self, terms: &[Vec<u8>]) -> Result<Vec<PostingList<'_>>, Error> {
-        let open = |range: &Range<usize>| PostingList::new(&self.bytes[range.clone()]);
-        terms.iter().map(|term| self.dictionary.get(term).map_or(Ok(PostingList::EMPTY), open)).collect()
+        terms.iter().map(|term| self.list(term)).collect()
     }
 }

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::index::{Index, Needs};
 use crate::segment::{Segment, terms};
-use crate::{Options, build, search, split_lines};
+use crate::{Options, build, search, split_lines, update};
 
 fn options(flags: &str) -> anyhow::Result<Options> {
     Options::take(&mut &flags.split_whitespace().map(OsString::from).collect::<Vec<_>>()[..])
@@ -38,6 +38,29 @@ fn finds_and_ranks_lines_that_are_not_deleted() {
 
     assert_eq!(options("--delete 3 --delete 1 file").unwrap().deleted_lines, [3, 1]);
     assert!(["--top", "--top x", "--delete -1", "--best"].iter().all(|flags| options(flags).is_err()));
+}
+
+#[test]
+fn a_merge_gives_the_index_of_the_lines_that_are_left() {
+    let all = split_lines(b"light light\ndusk\n\nthe light\nthe dark night\ndusk light\nnight");
+    for (flags, left) in
+        [("", &[0, 1, 2, 3, 4, 5, 6][..]), ("--delete 6 --delete 2 --delete 2", &[0, 2, 3, 4, 6])]
+    {
+        let (mut index, mut lines) = (build(&all).unwrap(), all.clone());
+        update(&mut index, &mut lines, &options(&format!("--merge {flags}")).unwrap()).unwrap();
+        assert_eq!(lines, left.iter().map(|line| all[*line]).collect::<Vec<_>>());
+        let (query, rebuilt) = (terms(b"light dusk night").collect::<Vec<_>>(), build(&lines).unwrap());
+        let hits = index.best(Needs::AnyWord, &query, 9).unwrap();
+        assert_eq!((hits.len(), hits), (left.len() - 1, rebuilt.best(Needs::AnyWord, &query, 9).unwrap()));
+    }
+    let (first, second) = (Segment::build(&all[..3]).unwrap(), Segment::build(&all[3..]).unwrap());
+    let merged = Segment::merge(&[(&first, &[0b101]), (&second, &[0b1011])]).unwrap();
+    let rebuilt = Segment::build(&[0, 2, 3, 4, 6].map(|line| all[line])).unwrap();
+    assert_eq!((&merged.norms, merged.dictionary.len()), (&rebuilt.norms, 4));
+    for term in rebuilt.dictionary.keys() {
+        assert_eq!(merged.list(term).unwrap().as_bytes(), rebuilt.list(term).unwrap().as_bytes());
+    }
+    assert_eq!(build(&[]).unwrap().merged().unwrap().matching(Needs::AnyWord, &[b"a".into()]), Ok(vec![]));
 }
 
 #[test]

@@ -27,7 +27,7 @@ pub(crate) fn gaps_of<'g>(ids: &[u32], least: u32, buffer: &'g mut [u32]) -> &'g
 
 /// [`put_block`] in whole bytes, at the start of `scratch`.
 #[inline(always)]
-pub(super) fn stored_block<'s>(
+pub(crate) fn stored_block<'s>(
     kernel: DetectedKernel,
     numbers: &[u32],
     are_gaps: bool,

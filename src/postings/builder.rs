@@ -3,9 +3,16 @@
 use alloc::vec::Vec;
 
 use super::format::Contents;
-use super::write::open_list::{OpenBlock, OpenList};
+use super::write::merge::Source;
+use super::write::open_block::OpenBlock;
+use super::write::open_list::{Columns, OpenList};
+use super::{IdMap, Posting, PostingList, Postings};
 use crate::Error;
-use crate::block::{BLOCK_LEN, Buffer, in_range};
+use crate::block::BLOCK_LEN;
+use crate::kernels::DetectedKernel;
+
+/// So few postings are quicker to push one by one than as slices.
+const MAX_PUSHED_ONE_BY_ONE: usize = 4;
 
 /// Stores strictly ascending `values` as a posting list of ids alone.
 ///
@@ -30,82 +37,16 @@ pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
     }
     let no_memory = |_| Error::LimitExceeded { index: values.len() as u64 };
     let mut list = OpenList::new(Contents::Ids);
-    let of_ids = |ids| OpenBlock { ids, frequencies: &[], norms: &[] };
+    let of_ids = |ids| Columns { ids, frequencies: &[], steps: &[], norms: &[], bounds: &[] };
     let (blocks, last) = values.split_at(values.len().saturating_sub(1) / BLOCK_LEN * BLOCK_LEN);
     for block in blocks.chunks(BLOCK_LEN) {
-        list.reserve_block(values.len() - BLOCK_LEN * list.closed_blocks()).map_err(no_memory)?;
+        list.reserve_block(values.len() - BLOCK_LEN * list.closed_blocks(), 0).map_err(no_memory)?;
         list.add_block(of_ids(block));
     }
     let mut bytes = Vec::new();
-    list.reserve_finish(last, &mut bytes).map_err(no_memory)?;
+    list.reserve_finish(of_ids(last), &mut bytes).map_err(no_memory)?;
     list.finish(of_ids(last), &mut bytes);
     Ok(bytes)
-}
-
-/// A document that a term occurs in. An id alone converts into one.
-///
-/// ```
-/// use fibcode::postings::{Builder, Contents, Posting};
-///
-/// // The term is the first and the eighth word of document 3, which has 20 words.
-/// let posting = Posting::new(3).with_positions(&[0, 7]).with_norm(fibcode::rank::norm_of(20));
-/// Builder::new(Contents::Positions).with_impacts().push(posting)?;
-/// # Ok::<(), fibcode::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug)]
-pub struct Posting<'a> {
-    id: u32,
-    frequency: u32,
-    positions: &'a [u32],
-    bound: u32,
-    norm: u8,
-}
-
-impl<'a> Posting<'a> {
-    /// With the frequency 1, no positions, the bound `u32::MAX` and the norm 0.
-    #[inline]
-    pub fn new(id: u32) -> Posting<'a> {
-        Posting { id, frequency: 1, positions: &[], bound: u32::MAX, norm: 0 }
-    }
-
-    /// Sets how often the term occurs, from 1 up. A list with positions takes their count instead.
-    #[must_use]
-    #[inline]
-    pub fn with_frequency(self, frequency: u32) -> Posting<'a> {
-        Posting { frequency, ..self }
-    }
-
-    /// Sets where the term occurs, and so how often. Positions ascend, and may repeat.
-    #[must_use]
-    #[inline]
-    pub fn with_positions(self, positions: &'a [u32]) -> Posting<'a> {
-        Posting { positions, frequency: positions.len().try_into().unwrap_or(u32::MAX), ..self }
-    }
-
-    /// Sets an upper bound on the posting's score, for an engine with its own ranking. It may be a rounded-up score, or any
-    /// number that grows with the score. Each block keeps the greatest bound of its postings, in as many bits as the list's
-    /// greatest bound needs.
-    #[must_use]
-    #[inline]
-    pub fn with_bound(self, bound: u32) -> Posting<'a> {
-        Posting { bound, ..self }
-    }
-
-    /// Sets the document's length, as [`rank::norm_of`](crate::rank::norm_of) gives it, for a list [with
-    /// impacts](Builder::with_impacts). Rank with this same norm. If the one here is smaller, the hits are still right, but
-    /// queries skip less. If it is greater, a query gives [`Error::WrongNorms`] when it finds out.
-    #[must_use]
-    #[inline]
-    pub fn with_norm(self, norm: u8) -> Posting<'a> {
-        Posting { norm, ..self }
-    }
-}
-
-impl From<u32> for Posting<'_> {
-    #[inline]
-    fn from(id: u32) -> Self {
-        Posting::new(id)
-    }
 }
 
 /// Builds list after list from postings, coding each block as it fills. It keeps its memory between lists.
@@ -126,32 +67,13 @@ impl From<u32> for Posting<'_> {
 #[derive(Clone, Debug)]
 pub struct Builder {
     list: OpenList,
-    open: Pending,
-}
-
-/// The postings of the open block. A full one waits for the next id, since a list's only block is stored otherwise.
-#[derive(Clone, Debug)]
-struct Pending {
-    ids: Buffer,
-    frequencies_less_one: Buffer,
-    norms: [u8; BLOCK_LEN],
-    len: usize,
-}
-
-impl Pending {
-    /// Gives the postings, and starts the next block.
-    fn take(&mut self, contents: Contents) -> OpenBlock<'_> {
-        let len = core::mem::take(&mut self.len);
-        let frequencies = if contents == Contents::Ids { &[] } else { &self.frequencies_less_one[..len] };
-        OpenBlock { ids: &self.ids[..len], frequencies, norms: &self.norms[..len] }
-    }
+    open: OpenBlock,
 }
 
 impl Builder {
     /// A builder that stores `contents`, and ignores whatever else a [`Posting`] has.
     pub fn new(contents: Contents) -> Builder {
-        let open = Pending { ids: [0; _], frequencies_less_one: [0; _], norms: [0; _], len: 0 };
-        Builder { list: OpenList::new(contents), open }
+        Builder { list: OpenList::new(contents), open: OpenBlock::new() }
     }
 
     /// Also stores a [bound](Posting::with_bound) for each block.
@@ -167,6 +89,24 @@ impl Builder {
     pub fn with_impacts(mut self) -> Builder {
         self.list.impacts.is_on = true;
         self
+    }
+
+    /// How many postings the list has so far.
+    #[inline]
+    pub fn len(&self) -> usize {
+        BLOCK_LEN * self.list.closed_blocks() + self.open.len()
+    }
+
+    /// Whether it has none, as when a merge has found all of a term's documents deleted.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.open.len() == 0
+    }
+
+    /// Drops the postings of the list, and starts another.
+    pub fn clear(&mut self) {
+        self.list.clear();
+        self.open.clear();
     }
 
     /// Adds a posting to the list.
@@ -190,9 +130,9 @@ impl Builder {
     #[inline]
     pub fn push<'a>(&mut self, posting: impl Into<Posting<'a>>) -> Result<(), Error> {
         let Posting { id, frequency, positions, bound, norm } = posting.into();
+        let index = self.len() as u64;
         let Builder { list, open } = self;
-        let index = (BLOCK_LEN * list.closed_blocks() + open.len) as u64;
-        if open.len > 0 && open.ids[in_range::<BLOCK_LEN>(open.len - 1)] >= id {
+        if !open.may_go_on_with(id) {
             return Err(Error::Unsorted { index });
         }
         let no_memory = |_| Error::LimitExceeded { index };
@@ -202,28 +142,102 @@ impl Builder {
             Contents::Positions if !positions.is_sorted() => return Err(Error::Unsorted { index }),
             Contents::Positions => {
                 let frequency = positions.len().try_into().map_err(|_| Error::LimitExceeded { index })?;
-                list.steps.try_reserve(positions.len()).map_err(no_memory)?;
+                open.batch().steps.try_reserve(positions.len()).map_err(no_memory)?;
                 frequency
             }
         };
         let less_one = frequency.checked_sub(1).ok_or(Error::ZeroValue { index })?;
-        if open.len == BLOCK_LEN {
-            list.reserve_block(BLOCK_LEN).map_err(no_memory)?;
-            list.add_block(open.take(list.contents));
-        }
-        let slot = in_range::<BLOCK_LEN>(open.len);
-        open.ids[slot] = id;
-        open.frequencies_less_one[slot] = less_one;
-        open.norms[slot] = norm;
-        open.len = slot + 1;
-        list.bound = list.bound.max(bound);
+        let batch = open.batch();
+        (batch.ids[0], batch.frequencies[0], batch.norms[0], batch.bounds[0]) = (id, less_one, norm, bound);
         if list.contents == Contents::Positions {
             let mut before = 0;
-            list.steps.extend(
+            batch.steps.extend(
                 positions.iter().map(|position| position - core::mem::replace(&mut before, *position)),
             );
         }
-        Ok(())
+        open.accept(1, list).map_err(no_memory)
+    }
+
+    /// Adds many postings. The result is that of [pushing](Self::push) each, but they are taken a block at a time.
+    ///
+    /// ```
+    /// # use fibcode::postings::{Builder, Contents, PostingList, Postings};
+    /// let (mut builder, mut bytes) = (Builder::new(Contents::Frequencies), Vec::new());
+    /// builder.push_all(Postings::new(&[3, 17]).with_frequencies(&[2, 1]))?;
+    /// builder.push_all(Postings::new(&[40]))?;
+    /// builder.finish(&mut bytes);
+    /// assert_eq!(PostingList::new(&bytes)?.to_vec()?, [3, 17, 40]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// - [`Error::WrongCount`] if a slice has more or fewer entries than there are ids, or if the builder stores positions and
+    ///   the frequencies do not add up to their count. Nothing is added.
+    /// - Those of [`push`](Self::push). The postings before the error's index are in the list, and no others.
+    pub fn push_all(&mut self, mut postings: Postings<'_>) -> Result<(), Error> {
+        postings.check_counts(self.list.contents == Contents::Positions)?;
+        while postings.ids.len() > MAX_PUSHED_ONE_BY_ONE {
+            let some = postings.split_off(postings.ids.len().min(BLOCK_LEN));
+            if self.push_batch(some).is_none() {
+                // This finds the posting at fault.
+                some.one_by_one().try_for_each(|posting| self.push(posting))?;
+            }
+        }
+        postings.one_by_one().try_for_each(|posting| self.push(posting))
+    }
+
+    /// Adds all of up to 128 postings, or none.
+    fn push_batch(&mut self, postings: Postings<'_>) -> Option<()> {
+        let Builder { list, open } = self;
+        let first_id = DetectedKernel::best().enable(
+            #[inline(always)]
+            || open.batch().copy_from(postings, list),
+        );
+        if first_id.is_some_and(|id| open.may_go_on_with(id)) {
+            return open.accept(postings.ids.len(), list).ok();
+        }
+        open.reject();
+        None
+    }
+
+    /// Adds the live postings of a segment's `list`, under their new `ids`. To merge segments, call this for each that has
+    /// the term, in the order of their new ids, and then [`finish`](Self::finish).
+    ///
+    /// The bytes are the same as from pushing those postings one by one. The list may be of any version, and what it has
+    /// beyond the builder's contents is dropped.
+    ///
+    /// - `norms` are the segment's, by its own ids. Impacts are made anew from them. A builder without impacts ignores them.
+    /// - A list keeps only one [bound](Posting::with_bound) for each block, so a posting comes with the bound of its old block.
+    ///   A new block's bound then still holds, but may be looser than a rebuild would make it. If your bounds depend on the
+    ///   segment's statistics, push the postings with new ones.
+    ///
+    /// ```
+    /// use fibcode::postings::{self, Builder, Contents, IdMap, PostingList};
+    ///
+    /// // Both segments have 4 documents. Document 1 of the first is deleted.
+    /// let (first, second) = (postings::encode(&[0, 1, 3])?, postings::encode(&[2])?);
+    /// let (mut builder, mut bytes) = (Builder::new(Contents::Ids), Vec::new());
+    /// builder.append(PostingList::new(&first)?, &IdMap::new(0).with_filter(&[0b1101]), &[])?;
+    /// builder.append(PostingList::new(&second)?, &IdMap::new(3), &[])?;
+    /// builder.finish(&mut bytes);
+    /// assert_eq!(PostingList::new(&bytes)?.to_vec()?, [0, 2, 5]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// After any of these, the builder may have some of the list's postings. [`clear`](Self::clear) makes it ready again.
+    ///
+    /// - [`Error::NoFrequencies`], [`Error::NoPositions`] or [`Error::NoBounds`] if the list has ids, and lacks what the
+    ///   builder stores.
+    /// - [`Error::NormsTooShort`] or [`Error::FilterTooShort`] if the norms or the map's filter end before one of its ids.
+    /// - [`Error::Unsorted`] if the first new id is not greater than the builder's last.
+    /// - [`Error::IdOverflow`] if a new id would be 2^32 or more.
+    /// - [`Error::LimitExceeded`] if the memory is full.
+    /// - [`Error::Malformed`] for a [damaged list](super#damage).
+    pub fn append(&mut self, list: PostingList<'_>, ids: &IdMap, norms: &[u8]) -> Result<(), Error> {
+        Source { list: list.reader(), ids, norms }.append_to(&mut self.open, &mut self.list)
     }
 
     /// Appends the list to `output` and returns its size in bytes. Keep that size, since a list is opened from exactly its
@@ -243,7 +257,8 @@ impl Builder {
     /// ```
     pub fn finish(&mut self, output: &mut Vec<u8>) -> usize {
         let start = output.len();
-        self.list.finish(self.open.take(self.list.contents), output);
+        self.list.finish(self.open.columns(self.list.contents), output);
+        self.open.clear();
         output.len() - start
     }
 
@@ -254,9 +269,9 @@ impl Builder {
     /// [`Error::LimitExceeded`] if the memory is full. The builder keeps its postings and `output` its bytes, so the call can be
     /// repeated.
     pub fn try_finish(&mut self, output: &mut Vec<u8>) -> Result<usize, Error> {
-        let Builder { list, open } = self;
-        let index = (BLOCK_LEN * list.closed_blocks() + open.len) as u64;
-        list.reserve_finish(&open.ids[..open.len], output).map_err(|_| Error::LimitExceeded { index })?;
+        let index = self.len() as u64;
+        let last = self.open.columns(self.list.contents);
+        self.list.reserve_finish(last, output).map_err(|_| Error::LimitExceeded { index })?;
         Ok(self.finish(output))
     }
 }

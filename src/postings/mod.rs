@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | store ids | `encode` |
 //! | store frequencies, positions or bounds on the score too | `Builder` |
+//! | merge segments, without their deleted documents | `Builder::append` and `IdMap` |
 //! | read all of a list, or one id | [`PostingList`] |
 //! | seek, read a block at a time, or prune by bounds | [`Cursor`], [`OwnedCursor`] |
 //! | AND, OR and AND NOT | `intersection`, `union`, `difference`, each also as `_into` and `_count` |
@@ -11,7 +12,7 @@
 //! | count without deleted documents | `intersection_count_with_filter`, and its twins for OR and phrases |
 //! | find the best documents | the module `rank` |
 //!
-//! Writing, OR, phrases and the functions that return a `Vec` need the feature `alloc`. Every call reads all four versions of
+//! Writing, merging, OR, phrases and the functions that return a `Vec` need the feature `alloc`. Every call reads all four versions of
 //! the format, and one query may mix them. `docs/posting-lists.md` describes the bytes.
 //!
 //! ```
@@ -41,22 +42,30 @@
 mod builder;
 mod cursor;
 pub(crate) mod format;
+#[cfg(feature = "alloc")]
+mod id_map;
 mod list;
 #[cfg(feature = "alloc")]
 pub(crate) mod phrase;
+#[cfg(feature = "alloc")]
+mod posting;
 pub(crate) mod read;
 mod sets;
 #[cfg(feature = "alloc")]
 mod write;
 
 #[cfg(feature = "alloc")]
-pub use builder::{Builder, Posting, encode};
+pub use builder::{Builder, encode};
 pub use cursor::{Cursor, Iter, OwnedCursor};
 pub use format::Contents;
 pub use format::skip::BlockBound;
+#[cfg(feature = "alloc")]
+pub use id_map::IdMap;
 pub use list::PostingList;
 #[cfg(feature = "alloc")]
 pub use phrase::{phrase, phrase_count, phrase_count_with_filter};
+#[cfg(feature = "alloc")]
+pub use posting::{Posting, Postings};
 #[cfg(feature = "alloc")]
 pub use sets::{difference, intersection, union, union_count, union_count_with_filter, union_into};
 pub use sets::{

@@ -1,13 +1,40 @@
 //! What must hold for any bytes that open as a posting list. The fuzz target uses it too.
 
 use fibcode::Codec;
-use fibcode::postings::{self, PostingList};
+use fibcode::postings::{self, Builder, Contents, IdMap, Posting, PostingList};
 use fibcode::rank::{Bm25, Ranker};
 
+const DOCUMENTS: usize = 1 << 14;
+static NORMS: [u8; DOCUMENTS] = [9; DOCUMENTS];
+static FILTER: [u64; DOCUMENTS / 64] = [!0x0f00; DOCUMENTS / 64];
+
+/// A merge that succeeds has the bytes of a loop over a cursor. After one that fails, the builder can start again.
+fn merge(list: PostingList<'_>, ids: &IdMap, mut builder: Builder) {
+    let mut by_cursor = builder.clone();
+    if builder.append(list, ids, &NORMS).is_ok() {
+        let (mut cursor, mut positions) = (list.cursor().unwrap(), Vec::new());
+        while let Some(id) = cursor.value() {
+            if let Some(new_id) = ids.get(id).unwrap() {
+                let mut posting =
+                    Posting::new(new_id).with_frequency(cursor.frequency().unwrap()).with_norm(NORMS[0]);
+                if list.contents() == Contents::Positions {
+                    positions.resize(cursor.frequency().unwrap() as usize, 0);
+                    posting = posting.with_positions(cursor.positions(&mut positions).unwrap());
+                }
+                by_cursor.push(posting).unwrap();
+            }
+            cursor.advance().unwrap();
+        }
+    } else {
+        builder.clear();
+    }
+    let (mut merged, mut expected) = (Vec::new(), Vec::new());
+    builder.finish(&mut merged);
+    by_cursor.finish(&mut expected);
+    assert!(merged == expected);
+}
+
 fn rank(list: PostingList<'_>, sound: PostingList<'_>) {
-    const DOCUMENTS: usize = 1 << 14;
-    static NORMS: [u8; DOCUMENTS] = [9; DOCUMENTS];
-    static FILTER: [u64; DOCUMENTS / 64] = [!0x0f00; DOCUMENTS / 64];
     _ = postings::intersection_count_with_filter(&[list, sound], &FILTER);
     let by_bm25 = Ranker::new(&Bm25::new(DOCUMENTS as u64, 7.0), &NORMS).with_filter(&FILTER);
     // Without norms, a list with any ids can be ranked.
@@ -32,9 +59,12 @@ pub fn check(bytes: &[u8], sound: PostingList<'_>, codecs: impl Iterator<Item = 
     let ids = list.to_vec();
     assert!(ids.iter().all(|ids| ids.is_sorted_by(|before, id| before < id)));
     let codecs: Vec<Codec> = codecs.collect();
-    // Ranking takes longer than all the rest, so the bytes choose one kernel for it.
+    // Ranking and merging take longer than all the rest, so the bytes choose one kernel for them.
     let turn = bytes.iter().map(|byte| usize::from(*byte)).sum::<usize>() % codecs.len();
-    rank(list.with_kernel_of(codecs[turn]), sound);
+    let (in_turn, builder) = (list.with_kernel_of(codecs[turn]), Builder::new(list.contents()));
+    rank(in_turn, sound);
+    merge(in_turn, &IdMap::new(5).with_filter(&FILTER), builder.clone().with_impacts());
+    merge(in_turn, &IdMap::new(1), builder);
     for codec in codecs {
         let list = list.with_kernel_of(codec);
         assert!(list.to_vec() == ids, "{codec:?}");
@@ -51,7 +81,7 @@ pub fn check(bytes: &[u8], sound: PostingList<'_>, codecs: impl Iterator<Item = 
             let mut positions = Vec::new();
             while let Some(id) = cursor.value() {
                 let frequency = cursor.frequency()?;
-                if list.contents() == postings::Contents::Positions {
+                if list.contents() == Contents::Positions {
                     assert!(frequency as usize <= 128 * bytes.len());
                     positions.resize(frequency as usize, 0);
                     assert!(cursor.positions(&mut positions)?.is_sorted());

@@ -4,7 +4,7 @@
 use fibcode::{Error, Positive, Transform};
 
 use crate::common::reference::{self, code_word, code_words, to_bytes};
-use crate::common::{self, Number, codecs, kernels};
+use crate::common::{Number, codecs, kernels};
 
 /// Code words that put the next one at every bit of a 64-byte chunk and in every lane.
 fn prefixes() -> impl Iterator<Item = Vec<u128>> {
@@ -136,7 +136,8 @@ fn an_exact_output_is_enough_and_a_smaller_one_is_an_error() {
 #[test]
 fn nothing_is_touched_beside_the_slices() {
     const PAGE: usize = 1 << 16;
-    let (bytes, values) = (common::guarded(), bytemuck::cast_slice_mut::<u8, u32>(common::guarded()));
+    let (bytes, values) =
+        (crate::common::guarded(), bytemuck::cast_slice_mut::<u8, u32>(crate::common::guarded()));
     for codec in codecs() {
         for len in (1..=200).filter(|len| len % reference::unit(codec.layout()) == 0) {
             for (byte_at, value_at) in [(0, 0), (PAGE - len, PAGE / 4 - 4 * len)] {

@@ -6,7 +6,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use fibcode::Error;
-use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
+use fibcode::postings::{self, Builder, Contents, IdMap, Posting, PostingList, Postings};
 use fibcode::rank::{Bm25, Ranker};
 
 use crate::common;
@@ -153,6 +153,40 @@ fn a_builder_goes_on_after_a_full_memory() {
         }
         gives_the_same(|| postings::encode(&ids));
     }
+}
+
+#[test]
+fn a_full_memory_is_an_error_in_slices_and_merges() {
+    let (ids, positions): (Vec<u32>, Vec<u32>) = ((0..3000).collect(), (0..9000).collect());
+    let builder = || Builder::new(Contents::Positions).with_impacts();
+    let store = || {
+        let (mut builder, mut bytes) = (builder(), Vec::new());
+        builder.push_all(Postings::new(&ids).with_frequencies(&[3; 3000]).with_positions(&positions))?;
+        builder.try_finish(&mut bytes).map(|_| bytes)
+    };
+    gives_the_same(store);
+    let stored = store().unwrap();
+    gives_the_same(|| {
+        let (mut builder, mut bytes) = (builder(), Vec::new());
+        builder.append(PostingList::new(&stored)?, &IdMap::new(0).with_filter(&[!6; 47]), &[4; 3000])?;
+        builder.try_finish(&mut bytes).map(|_| bytes)
+    });
+}
+
+#[test]
+fn a_merge_takes_no_memory_for_what_is_deleted() {
+    const DOCUMENTS: u32 = 1 << 18;
+    let (mut builder, mut bytes, long) =
+        (Builder::new(Contents::Positions), Vec::new(), Vec::from_iter(0..1 << 20));
+    for id in 0..DOCUMENTS {
+        builder.push(Posting::new(id).with_positions(&long[..if id == 1 { long.len() } else { 2 }])).unwrap();
+    }
+    builder.finish(&mut bytes);
+    let ids = IdMap::new(0).with_filter(&[5, 0, 0, 0, 0, 0, 0, 0].repeat(DOCUMENTS as usize / 512));
+    let mut builder = Builder::new(Contents::Positions);
+    LARGEST.set(0);
+    builder.append(PostingList::new(&bytes).unwrap(), &ids, &[]).unwrap();
+    assert!(builder.len() == 1024 && LARGEST.get() <= 8 << 10, "{}", LARGEST.get());
 }
 
 #[test]

@@ -1,8 +1,7 @@
 //! Reading lists. Each part stands on the one before it:
 //!
-//! - [`list_reader`] finds and decodes any block, and keeps nothing. The sets need no more.
-//! - [`block_reader`] keeps the last block in a [`block_cache`], and looks ids up. The cursor, phrases, ranking and merging
-//!   use it.
+//! - [`list_reader`] finds and decodes any block, and keeps nothing. The sets and merging need no more.
+//! - [`block_reader`] keeps the last block in a [`block_cache`], and looks ids up. The cursor, phrases and ranking use it.
 //! - [`cursor_state`] adds a place in that block.
 //!
 //! # What holds even for damaged bytes

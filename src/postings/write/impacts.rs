@@ -17,6 +17,10 @@ pub(crate) struct ImpactWriter {
 }
 
 impl ImpactWriter {
+    pub(super) fn clear(&mut self) {
+        self.nodes.clear();
+    }
+
     pub(super) fn reserve_block(&mut self) -> Result<(), TryReserveError> {
         self.nodes.try_reserve(self.is_on.into())
     }

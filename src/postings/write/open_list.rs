@@ -9,7 +9,7 @@ use super::short_list;
 use super::whole_bitmap::{Extent, OpenBitmap};
 use crate::block::choice::Sizes;
 use crate::block::forms::{Coding, Form};
-use crate::block::writer::{gaps_of, put_block, width_of};
+use crate::block::writer::{gaps_of, put_block, stored_block, width_of};
 use crate::block::{BLOCK_LEN, MAX_ENCODED_LEN};
 use crate::code::layout::field;
 use crate::kernels::DetectedKernel;
@@ -35,22 +35,22 @@ pub(super) struct ClosedBlock {
 
 /// The postings of a block.
 #[derive(Clone, Copy)]
-pub(crate) struct OpenBlock<'a> {
+pub(crate) struct Columns<'a> {
     pub ids: &'a [u32],
     /// Each less one. A list of ids alone has none.
     pub frequencies: &'a [u32],
-    /// Only a list with impacts needs them.
+    /// From each position to the next in its document.
+    pub steps: &'a [u32],
+    /// Only a list with impacts needs these, and only one with bounds the next.
     pub norms: &'a [u8],
+    pub bounds: &'a [u32],
 }
 
-/// The closed blocks, and the bound and the positions of the open one.
+/// The blocks that are closed.
 #[derive(Clone, Debug)]
 pub(crate) struct OpenList {
     pub contents: Contents,
     pub has_bounds: bool,
-    pub bound: u32,
-    /// From each position to the next in its document.
-    pub steps: Vec<u32>,
     pub impacts: ImpactWriter,
     first_id: u32,
     closed: Vec<ClosedBlock>,
@@ -93,14 +93,33 @@ fn put_frequencies(frequencies: &[u32], sink: &mut BitSink<'_>) {
     }
 }
 
+/// Appends the steps of a block of postings.
+fn put_steps(steps: &[u32], scratch: &mut Scratch, output: &mut Vec<u8>) {
+    for (steps, later) in steps.chunks(BLOCK_LEN).zip((0..steps.len().div_ceil(BLOCK_LEN)).rev()) {
+        let block = stored_block(DetectedKernel::best(), steps, false, scratch);
+        match (later, (block.len() as u16).to_le_bytes()) {
+            (0, _) => {}
+            (_, [len, 0]) if len < LONG_BLOCK => output.push(len),
+            (_, [low, high]) => output.extend([LONG_BLOCK, low, high]),
+        }
+        output.extend_from_slice(block);
+    }
+}
+
+fn most_position_bytes(steps: usize) -> usize {
+    steps.div_ceil(BLOCK_LEN) * (MAX_ENCODED_LEN + 3)
+}
+
+fn greatest(bounds: &[u32]) -> u32 {
+    bounds.iter().fold(0, |greatest, bound| greatest.max(*bound))
+}
+
 impl OpenList {
     #[inline]
     pub(crate) fn new(contents: Contents) -> OpenList {
         OpenList {
             contents,
             has_bounds: false,
-            bound: 0,
-            steps: Vec::new(),
             impacts: ImpactWriter::default(),
             first_id: 0,
             closed: Vec::new(),
@@ -116,42 +135,39 @@ impl OpenList {
         self.closed.len()
     }
 
-    fn most_position_bytes(&self) -> usize {
-        self.steps.len().div_ceil(BLOCK_LEN) * (MAX_ENCODED_LEN + 3)
+    pub(crate) fn clear(&mut self) {
+        self.closed.clear();
+        self.blocks.clear();
+        self.positions.clear();
+        self.impacts.clear();
     }
 
-    /// Makes sure that closing the open block allocates nothing. About `postings` are known to come.
-    pub(crate) fn reserve_block(&mut self, postings: usize) -> Result<(), TryReserveError> {
+    /// Makes sure that adding a block with so many `steps` allocates nothing. About `postings` are known to come.
+    pub(crate) fn reserve_block(&mut self, postings: usize, steps: usize) -> Result<(), TryReserveError> {
         self.closed.try_reserve(postings / BLOCK_LEN + 1)?;
         self.impacts.reserve_block()?;
         self.blocks.try_reserve(2 * (MAX_CODE_BYTES * BLOCK_LEN + MAX_ENCODED_LEN))?;
-        self.reserve_positions()
+        self.positions.try_reserve(most_position_bytes(steps))
     }
 
-    fn reserve_positions(&mut self) -> Result<(), TryReserveError> {
-        self.positions.try_reserve(self.most_position_bytes() + 8 * usize::from(!self.steps.is_empty()))
-    }
-
-    /// Makes sure that `finish` cannot run out of memory, with the open block `last_ids`.
+    /// Makes sure that `finish` cannot run out of memory.
     pub(crate) fn reserve_finish(
         &mut self,
-        last_ids: &[u32],
+        last: Columns<'_>,
         output: &mut Vec<u8>,
     ) -> Result<(), TryReserveError> {
-        if self.closed.is_empty() {
-            self.reserve_positions()?;
-        } else {
-            self.reserve_block(0)?;
+        if !self.closed.is_empty() {
+            self.reserve_block(0, last.steps.len())?;
             self.impacts.reserve_tree(self.closed.len() + 1)?;
         }
         let blocks = self.closed.len() + 1;
-        let numbers = last_ids.len() * if self.contents == Contents::Ids { 1 } else { 2 };
-        let extent = self.dense_extent(last_ids);
+        let numbers = last.ids.len() + last.frequencies.len();
+        let extent = self.dense_extent(last.ids);
         self.bitmap_room.try_reserve_exact(extent.map_or(0, Extent::word_count))?;
         let bitmap = extent.map_or(0, Extent::stored_len);
         let tables = MAX_HEADER_BYTES + MAX_ENTRY_BYTES * blocks + self.impacts.most_bytes(blocks);
         let postings = bitmap + self.blocks.len() + 2 * MAX_CODE_BYTES * numbers;
-        output.try_reserve(tables + postings + self.positions.len() + self.most_position_bytes())
+        output.try_reserve(tables + postings + self.positions.len() + most_position_bytes(last.steps.len()))
     }
 
     fn dense_extent(&self, last_ids: &[u32]) -> Option<Extent> {
@@ -167,26 +183,7 @@ impl OpenList {
         (byte, layout)
     }
 
-    /// Writes the open block's positions, and forgets them.
-    fn close_positions(&mut self) {
-        let count = self.steps.len().div_ceil(BLOCK_LEN);
-        for (steps, later) in self.steps.chunks(BLOCK_LEN).zip((0..count).rev()) {
-            let start = self.positions.len();
-            let mut sink = BitSink::new(&mut self.positions, &mut self.scratch);
-            sink.put_many(|writer| put_block(DetectedKernel::best(), steps, false, writer));
-            sink.finish();
-            let [low, high] = ((self.positions.len() - start) as u16).to_le_bytes();
-            let length: &[u8] = match (later, high) {
-                (0, _) => &[],
-                (_, 0) if low < LONG_BLOCK => &[low],
-                _ => &[LONG_BLOCK, low, high],
-            };
-            self.positions.splice(start..start, length.iter().copied());
-        }
-        self.steps.clear();
-    }
-
-    pub(crate) fn add_block(&mut self, OpenBlock { ids, frequencies, norms }: OpenBlock<'_>) {
+    pub(crate) fn add_block(&mut self, Columns { ids, frequencies, steps, norms, bounds }: Columns<'_>) {
         if self.closed.is_empty() {
             self.first_id = ids[0];
         }
@@ -200,30 +197,32 @@ impl OpenList {
         let end = sink.position();
         sink.finish();
         self.impacts.close_block(frequencies, norms);
-        self.close_positions();
+        put_steps(steps, &mut self.scratch, &mut self.positions);
         self.closed.push(ClosedBlock {
             id_bits: (middle - start) as u16,
             frequency_bits: (end - middle) as u16,
             last_id: ids[ids.len() - 1],
             end_offset: self.blocks.len() as u64,
-            bound: core::mem::take(&mut self.bound),
+            bound: greatest(bounds),
             positions_end: self.positions.len() as u64,
         });
     }
 
-    pub(crate) fn finish(&mut self, last: OpenBlock<'_>, output: &mut Vec<u8>) {
+    pub(crate) fn finish(&mut self, last: Columns<'_>, output: &mut Vec<u8>) {
         if self.closed.is_empty() {
             self.write_only_block(last, output);
         } else {
             self.write_blocks(last, output);
         }
-        output.append(&mut self.positions);
     }
 
     /// A list of up to 128 postings has no skip table, and no impacts: scoring it is as quick as reading those.
     #[inline(always)]
-    fn write_only_block(&mut self, OpenBlock { ids, frequencies, .. }: OpenBlock<'_>, output: &mut Vec<u8>) {
-        let bound = core::mem::take(&mut self.bound);
+    fn write_only_block(
+        &mut self,
+        Columns { ids, frequencies, steps, bounds, .. }: Columns<'_>,
+        output: &mut Vec<u8>,
+    ) {
         let (first_byte, layout) = self.kind(false);
         let mut sink = BitSink::new(output, &mut self.scratch);
         if self.contents == Contents::Ids && !self.has_bounds && !ids.is_empty() {
@@ -233,16 +232,16 @@ impl OpenList {
             );
             return sink.finish();
         }
-        put_start(first_byte, ids.len(), self.has_bounds.then_some(bound), &mut sink);
+        put_start(first_byte, ids.len(), self.has_bounds.then(|| greatest(bounds)), &mut sink);
         if !ids.is_empty() {
             put_ids(layout, ids, 0, false, &mut sink);
             put_frequencies(frequencies, &mut sink);
         }
         sink.finish();
-        self.close_positions();
+        put_steps(steps, &mut self.scratch, output);
     }
 
-    fn write_blocks(&mut self, last: OpenBlock<'_>, output: &mut Vec<u8>) {
+    fn write_blocks(&mut self, last: Columns<'_>, output: &mut Vec<u8>) {
         let len = BLOCK_LEN * self.closed.len() + last.ids.len();
         let extent = self.dense_extent(last.ids);
         self.add_block(last);
@@ -260,6 +259,7 @@ impl OpenList {
         self.impacts.finish(impact_widths, BitSink::new(output, &mut self.scratch));
         bitmap.inspect(|bitmap| bitmap.write(output));
         output.append(&mut self.blocks);
+        output.append(&mut self.positions);
     }
 
     /// Leaves only the frequencies in the blocks, each from a whole byte. They move towards the front.

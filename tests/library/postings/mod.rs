@@ -3,6 +3,7 @@
 
 mod damage;
 mod format;
+mod merging;
 mod phrases;
 mod reading;
 mod sets;

@@ -1,7 +1,7 @@
 //! From arrays to a stored list.
 
 use fibcode::Error;
-use fibcode::postings::{self, Builder, Contents, Posting};
+use fibcode::postings::{self, Builder, Contents, Postings};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -84,17 +84,10 @@ impl Columns<'_> {
         let builder = Builder::new(contents);
         let builder = if self.bounds.is_some() { builder.with_bounds() } else { builder };
         let mut builder = if self.norms.is_some() { builder.with_impacts() } else { builder };
-        let mut positions = self.positions;
-        for (index, id) in self.ids.iter().enumerate() {
-            let frequency = self.frequencies.map_or(1, |frequencies| frequencies[index]);
-            let norm = self.norms.map_or(0, |norms| norms[index]);
-            let mut posting = Posting::new(*id).with_frequency(frequency).with_norm(norm);
-            if let Some(rest) = &mut positions {
-                // They run out only if another thread has changed the frequencies.
-                posting = posting.with_positions(rest.split_off(..frequency as usize).unwrap_or_default());
-            }
-            builder.push(self.bounds.map_or(posting, |bounds| posting.with_bound(bounds[index])))?;
-        }
+        let mut postings = Postings::new(self.ids).with_positions(self.positions.unwrap_or_default());
+        postings = self.frequencies.map_or(postings, |frequencies| postings.with_frequencies(frequencies));
+        postings = self.bounds.map_or(postings, |bounds| postings.with_bounds(bounds));
+        builder.push_all(self.norms.map_or(postings, |norms| postings.with_norms(norms)))?;
         let mut bytes = Vec::new();
         builder.try_finish(&mut bytes)?;
         Ok(bytes)

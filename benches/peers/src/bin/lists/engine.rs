@@ -18,26 +18,36 @@ pub struct Engine {
     pub infos: Vec<TermInfo>,
 }
 
+/// Some of the documents, in memory.
+pub fn index_of(
+    collection: &Collection,
+    documents: &[Vec<u32>],
+    option: IndexRecordOption,
+) -> Result<(Index, Field)> {
+    const MEMORY: usize = 3 << 30;
+    let mut schema = Schema::builder();
+    let indexing = TextFieldIndexing::default().set_tokenizer("whitespace").set_index_option(option);
+    let field = schema.add_text_field("text", TextOptions::default().set_indexing_options(indexing));
+    let index = Index::create_in_ram(schema.build());
+    let mut writer = index.writer_with_num_threads(1, MEMORY)?;
+    // In batches, since each one is handed to another thread.
+    for batch in documents.chunks(10_000) {
+        let add = |terms: &Vec<u32>| {
+            let mut document = TantivyDocument::new();
+            document.add_text(field, collection.text_of(terms));
+            tantivy::indexer::UserOperation::Add(document)
+        };
+        writer.run(batch.iter().map(add))?;
+    }
+    writer.commit()?;
+    ensure!(index.searchable_segment_ids()?.len() == 1, "the collection does not fit one segment");
+    Ok((index, field))
+}
+
 impl Engine {
     pub fn build(collection: &Collection, option: IndexRecordOption) -> Result<Engine> {
-        const MEMORY: usize = 3 << 30;
-        let mut schema = Schema::builder();
-        let indexing = TextFieldIndexing::default().set_tokenizer("whitespace").set_index_option(option);
-        let field = schema.add_text_field("text", TextOptions::default().set_indexing_options(indexing));
-        let index = Index::create_in_ram(schema.build());
-        let mut writer = index.writer_with_num_threads(1, MEMORY)?;
-        // In batches, since each one is handed to another thread.
-        for batch in collection.documents.chunks(10_000) {
-            let add = |terms: &Vec<u32>| {
-                let mut document = TantivyDocument::new();
-                document.add_text(field, collection.text_of(terms));
-                tantivy::indexer::UserOperation::Add(document)
-            };
-            writer.run(batch.iter().map(add))?;
-        }
-        writer.commit()?;
+        let (index, field) = index_of(collection, &collection.documents, option)?;
         let searcher = index.reader()?.searcher();
-        ensure!(searcher.segment_readers().len() == 1, "the collection does not fit one segment");
         let inverted = searcher.segment_reader(0).inverted_index(field)?;
         let terms: Vec<Term> = (0..collection.lists.len())
             .map(|term| Term::from_field_text(field, &collection.name_of(term)))

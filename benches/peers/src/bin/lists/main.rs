@@ -4,6 +4,7 @@
 mod c_bitmaps;
 mod collection;
 mod engine;
+mod merging;
 mod ours;
 mod plain;
 mod queries;
@@ -75,13 +76,14 @@ fn main() -> Result<()> {
             tasks: &arguments.task,
             run: &mut run,
         };
-        // Each of the two builds its own indexes, which takes longer than many a task.
-        if bench.may_time(|task| !task.starts_with(queries::PREFIX)) {
+        // Each kind builds its own indexes, which takes longer than many a task.
+        if bench.may_time(|task| !task.starts_with(queries::PREFIX) && !task.starts_with(merging::PREFIX)) {
             tasks::measure(bench)?;
         }
         if bench.may_time(|task| task.starts_with(queries::PREFIX)) {
             queries::measure(bench, arguments.queries as usize)?;
         }
+        merging::measure(bench)?;
     }
     // Neither a closed pipe nor a wrong path may lose the run.
     let saved = arguments.save.map_or(Ok(()), |path| run.save(&path));

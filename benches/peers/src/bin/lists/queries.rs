@@ -207,11 +207,10 @@ pub fn measure(bench: &mut Bench<'_>, short_count: usize) -> Result<()> {
     else {
         return Ok(());
     };
-    let texts: Vec<String> =
-        collection.documents.iter().map(|document| collection.text_of(document)).collect();
-    let segment = Segment::build(&texts.iter().map(String::as_bytes).collect::<Vec<_>>())?;
+    let segment = collection.segment_of(&collection.documents)?;
+    let documents = collection.documents.len();
     let engines = &Engines {
-        bm25: Bm25::new(texts.len() as u64, segment.total_length as f32 / texts.len() as f32),
+        bm25: Bm25::new(documents as u64, segment.total_length() as f32 / documents as f32),
         segment,
         tantivy: Engine::build(collection, IndexRecordOption::WithFreqsAndPositions)?,
         bitmaps: CBitmaps::of(collection),

@@ -3,11 +3,17 @@
 use fibcode_measure::figure::Figure;
 use fibcode_measure::record::Run;
 
+use crate::merging::{CURSORS, LISTS};
 use crate::queries::{FULL_SIZE, PREFIX};
 use crate::tasks::SIZE;
 use crate::timing::TANTIVY;
 
-/// Each figure has its ratio to tantivy's in brackets: of size, or of speed.
+/// The contender that the others are set against.
+fn baseline_of(task: &str) -> &'static str {
+    if task == LISTS { CURSORS } else { TANTIVY }
+}
+
+/// Each figure has its ratio to the baseline's in brackets: of size, or of speed.
 pub fn print(run: &Run) {
     println!("{}, {}, commit {}", run.cpu, run.rustc, run.commit);
     for task in run.tasks() {
@@ -34,12 +40,12 @@ pub fn print(run: &Run) {
 
 /// A cell for each set and one for the mean, from each set's figure and ratio.
 fn cells(
-    codec: &str,
+    is_baseline: bool,
     sets: impl Iterator<Item = (Option<String>, Option<String>)>,
     mean: Option<String>,
 ) -> Vec<String> {
     let cell = |(figure, ratio): (Option<String>, Option<String>)| {
-        let ratio = ratio.filter(|_| codec != TANTIVY).map(|ratio| format!(" ({ratio})"));
+        let ratio = ratio.filter(|_| !is_baseline).map(|ratio| format!(" ({ratio})"));
         figure.unwrap_or_default() + &ratio.unwrap_or_default()
     };
     sets.map(cell).chain([mean.unwrap_or_default()]).collect()
@@ -52,14 +58,15 @@ fn size_cells(run: &Run, task: &str, codec: &str) -> Vec<String> {
     let exact = sets.iter().filter_map(|set| Some(Figure { value: ratio(set)?, error: 0.0, mark: None }));
     let text = |figure: Option<f64>| figure.map(|figure| format!("{figure:.2}"));
     let mean = Figure::geometric_mean(exact).map(|mean| mean.value);
-    cells(codec, sets.iter().map(|set| (text(bits(set, codec)), text(ratio(set)))), text(mean))
+    cells(codec == TANTIVY, sets.iter().map(|set| (text(bits(set, codec)), text(ratio(set)))), text(mean))
 }
 
 fn time_cells(run: &Run, task: &str, codec: &str) -> Vec<String> {
     let time = |set: &str| run.find(task, set, codec)?.time();
-    let ratio = |set: &str| run.speed_up(task, set, codec, TANTIVY);
+    let ratio = |set: &str| run.speed_up(task, set, codec, baseline_of(task));
+    let is_baseline = codec == baseline_of(task);
     let sets = run.sets(task);
     let text = |figure: Option<Figure>| figure.map(|figure| figure.to_string());
-    let mean = Figure::geometric_mean(sets.iter().filter_map(|set| ratio(set))).filter(|_| codec != TANTIVY);
-    cells(codec, sets.iter().map(|set| (text(time(set)), text(ratio(set)))), text(mean))
+    let mean = Figure::geometric_mean(sets.iter().filter_map(|set| ratio(set))).filter(|_| !is_baseline);
+    cells(is_baseline, sets.iter().map(|set| (text(time(set)), text(ratio(set)))), text(mean))
 }

@@ -59,6 +59,10 @@ impl Bench<'_> {
         self.tasks.is_empty() || self.tasks.iter().any(|task| is_of_kind(task))
     }
 
+    pub fn wants(&self, task: &str) -> bool {
+        task.contains(self.only) && is_chosen(task, self.tasks)
+    }
+
     pub fn size(&mut self, task: &str, codec: &str, encoded_bytes: usize) {
         let subject = Subject::of_count(task, &self.collection.name, self.collection.postings());
         self.run.rows.push(Subject { encoded_bytes, ..subject }.row(codec));
@@ -73,7 +77,7 @@ impl Bench<'_> {
         look_up: Option<&dyn Fn(Range<usize>)>,
         agree: impl Fn(&T, &T) -> bool,
     ) -> Result<()> {
-        if count == 0 || !task.contains(self.only) || !is_chosen(task, self.tasks) {
+        if count == 0 || !self.wants(task) {
             return Ok(());
         }
         eprintln!("  {task}");

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use fibcode::Error;
-use fibcode::postings::{Builder, Contents, Posting};
+use fibcode::block::BLOCK_LEN;
+use fibcode::postings::{Builder, Contents, Postings};
 use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 
@@ -22,23 +23,36 @@ pub fn encode(
     offsets.try_reserve_exact(1 + occurrences.ends.len()).map_err(errors::no_memory)?;
     offsets.push(0);
     let mut builder = Builder::new(occurrences.contents).with_impacts();
+    let (mut ids, mut frequencies, mut batch_norms) = ([0; BLOCK_LEN], [0; BLOCK_LEN], [0; BLOCK_LEN]);
     let mut start = 0;
     for (term, &end) in occurrences.ends.iter().enumerate() {
         interrupts.poll()?;
-        let ids = occurrences.ids.get(start..end).ok_or_else(changed)?;
-        for in_document in ids.chunk_by(u32::eq) {
-            interrupts.poll()?;
-            let id = in_document[0];
-            let posting = posting_of(occurrences, id, start..start + in_document.len()).ok_or_else(|| {
-                PyOverflowError::new_err(format!(
-                    "the frequency of term {term} in document {id} does not fit u32"
-                ))
-            })?;
-            builder.push(posting.with_norm(norms[id as usize])).map_err(|error| match error {
+        let mut documents = occurrences.ids.get(start..end).ok_or_else(changed)?.chunk_by(u32::eq);
+        while start < end {
+            let (first, mut len) = (start, 0);
+            for in_document in documents.by_ref().take(BLOCK_LEN) {
+                interrupts.poll()?;
+                let id = in_document[0];
+                let frequency =
+                    frequency_of(occurrences, start..start + in_document.len()).ok_or_else(|| {
+                        PyOverflowError::new_err(format!(
+                            "the frequency of term {term} in document {id} does not fit u32"
+                        ))
+                    })?;
+                (ids[len], frequencies[len], batch_norms[len]) = (id, frequency, norms[id as usize]);
+                start += in_document.len();
+                len += 1;
+            }
+            let mut postings = Postings::new(&ids[..len])
+                .with_frequencies(&frequencies[..len])
+                .with_norms(&batch_norms[..len]);
+            if occurrences.contents == Contents::Positions {
+                postings = postings.with_positions(&occurrences.details[first..start]);
+            }
+            builder.push_all(postings).map_err(|error| match error {
                 Error::LimitExceeded { .. } => errors::no_memory(error),
                 _ => changed(),
             })?;
-            start += in_document.len();
         }
         builder.try_finish(&mut data).map_err(errors::no_memory)?;
         offsets.push(data.len() as i64);
@@ -46,16 +60,12 @@ pub fn encode(
     Ok((data, offsets))
 }
 
-/// One term's occurrences in one document. `None` if their frequencies add up to too much.
+/// Of one term's occurrences in one document. `None` if it is too great.
 #[inline]
-fn posting_of(occurrences: &Occurrences, id: u32, slots: Range<usize>) -> Option<Posting<'_>> {
-    let Occurrences { contents, details, .. } = occurrences;
-    let posting = Posting::new(id);
-    if *contents == Contents::Positions {
-        Some(posting.with_positions(&details[slots]))
-    } else if details.is_empty() {
-        Some(posting.with_frequency(slots.len() as u32))
+fn frequency_of(Occurrences { contents, details, .. }: &Occurrences, slots: Range<usize>) -> Option<u32> {
+    if *contents == Contents::Positions || details.is_empty() {
+        slots.len().try_into().ok()
     } else {
-        Some(posting.with_frequency(details[slots].iter().copied().try_fold(0, u32::checked_add)?))
+        details[slots].iter().copied().try_fold(0, u32::checked_add)
     }
 }
