@@ -10,20 +10,28 @@ pub(crate) struct Sizes {
 
 impl Sizes {
     /// `numbers_in` gives what a form would have to store, or `None` if it is not allowed.
+    #[cfg(feature = "alloc")]
     #[inline(always)]
     pub(crate) fn of<'a>(count: usize, numbers_in: impl Fn(Form) -> Option<&'a [u32]>) -> Sizes {
+        Sizes::with_handicap(count, 0, numbers_in)
+    }
+
+    /// The same, but runs count as `of_runs` bits larger than they are.
+    #[inline(always)]
+    pub(crate) fn with_handicap<'a>(
+        count: usize,
+        of_runs: u64,
+        numbers_in: impl Fn(Form) -> Option<&'a [u32]>,
+    ) -> Sizes {
         let mut least_bits = u64::MAX;
         let offers = Form::map_all(
             #[inline(always)]
             |form| {
+                let handicap = if form == Form::Runs { of_runs } else { 0 };
                 // A form that cannot be smaller than a faster one is neither taken nor in the way of another.
-                if with_coder!(form, |C| C::MIN_BITS_A_NUMBER)
-                    .is_some_and(|bits| bits * count as u64 >= least_bits)
-                {
-                    return None;
-                }
-                let numbers = numbers_in(form)?;
-                let (parameter, bits) = with_coder!(form, |C| C::fit(numbers))?;
+                let (numbers, bits_to_beat) = (numbers_in(form)?, least_bits.saturating_sub(handicap));
+                let (parameter, bits) = with_coder!(form, |C| C::fit(numbers, bits_to_beat))?;
+                let bits = bits + handicap;
                 least_bits = least_bits.min(bits);
                 Some((Coding { form, parameter: parameter as u8 }, bits))
             },
@@ -34,16 +42,6 @@ impl Sizes {
     #[inline(always)]
     pub(crate) fn offer(&self, form: Form) -> Option<(Coding, u64)> {
         self.offers.iter().flatten().find(|(coding, _)| coding.form == form).copied()
-    }
-
-    /// Lets a form count as `bits` larger than it is.
-    #[inline(always)]
-    pub(crate) fn handicap(&mut self, form: Form, bits: u64) {
-        self.offers
-            .iter_mut()
-            .flatten()
-            .filter(|(coding, _)| coding.form == form)
-            .for_each(|offer| offer.1 += bits);
     }
 
     /// Whether `form` in so many `bits` is within its allowance of every other, if those cost `extra`.

@@ -52,12 +52,11 @@ pub(crate) fn put_block(kernel: DetectedKernel, numbers: &[u32], are_gaps: bool,
     kernel.enable(
         #[inline(always)]
         || {
-            let mut sizes =
-                Sizes::of(numbers.len(), |form| (are_gaps || form != Form::Bitmap).then_some(numbers));
-            if !are_gaps && numbers.len() > FEW {
-                // Frequencies are mostly 1, and as runs would take twice Rice's time to save a few bytes.
-                sizes.handicap(Form::Runs, numbers.len() as u64 / 2);
-            }
+            // Frequencies are mostly 1, and as runs would take twice Rice's time to save a few bytes.
+            let handicap = if !are_gaps && numbers.len() > FEW { numbers.len() as u64 / 2 } else { 0 };
+            let sizes = Sizes::with_handicap(numbers.len(), handicap, |form| {
+                (are_gaps || form != Form::Bitmap).then_some(numbers)
+            });
             let start = writer.position();
             let (packed, packed_bits) = sizes.offer(Form::Packed).expect("any numbers can be packed");
             // Some sizes are estimates, so the promise to be no larger than bit packing is checked on the result.

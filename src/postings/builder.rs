@@ -142,20 +142,14 @@ impl Builder {
             Contents::Positions if !positions.is_sorted() => return Err(Error::Unsorted { index }),
             Contents::Positions => {
                 let frequency = positions.len().try_into().map_err(|_| Error::LimitExceeded { index })?;
-                open.batch().steps.try_reserve(positions.len()).map_err(no_memory)?;
+                open.reserve_steps(positions.len()).map_err(no_memory)?;
                 frequency
             }
         };
-        let less_one = frequency.checked_sub(1).ok_or(Error::ZeroValue { index })?;
-        let batch = open.batch();
-        (batch.ids[0], batch.frequencies[0], batch.norms[0], batch.bounds[0]) = (id, less_one, norm, bound);
-        if list.contents == Contents::Positions {
-            let mut before = 0;
-            batch.steps.extend(
-                positions.iter().map(|position| position - core::mem::replace(&mut before, *position)),
-            );
+        if frequency == 0 {
+            return Err(Error::ZeroValue { index });
         }
-        open.accept(1, list).map_err(no_memory)
+        open.push(Posting { id, frequency, positions, bound, norm }, list).map_err(no_memory)
     }
 
     /// Adds many postings. The result is that of [pushing](Self::push) each, but they are taken a block at a time.

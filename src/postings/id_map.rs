@@ -35,11 +35,15 @@ pub(super) struct Group {
 impl Group {
     pub(super) const LEN: usize = 32;
 
-    /// Whether one of its documents is live, and how many of the segment's live ones come before it.
     #[inline(always)]
-    pub(super) fn look_up(self, id: u32) -> (bool, u32) {
-        let bit = id % u32::BITS;
-        (self.live >> bit & 1 == 1, self.live_before + (self.live & !(u32::MAX << bit)).count_ones())
+    pub(super) fn is_live(self, id: u32) -> bool {
+        self.live >> (id % u32::BITS) & 1 == 1
+    }
+
+    /// How many of the segment's live documents come before this one.
+    #[inline(always)]
+    pub(super) fn live_before(self, id: u32) -> u32 {
+        self.live_before + (self.live & !(u32::MAX << (id % u32::BITS))).count_ones()
     }
 }
 
@@ -77,10 +81,8 @@ impl IdMap {
     /// - [`Error::LimitExceeded`] if the memory was too full for the filter.
     #[inline]
     pub fn get(&self, id: u32) -> Result<Option<u32>, Error> {
-        let (is_live, before) = match self.groups_up_to(id)? {
-            Some(groups) => groups[id as usize / Group::LEN].look_up(id),
-            None => (true, id),
-        };
+        let group = self.groups_up_to(id)?.map(|groups| groups[id as usize / Group::LEN]);
+        let (is_live, before) = group.map_or((true, id), |group| (group.is_live(id), group.live_before(id)));
         is_live.then(|| self.first_id.checked_add(before).ok_or(Error::IdOverflow { id })).transpose()
     }
 

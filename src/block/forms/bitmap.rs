@@ -27,7 +27,7 @@ impl Coder for Bitmap {
     }
 
     #[inline(always)]
-    fn fit(gaps: &[u32]) -> Option<(u32, u64)> {
+    fn fit(gaps: &[u32], _: u64) -> Option<(u32, u64)> {
         let bits = gaps.len() as u64
             + u64::from(gaps.iter().map(|gap| MAX_BITS.min((*gap).into()) as u32).sum::<u32>());
         (bits <= MAX_BITS).then_some((0, bits))

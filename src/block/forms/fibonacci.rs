@@ -48,10 +48,12 @@ fn cost(lengths: &[Row], count: u64, low_bits: u32) -> u64 {
 }
 
 impl Coder for Fibonacci {
-    const MIN_BITS_A_NUMBER: Option<u64> = Some(2);
-
     #[inline(always)]
-    fn fit(numbers: &[u32]) -> Option<(u32, u64)> {
+    fn fit(numbers: &[u32], bits_to_beat: u64) -> Option<(u32, u64)> {
+        // No code word is shorter than 2 bits.
+        if 2 * numbers.len() as u64 >= bits_to_beat {
+            return None;
+        }
         let mut lengths = [0u8; BLOCK_LEN];
         let mut length_sum = 0;
         for (length, number) in lengths.iter_mut().zip(numbers) {

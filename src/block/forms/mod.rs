@@ -13,16 +13,14 @@ use crate::kernels::{Backend, DetectedKernel};
 
 /// What a form provides. `None` from a reader means damage, and otherwise it gives the bit after the block.
 pub(crate) trait Coder {
-    /// What [`fit`](Self::fit) gives at least, for a form that is slow to fit.
-    const MIN_BITS_A_NUMBER: Option<u64> = None;
-
     /// In percent of the smallest form, how large this one may be and still be taken for its speed.
     fn allowance(_count: usize) -> u64 {
         100
     }
 
-    /// The best parameter for one or more `numbers`, and about how many bits they then take.
-    fn fit(numbers: &[u32]) -> Option<(u32, u64)>;
+    /// The best parameter for one or more `numbers`, and about how many bits they then take. A form that is slow to fit
+    /// gives up if it cannot take fewer than `bits_to_beat`.
+    fn fit(numbers: &[u32], bits_to_beat: u64) -> Option<(u32, u64)>;
 
     fn write(kernel: DetectedKernel, parameter: u32, numbers: &[u32], writer: &mut Writer<'_>);
 

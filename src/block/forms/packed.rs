@@ -18,7 +18,7 @@ fn end_of(block: &Block) -> Option<u64> {
 
 impl Coder for Packed {
     #[inline(always)]
-    fn fit(numbers: &[u32]) -> Option<(u32, u64)> {
+    fn fit(numbers: &[u32], _: u64) -> Option<(u32, u64)> {
         let width = width_of(numbers.iter().fold(0, |bits, number| bits | number).into());
         Some((width, numbers.len() as u64 * u64::from(width)))
     }

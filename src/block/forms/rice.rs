@@ -79,7 +79,7 @@ impl Coder for Rice {
     }
 
     #[inline(always)]
-    fn fit(numbers: &[u32]) -> Option<(u32, u64)> {
+    fn fit(numbers: &[u32], _: u64) -> Option<(u32, u64)> {
         // With this many low bits the high parts add up to less than twice the count. One more may be smaller still.
         let mean = numbers.iter().copied().map(u64::from).sum::<u64>() / numbers.len() as u64;
         let low_bits = mean.max(1).ilog2().min(MAX_FIELD_BITS);

@@ -134,10 +134,11 @@ fn fill_runs<V: Vectors>(vectors: V, block: &Block, stored: &[u32], output: &mut
 
 impl Coder for Runs {
     #[inline(always)]
-    fn fit(gaps: &[u32]) -> Option<(u32, u64)> {
+    fn fit(gaps: &[u32], bits_to_beat: u64) -> Option<(u32, u64)> {
         // Counted from the first gap, since a full block is whole vectors.
         let later_runs = gaps.iter().map(|gap| u32::from(*gap != 0)).sum::<u32>() - u32::from(gaps[0] != 0);
-        if later_runs as usize >= gaps.len() / 2 {
+        // A later run has a gap of 1 or more, which takes 3 bits. The first gap and each length take 2 or more.
+        if later_runs as usize >= gaps.len() / 2 || 2 + 5 * u64::from(later_runs) >= bits_to_beat {
             return None;
         }
         let mut bits = 0;

@@ -6,7 +6,7 @@ use crate::block::reader::Block;
 use crate::block::{BLOCK_LEN, Buffer, in_range};
 use crate::kernels::DetectedKernel;
 use crate::kernels::vectors::{Vectors, pivots_of};
-use crate::postings::format::whole_bitmap::Room;
+use crate::postings::format::header::Body;
 
 /// In place of a block's number.
 const NO_BLOCK: usize = usize::MAX;
@@ -43,42 +43,43 @@ pub(crate) struct BlockCache {
     /// The *loaded* block, which is the one for the ids from `least` to its last. It is filled up with copies of that.
     loaded: usize,
     least: u32,
-    ids: Room,
     pivots: [u32; 8],
     frequencies_bit: u64,
-    /// The block that `frequencies` belong to, and the bit after them.
+    /// The block whose frequencies are decoded, and the bit after them.
     with_frequencies: usize,
-    frequencies: Buffer,
     frequencies_end: u64,
+    /// The ids, and then the frequencies. Listing a whole bitmap spills into those, which keeps a cursor quick to move.
+    buffers: [Buffer; 2],
 }
 
 impl BlockCache {
-    #[inline]
-    pub(super) fn new() -> BlockCache {
-        BlockCache {
-            loaded: NO_BLOCK,
-            least: 1,
-            ids: [0; _],
-            pivots: [0; _],
-            frequencies_bit: 0,
-            with_frequencies: NO_BLOCK,
-            frequencies: [0; _],
-            frequencies_end: 0,
-        }
-    }
+    /// As a constant it is copied into place once. A function's result would be cleared first, and then copied.
+    pub(super) const EMPTY: BlockCache = BlockCache {
+        loaded: NO_BLOCK,
+        least: 1,
+        pivots: [0; _],
+        frequencies_bit: 0,
+        with_frequencies: NO_BLOCK,
+        frequencies_end: 0,
+        buffers: [[0; _]; _],
+    };
 
     /// Decodes a block's ids, unless that is done.
     #[inline(always)]
     pub(super) fn load(&mut self, list: ListReader<'_>, block: usize) -> Result<(), Error> {
         debug_assert!(block < list.block_count());
         if self.loaded != block {
-            self.frequencies_bit = list.decode_in_room(block, &mut self.ids)?;
-            list.fill_up(block, &mut self.ids.as_chunks_mut().0[0]);
+            if list.header.body == Body::Bitmap {
+                self.with_frequencies = NO_BLOCK;
+            }
+            let room = self.buffers.as_flattened_mut().first_chunk_mut().expect("two blocks are room enough");
+            self.frequencies_bit = list.decode_in_room(block, room)?;
+            list.fill_up(block, &mut self.buffers[0]);
             self.pivots = pivots_of(self.ids());
             self.least = list.least_id(block);
             self.loaded = block;
-            debug_assert!(self.least <= self.ids[0]);
-            debug_assert!(self.ids[..list.len_of(block)].is_sorted_by(|before, id| before < id));
+            debug_assert!(self.least <= self.ids()[0]);
+            debug_assert!(self.ids()[..list.len_of(block)].is_sorted_by(|before, id| before < id));
             debug_assert!(list.last_id(block).is_none_or(|last| last == self.last()));
         }
         Ok(())
@@ -88,7 +89,7 @@ impl BlockCache {
     #[inline]
     pub(super) fn scratch(&mut self) -> &mut Buffer {
         self.loaded = NO_BLOCK;
-        &mut self.ids.as_chunks_mut().0[0]
+        &mut self.buffers[0]
     }
 
     /// The block after the loaded one, or the first.
@@ -100,12 +101,12 @@ impl BlockCache {
     /// Those of the loaded block.
     #[inline(always)]
     pub(super) fn ids(&self) -> &Buffer {
-        &self.ids.as_chunks().0[0]
+        &self.buffers[0]
     }
 
     #[inline(always)]
     pub(super) fn last(&self) -> u32 {
-        self.ids[BLOCK_LEN - 1]
+        self.ids()[BLOCK_LEN - 1]
     }
 
     /// Whether the loaded block is the one for this id.
@@ -140,7 +141,7 @@ impl BlockCache {
         block: usize,
         stored: &Block<'_>,
     ) -> Option<()> {
-        self.frequencies_end = stored.read::<false>(kernel, &mut self.frequencies)?;
+        self.frequencies_end = stored.read::<false>(kernel, &mut self.buffers[1])?;
         self.with_frequencies = block;
         Some(())
     }
@@ -148,7 +149,8 @@ impl BlockCache {
     /// Those that were last decoded. Entries past their block's length have no meaning.
     #[inline(always)]
     pub(super) fn frequencies(&self) -> &Buffer {
-        &self.frequencies
+        debug_assert!(self.with_frequencies != NO_BLOCK);
+        &self.buffers[1]
     }
 
     /// The bit after those.

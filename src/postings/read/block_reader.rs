@@ -32,7 +32,7 @@ pub(crate) struct BlockReader<'a, C = BlockCache> {
 impl<'a> BlockReader<'a> {
     #[inline]
     pub(crate) fn new(list: ListReader<'a>) -> BlockReader<'a> {
-        BlockReader { list, bitmap: list.whole_bitmap(), cache: BlockCache::new() }
+        BlockReader { list, bitmap: list.whole_bitmap(), cache: BlockCache::EMPTY }
     }
 }
 

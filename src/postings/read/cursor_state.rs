@@ -40,7 +40,7 @@ impl CursorState {
     pub(crate) fn new(header: Header) -> CursorState {
         CursorState {
             header,
-            cache: BlockCache::new(),
+            cache: BlockCache::EMPTY,
             filled: 0,
             at: 0,
             next_block: 0,

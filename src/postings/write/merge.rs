@@ -4,17 +4,21 @@
 //! steps all the way, and are copied a run of live documents at a time.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::open_block::{Batch, OpenBlock, lessen_by_one};
 use super::open_list::OpenList;
 use crate::Error;
-use crate::block::{BLOCK_LEN, Buffer, in_range};
+use crate::block::{BLOCK_LEN, in_range};
 use crate::postings::format::Contents;
 use crate::postings::format::positions::frequency_block;
 use crate::postings::id_map::{Group, IdMap};
 use crate::postings::read::list_reader::ListReader;
 use crate::postings::read::positions::{PositionReader, position_count};
 use crate::postings::read::selection::Selection;
+
+/// Most runs have no more steps. Copying so many at once spares a call, and its branches on the length.
+const SHORT_RUN: usize = 32;
 
 /// A segment's list, and what belongs to the segment.
 #[derive(Clone, Copy)]
@@ -34,20 +38,18 @@ struct Steps {
 impl Source<'_> {
     pub(crate) fn append_to(self, open: &mut OpenBlock, target: &mut OpenList) -> Result<(), Error> {
         self.check_contents(target)?;
-        self.list
-            .kernel()
-            .enable(
-                #[inline(always)]
-                || {
-                    let most_left = BLOCK_LEN as u64 * self.list.bytes.len() as u64;
-                    let steps = &mut Steps { reader: PositionReader::new(), most_left };
-                    (0..self.list.block_count()).try_for_each(
-                        #[inline(always)]
-                        |block| self.append_block(block, steps, open, target),
-                    )
-                },
-            )
-            .inspect_err(|_| open.reject())
+        let appended = self.list.kernel().enable(
+            #[inline(always)]
+            || {
+                let most_left = BLOCK_LEN as u64 * self.list.bytes.len() as u64;
+                let steps = &mut Steps { reader: PositionReader::new(), most_left };
+                for block in 0..self.list.block_count() {
+                    self.append_block(block, steps, open, target)?;
+                }
+                Ok(())
+            },
+        );
+        appended.inspect_err(|_| open.reject())
     }
 
     fn check_contents(self, target: &OpenList) -> Result<(), Error> {
@@ -63,6 +65,7 @@ impl Source<'_> {
         }
     }
 
+    /// It may leave a batch behind after an error.
     #[inline(always)]
     fn append_block(
         self,
@@ -81,11 +84,25 @@ impl Source<'_> {
             true => Some(self.norms.get(..=last as usize).ok_or(Error::NormsTooShort { id: last })?),
             false => None,
         };
-        let live = renumber(&mut batch, len, groups, norms);
+        let live = groups.map_or(
+            Selection::first(len),
+            #[inline(always)]
+            |groups| live_of(&batch.ids[..len], groups),
+        );
         let count = live.len();
         if count == 0 {
             return Ok(());
         }
+        let first_step = batch.steps.len();
+        if target.contents != Contents::Ids {
+            let stored = frequency_block(list, block, frequencies_bit).ok_or(Error::Malformed)?;
+            let end = stored.read::<false>(list.kernel(), batch.frequencies).ok_or(Error::Malformed)?;
+            if target.contents == Contents::Positions {
+                steps.enter(list, block, end, &batch.frequencies[..len]).ok_or(Error::Malformed)?;
+                steps.copy_live(list, &batch.frequencies[..len], live, batch.steps, index)?;
+            }
+        }
+        renumber(&mut batch, live, groups, norms);
         let first_id = self.ids.first_id();
         if first_id.checked_add(batch.ids[count - 1]).is_none() {
             return Err(self.first_overflow(block));
@@ -93,18 +110,8 @@ impl Source<'_> {
         batch.ids[..count].iter_mut().for_each(|id| *id += first_id);
         batch.bounds[..count].fill(list.bound(block));
         if target.contents != Contents::Ids {
-            let stored = frequency_block(list, block, frequencies_bit).ok_or(Error::Malformed)?;
-            let end = stored.read::<false>(list.kernel(), batch.frequencies).ok_or(Error::Malformed)?;
-            let start = batch.steps.len();
-            if target.contents == Contents::Positions {
-                steps.enter(list, block, end, &batch.frequencies[..len]).ok_or(Error::Malformed)?;
-                steps.copy_live(list, &batch.frequencies[..len], live, batch.steps, index)?;
-            }
-            if count < len {
-                keep(live, batch.frequencies);
-            }
             let frequencies = &mut batch.frequencies[..count];
-            if !positions_fit(frequencies, &batch.steps[start..]) {
+            if !positions_fit(frequencies, &batch.steps[first_step..]) {
                 return Err(Error::Malformed);
             }
             lessen_by_one(frequencies).ok_or(Error::Malformed)?;
@@ -128,38 +135,28 @@ impl Source<'_> {
     }
 }
 
-/// Puts the live ones of the batch's `len` ids first, each as the count of live documents before it, and gives them their
-/// norms. Returns the slots that they had.
+/// Which of a block's `ids` are live. Moving them together in this loop would make each store wait for a test.
 #[inline(always)]
-fn renumber(batch: &mut Batch<'_>, len: usize, groups: Option<&[Group]>, norms: Option<&[u8]>) -> Selection {
-    let norm_of = |id: u32| norms.map_or(0, |norms| norms[id as usize]);
-    let Some(groups) = groups else {
-        batch.norms.iter_mut().zip(&batch.ids[..len]).for_each(|(norm, id)| *norm = norm_of(*id));
-        return Selection::first(len);
-    };
-    let mut count = 0;
-    Selection::first(len).filter(
-        #[inline(always)]
-        |slot| {
-            let id = batch.ids[slot];
-            let (is_live, before) = groups[id as usize / Group::LEN].look_up(id);
-            // A deleted document is overwritten by the next, which spares a branch.
-            batch.ids[in_range::<BLOCK_LEN>(count)] = before;
-            batch.norms[in_range::<BLOCK_LEN>(count)] = norm_of(id);
-            count += usize::from(is_live);
-            is_live
-        },
-    )
+fn live_of(ids: &[u32], groups: &[Group]) -> Selection {
+    let mut live = Selection::EMPTY;
+    for (bits, ids) in live.0.iter_mut().zip(ids.chunks(64)) {
+        let is_live = |id: &u32| u64::from(groups[*id as usize / Group::LEN].is_live(*id));
+        *bits = ids.iter().rev().fold(0, |bits, id| 2 * bits + is_live(id));
+    }
+    live
 }
 
-/// Moves the `live` slots to the front.
+/// Moves the `live` postings to the front and gives them their norms. Each id becomes the count of live documents before it.
 #[inline(always)]
-fn keep(live: Selection, numbers: &mut Buffer) {
+fn renumber(batch: &mut Batch<'_>, live: Selection, groups: Option<&[Group]>, norms: Option<&[u8]>) {
     let mut count = 0;
     live.for_each(
         #[inline(always)]
         |slot| {
-            numbers[in_range::<BLOCK_LEN>(count)] = numbers[slot];
+            let (id, to) = (batch.ids[slot], in_range::<BLOCK_LEN>(count));
+            batch.ids[to] = groups.map_or(id, |groups| groups[id as usize / Group::LEN].live_before(id));
+            batch.norms[to] = norms.map_or(0, |norms| norms[id as usize]);
+            batch.frequencies[to] = batch.frequencies[slot];
             count += 1;
         },
     );
@@ -192,26 +189,44 @@ impl Steps {
         output: &mut Vec<u32>,
         index: u64,
     ) -> Result<(), Error> {
-        let mut copy = |mut first: u64, end: u64| {
-            while first < end {
-                let steps = self.reader.steps_from(list, first).ok_or(Error::Malformed)?;
-                let steps = &steps[..(end - first).min(steps.len() as u64) as usize];
-                output.try_reserve(steps.len()).map_err(|_| Error::LimitExceeded { index })?;
-                output.extend_from_slice(steps);
-                first += steps.len() as u64;
-            }
-            Ok(())
-        };
-        let (mut slot, mut first) = (0, 0);
+        let mut starts = [0; BLOCK_LEN + 1];
+        let mut total = 0;
+        for (end, frequency) in starts[1..].iter_mut().zip(frequencies) {
+            total += u64::from(*frequency);
+            *end = total;
+        }
+        let mut first = 0;
         (Selection::first(frequencies.len()) & !live).try_for_each(
             #[inline(always)]
             |deleted| {
-                let end = first + position_count(&frequencies[slot..deleted]);
-                copy(first, end)?;
-                (slot, first) = (deleted + 1, end + u64::from(frequencies[deleted]));
-                Ok(())
+                let run = first..starts[deleted];
+                first = starts[deleted + 1];
+                self.copy(list, run, output, index)
             },
         )?;
-        copy(first, first + position_count(&frequencies[slot..]))
+        self.copy(list, first..total, output, index)
+    }
+
+    #[inline(always)]
+    fn copy(
+        &mut self,
+        list: ListReader<'_>,
+        mut wanted: Range<u64>,
+        output: &mut Vec<u32>,
+        index: u64,
+    ) -> Result<(), Error> {
+        while !wanted.is_empty() {
+            let steps = self.reader.steps_from(list, wanted.start).ok_or(Error::Malformed)?;
+            let len = (wanted.end - wanted.start).min(steps.len() as u64) as usize;
+            output.try_reserve(BLOCK_LEN).map_err(|_| Error::LimitExceeded { index })?;
+            let end = output.len() + len;
+            match steps.first_chunk::<SHORT_RUN>() {
+                Some(some) if len <= SHORT_RUN => output.extend_from_slice(some),
+                _ => output.extend_from_slice(&steps[..len]),
+            }
+            output.truncate(end);
+            wanted.start += len as u64;
+        }
+        Ok(())
     }
 }

@@ -1,12 +1,13 @@
 //! The postings that are not yet coded.
 //!
-//! New ones are written to a *batch* right after those, and count only once it is accepted. So an error leaves no trace.
+//! Many new ones at once are written to a *batch* right after those. They count only once it is accepted, so an error leaves
+//! no trace.
 
 use alloc::collections::TryReserveError;
 use alloc::vec::Vec;
 
 use super::open_list::{Columns, OpenList};
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::block::{BLOCK_LEN, Buffer, in_range};
 use crate::postings::format::Contents;
 use crate::postings::read::positions::position_count;
 use crate::postings::{Posting, Postings};
@@ -23,8 +24,8 @@ pub(crate) struct OpenBlock {
     norms: [u8; ROOM],
     bounds: [u32; ROOM],
     steps: Vec<u32>,
-    /// The later ones are the batch's.
-    accepted_steps: usize,
+    /// How many there were when the last batch began.
+    steps_before_batch: usize,
 }
 
 /// Room for up to 128 more postings, as in [`Columns`]. Their steps are to be appended.
@@ -45,7 +46,7 @@ impl OpenBlock {
             norms: [0; _],
             bounds: [0; _],
             steps: Vec::new(),
-            accepted_steps: 0,
+            steps_before_batch: 0,
         }
     }
 
@@ -58,7 +59,7 @@ impl OpenBlock {
 
     #[inline]
     pub(crate) fn clear(&mut self) {
-        (self.len, self.accepted_steps) = (0, 0);
+        self.len = 0;
         self.steps.clear();
     }
 
@@ -67,12 +68,43 @@ impl OpenBlock {
         self.ids.get(self.len.wrapping_sub(1)).is_none_or(|last| *last < id)
     }
 
+    #[inline]
+    pub(crate) fn reserve_steps(&mut self, count: usize) -> Result<(), TryReserveError> {
+        self.steps.try_reserve(count)
+    }
+
+    /// Takes a sound posting whose steps have room. If the memory is full, it takes nothing.
+    #[inline(always)]
+    pub(crate) fn push(&mut self, posting: Posting<'_>, list: &mut OpenList) -> Result<(), TryReserveError> {
+        if self.len == BLOCK_LEN {
+            self.close(BLOCK_LEN, list)?;
+            self.len = 0;
+        }
+        let slot = in_range::<BLOCK_LEN>(self.len);
+        self.ids[slot] = posting.id;
+        self.frequencies[slot] = posting.frequency - 1;
+        self.norms[slot] = posting.norm;
+        self.bounds[slot] = posting.bound;
+        self.len = slot + 1;
+        if list.contents == Contents::Positions {
+            let mut before = 0;
+            self.steps.extend(
+                posting
+                    .positions
+                    .iter()
+                    .map(|position| position - core::mem::replace(&mut before, *position)),
+            );
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     pub(crate) fn batch(&mut self) -> Batch<'_> {
         #[inline(always)]
         fn after<T>(column: &mut [T; ROOM], len: usize) -> &mut [T; BLOCK_LEN] {
             column[len..].first_chunk_mut().expect("at most a block is open")
         }
+        self.steps_before_batch = self.steps.len();
         Batch {
             ids: after(&mut self.ids, self.len),
             frequencies: after(&mut self.frequencies, self.len),
@@ -90,13 +122,13 @@ impl OpenBlock {
             self.close(len, list).inspect_err(|_| self.reject())?;
             len -= BLOCK_LEN;
         }
-        (self.len, self.accepted_steps) = (len, self.steps.len());
+        self.len = len;
         Ok(())
     }
 
     #[inline]
     pub(crate) fn reject(&mut self) {
-        self.steps.truncate(self.accepted_steps);
+        self.steps.truncate(self.steps_before_batch);
     }
 
     /// Hands the first 128 of `len` postings to the list, and moves the others to the front.
@@ -121,8 +153,7 @@ impl OpenBlock {
 
     #[inline]
     pub(crate) fn columns(&self, contents: Contents) -> Columns<'_> {
-        debug_assert!(self.accepted_steps == self.steps.len());
-        self.first_columns(self.len, self.accepted_steps, contents)
+        self.first_columns(self.len, self.steps.len(), contents)
     }
 
     #[inline]

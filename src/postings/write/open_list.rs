@@ -203,7 +203,7 @@ impl OpenList {
             frequency_bits: (end - middle) as u16,
             last_id: ids[ids.len() - 1],
             end_offset: self.blocks.len() as u64,
-            bound: greatest(bounds),
+            bound: if self.has_bounds { greatest(bounds) } else { u32::MAX },
             positions_end: self.positions.len() as u64,
         });
     }
