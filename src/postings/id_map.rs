@@ -22,17 +22,17 @@ const MAX_WORDS: usize = 1 << 26;
 pub struct IdMap {
     first_id: u32,
     /// `None` without a filter, and an error if the memory was full.
-    groups: Result<Option<Vec<Group>>, Error>,
+    filter: Result<Option<Vec<LiveBits>>, Error>,
 }
 
 /// 32 documents of a filter. One load tells all about any of them.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Group {
+pub(super) struct LiveBits {
     live: u32,
     live_before: u32,
 }
 
-impl Group {
+impl LiveBits {
     pub(super) const LEN: usize = 32;
 
     #[inline(always)]
@@ -50,7 +50,7 @@ impl Group {
 impl IdMap {
     /// All documents are live, and document 0 becomes `first_id`.
     pub fn new(first_id: u32) -> IdMap {
-        IdMap { first_id, groups: Ok(None) }
+        IdMap { first_id, filter: Ok(None) }
     }
 
     /// Only the documents in this [filter](super#filters) are live, and the first of them becomes `first_id`.
@@ -59,17 +59,17 @@ impl IdMap {
     #[must_use]
     pub fn with_filter(self, live: &[u64]) -> IdMap {
         let words = &live[..live.len().min(MAX_WORDS)];
-        let groups = room(2 * words.len()).map(|mut groups| {
+        let filter = room(2 * words.len()).map(|mut filter| {
             let mut count = 0u32;
-            groups.extend(words.iter().flat_map(|word| [*word as u32, (word >> 32) as u32]).map(|live| {
-                let group = Group { live, live_before: count };
-                // It can wrap only after the last group.
+            filter.extend(words.iter().flat_map(|word| [*word as u32, (word >> 32) as u32]).map(|live| {
+                let bits = LiveBits { live, live_before: count };
+                // It can wrap only after the last word.
                 count = count.wrapping_add(live.count_ones());
-                group
+                bits
             }));
-            Some(groups)
+            Some(filter)
         });
-        IdMap { groups, ..self }
+        IdMap { filter, ..self }
     }
 
     /// The new id of the segment's document `id`, or `None` if it is deleted.
@@ -81,8 +81,8 @@ impl IdMap {
     /// - [`Error::LimitExceeded`] if the memory was too full for the filter.
     #[inline]
     pub fn get(&self, id: u32) -> Result<Option<u32>, Error> {
-        let group = self.groups_up_to(id)?.map(|groups| groups[id as usize / Group::LEN]);
-        let (is_live, before) = group.map_or((true, id), |group| (group.is_live(id), group.live_before(id)));
+        let bits = self.filter_up_to(id)?.map(|filter| filter[id as usize / LiveBits::LEN]);
+        let (is_live, before) = bits.map_or((true, id), |bits| (bits.is_live(id), bits.live_before(id)));
         is_live.then(|| self.first_id.checked_add(before).ok_or(Error::IdOverflow { id })).transpose()
     }
 
@@ -93,10 +93,12 @@ impl IdMap {
 
     /// The filter, if there is one. It has to reach `id`.
     #[inline(always)]
-    pub(super) fn groups_up_to(&self, id: u32) -> Result<Option<&[Group]>, Error> {
-        match &self.groups {
-            Ok(Some(groups)) if id as usize / Group::LEN >= groups.len() => Err(Error::FilterTooShort { id }),
-            Ok(groups) => Ok(groups.as_deref()),
+    pub(super) fn filter_up_to(&self, id: u32) -> Result<Option<&[LiveBits]>, Error> {
+        match &self.filter {
+            Ok(Some(filter)) if id as usize / LiveBits::LEN >= filter.len() => {
+                Err(Error::FilterTooShort { id })
+            }
+            Ok(filter) => Ok(filter.as_deref()),
             Err(error) => Err(*error),
         }
     }

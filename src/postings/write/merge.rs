@@ -12,7 +12,7 @@ use crate::Error;
 use crate::block::{BLOCK_LEN, in_range};
 use crate::postings::format::Contents;
 use crate::postings::format::positions::frequency_block;
-use crate::postings::id_map::{Group, IdMap};
+use crate::postings::id_map::{IdMap, LiveBits};
 use crate::postings::read::list_reader::ListReader;
 use crate::postings::read::positions::{PositionReader, position_count};
 use crate::postings::read::selection::Selection;
@@ -79,15 +79,15 @@ impl Source<'_> {
         let mut batch = open.batch();
         let frequencies_bit = list.decode(block, batch.ids)?;
         let last = batch.ids[len - 1];
-        let groups = self.ids.groups_up_to(last)?;
+        let filter = self.ids.filter_up_to(last)?;
         let norms = match target.impacts.is_on {
             true => Some(self.norms.get(..=last as usize).ok_or(Error::NormsTooShort { id: last })?),
             false => None,
         };
-        let live = groups.map_or(
+        let live = filter.map_or(
             Selection::first(len),
             #[inline(always)]
-            |groups| live_of(&batch.ids[..len], groups),
+            |filter| live_of(&batch.ids[..len], filter),
         );
         let count = live.len();
         if count == 0 {
@@ -102,7 +102,7 @@ impl Source<'_> {
                 steps.copy_live(list, &batch.frequencies[..len], live, batch.steps, index)?;
             }
         }
-        renumber(&mut batch, live, groups, norms);
+        renumber(&mut batch, live, filter, norms);
         let first_id = self.ids.first_id();
         if first_id.checked_add(batch.ids[count - 1]).is_none() {
             return Err(self.first_overflow(block));
@@ -137,10 +137,10 @@ impl Source<'_> {
 
 /// Which of a block's `ids` are live. Moving them together in this loop would make each store wait for a test.
 #[inline(always)]
-fn live_of(ids: &[u32], groups: &[Group]) -> Selection {
+fn live_of(ids: &[u32], filter: &[LiveBits]) -> Selection {
     let mut live = Selection::EMPTY;
     for (bits, ids) in live.0.iter_mut().zip(ids.chunks(64)) {
-        let is_live = |id: &u32| u64::from(groups[*id as usize / Group::LEN].is_live(*id));
+        let is_live = |id: &u32| u64::from(filter[*id as usize / LiveBits::LEN].is_live(*id));
         *bits = ids.iter().rev().fold(0, |bits, id| 2 * bits + is_live(id));
     }
     live
@@ -148,13 +148,13 @@ fn live_of(ids: &[u32], groups: &[Group]) -> Selection {
 
 /// Moves the `live` postings to the front and gives them their norms. Each id becomes the count of live documents before it.
 #[inline(always)]
-fn renumber(batch: &mut Batch<'_>, live: Selection, groups: Option<&[Group]>, norms: Option<&[u8]>) {
+fn renumber(batch: &mut Batch<'_>, live: Selection, filter: Option<&[LiveBits]>, norms: Option<&[u8]>) {
     let mut count = 0;
     live.for_each(
         #[inline(always)]
         |slot| {
             let (id, to) = (batch.ids[slot], in_range::<BLOCK_LEN>(count));
-            batch.ids[to] = groups.map_or(id, |groups| groups[id as usize / Group::LEN].live_before(id));
+            batch.ids[to] = filter.map_or(id, |filter| filter[id as usize / LiveBits::LEN].live_before(id));
             batch.norms[to] = norms.map_or(0, |norms| norms[id as usize]);
             batch.frequencies[to] = batch.frequencies[slot];
             count += 1;

@@ -9,8 +9,6 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 
-use crate::segment::Segment;
-
 pub const SEED: u64 = 2007;
 /// Too many for a branch predictor to learn.
 const QUERIES: usize = 2000;
@@ -107,12 +105,6 @@ impl Collection {
     /// A document's terms with spaces between them: its words, or else their numbers.
     pub fn text_of(&self, document: &[u32]) -> String {
         document.iter().map(|term| self.name_of(*term as usize) + " ").collect()
-    }
-
-    /// Some of a text's documents, as `examples/search` indexes them.
-    pub fn segment_of(&self, documents: &[Vec<u32>]) -> Result<Segment> {
-        let texts: Vec<String> = documents.iter().map(|document| self.text_of(document)).collect();
-        Ok(Segment::build(&texts.iter().map(String::as_bytes).collect::<Vec<_>>())?)
     }
 
     pub fn name_of(&self, term: usize) -> String {

@@ -16,6 +16,7 @@ use tantivy::{Index, IndexSettings};
 
 use crate::collection::{Collection, SEED};
 use crate::engine::index_of;
+use crate::queries::segment_of;
 use crate::segment::{Segment, is_set};
 use crate::timing::{Bench, TANTIVY, each, ours};
 
@@ -52,7 +53,7 @@ fn parts_of<'a>(
         let new_ids = (0..documents.len() as u32)
             .map(|id| is_set(&live, id).then(|| unused_ids.next()).flatten())
             .collect();
-        Ok(Part { segment: collection.segment_of(documents)?, live, ids, new_ids })
+        Ok(Part { segment: segment_of(collection, documents)?, live, ids, new_ids })
     };
     documents.map(part_of).collect()
 }

@@ -200,6 +200,12 @@ impl Engines<'_> {
     }
 }
 
+/// Some of a text's documents, as `examples/search` indexes them.
+pub fn segment_of(collection: &Collection, documents: &[Vec<u32>]) -> Result<Segment> {
+    let texts: Vec<String> = documents.iter().map(|document| collection.text_of(document)).collect();
+    Ok(Segment::build(&texts.iter().map(String::as_bytes).collect::<Vec<_>>())?)
+}
+
 pub fn measure(bench: &mut Bench<'_>, short_count: usize) -> Result<()> {
     let collection = bench.collection;
     let Some(queries) =
@@ -207,7 +213,7 @@ pub fn measure(bench: &mut Bench<'_>, short_count: usize) -> Result<()> {
     else {
         return Ok(());
     };
-    let segment = collection.segment_of(&collection.documents)?;
+    let segment = segment_of(collection, &collection.documents)?;
     let documents = collection.documents.len();
     let engines = &Engines {
         bm25: Bm25::new(documents as u64, segment.total_length() as f32 / documents as f32),
