@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::format::Contents;
 use super::write::merge::Source;
-use super::write::open_block::OpenBlock;
+use super::write::open_block::{OpenBlock, ascend_strictly};
 use super::write::open_list::{Columns, OpenList};
 use super::{IdMap, Posting, PostingList, Postings};
 use crate::Error;
@@ -29,10 +29,9 @@ const MAX_PUSHED_ONE_BY_ONE: usize = 4;
 ///
 /// [`Error::Unsorted`] if a value is not greater than the one before it, and [`Error::LimitExceeded`] if the memory is full.
 pub fn encode(values: &[u32]) -> Result<Vec<u8>, Error> {
-    let pairs = || values.iter().zip(values.iter().skip(1));
-    if pairs().fold(false, |unsorted, (before, id)| unsorted | (before >= id)) {
+    if !ascend_strictly(values) {
         return Err(Error::Unsorted {
-            index: 1 + pairs().take_while(|(before, id)| before < id).count() as u64,
+            index: 1 + values.windows(2).take_while(|pair| pair[0] < pair[1]).count() as u64,
         });
     }
     let no_memory = |_| Error::LimitExceeded { index: values.len() as u64 };
@@ -94,13 +93,13 @@ impl Builder {
     /// How many postings the list has so far.
     #[inline]
     pub fn len(&self) -> usize {
-        BLOCK_LEN * self.list.closed_blocks() + self.open.len()
+        self.open.len_with(&self.list)
     }
 
     /// Whether it has none, as when a merge has found all of a term's documents deleted.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.open.len() == 0
+        self.len() == 0
     }
 
     /// Drops the postings of the list, and starts another.
@@ -188,8 +187,9 @@ impl Builder {
             #[inline(always)]
             || open.batch().copy_from(postings, list),
         );
-        if first_id.is_some_and(|id| open.may_go_on_with(id)) {
-            return open.accept(postings.ids.len(), list).ok();
+        if first_id.is_some_and(|id| open.may_go_on_with(id)) && open.accept(postings.ids.len(), list).is_ok()
+        {
+            return Some(());
         }
         open.reject();
         None

@@ -7,12 +7,12 @@ use core::hint::black_box;
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
-use super::operations::{Bytes, Cutting, Vector128, small_weight, table};
+use super::convert::digits::byte_values;
+use super::operations::{Bytes, Cutting, Vector128, small_weight};
 use crate::Layout;
 use crate::code::layout::stored_word;
 use crate::code::tables::PAIR_ENDS;
 use crate::code::terminators::{EVEN, ODD};
-use crate::code::weights::weigh;
 use crate::kernels::memory::{cast, load, read, store};
 use crate::kernels::portable::pack;
 use crate::kernels::portable::stages::Stretch;
@@ -85,11 +85,7 @@ pub(super) fn terminators<V: Vector128>(lanes: V, bits: V::Vector, pending: &mut
 #[inline(always)]
 pub(crate) fn pair_indices<B: Bytes>(lanes: B, found: B::Vector) -> B::Vector {
     let scale = (size_of::<[u16; 8]>() / INDEX_BYTES) as u16;
-    let [low, high] = lanes.nibbles(found);
-    let values = lanes.add_8(
-        lanes.shuffle(table!(lanes, |i| weigh(i as u64, 0)), low),
-        lanes.shuffle(table!(lanes, |i| weigh(i as u64, 4)), high),
-    );
+    let values = byte_values(lanes, lanes.nibbles(found));
     lanes.weigh_8(values, scale, scale * const { small_weight(8) })
 }
 

@@ -75,7 +75,7 @@ impl Source<'_> {
         target: &mut OpenList,
     ) -> Result<(), Error> {
         let (list, len) = (self.list, self.list.len_of(block));
-        let index = (BLOCK_LEN * target.closed_blocks() + open.len()) as u64;
+        let index = open.len_with(target) as u64;
         let mut batch = open.batch();
         let frequencies_bit = list.decode(block, batch.ids)?;
         let last = batch.ids[len - 1];
@@ -98,8 +98,9 @@ impl Source<'_> {
             let stored = frequency_block(list, block, frequencies_bit).ok_or(Error::Malformed)?;
             let end = stored.read::<false>(list.kernel(), batch.frequencies).ok_or(Error::Malformed)?;
             if target.contents == Contents::Positions {
-                steps.enter(list, block, end, &batch.frequencies[..len]).ok_or(Error::Malformed)?;
-                steps.copy_live(list, &batch.frequencies[..len], live, batch.steps, index)?;
+                let starts = starts_of(&batch.frequencies[..len]);
+                steps.enter(list, block, end, starts[len]).ok_or(Error::Malformed)?;
+                steps.copy_live(list, &starts[..=len], live, batch.steps, index)?;
             }
         }
         renumber(&mut batch, live, filter, norms);
@@ -162,6 +163,17 @@ fn renumber(batch: &mut Batch<'_>, live: Selection, filter: Option<&[LiveBits]>,
     );
 }
 
+/// Where each posting's steps start, and then where the last one's end.
+#[inline(always)]
+fn starts_of(frequencies: &[u32]) -> [u64; BLOCK_LEN + 1] {
+    let (mut starts, mut total) = ([0; _], 0);
+    for (end, frequency) in starts[1..].iter_mut().zip(frequencies) {
+        total += u64::from(*frequency);
+        *end = total;
+    }
+    starts
+}
+
 /// Whether each document's `steps` add up to a `u32`. Only damage can make them more.
 #[inline(always)]
 fn positions_fit(frequencies: &[u32], mut steps: &[u32]) -> bool {
@@ -173,8 +185,7 @@ fn positions_fit(frequencies: &[u32], mut steps: &[u32]) -> bool {
 
 impl Steps {
     #[inline(always)]
-    fn enter(&mut self, list: ListReader<'_>, block: usize, bit: u64, frequencies: &[u32]) -> Option<()> {
-        let count = position_count(frequencies);
+    fn enter(&mut self, list: ListReader<'_>, block: usize, bit: u64, count: u64) -> Option<()> {
         self.most_left = self.most_left.checked_sub(count)?;
         self.reader.enter(list, block, bit, count)
     }
@@ -184,19 +195,14 @@ impl Steps {
     fn copy_live(
         &mut self,
         list: ListReader<'_>,
-        frequencies: &[u32],
+        starts: &[u64],
         live: Selection,
         output: &mut Vec<u32>,
         index: u64,
     ) -> Result<(), Error> {
-        let mut starts = [0; BLOCK_LEN + 1];
-        let mut total = 0;
-        for (end, frequency) in starts[1..].iter_mut().zip(frequencies) {
-            total += u64::from(*frequency);
-            *end = total;
-        }
+        let len = starts.len() - 1;
         let mut first = 0;
-        (Selection::first(frequencies.len()) & !live).try_for_each(
+        (Selection::first(len) & !live).try_for_each(
             #[inline(always)]
             |deleted| {
                 let run = first..starts[deleted];
@@ -204,7 +210,7 @@ impl Steps {
                 self.copy(list, run, output, index)
             },
         )?;
-        self.copy(list, first..total, output, index)
+        self.copy(list, first..starts[len], output, index)
     }
 
     #[inline(always)]

@@ -50,11 +50,11 @@ impl OpenBlock {
         }
     }
 
-    /// It is 0 only while the whole list is empty.
+    /// Its postings, and those of the `list`'s closed blocks.
     #[inline]
-    pub(crate) fn len(&self) -> usize {
+    pub(crate) fn len_with(&self, list: &OpenList) -> usize {
         debug_assert!(self.len <= BLOCK_LEN);
-        self.len
+        BLOCK_LEN * list.closed_blocks() + self.len
     }
 
     #[inline]
@@ -114,12 +114,12 @@ impl OpenBlock {
         }
     }
 
-    /// Takes the batch's first `count` postings, and all its steps. If the memory is full, it takes nothing.
+    /// Takes the batch's first `count` postings, and all its steps. After an error, the batch is still to be rejected.
     #[inline(always)]
     pub(crate) fn accept(&mut self, count: usize, list: &mut OpenList) -> Result<(), TryReserveError> {
         let mut len = self.len + count;
         if len > BLOCK_LEN {
-            self.close(len, list).inspect_err(|_| self.reject())?;
+            self.close(len, list)?;
             len -= BLOCK_LEN;
         }
         self.len = len;
@@ -184,7 +184,7 @@ impl Batch<'_> {
         let (len, plain) = (postings.ids.len(), Posting::new(0));
         let ids = &mut self.ids[..len];
         ids.copy_from_slice(postings.ids);
-        if ids.iter().zip(&ids[1..]).fold(false, |unsorted, (before, id)| unsorted | (before >= id)) {
+        if !ascend_strictly(ids) {
             return None;
         }
         copy_or_fill(&mut self.norms[..len], postings.norms, plain.norm);
@@ -218,6 +218,12 @@ impl Batch<'_> {
         }
         (descents == 0 && positions.len() - end == self.frequencies[len - 1] as usize + 1).then_some(())
     }
+}
+
+/// It has no early exit, and so runs in vectors.
+#[inline(always)]
+pub(crate) fn ascend_strictly(ids: &[u32]) -> bool {
+    !ids.iter().zip(ids.iter().skip(1)).fold(false, |unsorted, (before, id)| unsorted | (before >= id))
 }
 
 /// `None` if a frequency is 0.

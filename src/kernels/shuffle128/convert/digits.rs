@@ -17,7 +17,7 @@
 //! ```
 
 use crate::code::weights::{weigh, weight};
-use crate::kernels::shuffle128::operations::{Cutting, table};
+use crate::kernels::shuffle128::operations::{Bytes, Cutting, table};
 
 const fn lucas(index: i32) -> u64 {
     (weight(index - 1) + weight(index - 3)) as u64
@@ -62,6 +62,15 @@ pub(crate) fn before_terminator<C: Cutting>(
     lanes.and(lanes.and_not(bits, doubled), below)
 }
 
+/// The value of each byte of digits, from its [nibbles](Bytes::nibbles).
+#[inline(always)]
+pub(crate) fn byte_values<B: Bytes>(lanes: B, [low, high]: [B::Vector; 2]) -> B::Vector {
+    lanes.add_8(
+        lanes.shuffle(table!(lanes, |i| weigh(i as u64, 0)), low),
+        lanes.shuffle(table!(lanes, |i| weigh(i as u64, 4)), high),
+    )
+}
+
 /// The value and the carry of each byte of digits.
 #[derive(Clone, Copy)]
 pub(super) struct Looked<C: Cutting> {
@@ -74,10 +83,7 @@ impl<C: Cutting> Looked<C> {
     #[inline(always)]
     pub(super) fn up(lanes: C, digits: C::Vector) -> Looked<C> {
         let [low, high] = lanes.nibbles(digits);
-        let values = lanes.add_8(
-            lanes.shuffle(table!(lanes, |i| weigh(i as u64, 0)), low),
-            lanes.shuffle(table!(lanes, |i| weigh(i as u64, 4)), high),
-        );
+        let values = byte_values(lanes, [low, high]);
         let carries = lanes.add_8(
             lanes.shuffle(table!(lanes, |i| LIFT - weigh(i as u64, -8)), low),
             lanes.shuffle(table!(lanes, |i| -weigh(i as u64, -4)), high),
