@@ -27,7 +27,8 @@ on_every_type!(
     one_long_word_among_short_ones,
     each_length_in_each_lane,
     ones_among_long_words,
-    streams_of_a_few_bytes
+    streams_of_a_few_bytes,
+    few_long_words
 );
 
 fn assert_round_trip<T: Number>(numbers: &[u128])
@@ -195,6 +196,19 @@ where
         for len in (0..=bytes.len().min(24)).step_by(reference::unit(layout)) {
             let count = reference::decode(&bytes[..len], layout, usize::MAX, Some).0.len();
             assert_decodes::<T>(&bytes[..len], layout, (count + rng.random_range(0..3)).saturating_sub(1));
+        }
+    }
+}
+
+/// The short paths end at 64 and at 128 bytes, and none may stop there in a longer stream.
+fn few_long_words<T: Number>()
+where
+    Positive: Transform<T>,
+{
+    for (count, layout) in (1..=90).zip(LAYOUTS.into_iter().cycle()) {
+        // Code words of 32 bits end exactly there.
+        for number in [F[30].min(T::GREATEST as u128), T::GREATEST as u128] {
+            assert_decodes::<T>(&reference::encode(&vec![number; count], layout), layout, count);
         }
     }
 }

@@ -76,6 +76,9 @@ impl Backend for Avx512 {
 
     #[inline(always)]
     fn decode_short<L: Lane>(self, job: &Job<'_>, output: &mut [L]) -> Option<usize> {
+        if job.input.len() > short::MAX_BYTES {
+            return None;
+        }
         // SAFETY: `self` proves that the CPU has the features.
         unsafe { short::decode_short(job, output) }.or_else(|| self.avx2().decode_short(job, output))
     }

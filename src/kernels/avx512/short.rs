@@ -7,6 +7,9 @@ use crate::code::lane::Lane;
 use crate::kernels::job::Job;
 use crate::kernels::memory::cast;
 
+/// One vector.
+pub(super) const MAX_BYTES: usize = 64;
+
 #[inline]
 fn first_lanes(count: usize) -> u16 {
     !(u32::MAX << count) as u16

@@ -13,11 +13,11 @@ use crate::kernels::job::{Job, Reached};
 
 /// The most code words from an offset that are tried this way.
 pub(crate) const FEW_CODES: usize = 24;
-/// The longest whole stream that is tried this way.
-pub(crate) const SHORT_BYTES: usize = 64;
+/// The longest whole stream that is tried this way. It holds a group of 16 of any `u32`, which vectors take longer to start on.
+pub(crate) const SHORT_BYTES: usize = 128;
 /// The longest one that fits a register.
 pub(crate) const WORD_BYTES: usize = 8;
-/// With about this many pairs of ones in a stream, going by its first word, vectors pay off.
+/// With about this many pairs of ones in a stream, going by its middle word, vectors pay off.
 const MANY_PAIRS: usize = 48;
 /// The input that [`eight_starts`] may read.
 #[cfg(x86_vectors)]
@@ -68,8 +68,9 @@ pub(crate) fn fill<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<u64> {
 /// Decodes a whole stream of up to `SHORT_BYTES`, and returns how many values it has.
 #[inline(always)]
 pub(crate) fn whole<L: Lane>(job: &Job<'_>, output: &mut [L]) -> Option<usize> {
-    let first = stored_word(job.input, 0);
-    if (first & first >> 1).count_ones() as usize * job.input.len() > 8 * MANY_PAIRS {
+    // The first word is no good sample: a sorted list starts with a long code word.
+    let sample = stored_word(job.input, job.input.len().saturating_sub(WORD_BYTES) / 2);
+    if (sample & sample >> 1).count_ones() as usize * job.input.len() > 8 * MANY_PAIRS {
         return None;
     }
     match job.layout {
