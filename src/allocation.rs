@@ -22,6 +22,26 @@ pub(crate) fn room<T>(count: usize) -> Result<Vec<T>, Error> {
     Ok(values)
 }
 
+/// Makes room for `count` more.
+#[inline]
+pub(crate) fn reserve<T>(values: &mut Vec<T>, count: usize) -> Result<(), Error> {
+    values.try_reserve(count).map_err(|_| Error::LimitExceeded { index: values.len() as u64 })
+}
+
+#[inline(always)]
+pub(crate) fn push<T>(values: &mut Vec<T>, value: T) -> Result<(), Error> {
+    reserve(values, 1)?;
+    values.push(value);
+    Ok(())
+}
+
+/// A copy of the `values`.
+pub(crate) fn copy_of<T: Copy>(values: &[T]) -> Result<Vec<T>, Error> {
+    let mut copy = room(values.len())?;
+    copy.extend_from_slice(values);
+    Ok(copy)
+}
+
 #[test]
 fn more_than_the_address_space_is_an_error() {
     assert_eq!(zeros::<u64>(1 << 61), Err(Error::LimitExceeded { index: (1 << 61) - 1 }));

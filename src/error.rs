@@ -52,6 +52,10 @@ pub enum Error {
     InvalidMeanLength,
     /// The score to beat is NaN.
     InvalidScoreToBeat,
+    /// The score of the hit to go on after is NaN.
+    InvalidLastHit,
+    /// A query's groups are nested more than `limit` deep.
+    QueryTooDeep { limit: u32 },
     /// A list has ids but no positions. In a phrase, `index` says which.
     NoPositions { index: Option<u64> },
     /// There are no bytes to open as a list. Even a stored list without ids has some.
@@ -132,6 +136,10 @@ impl fmt::Display for Error {
             Error::InvalidB => f.write_str("b must be from 0 to 1"),
             Error::InvalidMeanLength => f.write_str("mean_length must be finite and at least 1e-12"),
             Error::InvalidScoreToBeat => f.write_str("score_to_beat is NaN"),
+            Error::InvalidLastHit => f.write_str("the score of the hit to go on after is NaN"),
+            Error::QueryTooDeep { limit } => {
+                write!(f, "the query's groups are nested more than {limit} deep")
+            }
             Error::NoPositions { index: None } => f.write_str("the list has no positions"),
             Error::NoPositions { index: Some(index) } => {
                 write!(f, "the list at index {index} has no positions")
@@ -174,6 +182,8 @@ impl From<Error> for std::io::Error {
             | Error::InvalidB
             | Error::InvalidMeanLength
             | Error::InvalidScoreToBeat
+            | Error::InvalidLastHit
+            | Error::QueryTooDeep { .. }
             | Error::NoPositions { .. }
             | Error::NoFrequencies
             | Error::NoBounds

@@ -12,7 +12,7 @@ macro_rules! table {
 macro_rules! const_array {
     ([$item:ty; $count:expr], |$index:ident| $value:expr) => {
         const {
-            let mut array: [$item; $count] = [0; $count];
+            let mut array: [$item; $count] = [0 as $item; $count];
             let mut $index: usize = 0;
             while $index < $count {
                 array[$index] = $value as $item;

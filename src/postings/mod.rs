@@ -50,7 +50,7 @@ pub(crate) mod phrase;
 #[cfg(feature = "alloc")]
 mod posting;
 pub(crate) mod read;
-mod sets;
+pub(crate) mod sets;
 #[cfg(feature = "alloc")]
 mod write;
 

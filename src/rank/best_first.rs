@@ -15,9 +15,9 @@ use crate::postings::format::impacts::{self, FAN_OUT, FAN_OUT_BITS};
 
 /// How many nodes and blocks are taken best first if the list's scores are the hits'. With half as many, the best ten take a
 /// fifth longer.
-const NODES_IF_ALONE: usize = 100;
+pub(super) const NODES_IF_ALONE: usize = 100;
 /// The same if other terms count too. The best blocks then tell less, and 100 would take a twentieth longer.
-const NODES_IF_WITH_OTHERS: usize = 24;
+pub(super) const NODES_IF_WITH_OTHERS: usize = 24;
 
 /// A bound, a first block and a level in one integer, which is greater for a node that is to be taken sooner. Of equal
 /// bounds the lower id comes first, as among hits.
@@ -54,12 +54,12 @@ pub(super) struct BestFirst {
 }
 
 impl BestFirst {
-    pub(super) fn new(bounds: &Bounds<'_>, is_alone: bool) -> Result<BestFirst, Error> {
-        let nodes_left = if is_alone { NODES_IF_ALONE } else { NODES_IF_WITH_OTHERS };
+    /// It takes the first `nodes_left` nodes best first.
+    pub(super) fn new(bounds: &Bounds<'_>, nodes_left: usize) -> Result<BestFirst, Error> {
         let blocks = bounds.list.block_count();
         let level = if blocks == 1 { 0 } else { impacts::top_level(blocks) + 1 };
         // The waiting nodes have no block in common. They are children of those taken best first, or of one node a level.
-        let most_waiting = blocks.min(FAN_OUT * (nodes_left + level as usize));
+        let most_waiting = blocks.min(FAN_OUT * (nodes_left + level as usize) + 1);
         let (heap, mut stack) =
             (room(if level == 0 { 0 } else { most_waiting })?.into(), room(most_waiting)?);
         stack.push(Node::new(bounds.overall, 0, level));

@@ -92,9 +92,25 @@ impl Bm25 {
         }
     }
 
-    pub(super) fn formula(&self) -> Result<Formula, Error> {
+    /// The score of one posting, with the same bits as in a [`Ranker`](super::Ranker). It is for an engine's own scoring.
+    /// [Check the mean length](Self::check_mean_length) first: without a valid one, the result has no meaning.
+    ///
+    /// ```
+    /// use fibcode::rank::{self, Bm25};
+    ///
+    /// let bm25 = Bm25::new(1000, 20.0);
+    /// assert_eq!(bm25.score(2.2, 1, rank::norm_of(20)), 1.0);
+    /// ```
+    #[inline]
+    pub fn score(&self, weight: f32, frequency: u32, norm: u8) -> f32 {
+        let formula = self.formula();
+        if frequency == 0 { 0.0 } else { formula.score(weight, frequency, formula.damping_of_one(norm)) }
+    }
+
+    #[inline]
+    pub(super) fn formula(&self) -> Formula {
         let Bm25 { k1, b, mean_length, .. } = *self;
-        self.check_mean_length().map(|()| Formula::bm25(k1 * (1.0 - b), k1 * b / mean_length))
+        Formula::bm25(k1 * (1.0 - b), k1 * b / mean_length)
     }
 }
 

@@ -1,9 +1,11 @@
 //! The most that a term scores in a part of its list, from its impacts.
 
-use super::formula::Formula;
+use super::scores::{BlockScores, Scorer};
+use crate::Error;
 use crate::kernels::{Backend, Task};
 use crate::postings::format::impacts::{self, FAN_OUT, FAN_OUT_BITS, MAX_IMPACTS};
 use crate::postings::format::whole_bitmap::WholeBitmap;
+use crate::postings::read::block_reader::BlockReader;
 use crate::postings::read::impacts::{Impacts, ROOM};
 use crate::postings::read::list_reader::ListReader;
 
@@ -18,33 +20,51 @@ pub(super) struct Bounds<'a> {
     pub list: ListReader<'a>,
     bitmap: Option<WholeBitmap<'a>>,
     impacts: Option<Impacts<'a>>,
-    formula: Formula,
-    pub weight: f32,
+    pub scorer: Scorer<'a>,
     /// The bound of the whole list.
     pub overall: f32,
     /// Whether the bounds hold only for some norms, and no scored block has been compared with its bound yet.
-    pub needs_check: bool,
+    needs_check: bool,
     /// Where the last search in the skip table ended.
     last_found: usize,
+    /// How many blocks ended in the range that was last asked for.
+    pub blocks_in_range: usize,
     /// The siblings that were last needed at an even and at an odd level, each with that level and their parent.
     cached: [((u32, usize), Siblings); 2],
 }
 
 impl<'a> Bounds<'a> {
-    pub(super) fn new(list: ListReader<'a>, formula: Formula, weight: f32) -> Bounds<'a> {
-        // Negative zero becomes zero, so that scores compare as their bits do.
-        let weight = weight.abs();
-        let (impacts, overall) = (Impacts::of(list), formula.max_score(weight));
+    #[inline]
+    pub(super) fn new(list: ListReader<'a>, scorer: Scorer<'a>) -> Bounds<'a> {
+        Bounds::with_impacts(list, scorer, Impacts::of(list).filter(|_| scorer.weight > 0.0))
+    }
+
+    /// The bound of a whole list.
+    #[inline]
+    pub(super) fn overall_of(list: ListReader<'_>, scorer: Scorer<'_>) -> f32 {
+        match list.block_count() {
+            1 => scorer.formula.max_score(scorer.weight),
+            _ => Bounds::new(list, scorer).overall,
+        }
+    }
+
+    /// Without `impacts`, its bounds hold for any frequency.
+    pub(super) fn with_impacts(
+        list: ListReader<'a>,
+        scorer: Scorer<'a>,
+        impacts: Option<Impacts<'a>>,
+    ) -> Bounds<'a> {
+        let overall = scorer.formula.max_score(scorer.weight);
         let cached = [((u32::MAX, 0), [0.0; _]); 2];
         let mut bounds = Bounds {
             list,
             bitmap: list.whole_bitmap(),
             impacts,
-            formula,
-            weight,
+            scorer,
             overall,
-            needs_check: formula.needs_norms() && impacts.is_some_and(Impacts::have_norms),
+            needs_check: scorer.formula.needs_norms() && impacts.is_some_and(Impacts::have_norms),
             last_found: 0,
+            blocks_in_range: 0,
             cached,
         };
         bounds.overall = bounds.of_blocks(0, list.block_count() - 1);
@@ -56,12 +76,38 @@ impl<'a> Bounds<'a> {
     pub(super) fn between(&mut self, first: u32, last: u32) -> Option<f32> {
         let [first_block, last_block] = self.list.blocks_around(self.bitmap, self.last_found, first, last)?;
         self.last_found = last_block;
+        self.blocks_in_range = last_block - first_block;
         Some(self.of_blocks(first_block, last_block))
     }
 
-    /// A block of 128 postings that is probably in the cache, of a list with impacts.
-    pub(super) fn recent_full_block(&self) -> usize {
-        self.last_found.min(self.list.block_count() - 2)
+    /// Moves `reader` to a block that has this `bound`, and scores it.
+    #[inline(always)]
+    pub(super) fn score(
+        &mut self,
+        reader: &mut BlockReader<'_>,
+        block: usize,
+        bound: f32,
+        scores: &mut BlockScores,
+    ) -> Result<(), Error> {
+        self.needs_check = false;
+        scores.score(&self.scorer, reader, block, bound)
+    }
+
+    /// Ends a search that may have relied on the bounds. If it has scored no block of the list, this scores one, since bounds
+    /// that are too low for the norms are just what makes a search skip them all.
+    #[inline]
+    pub(super) fn check_norms(
+        &mut self,
+        reader: &mut BlockReader<'_>,
+        scores: &mut BlockScores,
+    ) -> Result<(), Error> {
+        if !self.needs_check {
+            return Ok(());
+        }
+        // A block of 128 postings that is probably in the cache.
+        let block = self.last_found.min(self.list.block_count() - 2);
+        let bound = self.of_blocks(block, block);
+        self.score(reader, block, bound, scores)
     }
 
     /// Many blocks are judged by the nodes that cover them, and so by some others too.
@@ -109,7 +155,7 @@ impl Task for Evaluate<'_, '_> {
     fn run(self, backend: impl Backend) {
         /// Shares are worked out so many at once.
         const GROUP: usize = 8;
-        let Bounds { impacts, formula, weight, overall, .. } = *self.bounds;
+        let Bounds { impacts, scorer: Scorer { formula, weight, .. }, overall, .. } = *self.bounds;
         let ((level, parent), siblings) = &mut self.bounds.cached[self.slot];
         let Some(impacts) = impacts else { return siblings.fill(overall) };
         // First the impacts, and then the bits of their shares. As integers those compare as they should.

@@ -14,6 +14,7 @@ pub(super) struct ExactSum([u128; 8]);
 
 impl ExactSum {
     /// Infinity counts as 2^128, so the sum is rounded to infinity again.
+    #[inline(never)]
     pub(super) fn add(&mut self, score: f32) {
         let bits = score.abs().to_bits();
         // Subnormal numbers have the scale of the least normal ones, without their leading 1.

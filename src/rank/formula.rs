@@ -1,7 +1,11 @@
 //! The one formula behind both kinds of score.
 
 use super::rounding::{self, Slack};
+use crate::code::tables::const_array;
 use crate::postings::format::small_float::Norm;
+
+/// The length that each norm stands for.
+static LENGTHS: [f32; 256] = const_array!([f32; 256], |norm| Norm::value(norm as u8) as f32);
 
 /// A term scores its weight times its *share*: `frequency / (saturation * frequency + damping)`. A document's *damping* grows
 /// with its length. For sparse vectors the saturation is 0 and the damping 1, which leaves the frequency.
@@ -23,6 +27,7 @@ impl Formula {
         max_share: u32::MAX as f32,
     };
 
+    #[inline]
     pub(super) fn bm25(base_damping: f32, damping_per_length: f32) -> Formula {
         Formula { saturation: 1.0, base_damping, damping_per_length, slack: Slack::BM25, max_share: 1.0 }
     }
@@ -30,6 +35,12 @@ impl Formula {
     #[inline(always)]
     pub(super) fn needs_norms(self) -> bool {
         self.damping_per_length > 0.0
+    }
+
+    /// [`damping`](Self::damping) outside a loop that runs in vectors.
+    #[inline(always)]
+    pub(super) fn damping_of_one(self, norm: u8) -> f32 {
+        self.base_damping + self.damping_per_length * LENGTHS[usize::from(norm)]
     }
 
     #[inline(always)]
@@ -66,7 +77,7 @@ impl Formula {
     }
 
     /// To beat `threshold`, a frequency must be more than this many times the damping.
-    pub(super) fn frequency_per_damping(self, weight: f32, threshold: f32) -> f64 {
+    pub(super) fn frequency_per_damping(self, weight: f32, threshold: f64) -> f64 {
         let share = rounding::least_share(weight, threshold);
         if share > 0.0 { share / (1.0 - f64::from(self.saturation) * share).max(0.0) } else { 0.0 }
     }

@@ -1,52 +1,54 @@
-//! The calls that rank, and the checks of their arguments.
+//! The calls that answer a query.
 
 use alloc::vec::Vec;
 
-use super::bounds::Bounds;
-use super::candidates::{Candidates, Needs};
-use super::formula::Formula;
-use super::rounding::MAX_TERMS;
-use super::scores::{BlockScores, Scorer};
-use super::search::Search;
+use super::allowed::Allowed;
+use super::checks::{Checked, Checks};
+use super::query::Role;
+use super::shape::Shape;
 use super::top::Top;
-use super::{Bm25, Hit, phrase, plan};
+use super::{Bm25, Field, Hit, Query, matching, plan};
 use crate::Error;
-use crate::allocation::room;
+use crate::allocation::{copy_of, room};
 use crate::postings::PostingList;
-use crate::postings::phrase::matcher::Matcher;
 use crate::postings::read::filter::Filter;
 
-/// Finds the best documents of one segment. It only borrows its data, so it is cheap to make one for each query.
+/// Answers [queries](Query) on one segment. It only borrows its data, so it is cheap to make one for each query.
 ///
-/// Every query gives up to `count` hits, the best first. If two scores are equal, the lower id comes first. A document's score is
-/// the exact sum of its terms' scores, rounded once, so neither the order of the terms nor the count nor the kernel changes it.
+/// A search gives up to `count` hits, the best first. If two scores are equal, the lower id comes first. A document's score is
+/// the exact sum of its terms' scores, rounded once, so neither the order of the clauses nor the count nor the kernel changes it.
 ///
 /// A query may mix lists of any version and contents; in a list of ids alone, every frequency is 1. Use [`PostingList::EMPTY`]
-/// for a term that the segment lacks. Memory grows with the terms and the hits found, so `count` may be `usize::MAX`.
+/// for a term that the segment lacks. Memory grows with the clauses and the hits found, so `count` may be `usize::MAX`.
 ///
 /// # Errors
 ///
-/// - [`Error::InvalidWeight`] for a weight that is negative, infinite or NaN.
-/// - [`Error::NormsTooShort`] or [`Error::FilterTooShort`] if the norms or the filter end before the last id of a list.
-/// - [`Error::WrongNorms`] if a list was written with other norms. A query finds that out from the blocks that it scores, and it
-///   scores at least one of each list unless it skips nothing.
-/// - [`Error::InvalidScoreToBeat`] if that is NaN, and [`Error::InvalidMeanLength`] from [`Bm25::check_mean_length`].
-/// - [`Error::LimitExceeded`] if the memory is full, or there are more than 2^24 terms.
+/// - [`Error::InvalidWeight`] for a weight that is negative, infinite or NaN. Its index counts the terms and phrases in the
+///   order in which they are written.
+/// - [`Error::NoPositions`] if a list of a phrase has ids but no positions.
+/// - [`Error::QueryTooDeep`] past [`Query::MAX_DEPTH`].
+/// - [`Error::NormsTooShort`] or [`Error::FilterTooShort`] if a field's norms or the filter end before the last id of a list.
+/// - [`Error::WrongNorms`] if a list was written with other norms. A search finds that out from the blocks that it scores, and
+///   it scores at least one of each list unless it skips nothing.
+/// - [`Error::InvalidScoreToBeat`] or [`Error::InvalidLastHit`] if that score is NaN, and [`Error::InvalidMeanLength`] from
+///   [`Bm25::check_mean_length`].
+/// - [`Error::Unsorted`] if the ids to search [among](Self::among) are.
+/// - [`Error::LimitExceeded`] if the memory is full, or there are more than 2^24 terms and phrases.
 /// - [`Error::Malformed`] for a [damaged list](crate::postings#damage). Damage may also look like wrong norms or give wrong
 ///   hits, but never a panic or a hang.
 #[derive(Clone, Copy, Debug)]
 pub struct Ranker<'a> {
-    formula: Result<Formula, Error>,
-    /// `None` for sparse vectors.
-    norms: Option<&'a [u8]>,
-    filter: Option<Filter<'a>>,
+    field: Field<'a>,
+    allowed: Allowed<'a>,
     score_to_beat: f32,
+    last_hit: Option<Hit>,
 }
 
 impl<'a> Ranker<'a> {
-    /// Ranks by BM25. `norms[id]` is the [norm](super::norm_of) of that document of the segment.
+    /// Ranks by BM25. `norms[id]` is the [norm](super::norm_of) of that document of the segment. These make the ranker's own
+    /// [`Field`], in which every clause is that names no other.
     pub fn new(bm25: &Bm25, norms: &'a [u8]) -> Ranker<'a> {
-        Ranker { formula: bm25.formula(), norms: Some(norms), ..Ranker::for_sparse_vectors() }
+        Ranker { field: Field::new(bm25, norms), ..Ranker::for_sparse_vectors() }
     }
 
     /// Ranks learned sparse vectors, such as SPLADE's: a term scores its weight times its frequency, and no norms are needed.
@@ -67,7 +69,12 @@ impl<'a> Ranker<'a> {
     /// # Ok::<(), fibcode::Error>(())
     /// ```
     pub fn for_sparse_vectors() -> Ranker<'a> {
-        Ranker { formula: Ok(Formula::SPARSE), norms: None, filter: None, score_to_beat: f32::NEG_INFINITY }
+        Ranker {
+            field: Field::for_sparse_vectors(),
+            allowed: Allowed::default(),
+            score_to_beat: f32::NEG_INFINITY,
+            last_hit: None,
+        }
     }
 
     /// Gives only the documents whose bit is set: bit `id % 64` of `filter[id / 64]`.
@@ -87,7 +94,33 @@ impl<'a> Ranker<'a> {
     /// ```
     #[must_use]
     pub fn with_filter(self, filter: &'a [u64]) -> Ranker<'a> {
-        Ranker { filter: Some(Filter(filter)), ..self }
+        Ranker { allowed: Allowed { filter: Some(Filter(filter)), ..self.allowed }, ..self }
+    }
+
+    /// Gives only documents among these sorted `ids`, which may repeat, and need not be in the segment. A few ids cost about as
+    /// many look-ups. A [filter](Self::with_filter) applies too.
+    #[must_use]
+    pub fn among(self, ids: &'a [u32]) -> Ranker<'a> {
+        Ranker { allowed: Allowed { ids: Some(ids), ..self.allowed }, ..self }
+    }
+
+    /// Gives only the hits that come after this one, which is usually the last of a page.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// # use fibcode::rank::{Query, Ranker, Term};
+    /// # let (light, world) = (postings::encode(&[0, 1])?, postings::encode(&[1, 2])?);
+    /// # let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+    /// // Documents 0 and 1 have "light", and 1 and 2 have "world".
+    /// let query = Query::new().should(Term::new(light, 2.0)).should(Term::new(world, 1.0));
+    /// let ranker = Ranker::for_sparse_vectors();
+    /// let all = ranker.top(&query, 10)?;
+    /// assert_eq!(ranker.after(all[0]).top(&query, 10)?, all[1..]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    #[must_use]
+    pub fn after(self, hit: Hit) -> Ranker<'a> {
+        Ranker { last_hit: Some(hit), ..self }
     }
 
     /// Gives only the documents that score more than `score`. Once earlier segments have given `count` hits, pass the last
@@ -111,8 +144,80 @@ impl<'a> Ranker<'a> {
         Ranker { score_to_beat: score, ..self }
     }
 
+    /// The best `count` documents that match.
+    ///
+    /// # Errors
+    ///
+    /// [Those of every query](Self#errors).
+    pub fn top(&self, query: &Query<'_>, count: usize) -> Result<Vec<Hit>, Error> {
+        self.search(count, None, |checks| checks.query(query))
+    }
+
+    /// How many documents match. Nothing is scored, so the norms, the score to beat and the last hit play no part.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// # use fibcode::rank::{Query, Ranker, Term};
+    /// # let (light, world) = (postings::encode(&[0, 1])?, postings::encode(&[1, 2])?);
+    /// # let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+    /// // Documents 0 and 1 have "light", and 1 and 2 have "world".
+    /// let query = Query::new().should(Term::new(light, 2.0)).should(Term::new(world, 1.0));
+    /// let ranker = Ranker::for_sparse_vectors();
+    /// assert_eq!((ranker.count(&query)?, ranker.among(&[2, 7]).count(&query)?), (3, 1));
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [Those of every query](Self#errors).
+    pub fn count(&self, query: &Query<'_>) -> Result<usize, Error> {
+        let (shape, _) = self.check(false, |checks| checks.query(query))?;
+        shape.map_or(Ok(0), |shape| matching::count(&shape, self.allowed))
+    }
+
+    /// The documents that [`count`](Self::count) counts, ascending. They are for sorting by something else, and for facets.
+    ///
+    /// # Errors
+    ///
+    /// [Those of every query](Self#errors).
+    pub fn ids(&self, query: &Query<'_>) -> Result<Vec<u32>, Error> {
+        let (shape, _) = self.check(false, |checks| checks.query(query))?;
+        shape.map_or(Ok(Vec::new()), |shape| matching::ids(&shape, self.allowed))
+    }
+
+    /// The score of each of these documents, which may come in any order. It is `None` for one that is not among the query's
+    /// [`ids`](Self::ids). The score to beat and the last hit play no part.
+    ///
+    /// ```
+    /// # use fibcode::postings::{self, PostingList};
+    /// # use fibcode::rank::{Query, Ranker, Term};
+    /// # let (light, world) = (postings::encode(&[0, 1])?, postings::encode(&[1, 2])?);
+    /// # let (light, world) = (PostingList::new(&light)?, PostingList::new(&world)?);
+    /// // Documents 0 and 1 have "light", and 1 and 2 have "world".
+    /// let query = Query::new().should(Term::new(light, 2.0)).should(Term::new(world, 1.0));
+    /// let ranker = Ranker::for_sparse_vectors();
+    /// assert_eq!(ranker.scores(&query, &[2, 9, 1])?, [Some(1.0), None, Some(3.0)]);
+    /// # Ok::<(), fibcode::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [Those of every query](Self#errors).
+    pub fn scores(&self, query: &Query<'_>, ids: &[u32]) -> Result<Vec<Option<f32>>, Error> {
+        let mut sorted = copy_of(ids)?;
+        sorted.sort_unstable();
+        sorted.retain(|id| self.allowed.ids.is_none_or(|allowed| allowed.binary_search(id).is_ok()));
+        let unlimited = Ranker { score_to_beat: f32::NEG_INFINITY, last_hit: None, ..*self };
+        let mut hits = unlimited.search(usize::MAX, Some(&sorted), |checks| checks.query(query))?;
+        hits.sort_unstable_by_key(|hit| hit.id);
+        let mut scores = room(ids.len())?;
+        scores
+            .extend(ids.iter().map(|id| Some(hits[hits.binary_search_by_key(id, |hit| hit.id).ok()?].score)));
+        Ok(scores)
+    }
+
     /// OR: the best documents with any of the `terms`. Each term is a list and its weight. A document's score is the sum of
-    /// the scores of the terms that it has. A term that is given twice counts twice.
+    /// the scores of the terms that it has. A term that is given twice counts twice. This is [`top`](Self::top) for `should` terms.
     ///
     /// ```
     /// # use fibcode::postings::{self, PostingList};
@@ -131,7 +236,7 @@ impl<'a> Ranker<'a> {
     ///
     /// [Those of every query](Self#errors).
     pub fn any(&self, terms: &[(PostingList<'_>, f32)], count: usize) -> Result<Vec<Hit>, Error> {
-        self.rank_terms(terms, Needs::Any, count)
+        self.search(count, None, |checks| checks.terms(terms, Role::Should))
     }
 
     /// AND: the best documents with all of the `terms`, scored as by [`any`](Self::any). Without terms there are no hits.
@@ -153,7 +258,7 @@ impl<'a> Ranker<'a> {
     ///
     /// [Those of every query](Self#errors).
     pub fn all(&self, terms: &[(PostingList<'_>, f32)], count: usize) -> Result<Vec<Hit>, Error> {
-        self.rank_terms(terms, Needs::All, count)
+        self.search(count, None, |checks| checks.terms(terms, Role::Must))
     }
 
     /// The best documents with a phrase, whose `terms` are as for [`postings::phrase`](crate::postings::phrase). It scores as
@@ -182,80 +287,43 @@ impl<'a> Ranker<'a> {
     ///
     /// # Errors
     ///
-    /// Beside [those of every query](Self#errors), [`Error::NoPositions`] if a list has ids but no positions.
+    /// [Those of every query](Self#errors).
     pub fn phrase(
         &self,
         terms: &[(PostingList<'_>, u32)],
         weight: f32,
         count: usize,
     ) -> Result<Vec<Hit>, Error> {
-        check_weights([weight])?;
-        // A term that follows itself at no distance counts a repeated position once, as any phrase does.
-        let twice;
-        let terms = if let [term] = *terms {
-            twice = [term; 2];
-            &twice
-        } else {
-            terms
-        };
-        let matcher = Matcher::new(terms)?;
-        let search = self.search_in(terms.iter().map(|(list, _)| list), count)?;
-        let (Some(mut matcher), Some(mut search)) = (matcher, search) else { return Ok(Vec::new()) };
-        phrase::search(&mut search, &mut matcher, weight)?;
-        search.top.into_hits()
+        self.search(count, None, |checks| checks.phrase(terms, weight, 0, None))
     }
 
-    fn rank_terms(
-        &self,
-        terms: &[(PostingList<'_>, f32)],
-        needs: Needs,
-        count: usize,
-    ) -> Result<Vec<Hit>, Error> {
-        if terms.len() > MAX_TERMS {
-            return Err(Error::LimitExceeded { index: MAX_TERMS as u64 });
-        }
-        check_weights(terms.iter().map(|(_, weight)| *weight))?;
-        let Some(mut search) = self.search_in(terms.iter().map(|(list, _)| list), count)? else {
-            return Ok(Vec::new());
-        };
-        let mut bounds = room(terms.len())?;
-        let present = terms.iter().filter(|(list, _)| !list.is_empty());
-        bounds
-            .extend(present.map(|(list, weight)| Bounds::new(list.reader(), search.scorer.formula, *weight)));
-        if needs == Needs::Any || bounds.len() == terms.len() {
-            plan::search(&mut search, &mut Candidates::new(terms), bounds, needs)?;
-        }
-        search.top.into_hits()
-    }
-
-    /// Checks that it can rank these lists. `None` if they have no ids, or no hits are wanted.
+    /// Checks its own parts, and the query that `shape_of` goes through.
     #[inline(always)]
-    fn search_in<'l>(
-        &self,
-        lists: impl Iterator<Item = &'l PostingList<'l>>,
-        count: usize,
-    ) -> Result<Option<Search<'a>>, Error> {
-        if self.score_to_beat.is_nan() {
-            return Err(Error::InvalidScoreToBeat);
-        }
-        let Some(id) = PostingList::last_id_of_all(lists)? else { return Ok(None) };
-        if self.norms.is_some_and(|norms| norms.len() <= id as usize) {
-            return Err(Error::NormsTooShort { id });
-        }
-        self.filter.map_or(Ok(()), |filter| filter.check_reaches(id))?;
-        let formula = self.formula?;
-        Ok((count > 0).then(|| Search {
-            scorer: Scorer { formula, norms: self.norms.unwrap_or_default() },
-            filter: self.filter,
-            top: Top::new(count, self.score_to_beat),
-            scores: BlockScores::new(),
-        }))
+    fn check<'q>(
+        &'q self,
+        is_scored: bool,
+        shape_of: impl FnOnce(&mut Checks<'q>) -> Checked<'q>,
+    ) -> Result<(Option<Shape<'q>>, Checks<'q>), Error> {
+        let mut checks = Checks::new(self.field, self.allowed.filter, is_scored);
+        let shape = shape_of(&mut checks)?;
+        checks.finish()?;
+        self.allowed.check_order()?;
+        Ok((shape, checks))
     }
-}
 
-fn check_weights(weights: impl IntoIterator<Item = f32>) -> Result<(), Error> {
-    match weights.into_iter().position(|weight| !(0.0..=f32::MAX).contains(&weight)) {
-        Some(index) => Err(Error::InvalidWeight { index: index as u64 }),
-        None => Ok(()),
+    /// The best `count` documents, of all or of those that are `given`.
+    #[inline(always)]
+    fn search<'q>(
+        &'q self,
+        count: usize,
+        given: Option<&[u32]>,
+        shape_of: impl FnOnce(&mut Checks<'q>) -> Checked<'q>,
+    ) -> Result<Vec<Hit>, Error> {
+        let (shape, checks) = self.check(true, shape_of)?;
+        let top = Top::new(count, self.score_to_beat, self.last_hit)?;
+        match shape.filter(|_| count > 0) {
+            Some(shape) => plan::find_hits(&shape, &checks, self.allowed, top, given),
+            None => Ok(Vec::new()),
+        }
     }
 }

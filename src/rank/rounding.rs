@@ -15,7 +15,7 @@
 //! 4. **A hit's score.** The `f64` sum can fall on the other side of the midpoint between two `f32`s than the exact one.
 //!    [`SumError`] tells when it cannot. The few other documents are [added up exactly](super::exact_sum).
 
-/// The most terms of a query.
+/// The most terms and phrases of a query.
 pub(super) const MAX_TERMS: usize = 1 << 24;
 
 /// Rounding can lift a share this many times above one that beats it.
@@ -41,8 +41,8 @@ impl Slack {
 
 /// A posting scores above `threshold` only if its exact share is above this. BM25's slack also covers the one rounding of a
 /// sparse vector's frequency.
-pub(super) fn least_share(weight: f32, threshold: f32) -> f64 {
-    f64::from(threshold) / f64::from(weight) / f64::from(Slack::BM25.0)
+pub(super) fn least_share(weight: f32, threshold: f64) -> f64 {
+    threshold / f64::from(weight) / f64::from(Slack::BM25.0)
 }
 
 /// To beat `threshold`, a term must score above this if the others add at most `others`.
@@ -55,8 +55,6 @@ pub(super) fn remainder(threshold: f32, others: f64) -> f32 {
 /// How wrong the `f64` sum of a document's scores can be, in a query of three or more terms.
 #[derive(Clone, Copy)]
 pub(super) struct SumError {
-    /// Of those above 0.
-    least_weight: f32,
     /// Twice the most that the sum is wrong by, as a part of it.
     relative: f64,
 }
@@ -64,19 +62,16 @@ pub(super) struct SumError {
 impl SumError {
     /// `None` for up to two terms. An `f64` has over twice the bits of an `f32`, so rounding one sum twice does no harm.
     #[inline]
-    pub(super) fn of(weights: impl ExactSizeIterator<Item = f32>) -> Option<SumError> {
-        (weights.len() > 2).then(|| SumError {
-            relative: weights.len() as f64 * f64::EPSILON,
-            least_weight: weights.filter(|weight| *weight > 0.0).fold(f32::MAX, f32::min),
-        })
+    pub(super) fn of(terms: usize) -> Option<SumError> {
+        (terms > 2).then_some(SumError { relative: terms as f64 * f64::EPSILON })
     }
 
-    /// Whether the exact sum may round to another `f32` than `sum`. The frequency 1 has `least_share` in this document.
+    /// Whether the exact sum may round to another `f32` than `sum`. None of its scores is between 0 and `least_score`.
     #[inline(always)]
-    pub(super) fn may_matter(self, sum: f64, least_share: f32) -> bool {
-        // Every score is a multiple of the last bit of the least, and an `f64` has 29 bits more. One is left for the slack.
+    pub(super) fn may_matter(self, sum: f64, least_score: f32) -> bool {
+        // Every score is a multiple of the last bit of the least, and an `f64` has 29 bits more. One is left to spare.
         const EXACT_RATIO: f64 = (1 << (f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS - 1)) as f64;
-        sum > EXACT_RATIO * f64::from(self.least_weight * least_share)
+        sum > EXACT_RATIO * f64::from(least_score)
             && (sum * (1.0 - self.relative)) as f32 != (sum * (1.0 + self.relative)) as f32
     }
 }

@@ -1,6 +1,5 @@
 //! Scoring all postings of a block at once.
 
-use super::bounds::Bounds;
 use super::formula::Formula;
 use crate::Error;
 use crate::block::{BLOCK_LEN, Buffer};
@@ -10,76 +9,123 @@ use crate::kernels::{Backend, DetectedKernel, Task};
 use crate::postings::read::block_reader::BlockReader;
 use crate::postings::read::selection::Selection;
 
-/// How a segment's documents score.
+/// So many postings are quicker to score one by one than as a block.
+const FEW: usize = 12;
+
+/// How a term or a phrase scores in a segment's documents.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Scorer<'a> {
     pub formula: Formula,
     pub norms: &'a [u8],
+    pub weight: f32,
 }
 
 impl Scorer<'_> {
-    /// Writes the dampings of some documents of the segment.
+    /// Of a clause that only matches.
+    pub(super) const NONE: Scorer<'static> = Scorer { formula: Formula::SPARSE, norms: &[], weight: 0.0 };
+
     #[inline(always)]
-    pub(super) fn fill_dampings(self, ids: &Buffer, dampings: &mut [f32; BLOCK_LEN]) {
-        // The loads first, so that the arithmetic runs in vectors.
-        let mut norms = [0; BLOCK_LEN];
-        if self.formula.needs_norms() {
-            // Only a damaged list has an id past the end.
-            gather_bytes(self.norms, ids, &mut norms);
-        }
-        for (damping, norm) in dampings.iter_mut().zip(norms) {
-            *damping = self.formula.damping(norm.into());
-        }
+    pub(super) fn damping_of(self, id: u32) -> f32 {
+        // Sparse vectors have no norms, and a damaged list may have an id past their end.
+        self.formula.damping_of_one(self.norms.get(id as usize).copied().unwrap_or(0))
+    }
+
+    #[inline(always)]
+    pub(super) fn score(self, id: u32, frequency: u32) -> f32 {
+        self.formula.score(self.weight, frequency, self.damping_of(id))
     }
 }
 
-/// What each posting of a block scores, and its document's damping. Entries past `len` have no meaning.
+/// The bits of the least and the greatest of some scores. As integers, scores compare as they should.
+#[derive(Clone, Copy)]
+struct Extremes {
+    least: u32,
+    greatest: u32,
+}
+
+impl Extremes {
+    const NONE: Extremes = Extremes { least: u32::MAX, greatest: 0 };
+
+    #[inline(always)]
+    fn with(self, score: f32) -> Extremes {
+        Extremes { least: self.least.min(score.to_bits()), greatest: self.greatest.max(score.to_bits()) }
+    }
+}
+
+/// What each posting of a block scores. Entries past `len` have no meaning.
+#[repr(C, align(16))]
 pub(super) struct BlockScores {
     pub scores: [f32; BLOCK_LEN],
-    pub dampings: [f32; BLOCK_LEN],
     pub len: usize,
+    /// Of the scores. With a weight of 0 the least is infinite, since such scores cannot be rounded.
+    pub least: f32,
+    pub greatest: f32,
     kernel: DetectedKernel,
 }
 
 impl BlockScores {
-    pub(super) fn new() -> BlockScores {
-        BlockScores { scores: [0.0; _], dampings: [0.0; _], len: 0, kernel: DetectedKernel::best() }
+    #[inline(always)]
+    pub(super) fn new(kernel: DetectedKernel) -> BlockScores {
+        BlockScores { scores: [0.0; _], len: 0, least: 0.0, greatest: 0.0, kernel }
     }
 
     /// Moves `reader` to a block that has this `bound`, and scores it.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn score(
         &mut self,
-        scorer: Scorer<'_>,
-        bounds: &mut Bounds<'_>,
+        scorer: &Scorer<'_>,
         reader: &mut BlockReader<'_>,
         block: usize,
         bound: f32,
     ) -> Result<(), Error> {
-        let weight = bounds.weight;
-        bounds.needs_check = false;
-        self.kernel = reader.list.kernel();
-        self.kernel.enable(
+        let scorer = *scorer;
+        self.len = reader.list.len_of(block);
+        if scorer.weight == 0.0 {
+            (self.scores, self.least, self.greatest) = ([0.0; _], f32::INFINITY, 0.0);
+            return reader.load(block);
+        }
+        reader.list.kernel().enable(
             #[inline(always)]
             || {
                 reader.load(block)?;
-                self.len = reader.list.len_of(block);
-                scorer.fill_dampings(reader.ids(), &mut self.dampings);
-                let frequencies = reader.frequencies_around(reader.location_of(0))?;
-                let mut greatest = 0;
-                for ((score, frequency), damping) in
-                    self.scores.iter_mut().zip(frequencies).zip(&self.dampings)
-                {
-                    *score = scorer.formula.score(weight, *frequency, *damping);
-                    greatest = greatest.max(score.to_bits());
+                let (ids, frequencies) = reader.ids_and_frequencies()?;
+                let range = if self.len > FEW { self.score_all(scorer, ids, frequencies) } else { None };
+                if range.is_none() {
+                    for posting in 0..self.len {
+                        self.scores[posting] = scorer.score(ids[posting], frequencies[posting]);
+                    }
                 }
-                if greatest > bound.to_bits() {
-                    self.check_bound(scorer, reader.ids(), bound)
-                } else {
-                    Ok(())
-                }
+                let Extremes { least, greatest } = match range.filter(|_| self.len == BLOCK_LEN) {
+                    Some(range) => range,
+                    None => self.scores[..self.len].iter().copied().fold(Extremes::NONE, Extremes::with),
+                };
+                (self.least, self.greatest) = (f32::from_bits(least), f32::from_bits(greatest));
+                if greatest > bound.to_bits() { self.check_bound(scorer, ids, bound) } else { Ok(()) }
             },
         )
+    }
+
+    /// Gives up on a frequency of 2^31 or more. Vectors convert signed integers far more quickly.
+    #[inline(always)]
+    fn score_all(
+        &mut self,
+        Scorer { formula, norms: all, weight }: Scorer<'_>,
+        ids: &Buffer,
+        frequencies: &Buffer,
+    ) -> Option<Extremes> {
+        // The loads first, so that the arithmetic runs in vectors.
+        let mut norms = [0; BLOCK_LEN];
+        if formula.needs_norms() {
+            // Only a damaged list has an id past the end.
+            gather_bytes(all, ids, &mut norms);
+        }
+        let (mut range, mut all_bits) = (Extremes::NONE, 0);
+        for ((score, frequency), norm) in self.scores.iter_mut().zip(frequencies).zip(norms) {
+            *score = weight * formula.share(*frequency as i32 as f32, formula.damping(norm.into()));
+            range = range.with(*score);
+            all_bits |= *frequency as i32;
+        }
+        (all_bits >= 0).then_some(range)
     }
 
     /// In a sound list, only a smaller norm than the list was written with lifts a posting above its bound.

@@ -1,40 +1,100 @@
-//! What every way to search needs for one query.
+//! What every way to search needs for one query, and the last steps of each batch.
 
-use super::bounds::Bounds;
-use super::scores::{BlockScores, Scorer};
-use super::top::Top;
+use super::allowed::Allowed;
+use super::batch::Batch;
+use super::exact_sum::ExactSum;
+use super::rounding::SumError;
+use super::scores::BlockScores;
+use super::shape::Shape;
+use super::top::{Hit, Top};
+use super::tree::Tree;
+use super::tree::complete::{NO_FLOOR, complete};
+use super::tree::group::Step;
 use crate::Error;
-use crate::postings::read::block_reader::BlockReader;
+use crate::allocation::reserve;
+use crate::block::BLOCK_LEN;
 use crate::postings::read::filter::Filter;
+use crate::postings::read::selection::Selection;
 
-pub(super) struct Search<'a> {
-    pub scorer: Scorer<'a>,
-    pub filter: Option<Filter<'a>>,
+pub(super) struct Search<'q> {
+    pub shape: &'q Shape<'q>,
+    pub allowed: Allowed<'q>,
+    /// No list has a greater id.
+    pub last_id: u32,
     pub top: Top,
     /// Of the lead's current block.
     pub scores: BlockScores,
+    pub batch: Batch,
+    sum_error: Option<SumError>,
+    /// For adding up exactly. It has readers of its own, since the lead's must stay at its block.
+    second_tree: Option<(Tree<'q>, Step)>,
 }
 
-impl Search<'_> {
-    /// Whether the filter may allow an id from `first` to `last`.
-    #[inline]
-    pub(super) fn may_allow_any(&self, first: u32, last: u32) -> bool {
-        self.filter.is_none_or(|filter| filter.may_allow_any(first, last))
+impl<'q> Search<'q> {
+    /// The query has so many terms and phrases as `leaves`.
+    #[inline(always)]
+    pub(super) fn new(
+        shape: &'q Shape<'q>,
+        leaves: usize,
+        last_id: u32,
+        allowed: Allowed<'q>,
+        top: Top,
+    ) -> Search<'q> {
+        let kernel = shape.kernel();
+        Search {
+            shape,
+            allowed,
+            last_id,
+            top,
+            scores: BlockScores::new(kernel),
+            batch: Batch::new(kernel),
+            sum_error: SumError::of(leaves),
+            second_tree: None,
+        }
     }
 
-    /// Ends a search that may have relied on a term's bounds. If it has scored no block of the term, this scores one, since
-    /// bounds that are too low for the norms are just what makes a search skip them all.
+    /// A document of the batch, which is not empty, must score above this.
     #[inline]
-    pub(super) fn check_norms(
-        &mut self,
-        bounds: &mut Bounds<'_>,
-        reader: &mut BlockReader<'_>,
-    ) -> Result<(), Error> {
-        if !bounds.needs_check || !self.top.has_threshold() {
-            return Ok(());
+    pub(super) fn floor(&self) -> f64 {
+        self.top.threshold(self.batch.ids[0]).into()
+    }
+
+    /// Looks the whole query up for some sorted `ids`. It relies on no bound, and leaves the allowed ids to its caller.
+    pub(super) fn look_up(&mut self, tree: &mut Tree<'_>, root: Step, ids: &[u32]) -> Result<(), Error> {
+        Batch::for_each_of(ids, |ids| {
+            let selection = self.batch.set(ids);
+            let selection = Filter::apply(self.allowed.filter, &self.batch.ids, selection);
+            let found = complete(&mut tree.nodes, root.node, &mut self.batch, selection, NO_FLOOR)?;
+            self.offer(found)
+        })
+    }
+
+    /// Offers some documents of the batch as hits, and empties it.
+    pub(super) fn offer(&mut self, found: Selection) -> Result<(), Error> {
+        if let Some(error) = self.sum_error {
+            let sums = &self.batch.sums;
+            let unsure = found.filter(|slot| error.may_matter(sums.values[slot], sums.least_score));
+            if !unsure.is_empty() {
+                self.add_up_exactly(unsure)?;
+            }
         }
-        let block = bounds.recent_full_block();
-        let bound = bounds.of_blocks(block, block);
-        self.scores.score(self.scorer, bounds, reader, block, bound)
+        let Batch { ids, sums, len, .. } = &mut self.batch;
+        *len = 0;
+        self.top.offer(found, |slot| Hit { id: ids[slot], score: sums.values[slot] as f32 })
+    }
+
+    #[cold]
+    fn add_up_exactly(&mut self, unsure: Selection) -> Result<(), Error> {
+        let (tree, root) = match &mut self.second_tree {
+            Some(opened) => opened,
+            unopened => unopened.insert(Tree::open(self.shape, None)?),
+        };
+        reserve(&mut self.batch.sums.exact, BLOCK_LEN)?;
+        self.batch.sums.exact.resize(BLOCK_LEN, ExactSum::default());
+        complete(&mut tree.nodes, root.node, &mut self.batch, unsure, NO_FLOOR)?;
+        let sums = &mut self.batch.sums;
+        unsure.for_each(|slot| sums.values[slot] = sums.exact[slot].rounded().into());
+        sums.exact.clear();
+        Ok(())
     }
 }

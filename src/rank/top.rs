@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::Error;
-use crate::allocation::room;
+use crate::allocation::{reserve, room};
 use crate::postings::read::selection::Selection;
 
 /// A document and its score.
@@ -37,15 +37,36 @@ pub(super) struct Top {
     worst: Hit,
     /// The float below its score. A search asks for that for every block.
     below_worst: f32,
+    /// No better hit is taken, since an earlier page had it.
+    least_key: u64,
     /// With so many keys, the best are picked again.
     pick_at: usize,
+    is_new: bool,
 }
 
 impl Top {
-    /// `count` is not 0.
-    pub(super) fn new(count: usize, score_to_beat: f32) -> Top {
-        let worst = Hit { id: 0, score: score_to_beat };
-        Top { keys: Vec::new(), count, worst, below_worst: worst.score.next_down(), pick_at: count }
+    /// It takes hits only if `count` is not 0.
+    #[inline]
+    pub(super) fn new(count: usize, score_to_beat: f32, after: Option<Hit>) -> Result<Top, Error> {
+        if score_to_beat.is_nan() {
+            return Err(Error::InvalidScoreToBeat);
+        }
+        if after.is_some_and(|hit| hit.score.is_nan()) {
+            return Err(Error::InvalidLastHit);
+        }
+        let least_key = after.map_or(0, |hit| Hit { score: hit.score.abs(), ..hit }.key().saturating_add(1));
+        // No key is left to stand for what follows the worst hit that there can be.
+        let is_past_the_end = after.is_some_and(|hit| hit.score < 0.0 || hit == Hit::from_key(u64::MAX));
+        let worst = Hit { id: 0, score: if is_past_the_end { f32::INFINITY } else { score_to_beat } };
+        Ok(Top {
+            keys: Vec::new(),
+            count,
+            worst,
+            below_worst: worst.score.next_down(),
+            least_key,
+            pick_at: count,
+            is_new: true,
+        })
     }
 
     fn set_worst(&mut self, worst: Hit) {
@@ -55,6 +76,11 @@ impl Top {
 
     pub(super) fn count(&self) -> usize {
         self.count
+    }
+
+    /// Whether no batch has been offered yet, not even an empty one.
+    pub(super) fn is_new(&self) -> bool {
+        self.is_new
     }
 
     /// Whether any document could have been skipped for its score.
@@ -70,15 +96,14 @@ impl Top {
 
     #[inline(always)]
     pub(super) fn offer(&mut self, selection: Selection, hit_in: impl Fn(usize) -> Hit) -> Result<(), Error> {
+        self.is_new = false;
         if selection.is_empty() {
             return Ok(());
         }
-        self.keys
-            .try_reserve(selection.len())
-            .map_err(|_| Error::LimitExceeded { index: self.keys.len() as u64 })?;
+        reserve(&mut self.keys, selection.len())?;
         selection.for_each(|slot| {
             let hit = hit_in(slot);
-            if hit.score > self.threshold(hit.id) {
+            if hit.score > self.threshold(hit.id) && hit.key() >= self.least_key {
                 self.keys.push(hit.key());
             }
         });
@@ -94,16 +119,6 @@ impl Top {
         self.keys.truncate(self.count);
         // Picking takes time for each key, so it waits until that is little for each new one.
         self.pick_at = self.count + 1 + self.count / 8;
-    }
-
-    /// Forgets the hits, but keeps what they have shown: a second search need not look at documents below the worst.
-    pub(super) fn start_again(&mut self) {
-        if self.keys.len() >= self.count {
-            self.pick_best();
-            self.set_worst(Hit { id: 0, score: self.below_worst });
-        }
-        self.keys.clear();
-        self.pick_at = self.count;
     }
 
     /// The best first.

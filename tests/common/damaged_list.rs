@@ -2,7 +2,7 @@
 
 use fibcode::Codec;
 use fibcode::postings::{self, Builder, Contents, IdMap, Posting, PostingList};
-use fibcode::rank::{Bm25, Ranker};
+use fibcode::rank::{Bm25, Phrase, Query, Ranker, Term};
 
 const DOCUMENTS: usize = 1 << 14;
 static NORMS: [u8; DOCUMENTS] = [9; DOCUMENTS];
@@ -40,7 +40,14 @@ fn rank(list: PostingList<'_>, sound: PostingList<'_>) {
     // Without norms, a list with any ids can be ranked.
     for ranker in [by_bm25, Ranker::for_sparse_vectors()] {
         let many = [(list, 1.0), (sound, 2.0), (list, 0.5), (list, 0.1)].repeat(3);
+        let (term, phrase) = (Term::new(list, 1.0), Phrase::new(&[(list, 0), (list, 2)], 1.0));
+        let some =
+            Query::new().should(term).should(Term::new(sound, 2.0)).should(phrase.clone().with_max_gaps(1));
+        let tree =
+            Query::new().should(some.with_min_should(2)).should(Query::new().must(term).must_not(phrase));
+        _ = ranker.count(&tree);
         let results = [
+            ranker.top(&tree, 3),
             ranker.any(&many[..3], 3),
             ranker.any(&many, 3),
             ranker.all(&many[..3], 3),

@@ -187,3 +187,6 @@ pub fn kjv_index() -> std::collections::BTreeMap<String, Vec<u32>> {
     index.values_mut().for_each(Vec::dedup);
     index
 }
+
+/// Under an emulator the longest tests draw only one case in so many.
+pub const SLOWDOWN: u32 = if cfg!(only_kernels) { 5 } else { 1 };

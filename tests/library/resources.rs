@@ -7,7 +7,7 @@ use std::cell::Cell;
 
 use fibcode::Error;
 use fibcode::postings::{self, Builder, Contents, IdMap, Posting, PostingList, Postings};
-use fibcode::rank::{Bm25, Ranker};
+use fibcode::rank::{Bm25, Phrase, Query, Ranker, Term};
 
 use crate::common;
 
@@ -98,6 +98,25 @@ fn ranking_takes_no_memory_for_the_documents_or_the_count() {
             ranker.phrase(&[(list, 0); 2], 1.0, count),
         ];
         assert_eq!(results.map(|hits| hits.unwrap().len()), [hits; 4]);
+    }
+    let term = Term::new(list, 1.0);
+    let two_of_three = Query::new().should(term).should(term).should(term).with_min_should(2);
+    assert_eq!(ranker.count(&two_of_three), Ok(DOCUMENTS as usize));
+    assert!(LARGEST.get() <= 32 << 10, "{}", LARGEST.get());
+}
+
+#[test]
+fn a_phrase_takes_no_memory_for_a_long_document() {
+    const WORDS: u32 = 1 << 18;
+    let (mut builder, mut bytes) = (Builder::new(Contents::Positions), Vec::new());
+    builder.push(Posting::new(7).with_positions(&Vec::from_iter(0..WORDS))).unwrap();
+    builder.finish(&mut bytes);
+    let list = PostingList::new(&bytes).unwrap();
+    LARGEST.set(0);
+    for (last, gaps) in [(2, 0), (1000, 3), (100_000, 0), (2, u32::MAX)] {
+        let phrase = Phrase::new(&[(list, 0), (list, 1), (list, last)], 1.0).with_max_gaps(gaps);
+        let hits = Ranker::for_sparse_vectors().top(&Query::new().must(phrase), 1).unwrap();
+        assert_eq!(hits[0].score, (WORDS - last) as f32);
     }
     assert!(LARGEST.get() <= 32 << 10, "{}", LARGEST.get());
 }
@@ -213,6 +232,15 @@ fn a_full_memory_is_an_error_in_every_query() {
             gives_the_same(|| ranker.phrase(&places[range.clone()], 1.0, count));
         }
         gives_the_same(|| postings::phrase(&places[range.clone()]));
+        let tree = || {
+            let terms = weighted[range.clone()].iter().map(|(list, weight)| Term::new(*list, *weight));
+            let some = terms.fold(Query::new(), Query::should).with_min_should(range.len().min(2));
+            let phrase = Phrase::new(&[(lists[3], 0), (lists[2], 0), (lists[3], 0)], 1.0).with_max_gaps(1);
+            Query::new().should(some).should(phrase).must_not(Term::new(lists[4], 0.0))
+        };
+        gives_the_same(|| ranker.top(&tree(), 5));
+        gives_the_same(|| ranker.ids(&tree()));
+        gives_the_same(|| ranker.scores(&tree(), &[9000, 3]));
         let lists = &lists[range];
         gives_the_same(|| postings::union(lists));
         gives_the_same(|| postings::union_count(lists));

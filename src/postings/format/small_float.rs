@@ -13,12 +13,12 @@ impl<const OFFSET: u8> SmallFloat<OFFSET> {
     pub(crate) const MAX_EXACT: u8 = OFFSET + 16;
 
     #[inline]
-    pub(crate) fn value(code: u8) -> u64 {
+    pub(crate) const fn value(code: u8) -> u64 {
         if code <= Self::MAX_EXACT {
-            return code.into();
+            return code as u64;
         }
         let float = code - OFFSET;
-        u64::from(OFFSET) + (u64::from(8 + float % 8) << (float / 8 - 1))
+        OFFSET as u64 + (((8 + float % 8) as u64) << (float / 8 - 1))
     }
 
     /// [`value`](Self::value), rounded to the nearest `f32`. It needs no table, so a loop of it runs in vectors.

@@ -1,6 +1,7 @@
 //! Documents in which terms stand at given distances.
 
 pub(crate) mod matcher;
+mod stream;
 mod term;
 
 use alloc::vec::Vec;
@@ -11,7 +12,8 @@ use super::PostingList;
 use super::read::filter::Filter;
 use super::read::selection::Selection;
 use crate::Error;
-use crate::block::{BLOCK_LEN, Buffer};
+use crate::allocation::reserve;
+use crate::block::Buffer;
 
 /// The ids of the documents that have the phrase, ascending. A phrase without terms has none.
 ///
@@ -45,7 +47,7 @@ use crate::block::{BLOCK_LEN, Buffer};
 pub fn phrase(terms: &[(PostingList<'_>, u32)]) -> Result<Vec<u32>, Error> {
     let mut ids = Vec::new();
     search(terms, None, &mut |block, found| {
-        ids.try_reserve(found.len()).map_err(|_| Error::LimitExceeded { index: ids.len() as u64 })?;
+        reserve(&mut ids, found.len())?;
         found.for_each(|slot| ids.push(block[slot]));
         Ok(())
     })?;
@@ -121,14 +123,17 @@ fn search(
     filter: Option<Filter<'_>>,
     collect: Collect<'_>,
 ) -> Result<(), Error> {
-    let Some(mut matcher) = Matcher::new(terms)? else { return Ok(()) };
-    let mut frequencies = [0; BLOCK_LEN];
+    if !matcher::may_match(terms)? {
+        return Ok(());
+    }
+    let mut matcher = Matcher::new(terms, 0)?;
     for block in 0..matcher.lead().list.block_count() {
         let lead = matcher.lead();
         lead.load(block)?;
-        let mut selection = Filter::apply(filter, lead.ids(), Selection::first(lead.list.len_of(block)));
-        selection = matcher.with_phrase(selection, &[1; BLOCK_LEN], &mut frequencies)?;
-        collect(matcher.lead().ids(), selection)?;
+        let (all, ids) = (Selection::first(lead.loaded_len()), &{ *matcher.place_block() });
+        let mut selection = Filter::apply(filter, ids, all);
+        selection = matcher.with_terms(ids, selection, true)?;
+        collect(ids, matcher.with_phrase(ids, selection, None)?)?;
     }
     Ok(())
 }

@@ -3,12 +3,13 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::stream::Stream;
 use crate::Error;
 use crate::block::{BLOCK_LEN, Buffer, in_range};
 use crate::kernels::memory::{load, store};
-use crate::kernels::vectors::{MAX_LANES, Vectors};
+use crate::kernels::vectors::{MAX_LANES, Plain, Vectors};
 use crate::kernels::{Backend, Task};
-use crate::postings::read::block_cache::Location;
+use crate::postings::read::block_cache::{Location, Locations};
 use crate::postings::read::block_reader::BlockReader;
 use crate::postings::read::list_reader::ListReader;
 use crate::postings::read::positions::PositionReader;
@@ -23,6 +24,13 @@ const UNROLLED: usize = 2;
 pub(super) struct Span {
     first: u32,
     pub len: u32,
+}
+
+impl Span {
+    #[inline(always)]
+    pub(super) fn steps(self) -> Range<u64> {
+        u64::from(self.first)..u64::from(self.first) + u64::from(self.len)
+    }
 }
 
 /// Up to `MAX_FEW` positions of a posting. Position i is `sums[1 + i] - sums[0]`.
@@ -40,10 +48,19 @@ impl Few<'_> {
         self.sums[self.len.min(MAX_FEW)].wrapping_sub(self.sums[0])
     }
 
+    /// [`followed_by`](Self::followed_by) at every one of the `distances`.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn followed_at_all(self, other: Few<'_>, distances: &[i64]) -> Option<u32> {
+        distances
+            .iter()
+            .try_fold(u32::MAX, |all, distance| Some(all & self.followed_by(Plain, other, *distance)?))
+    }
+
     /// A bit for each of these positions at `distance` from which `other` has one. A repeated position gets only one bit.
     /// `None` if a position or the distance is so great that wrapping sums could match by mistake.
     #[inline(always)]
-    pub(super) fn followed_by<V: Vectors>(self, vectors: V, other: Few<'_>, distance: i64) -> Option<u32> {
+    fn followed_by<V: Vectors>(self, vectors: V, other: Few<'_>, distance: i64) -> Option<u32> {
         if (u64::from(self.last() | other.last()) | distance.unsigned_abs()) >> 31 != 0 {
             return None;
         }
@@ -78,29 +95,45 @@ pub(super) struct PhraseTerm<'a> {
     pub reader: BlockReader<'a>,
     /// From the lead's place to this term's.
     pub distance: i64,
+    /// The same for its later places, if the phrase repeats it.
+    pub repeats: Vec<i64>,
+    /// Of the documents of a batch.
+    pub locations: Locations,
+    pub stream: Stream,
     /// The block of postings that the fields below are for.
     entered: usize,
     /// Entry i is the number of positions before posting i.
-    firsts: [u32; 1 + BLOCK_LEN],
-    steps: PositionReader,
+    firsts: Firsts,
+    pub steps: PositionReader,
     /// The wrapping running sums of a block of steps, from entry `HISTORY` on. Before them are the last sums of the block before,
     /// so that a posting's are side by side even if they are in two blocks.
-    sums: [u32; HISTORY + BLOCK_LEN + Few::ROOM],
+    sums: Sums,
     /// The positions that `sums` has. They end with a block.
     summed: Range<u64>,
 }
 
+/// Aligned from entry 1 on, where the vectors are stored.
+#[repr(C, align(16))]
+struct Firsts([u32; 3], [u32; 1 + BLOCK_LEN]);
+
+#[repr(align(16))]
+struct Sums([u32; HISTORY + BLOCK_LEN + Few::ROOM]);
+
 const HISTORY: usize = MAX_FEW + MAX_LANES;
 
 impl<'a> PhraseTerm<'a> {
-    pub(super) fn new(list: ListReader<'a>, distance: i64) -> PhraseTerm<'a> {
+    #[inline(always)]
+    pub(super) fn new(list: ListReader<'a>, distance: i64, repeats: Vec<i64>, reach: i64) -> PhraseTerm<'a> {
         PhraseTerm {
             reader: BlockReader::new(list),
             distance,
+            repeats,
+            locations: [Location::NONE; _],
+            stream: Stream::new(reach),
             entered: usize::MAX,
-            firsts: [0; _],
+            firsts: Firsts([0; _], [0; _]),
             steps: PositionReader::new(),
-            sums: [0; _],
+            sums: Sums([0; _]),
             summed: 0..0,
         }
     }
@@ -113,22 +146,28 @@ impl<'a> PhraseTerm<'a> {
         }
         let posting = location.posting();
         Ok(Span {
-            first: self.firsts[posting],
-            len: self.firsts[posting + 1].wrapping_sub(self.firsts[posting]),
+            first: self.firsts.1[posting],
+            len: self.firsts.1[posting + 1].wrapping_sub(self.firsts.1[posting]),
         })
     }
 
     #[inline(never)]
     fn enter_block(&mut self, location: Location) -> Result<(), Error> {
-        let PhraseTerm { reader, firsts, .. } = self;
+        let PhraseTerm { reader, firsts: Firsts(_, firsts), .. } = self;
         let (list, block) = (reader.list, location.block());
         let frequencies = reader.frequencies_around(location)?;
         list.kernel().run(RunningSums { numbers: frequencies, sums: firsts });
         let firsts = &firsts[..=list.len_of(block)];
-        // Sums that have wrapped do not ascend.
         let ascends = list.kernel().enable(
             #[inline(always)]
-            || firsts.iter().zip(&firsts[1..]).fold(true, |all, (before, first)| all & (before < first)),
+            || {
+                let mut all_bits = 0;
+                for frequency in frequencies {
+                    all_bits |= frequency.wrapping_sub(1);
+                }
+                // Sums that have wrapped do not ascend. Small frequencies from 1 up cannot make them wrap.
+                all_bits < 1 << 24 || firsts.is_sorted_by(|before, first| before < first)
+            },
         );
         if !ascends {
             return Err(Error::Malformed);
@@ -140,16 +179,40 @@ impl<'a> PhraseTerm<'a> {
             .ok_or(Error::Malformed)
     }
 
-    /// The positions of a span of at most `MAX_FEW`.
+    /// Decodes the positions of a span of at most `MAX_FEW`.
     #[inline(always)]
-    pub(super) fn few(&mut self, span: Span) -> Result<Few<'_>, Error> {
+    pub(super) fn decode(&mut self, span: Span) -> Result<(), Error> {
         debug_assert!((1..=MAX_FEW).contains(&(span.len as usize)));
-        let wanted = u64::from(span.first)..u64::from(span.first) + u64::from(span.len);
+        let wanted = span.steps();
         if wanted.start < self.summed.start || wanted.end > self.summed.end {
-            self.sum_steps(wanted.clone())?;
+            self.sum_steps(wanted)?;
         }
-        let before = HISTORY + BLOCK_LEN - 1 - (self.summed.end - wanted.start) as usize;
-        Ok(Few { sums: self.sums[before..].first_chunk().ok_or(Error::Malformed)?, len: span.len as usize })
+        Ok(())
+    }
+
+    /// Those of the span that was last decoded.
+    #[inline(always)]
+    pub(super) fn few(&self, span: Span) -> Result<Few<'_>, Error> {
+        let before = HISTORY + BLOCK_LEN - 1 - (self.summed.end - span.steps().start) as usize;
+        Ok(Few { sums: self.sums.0[before..].first_chunk().ok_or(Error::Malformed)?, len: span.len as usize })
+    }
+
+    /// A bit for each of the `starts` from which it is at all its distances, in a span of at most `MAX_FEW`. `None` is as for
+    /// [`Few::followed_by`].
+    #[inline(always)]
+    pub(super) fn follows(
+        &mut self,
+        vectors: impl Vectors,
+        starts: Few<'_>,
+        span: Span,
+    ) -> Result<Option<u32>, Error> {
+        self.decode(span)?;
+        let positions = self.few(span)?;
+        let followed = starts.followed_by(vectors, positions, self.distance);
+        if self.repeats.is_empty() {
+            return Ok(followed);
+        }
+        Ok(followed.zip(starts.followed_at_all(positions, &self.repeats)).map(|(first, later)| first & later))
     }
 
     /// Decodes and adds up the one or two blocks of steps that have the `wanted` positions.
@@ -163,22 +226,15 @@ impl<'a> PhraseTerm<'a> {
             let list = self.reader.list;
             let steps = self.steps.steps_from(list, self.summed.end).and_then(<[u32]>::first_chunk);
             if !self.summed.is_empty() {
-                self.sums.copy_within(BLOCK_LEN..BLOCK_LEN + HISTORY, 0);
+                self.sums.0.copy_within(BLOCK_LEN..BLOCK_LEN + HISTORY, 0);
             }
-            let sums = self.sums[HISTORY - 1..].first_chunk_mut();
+            let sums = self.sums.0[HISTORY - 1..].first_chunk_mut();
             let (Some(numbers), Some(sums)) = (steps, sums) else { return Err(Error::Malformed) };
             list.kernel().run(RunningSums { numbers, sums });
             self.summed.start = self.summed.start.max(self.summed.end.saturating_sub(MAX_FEW as u64));
             self.summed.end += BLOCK_LEN as u64;
         }
         Ok(())
-    }
-
-    /// The positions of a span of any length.
-    pub(super) fn many(&mut self, span: Span) -> Result<Vec<u32>, Error> {
-        let mut positions = crate::allocation::zeros(span.len.into())?;
-        self.steps.read(self.reader.list, span.first.into(), &mut positions).ok_or(Error::Malformed)?;
-        Ok(positions)
     }
 }
 

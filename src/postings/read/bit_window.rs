@@ -2,6 +2,8 @@
 
 use core::ops::Range;
 
+#[cfg(feature = "alloc")]
+use super::block_reader::BlockReader;
 use super::list_reader::{IdBlock, ListReader};
 use crate::Error;
 use crate::block::Buffer;
@@ -46,6 +48,12 @@ impl<'a> StoredBits<'a> {
 }
 
 impl BitWindow<'_> {
+    /// The last id that it has room for. It has a word or more.
+    #[inline]
+    pub(crate) fn last(&self) -> u32 {
+        (self.end() - 1).min(u32::MAX.into()) as u32
+    }
+
     /// The part from its first word with a set bit to its last, if it has any.
     pub(crate) fn trimmed(self) -> Option<Self> {
         let start = self.words.iter().position(|word| *word != 0)?;
@@ -124,6 +132,51 @@ impl BitWindow<'_> {
         )
     }
 
+    /// Whether an id is inside, and its bit is set.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(crate) fn has_id(&self, id: u32) -> bool {
+        let place = id.wrapping_sub(self.first);
+        self.words.get(place as usize / 64).is_some_and(|word| word >> (place % 64) & 1 == 1)
+    }
+
+    /// The id is inside.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(crate) fn set_id(&mut self, id: u32) {
+        let place = id - self.first;
+        self.words[place as usize / 64] |= 1 << (place % 64);
+    }
+
+    /// [`set_list`](Self::set_list) for one window after another. The reader keeps a block that reaches into the next.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn set_from(
+        &mut self,
+        reader: &mut BlockReader<'_>,
+        scratch: &mut Buffer,
+    ) -> Result<(), Error> {
+        let (list, last) = (reader.list, self.last());
+        if reader.bitmap().is_some() {
+            return self.set_list(list, scratch);
+        }
+        if !reader.reach(self.first)? {
+            return Ok(());
+        }
+        let ids = &reader.ids()[reader.count_below(self.first)..reader.loaded_len()];
+        self.set_ids(&ids[..ids.partition_point(|id| *id <= last)]);
+        if ids.last().is_some_and(|id| *id < last) {
+            let next = reader.location_of(0).block() + 1;
+            let end = list.find(next, last).min(list.block_count());
+            self.set_blocks(list, next..end, scratch)?;
+            if end < list.block_count() {
+                reader.load(end)?;
+                let ids = &reader.ids()[..reader.loaded_len()];
+                self.set_ids(&ids[..ids.partition_point(|id| *id <= last)]);
+            }
+        }
+        Ok(())
+    }
+
     /// Sets the bits of all the list's ids that are inside. The window starts at a multiple of 64.
     pub(crate) fn set_list(&mut self, list: ListReader<'_>, scratch: &mut Buffer) -> Result<(), Error> {
         if let Some(bitmap) = list.whole_bitmap() {
@@ -134,7 +187,7 @@ impl BitWindow<'_> {
             return Ok(());
         }
         let first = list.find(0, self.first);
-        let last = list.find(first, (self.end() - 1).min(u32::MAX.into()) as u32);
+        let last = list.find(first, self.last());
         self.set_blocks(list, first..list.block_count().min(last + 1), scratch)
     }
 }

@@ -38,18 +38,20 @@ impl Location {
     }
 }
 
+/// Its buffers are aligned as far as any allocator does for free, so that fewer vectors straddle two lines.
 #[derive(Clone, Debug)]
+#[repr(C, align(16))]
 pub(crate) struct BlockCache {
+    /// The ids, and then the frequencies. Listing a whole bitmap spills into those, which keeps a cursor quick to move.
+    buffers: [Buffer; 2],
+    pivots: [u32; 8],
     /// The *loaded* block, which is the one for the ids from `least` to its last. It is filled up with copies of that.
     loaded: usize,
     least: u32,
-    pivots: [u32; 8],
     frequencies_bit: u64,
     /// The block whose frequencies are decoded, and the bit after them.
     with_frequencies: usize,
     frequencies_end: u64,
-    /// The ids, and then the frequencies. Listing a whole bitmap spills into those, which keeps a cursor quick to move.
-    buffers: [Buffer; 2],
 }
 
 impl BlockCache {
@@ -83,6 +85,16 @@ impl BlockCache {
             debug_assert!(list.last_id(block).is_none_or(|last| last == self.last()));
         }
         Ok(())
+    }
+
+    /// Makes it fit for another list.
+    #[inline]
+    pub(super) fn forget(&mut self) {
+        self.loaded = NO_BLOCK;
+        self.with_frequencies = NO_BLOCK;
+        // No id is from 1 to 0.
+        self.least = 1;
+        self.buffers[0][BLOCK_LEN - 1] = 0;
     }
 
     /// Lends the room for ids. A block has to be loaded before they are asked for again.

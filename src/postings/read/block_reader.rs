@@ -9,8 +9,8 @@ use super::block_cache::{BlockCache, Location, Locations};
 use super::list_reader::ListReader;
 use super::selection::Selection;
 use crate::Error;
-use crate::block::Buffer;
 use crate::block::reader::Block;
+use crate::block::{BLOCK_LEN, Buffer};
 use crate::kernels::vectors::{Plain, Vectors};
 use crate::kernels::{Backend, Task};
 use crate::postings::format::positions::frequency_block;
@@ -34,6 +34,14 @@ impl<'a> BlockReader<'a> {
     pub(crate) fn new(list: ListReader<'a>) -> BlockReader<'a> {
         BlockReader { list, bitmap: list.whole_bitmap(), cache: BlockCache::EMPTY }
     }
+
+    /// Goes on to another list, which is quicker than making a reader.
+    #[inline]
+    pub(crate) fn reset(&mut self, list: ListReader<'a>) {
+        self.list = list;
+        self.bitmap = list.whole_bitmap();
+        self.cache.forget();
+    }
 }
 
 impl<'a, 'c> BlockReader<'a, &'c mut BlockCache> {
@@ -54,6 +62,12 @@ impl<'a, C: BorrowMut<BlockCache>> BlockReader<'a, C> {
     #[inline(always)]
     pub(crate) fn ids(&self) -> &Buffer {
         self.cache().ids()
+    }
+
+    /// How many ids the loaded block has.
+    #[inline(always)]
+    pub(crate) fn loaded_len(&self) -> usize {
+        self.list.len_of(self.location_of(0).block())
     }
 
     /// Of a posting of the loaded block.
@@ -103,14 +117,55 @@ impl<'a, C: BorrowMut<BlockCache>> BlockReader<'a, C> {
         self.cache().count_below(Plain, id)
     }
 
+    /// The list's ids, if it is a whole bitmap.
+    #[inline(always)]
+    pub(crate) fn bitmap(&self) -> Option<WholeBitmap<'a>> {
+        self.bitmap
+    }
+
+    /// The list's first id from `target` on. A whole bitmap may give a lesser one, from `target` on too.
+    pub(crate) fn next_id(&mut self, target: u32) -> Result<Option<u32>, Error> {
+        if let Some(bitmap) = self.bitmap {
+            return Ok(bitmap.words_from(target).1.first().map(|_| target.max(bitmap.first)));
+        }
+        let has_more = self.cache().covers(target) || self.reach_apart(target)?;
+        Ok(has_more.then(|| self.ids()[self.count_below(target)]))
+    }
+
     /// Drops the ids that the list lacks, if it is a whole bitmap and so can tell at once.
     #[inline(always)]
     pub(crate) fn drop_absent(&self, ids: &Buffer, selection: Selection) -> Selection {
         let Some(bitmap) = self.bitmap else { return selection };
-        selection.filter(
+        self.list.kernel().enable(
             #[inline(always)]
-            |slot| bitmap.contains(ids[slot]),
+            || bitmap.select(ids, selection),
         )
+    }
+
+    /// Drops selected `ids` that the list lacks, if it has far fewer postings among them. Each of those is then looked for in
+    /// the `ids`, which ascend strictly.
+    #[inline]
+    pub(crate) fn narrow(&mut self, ids: &Buffer, selection: Selection) -> Result<Selection, Error> {
+        /// Finding a posting among the ids takes about as long as looking so many ids up.
+        const IDS_A_POSTING: usize = 4;
+        let Some([first, last]) =
+            selection.ends().filter(|[first, last]| self.bitmap.is_none() && last - first >= BLOCK_LEN / 4)
+        else {
+            return Ok(selection);
+        };
+        if !self.cache().covers(ids[first]) && !self.reach_apart(ids[first])? {
+            return Ok(Selection::EMPTY);
+        }
+        let most = selection.len() / IDS_A_POSTING;
+        let postings = &self.ids()[self.count_below(ids[first])..];
+        if postings[most.min(postings.len() - 1)] <= ids[last] {
+            return Ok(selection);
+        }
+        let mut slots = 0u128;
+        for id in postings.iter().take_while(|id| **id <= ids[last]) {
+            slots |= 1 << (first + ids[first..last].partition_point(|other| other < id));
+        }
+        Ok(selection & Selection([slots as u64, (slots >> 64) as u64]))
     }
 
     /// Which of the selected `ids`, which ascend, the list has. Writes the `locations` of those.
@@ -133,7 +188,7 @@ impl<'a, C: BorrowMut<BlockCache>> BlockReader<'a, C> {
         locations: &mut Locations,
     ) -> Result<Selection, Error> {
         if let Some(bitmap) = self.bitmap {
-            let present = self.drop_absent(ids, selection);
+            let present = bitmap.select(ids, selection);
             self.locate_in_bitmap(bitmap, ids, present, locations);
             return Ok(present);
         }
@@ -172,9 +227,14 @@ impl<'a, C: BorrowMut<BlockCache>> BlockReader<'a, C> {
         Ok((self.ids()[posting] == id).then(|| self.location_of(posting)))
     }
 
+    /// The same for callers that are not compiled for a kernel.
+    pub(crate) fn locate_alone(&mut self, id: u32) -> Result<Option<Location>, Error> {
+        self.locate_one(Plain, id)
+    }
+
     /// Not inlined, so that the loops that call it keep their registers.
     #[inline(never)]
-    fn reach_apart(&mut self, target: u32) -> Result<bool, Error> {
+    pub(crate) fn reach_apart(&mut self, target: u32) -> Result<bool, Error> {
         self.list.kernel().enable_with(
             self,
             target,
@@ -229,6 +289,13 @@ impl<'a, C: BorrowMut<BlockCache>> BlockReader<'a, C> {
         Ok(self.cache().frequencies())
     }
 
+    /// Those of the loaded block.
+    #[inline(always)]
+    pub(crate) fn ids_and_frequencies(&mut self) -> Result<(&Buffer, &Buffer), Error> {
+        self.frequencies_around(self.location_of(0))?;
+        Ok((self.ids(), self.cache().frequencies()))
+    }
+
     /// Calls `visit` with each slot that is `present` and the frequency at its location.
     #[inline(always)]
     pub(crate) fn for_each_frequency(
@@ -272,6 +339,17 @@ impl<'a, C: BorrowMut<BlockCache>> BlockReader<'a, C> {
     #[inline(always)]
     pub(crate) fn frequencies_end(&self) -> u64 {
         self.cache().frequencies_end()
+    }
+}
+
+impl WholeBitmap<'_> {
+    /// Which of the selected `ids` it has.
+    #[inline(always)]
+    pub(crate) fn select(self, ids: &Buffer, selection: Selection) -> Selection {
+        selection.filter(
+            #[inline(always)]
+            |slot| self.contains(ids[slot]),
+        )
     }
 }
 

@@ -6,11 +6,12 @@ use crate::postings::format::positions::{StepBlocks, StepsStart};
 
 /// Decodes the steps that are asked for, a block at a time. It is fastest from front to back.
 #[derive(Clone, Debug)]
+#[repr(C, align(16))]
 pub(crate) struct PositionReader {
-    blocks: StepBlocks,
     /// One block of steps, and which one that is.
     steps: Buffer,
     decoded: Option<StepsStart>,
+    blocks: StepBlocks,
 }
 
 impl PositionReader {

@@ -2,7 +2,7 @@
 //!
 //! A query that drops candidates only clears bits. Moving the others together would make each store wait for a test.
 
-use core::ops::{BitAnd, Not};
+use core::ops::{BitAnd, BitOr, Not};
 
 use crate::block::{BLOCK_LEN, Buffer};
 
@@ -100,6 +100,15 @@ impl BitAnd for Selection {
     #[inline(always)]
     fn bitand(self, other: Selection) -> Selection {
         Selection([self.0[0] & other.0[0], self.0[1] & other.0[1]])
+    }
+}
+
+impl BitOr for Selection {
+    type Output = Selection;
+
+    #[inline(always)]
+    fn bitor(self, other: Selection) -> Selection {
+        Selection([self.0[0] | other.0[0], self.0[1] | other.0[1]])
     }
 }
 

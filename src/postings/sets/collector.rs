@@ -6,7 +6,7 @@ use crate::kernels::{Backend, DetectedKernel, Task};
 use crate::postings::read::filter::Filter;
 
 /// Takes ascending ids in pieces.
-pub(super) trait Collector {
+pub(crate) trait Collector {
     fn take_ids(&mut self, ids: &[u32]) -> Result<(), Error>;
 
     /// Takes the set bits of `words` as ids from `first`, a multiple of 64.
@@ -62,7 +62,7 @@ impl Task for ListIds<'_> {
 #[cfg(feature = "alloc")]
 impl Collector for alloc::vec::Vec<u32> {
     fn take_ids(&mut self, ids: &[u32]) -> Result<(), Error> {
-        self.try_reserve(ids.len()).map_err(|_| Error::LimitExceeded { index: self.len() as u64 })?;
+        crate::allocation::reserve(self, ids.len())?;
         self.extend_from_slice(ids);
         Ok(())
     }
@@ -99,13 +99,13 @@ impl Collector for SliceCollector<'_> {
 }
 
 /// Counts the ids, or those that a filter allows.
-pub(super) struct Count<'a> {
+pub(crate) struct Count<'a> {
     count: u64,
     filter: Option<Filter<'a>>,
 }
 
 impl Count<'_> {
-    pub(super) fn with(
+    pub(crate) fn with(
         filter: Option<Filter<'_>>,
         work: impl FnOnce(&mut Count<'_>) -> Result<(), Error>,
     ) -> Result<usize, Error> {

@@ -14,14 +14,14 @@ use crate::postings::{Form, PostingList};
 /// Blocks of the lead that are filtered together: enough that few of the others' are decoded twice.
 const PIECE_BLOCKS: usize = 12;
 /// Two windows and the lists' bytes fit L1 with room to spare.
-pub(super) const WINDOW_WORDS: usize = 512;
+pub(crate) const WINDOW_WORDS: usize = 512;
 /// Lists with a smaller mean gap are intersected as bitmaps, which is faster than probing each id.
 const MAX_DENSE_GAP: u64 = 200;
 
 pub(super) fn intersect(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Result<(), Error> {
     let mut ordered = by_length(lists);
     let Some(lead) = ordered.next() else { return Ok(()) };
-    combine(lead.reader(), ordered, true, output)
+    combine(lead.reader(), ordered.map(|list| (list, true)), output)
 }
 
 pub(super) fn subtract(
@@ -29,7 +29,7 @@ pub(super) fn subtract(
     others: &[PostingList<'_>],
     output: &mut dyn Collector,
 ) -> Result<(), Error> {
-    combine(lead.reader(), others.iter(), false, output)
+    combine(lead.reader(), others.iter().map(|list| (list, false)), output)
 }
 
 /// The shortest first, since those drop the most. Sorting would need memory, and few lists are ever reached.
@@ -45,26 +45,26 @@ fn by_length<'l, 'a>(lists: &'l [PostingList<'a>]) -> impl Iterator<Item = &'l P
 }
 
 /// The list's last id, if its blocks go into windows without decoding. The middle one stands for all.
-pub(super) fn last_if_dense(list: ListReader<'_>) -> Option<u32> {
+pub(crate) fn last_if_dense(list: ListReader<'_>) -> Option<u32> {
     let last = list.last_id(list.block_count().checked_sub(1)?)?;
     let is_dense = u64::from(last) < MAX_DENSE_GAP * list.header.len as u64
         && matches!(list.form((list.block_count() - 1) / 2), Ok(Form::Bitmap | Form::Runs));
     is_dense.then_some(last)
 }
 
-fn combine<'l, 'a: 'l>(
+/// Each of the `others` comes with whether it keeps the lead's ids that it has, or those that it lacks.
+pub(crate) fn combine<'l, 'a: 'l>(
     lead: ListReader<'_>,
-    others: impl Iterator<Item = &'l PostingList<'a>> + Clone,
-    keeps_members: bool,
+    others: impl Iterator<Item = (&'l PostingList<'a>, bool)> + Clone,
     output: &mut dyn Collector,
 ) -> Result<(), Error> {
     let mut scratch = [0; BLOCK_LEN];
     if let Some(last) = last_if_dense(lead) {
-        return in_windows(lead, last, others, keeps_members, output, &mut scratch);
+        return in_windows(lead, last, others, output, &mut scratch);
     }
     let filter_all = |ids: &mut [u32]| {
         let mut len = ids.len();
-        for other in others.clone() {
+        for (other, keeps_members) in others.clone() {
             if len == 0 {
                 break;
             }
@@ -139,20 +139,19 @@ fn filter(
 fn in_windows<'l, 'a: 'l>(
     lead: ListReader<'_>,
     last: u32,
-    others: impl Iterator<Item = &'l PostingList<'a>> + Clone,
-    keeps_members: bool,
+    others: impl Iterator<Item = (&'l PostingList<'a>, bool)> + Clone,
     output: &mut dyn Collector,
     scratch: &mut Buffer,
 ) -> Result<(), Error> {
     let [results, words] = &mut [[0; WINDOW_WORDS]; 2];
-    let flip = if keeps_members { 0 } else { u64::MAX };
     'windows: for first in (0..=last).step_by(64 * WINDOW_WORDS) {
         let mut result =
             BitWindow { first, words: &mut results[..WINDOW_WORDS.min((last - first) as usize / 64 + 1)] };
         result.set_list(lead, scratch)?;
-        for other in others.clone() {
+        for (other, keeps_members) in others.clone() {
             let Some(trimmed) = result.trimmed() else { continue 'windows };
             result = trimmed;
+            let flip = if keeps_members { 0 } else { u64::MAX };
             if let Some(bitmap) = other.reader().whole_bitmap() {
                 lead.kernel().enable(
                     #[inline(always)]

@@ -1,10 +1,10 @@
 //! AND, OR and AND NOT. Frequent terms meet in windows of bits, and of others the rarest gives candidates to filter.
 
-mod collector;
-mod intersection;
+pub(crate) mod collector;
+pub(crate) mod intersection;
 mod member_test;
 #[cfg(feature = "alloc")]
-mod union;
+pub(crate) mod union;
 
 #[cfg(feature = "alloc")]
 use alloc::vec::Vec;

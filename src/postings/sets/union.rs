@@ -18,7 +18,7 @@ const MAX_DIFFERENCES: usize = 4;
 /// More lists meet in a window that fits L2, so that few of their blocks are decoded twice.
 const WIDE_WINDOW_WORDS: usize = 1 << 14;
 
-pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Result<(), Error> {
+pub(crate) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Result<(), Error> {
     let last = PostingList::last_id_of_all(lists)?.unwrap_or(0);
     let total: u64 = lists.iter().map(|list| list.len() as u64).sum();
     let range_words = last as usize / 64 + 1;
@@ -55,7 +55,7 @@ pub(super) fn unite(lists: &[PostingList<'_>], output: &mut dyn Collector) -> Re
 }
 
 /// The longest list's length, and what each other adds to the longer ones.
-pub(super) fn count(lists: &[PostingList<'_>], filter: Option<Filter<'_>>) -> Result<usize, Error> {
+pub(crate) fn count(lists: &[PostingList<'_>], filter: Option<Filter<'_>>) -> Result<usize, Error> {
     let dense = lists.iter().filter(|list| last_if_dense(list.reader()).is_some()).count();
     let Some(&any) = lists.first().filter(|_| lists.len() <= MAX_DIFFERENCES && dense < lists.len().max(2))
     else {

@@ -1,191 +1,234 @@
-//! The best documents with any of many terms, by block-max MAXSCORE over windows of ids.
+//! A turn in which a long OR leads, by block-max MAXSCORE over windows of ids.
 //!
-//! In each window, the *weak* terms together score no more than the threshold. So only the documents of the *essential* terms
-//! are candidates. Those terms' scores are added up in an array, and the weak terms are looked up for the documents that
-//! could still be hits.
+//! In each window, the *weak* terms together score no more than the threshold. So only the documents of the other, *essential*
+//! terms are candidates. Those terms' scores are added up in an array, and the weak terms are looked up for the documents that
+//! could still be hits. If those are many, weak terms are added up too. Rare terms are always essential, and come from a [`Pool`].
 
+mod pool;
 mod score_window;
+mod walker;
 
 use alloc::vec::Vec;
 
+use pool::Pool;
 use score_window::ScoreWindow;
+use walker::{ENDED, Walker};
 
-use super::candidates::{Candidates, Needs};
-use super::scores::{BlockScores, Scorer};
+use super::bounds::Bounds;
+use super::query::Role;
 use super::search::Search;
-use super::term::ScoredTerm;
+use super::shape::{Shape, terms_of};
+use super::turn::Turn;
 use crate::Error;
 use crate::allocation::room;
 use crate::block::BLOCK_LEN;
-use crate::kernels::DetectedKernel;
+use crate::postings::read::selection::Selection;
 
-/// A term, and how far it has come as an essential one.
-struct Walker<'w, 'a> {
-    term: &'w mut ScoredTerm<'a>,
-    scores: BlockScores,
-    /// The block that `scores` belong to.
-    scored: Option<usize>,
-    /// It has no id from the window's first up to this.
-    next_id: u64,
+/// A short window has tight bounds, and its sums fit L1. A long one is quicker with many terms, since it visits each less often.
+const MIN_WINDOW_LEN: usize = 1 << 12;
+const MAX_WINDOW_LEN: usize = 1 << 16;
+const IDS_A_TERM: usize = 256;
+/// A term is *rare* with up to so many postings a window on average.
+const MAX_RARE_POSTINGS: usize = 8;
+/// So many scored postings take no more memory than a walker.
+const ALWAYS_RARE: usize = 2 * BLOCK_LEN;
+/// Looking two candidates up in a term takes about as long as adding so many of its postings.
+const POSTINGS_TWO_LOOK_UPS: usize = 3;
+/// A term counts as so many postings more than the blocks that end in a window have.
+const POSTINGS_A_VISIT: usize = BLOCK_LEN / 4;
+/// So few candidates are quicker to look up than to count again.
+const FEW_CANDIDATES: usize = 32;
+
+/// A weak term of a window.
+struct Weak {
+    walker: usize,
+    /// The most that it adds together with the weak terms before it.
+    bound: f64,
 }
 
-/// Beyond every id.
-const ENDED: u64 = 1 << 32;
-
-impl<'w, 'a> Walker<'w, 'a> {
-    fn new(term: &'w mut ScoredTerm<'a>) -> Walker<'w, 'a> {
-        Walker { term, scores: BlockScores::new(), scored: None, next_id: 0 }
-    }
-
-    /// Moves `next_id` to its first id from `target` on, and gives that id's index in the loaded block.
-    fn seek(&mut self, target: u32) -> Result<Option<usize>, Error> {
-        let reader = &mut self.term.reader;
-        if !reader.reach(target)? {
-            self.next_id = ENDED;
-            return Ok(None);
-        }
-        let posting = reader.count_below(target);
-        self.next_id = reader.ids()[posting].into();
-        Ok(Some(posting))
-    }
-
-    /// Adds its scores from the window's first id to its last.
-    fn add_to(&mut self, window: &mut ScoreWindow, scorer: Scorer<'_>) -> Result<(), Error> {
-        let mut target = window.first;
-        while let Some(start) = self.seek(target)?
-            && self.next_id <= window.last.into()
-        {
-            let ScoredTerm { reader, bounds } = self.term;
-            let block = reader.location_of(0).block();
-            if self.scored.replace(block) != Some(block) {
-                let bound = bounds.of_blocks(block, block);
-                self.scores.score(scorer, bounds, reader, block, bound)?;
-            }
-            let (ids, last) = (reader.ids(), reader.ids()[BLOCK_LEN - 1]);
-            let end = if last <= window.last { self.scores.len } else { reader.count_below(window.last + 1) };
-            window.add(&ids[start..end], &self.scores.scores[start..end]);
-            if last >= window.last {
-                self.next_id = if last > window.last { ids[end].into() } else { u64::from(last) + 1 };
-                break;
-            }
-            target = last + 1;
-        }
-        Ok(())
-    }
-}
-
-struct WindowSearch<'s, 'q, 'c, 'a> {
+struct WindowSearch<'s, 't, 'q> {
     search: &'s mut Search<'q>,
-    kernel: DetectedKernel,
-    /// By bound per posting, highest first.
-    walkers: Vec<Walker<'s, 'a>>,
-    /// The window's weak terms, in the opposite order. Each has the sum of the bounds of those before it.
-    weak: Vec<(usize, f64)>,
+    turn: Turn<'t, 'q>,
+    pool: Pool<'q>,
+    /// By bound per posting, lowest first.
+    walkers: Vec<Walker<'q>>,
+    /// In the same order.
+    weak: Vec<Weak>,
     window: ScoreWindow,
-    candidates: &'s mut Candidates<'c>,
 }
 
-/// There are one or more `terms`, by bound per posting, highest first.
-pub(super) fn search(
-    search: &mut Search<'_>,
-    candidates: &mut Candidates<'_>,
-    terms: &mut [ScoredTerm<'_>],
+/// Finds the turn's hits. Its lead has these `terms`.
+#[inline(never)]
+pub(super) fn search<'q>(
+    search: &mut Search<'q>,
+    terms: &'q [(Role, Shape<'q>)],
+    turn: Turn<'_, 'q>,
 ) -> Result<(), Error> {
-    let kernel = terms[0].reader.list.kernel();
-    let (mut walkers, weak) = (room(terms.len())?, room(terms.len())?);
-    walkers.extend(terms.iter_mut().map(Walker::new));
-    let window = ScoreWindow::new()?;
-    WindowSearch { search, kernel, walkers, weak, window, candidates }.run()
+    let len = (IDS_A_TERM * terms.len()).clamp(MIN_WINDOW_LEN, MAX_WINDOW_LEN).min(search.last_id as usize);
+    let len = len.max(64).next_power_of_two();
+    let terms = terms_of(terms).map(|(list, scorer)| (list.reader(), scorer));
+    let Some((any_list, _)) = terms.clone().next() else { return Ok(()) };
+    let max_rare = (MAX_RARE_POSTINGS * (search.last_id as usize / len + 1)).max(ALWAYS_RARE);
+    let mut pool = Pool::new(any_list, len);
+    let mut frequent = room(terms.clone().filter(|(list, _)| list.len() > max_rare).count())?;
+    for (list, scorer) in terms {
+        if list.len() > max_rare {
+            frequent.push(Bounds::new(list, scorer));
+        } else {
+            pool.add_term(search, list, scorer)?;
+        }
+    }
+    frequent.sort_unstable_by_key(|bounds| (bounds.overall / bounds.list.len() as f32).to_bits());
+    let (mut walkers, weak) = (room(frequent.len())?, room(frequent.len())?);
+    walkers.extend(frequent.into_iter().map(Walker::new));
+    WindowSearch { search, turn, pool, walkers, weak, window: ScoreWindow::new(len)? }.run()
 }
 
-impl WindowSearch<'_, '_, '_, '_> {
+impl WindowSearch<'_, '_, '_> {
     fn run(&mut self) -> Result<(), Error> {
-        let mut from = Some(0);
+        let (mut from, others) = (Some(0), self.turn.others_bound());
         while let Some(target) = from
-            && let Ok(first) = u32::try_from(self.next_start(target)?)
+            && let Ok(next) = u32::try_from(self.next_id(target, others)?)
         {
-            let last = self.window.move_to(first);
-            if self.search.may_allow_any(first, last) {
-                let weak_bound = self.add_essential_terms()?;
-                self.complete_window(weak_bound)?;
+            let places = self.window.len() as u32 - 1;
+            let (first, last) = (next & !places, next | places);
+            if self.search.allowed.may_allow_any(first, last)
+                && let Some((_, others)) = self.turn.enter(first, last)
+            {
+                self.search_window(first, last, others)?;
             }
             from = last.checked_add(1);
         }
+        if self.search.top.has_threshold() {
+            for Walker { term, .. } in &mut self.walkers {
+                term.bounds.check_norms(&mut term.reader, &mut self.search.scores)?;
+            }
+        }
         Ok(())
     }
 
-    /// A hit needs a term that is essential over whole lists, so a window starts at the next id of one.
-    fn next_start(&mut self, target: u32) -> Result<u64, Error> {
+    /// A hit needs a term that is essential over whole lists, so the next window is that of such a term's next id. The clauses
+    /// beside the lead add at most `others`.
+    fn next_id(&mut self, target: u32, others: f64) -> Result<u64, Error> {
         let threshold = f64::from(self.search.top.threshold(target));
-        let mut weak_bound = 0.0;
-        let mut start = ENDED;
-        for walker in self.walkers.iter_mut().rev().filter(|walker| walker.next_id < ENDED) {
+        let mut next = self.pool.next_id(self.search, target)?.map_or(ENDED, u64::from);
+        let mut weak_bound = others;
+        for walker in self.walkers.iter_mut().filter(|walker| walker.next_id < ENDED) {
+            if next < u64::from(target) + self.window.len() as u64 {
+                break;
+            }
             let with_this = weak_bound + f64::from(walker.term.bounds.overall);
             if with_this <= threshold {
                 weak_bound = with_this;
                 continue;
             }
-            if walker.next_id <= target.into() {
+            if walker.next_id < target.into() {
                 walker.seek(target)?;
             }
-            start = start.min(walker.next_id);
+            next = next.min(walker.next_id);
         }
-        Ok(start)
+        Ok(next)
     }
 
-    /// Tells the weak terms from the essential ones, and adds up the latter. Returns the most that the former add.
-    fn add_essential_terms(&mut self) -> Result<f64, Error> {
-        let ScoreWindow { first, last, .. } = self.window;
-        let threshold = f64::from(self.search.top.threshold(first));
-        let mut weak_bound = 0.0;
+    fn weak_bound(&self) -> f64 {
+        self.weak.last().map_or(0.0, |weak| weak.bound)
+    }
+
+    fn search_window(&mut self, first: u32, last: u32, others: f64) -> Result<(), Error> {
+        let (floor, kernel) =
+            (f64::from(self.search.top.threshold(first)) - others, self.search.batch.sums.kernel);
+        self.add_essential_terms(first, last, floor)?;
+        if self.window.is_empty() {
+            return Ok(());
+        }
+        loop {
+            let count = self.window.find_above(kernel, floor - self.weak_bound());
+            if count == 0 {
+                break;
+            }
+            if count <= FEW_CANDIDATES
+                || !self.add_weak_terms(first, last, count * POSTINGS_TWO_LOOK_UPS / 2)?
+            {
+                self.complete_candidates(first, others)?;
+                break;
+            }
+        }
+        self.window.clear(kernel);
+        Ok(())
+    }
+
+    /// Tells the weak terms, which together do not get above `floor`, from the essential ones, and adds up the latter.
+    fn add_essential_terms(&mut self, first: u32, last: u32, floor: f64) -> Result<(), Error> {
+        self.pool.add_to(&mut self.window, last);
         self.weak.clear();
-        for (index, walker) in self.walkers.iter_mut().enumerate().rev() {
+        let mut weak_bound = 0.0;
+        for (index, walker) in self.walkers.iter_mut().enumerate() {
             if walker.next_id > last.into() {
                 continue;
             }
-            let Some(bound) = walker.term.bounds.between(first, last) else {
-                walker.next_id = ENDED;
-                continue;
-            };
-            if weak_bound + f64::from(bound) <= threshold {
-                self.weak.push((index, weak_bound));
-                weak_bound += f64::from(bound);
-            } else {
-                walker.add_to(&mut self.window, self.search.scorer)?;
+            let bounds = &mut walker.term.bounds;
+            // A window's bound is seldom below half the list's, and takes time to find.
+            let may_be_weak = weak_bound + f64::from(bounds.overall) / 2.0 <= floor;
+            let bound = if may_be_weak { bounds.between(first, last) } else { Some(bounds.overall) };
+            match bound.map(|bound| weak_bound + f64::from(bound)) {
+                None => walker.next_id = ENDED,
+                Some(bound) if bound <= floor => {
+                    self.weak.push(Weak { walker: index, bound });
+                    weak_bound = bound;
+                }
+                Some(_) => walker.add_to(&mut self.window, (first, last), &mut self.search.batch.sums)?,
             }
         }
-        Ok(weak_bound)
+        Ok(())
     }
 
-    /// Empties the window into batches of candidates.
-    fn complete_window(&mut self, weak_bound: f64) -> Result<(), Error> {
-        loop {
-            let threshold = f64::from(self.search.top.threshold(self.window.first)) - weak_bound;
-            self.window.drain(self.kernel, threshold, self.candidates);
-            if self.candidates.len == 0 {
-                return Ok(());
+    /// Adds up the weak terms that would be looked up first, while they have fewer `postings` than so many, and tells whether
+    /// there was one. That costs no more than one round of look-ups, and leaves fewer candidates.
+    fn add_weak_terms(&mut self, first: u32, last: u32, mut postings: usize) -> Result<bool, Error> {
+        let before = self.weak.len();
+        while let Some(weak) = self.weak.last()
+            && let walker = &mut self.walkers[weak.walker]
+            && let Some(left) =
+                postings.checked_sub(walker.term.bounds.blocks_in_range * BLOCK_LEN + POSTINGS_A_VISIT)
+        {
+            walker.add_to(&mut self.window, (first, last), &mut self.search.batch.sums)?;
+            self.weak.pop();
+            postings = left;
+        }
+        Ok(self.weak.len() < before)
+    }
+
+    fn complete_candidates(&mut self, first: u32, others: f64) -> Result<(), Error> {
+        self.turn.extend_batch(true);
+        for word in 0..self.window.above.len() {
+            let mut bits = self.window.above[word];
+            while bits != 0 {
+                let id = first + 64 * word as u32 + bits.trailing_zeros();
+                bits &= bits - 1;
+                let batch = &mut self.search.batch;
+                (batch.ids[batch.len], batch.sums.values[batch.len]) = (id, self.window.sum_of(id));
+                batch.len += 1;
+                if batch.len == BLOCK_LEN {
+                    self.complete_batch(others)?;
+                }
             }
-            self.complete_batch()?;
         }
+        if self.search.batch.len > 0 { self.complete_batch(others) } else { Ok(()) }
     }
 
-    /// Adds the weak terms to the candidates, and offers those as hits.
-    fn complete_batch(&mut self) -> Result<(), Error> {
-        let WindowSearch { search, candidates, .. } = self;
-        candidates.close(search.filter);
-        self.kernel.enable(
-            #[inline(always)]
-            || search.scorer.fill_dampings(&candidates.ids, &mut candidates.dampings),
-        );
-        let threshold = f64::from(search.top.threshold(candidates.ids[0]));
-        for &(index, later_bound) in self.weak.iter().rev() {
-            candidates.add(
-                search.scorer.formula,
-                self.walkers[index].term,
-                Needs::Any,
-                threshold - later_bound,
-            )?;
+    /// Adds the weak terms to the batch, and hands it to the turn.
+    fn complete_batch(&mut self, others: f64) -> Result<(), Error> {
+        let floor = self.search.floor() - others;
+        let Search { batch, allowed, .. } = self.search;
+        let mut selection = allowed.select(&batch.ids, Selection::first(batch.len));
+        for weak in self.weak.iter().rev() {
+            selection = batch.sums.above(selection, floor - weak.bound);
+            if selection.is_empty() {
+                break;
+            }
+            self.walkers[weak.walker].term.complete(batch, selection, true)?;
         }
-        candidates.offer_to(search.scorer.formula, &mut search.top)
+        let selection = batch.sums.above(selection, floor);
+        self.turn.complete(self.search, selection)
     }
 }

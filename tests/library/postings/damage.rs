@@ -32,7 +32,7 @@ fn damage_never_panics_or_hangs() {
     let list = lists::Postings { ids: ids[256..387].to_vec(), frequencies, positions, bounds: Vec::new() };
     samples.extend([lists::write_version_2(&list, 1), super::phrases::as_written_today(&list)]);
     for bytes in samples {
-        for at in 0..bytes.len() {
+        for at in (0..bytes.len()).step_by(common::SLOWDOWN as usize) {
             damaged_list::check(&bytes[..at], sound, common::kernels());
             for change in BTreeSet::from([1, 8, 64, 128, bytes[at], !bytes[at], rng.random()]) {
                 let mut damaged = bytes.clone();
@@ -57,7 +57,7 @@ fn nor_does_damage_to_impacts_or_a_whole_bitmap() {
         let mut bytes = Vec::new();
         builder.finish(&mut bytes);
         assert_eq!(bytes[0], 0xb4);
-        for at in 0..bytes.len() {
+        for at in (0..bytes.len()).step_by(common::SLOWDOWN as usize) {
             for change in BTreeSet::from([1 << (at % 8), bytes[at], !bytes[at], rng.random()]) {
                 let mut damaged = bytes.clone();
                 damaged[at] ^= change;

@@ -3,4 +3,5 @@
 
 mod arguments;
 mod exact;
+mod queries;
 mod rounding;

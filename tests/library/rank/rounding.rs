@@ -8,7 +8,7 @@ use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
 use crate::common;
-use crate::common::ranking::{Query, Scoring, Search, Term};
+use crate::common::ranking::{Occur, Query, Scoring, Search, Term};
 
 fn store(postings: impl IntoIterator<Item = (u32, u32)>) -> Vec<u8> {
     let (mut builder, mut bytes) = (Builder::new(Contents::Frequencies).with_impacts(), Vec::new());
@@ -47,7 +47,7 @@ fn weights_that_are_far_apart_give_the_exact_hits() {
     let terms = [0.01, 0.03, 0.1, 0.3, 0.6, 0.9].map(|chance| {
         let ids: Vec<u32> = (0..6000).filter(|_| rng.random_bool(chance)).collect();
         let frequencies = BTreeMap::from_iter(ids.into_iter().map(|id| (id, rng.random_range(1..4))));
-        Term { bytes: store(frequencies.clone()), frequencies, positions: Default::default() }
+        Term { bytes: store(frequencies.clone()), frequencies, ..Term::default() }
     });
     for round in 0..60 {
         // With k1 = 0 every share is 1, so that sums fall on midpoints as they do with sparse vectors.
@@ -60,10 +60,14 @@ fn weights_that_are_far_apart_give_the_exact_hits() {
             .map(|(weight, at)| ((at + round) % terms.len(), weight))
             .collect();
         weighted.shuffle(rng);
-        let query = if round % 3 == 0 { Query::All(weighted) } else { Query::Any(weighted) };
-        let search = Search { terms: &terms, norms: &[9; 6000], scoring, filter: None };
-        for count in [1, 10, 700] {
-            search.check(&query, count, [kernels[round % kernels.len()]].into_iter());
+        let mut query =
+            Query::of_terms(if round % 3 == 0 { Occur::Must } else { Occur::Should }, weighted.clone());
+        if round % 4 == 3 {
+            // An optional group that fails has to take its scores back.
+            let pair = Query::of_terms(Occur::Must, weighted[..2].iter().copied());
+            query = Query::Group(vec![(Occur::Must, query), (Occur::Should, pair)], 0);
         }
+        let search = Search { terms: &terms, fields: [(&[9; 6000], scoring); 2], filter: None };
+        search.check(&query, [1, 10, 700][round / 3 % 3], &[0, 700, 701], kernels[round % kernels.len()]);
     }
 }
