@@ -1,25 +1,32 @@
 //! Segments that are searched as one index, and their deleted documents.
 
 use fibcode::Error;
-use fibcode::postings::{self, PostingList};
-use fibcode::rank::{Bm25, Hit, Ranker};
+use fibcode::postings::PostingList;
+use fibcode::rank::{Bm25, Field, Hit, Phrase, Query, Ranker, Term};
 
-use crate::segment::{Segment, is_set};
+use crate::query::{Clause, Occur};
+use crate::segment::Segment;
 
-/// Which documents match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Needs {
-    AnyWord,
-    AllWords,
-    Phrase,
+/// Something for each field: the whole line, and then its title.
+type Fields<T> = [T; 2];
+
+/// What stands before a line's first tab, if it has one.
+fn title_of(line: &[u8]) -> &[u8] {
+    &line[..line.iter().position(|byte| *byte == b'\t').unwrap_or(0)]
 }
 
 struct Part {
-    segment: Segment,
+    fields: Fields<Segment>,
     /// The index's number for the segment's document 0.
     first_id: u32,
     /// A bit for each document that is not deleted.
     live: Vec<u64>,
+}
+
+impl Part {
+    fn lists(&self, clause: &Clause) -> Result<Vec<PostingList<'_>>, Error> {
+        self.fields[usize::from(clause.is_in_title)].lists(&clause.terms)
+    }
 }
 
 /// Its documents are numbered in the order in which they were added. There are fewer than 2^32.
@@ -27,15 +34,26 @@ struct Part {
 pub struct Index {
     parts: Vec<Part>,
     documents: u32,
-    total_length: u64,
+    total_lengths: Fields<u64>,
 }
 
 impl Index {
-    pub fn add(&mut self, segment: Segment) {
-        let (first_id, len) = (self.documents, segment.norms.len());
+    /// Makes a segment of some `lines`, and gives the part of it that has their whole text.
+    pub fn add(&mut self, lines: &[&[u8]]) -> Result<&Segment, Error> {
+        let titles: Vec<&[u8]> = lines.iter().map(|line| title_of(line)).collect();
+        self.add_fields([Segment::build(lines)?, Segment::build(&titles)?]);
+        Ok(&self.parts[self.parts.len() - 1].fields[0])
+    }
+
+    fn add_fields(&mut self, fields: Fields<Segment>) {
+        let (first_id, len) = (self.documents, fields[0].norms.len());
         self.documents += len as u32;
-        self.total_length += segment.total_length();
-        self.parts.push(Part { segment, first_id, live: vec![u64::MAX; len.div_ceil(64)] });
+        self.total_lengths.iter_mut().zip(&fields).for_each(|(total, field)| *total += field.total_length());
+        self.parts.push(Part { fields, first_id, live: vec![u64::MAX; len.div_ceil(64)] });
+    }
+
+    pub fn has_titles(&self) -> bool {
+        self.total_lengths[1] > 0
     }
 
     /// The document stays in the lists, and so in the statistics, as it does in Lucene and tantivy until a merge.
@@ -48,49 +66,73 @@ impl Index {
 
     /// The same index as one segment, without the deleted documents. The others are numbered anew, in their order.
     pub fn merged(&self) -> Result<Index, Error> {
-        let parts: Vec<_> = self.parts.iter().map(|part| (&part.segment, &part.live[..])).collect();
+        let merge = |field: usize| {
+            Segment::merge(
+                &self.parts.iter().map(|part| (&part.fields[field], &part.live[..])).collect::<Vec<_>>(),
+            )
+        };
         let mut index = Index::default();
-        index.add(Segment::merge(&parts)?);
+        index.add_fields([merge(0)?, merge(1)?]);
         Ok(index)
     }
 
+    /// The query for each segment, with the ranker that answers it there.
+    fn queries(&self, clauses: &[Clause]) -> Result<Vec<(u32, Ranker<'_>, Query<'_>)>, Error> {
+        // With the statistics of the whole index, the scores of all segments can be compared.
+        let bm25 = self
+            .total_lengths
+            .map(|total| Bm25::new(self.documents.into(), total as f32 / self.documents as f32));
+        let mut weights = Vec::new();
+        for clause in clauses {
+            let lists: Vec<_> = self.parts.iter().map(|part| part.lists(clause)).collect::<Result<_, _>>()?;
+            let documents_with = |term: usize| lists.iter().map(|lists| lists[term].len() as u64).sum();
+            weights
+                .push((0..clause.terms.len()).map(|term| bm25[0].weight(documents_with(term))).sum::<f32>());
+        }
+        let mut queries = Vec::new();
+        for part in &self.parts {
+            let fields = [0, 1].map(|field| Field::new(&bm25[field], &part.fields[field].norms));
+            let mut query = Query::new();
+            for (clause, &weight) in clauses.iter().zip(&weights) {
+                let field = fields[usize::from(clause.is_in_title)];
+                let built: fibcode::rank::Clause<'_> = match part.lists(clause)?[..] {
+                    [list] => Term::new(list, weight).in_field(field).into(),
+                    ref lists => Phrase::new(&in_a_row(lists), weight).in_field(field).into(),
+                };
+                query = match clause.occur {
+                    Occur::Must => query.must(built),
+                    Occur::Should => query.should(built),
+                    Occur::MustNot => query.must_not(built),
+                };
+            }
+            queries.push((
+                part.first_id,
+                Ranker::new(&bm25[0], &part.fields[0].norms).with_filter(&part.live),
+                query,
+            ));
+        }
+        Ok(queries)
+    }
+
     /// All documents that match, ascending.
-    pub fn matching(&self, needs: Needs, query: &[Vec<u8>]) -> Result<Vec<u32>, Error> {
+    pub fn matching(&self, clauses: &[Clause]) -> Result<Vec<u32>, Error> {
         let mut found = Vec::new();
-        for Part { segment, first_id, live } in &self.parts {
-            let lists = segment.lists(query)?;
-            let ids = match needs {
-                Needs::AnyWord => postings::union(&lists)?,
-                Needs::AllWords => postings::intersection(&lists)?,
-                Needs::Phrase => postings::phrase(&in_a_row(&lists))?,
-            };
-            found.extend(ids.into_iter().filter(|id| is_set(live, *id)).map(|id| first_id + id));
+        for (first_id, ranker, query) in self.queries(clauses)? {
+            found.extend(ranker.ids(&query)?.into_iter().map(|id| first_id + id));
         }
         Ok(found)
     }
 
     /// The best `count` documents that match, by BM25.
-    pub fn best(&self, needs: Needs, query: &[Vec<u8>], count: usize) -> Result<Vec<Hit>, Error> {
-        let lists: Vec<_> =
-            self.parts.iter().map(|part| part.segment.lists(query)).collect::<Result<_, _>>()?;
-        // With the statistics of the whole index, the scores of all segments can be compared.
-        let bm25 = Bm25::new(self.documents.into(), self.total_length as f32 / self.documents as f32);
-        let weight_of = |term: usize| bm25.weight(lists.iter().map(|lists| lists[term].len() as u64).sum());
-        let weights: Vec<f32> = (0..query.len()).map(weight_of).collect();
-
+    pub fn best(&self, clauses: &[Clause], count: usize) -> Result<Vec<Hit>, Error> {
         let mut best: Vec<Hit> = Vec::new();
-        for (part, lists) in self.parts.iter().zip(&lists) {
-            let mut ranker = Ranker::new(&bm25, &part.segment.norms).with_filter(&part.live);
+        for (first_id, mut ranker, query) in self.queries(clauses)? {
             if let Some(worst) = best.last().filter(|_| best.len() == count) {
                 ranker = ranker.with_score_to_beat(worst.score);
             }
-            let weighted: Vec<_> = lists.iter().copied().zip(weights.iter().copied()).collect();
-            let hits = match needs {
-                Needs::AnyWord => ranker.any(&weighted, count)?,
-                Needs::AllWords => ranker.all(&weighted, count)?,
-                Needs::Phrase => ranker.phrase(&in_a_row(lists), weights.iter().sum(), count)?,
-            };
-            best.extend(hits.into_iter().map(|hit| Hit { id: part.first_id + hit.id, ..hit }));
+            best.extend(
+                ranker.top(&query, count)?.into_iter().map(|hit| Hit { id: first_id + hit.id, ..hit }),
+            );
             // The sort is stable, so of equal scores the lower id stays first.
             best.sort_by(|left, right| right.score.total_cmp(&left.score));
             best.truncate(count);

@@ -2,12 +2,16 @@
 //!
 //! `cargo run --release --example search -- [--top N] [--any | --all | --phrase] [--delete LINE]... [--merge] FILE WORD...`
 //!
-//! It prints the lines with all the words, with any of them, or with the words in a row. With `--top` it prints only the N best
-//! by BM25, each after its score, and takes any word unless it is told otherwise. `--delete` leaves out a line, counted from 1.
+//! A line must have `+word`, and must not have `-word`. `"a phrase"` is words in a row, and `title:word` looks only at what stands
+//! before a line's first tab. Beside a `+`, the other words are optional. Else a line needs all of them, or with `--top` any.
+//! `--any` and `--all` say so outright, and `--phrase` takes the whole query as a phrase.
+//!
+//! With `--top` it prints only the N best lines by BM25, each after its score. `--delete` leaves out a line, counted from 1.
 //! `--merge` first makes one segment of the two. The deleted lines are then gone, and no longer count in the scores.
 //! Terms are lower-cased runs of ASCII letters.
 
 mod index;
+mod query;
 mod segment;
 #[cfg(test)]
 mod tests;
@@ -17,12 +21,11 @@ use std::ffi::OsString;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::time::Instant;
 
-use anyhow::{Context, Result, bail, ensure};
-use index::{Index, Needs};
-use segment::{Segment, terms};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use index::Index;
+use query::{Clause, Needs};
 
-const USAGE: &str =
-    "usage: search [--top N] [--any | --all | --phrase] [--delete LINE]... [--merge] FILE WORD...";
+const USAGE: &str = "usage: search [--top N] [--any | --all | --phrase] [--delete LINE]... [--merge] FILE [+|-][title:]WORD...";
 
 #[derive(Debug, Default, PartialEq)]
 struct Options {
@@ -54,16 +57,19 @@ impl Options {
         }
         Ok(options)
     }
+
+    fn parse_query(&self, text: &str) -> Result<Vec<Clause>> {
+        query::parse(text, self.needs, if self.top.is_some() { Needs::AnyWord } else { Needs::AllWords })
+    }
 }
 
 /// An engine adds a segment for each batch of documents. Here the batches are the two halves of the file.
 fn build(lines: &[&[u8]]) -> Result<Index> {
     let mut index = Index::default();
     for half in lines.chunks(lines.len().div_ceil(2).max(1)) {
-        let segment = Segment::build(half)?;
+        let segment = index.add(half)?;
         let (terms, bytes) = (segment.dictionary.len(), segment.bytes.len());
         eprintln!("segment: {} lines, {terms} terms, {bytes} bytes of posting lists", half.len());
-        index.add(segment);
     }
     Ok(index)
 }
@@ -90,16 +96,14 @@ fn update(index: &mut Index, lines: &mut Vec<&[u8]>, options: &Options) -> Resul
 }
 
 /// The numbers of the lines from 0, with their scores if they are ranked.
-fn search(index: &Index, options: &Options, query: &[Vec<u8>]) -> Result<Vec<(u32, Option<f32>)>> {
+fn search(index: &Index, options: &Options, query: &[Clause]) -> Result<Vec<(u32, Option<f32>)>> {
+    ensure!(
+        index.has_titles() || query.iter().all(|clause| !clause.is_in_title),
+        "no line has a title, which is the words before its first tab"
+    );
     Ok(match options.top {
-        Some(count) => {
-            let hits = index.best(options.needs.unwrap_or(Needs::AnyWord), query, count)?;
-            hits.into_iter().map(|hit| (hit.id, Some(hit.score))).collect()
-        }
-        None => {
-            let ids = index.matching(options.needs.unwrap_or(Needs::AllWords), query)?;
-            ids.into_iter().map(|id| (id, None)).collect()
-        }
+        Some(count) => index.best(query, count)?.into_iter().map(|hit| (hit.id, Some(hit.score))).collect(),
+        None => index.matching(query)?.into_iter().map(|id| (id, None)).collect(),
     })
 }
 
@@ -128,8 +132,8 @@ fn main() -> Result<()> {
     let mut rest = &arguments[..];
     let options = Options::take(&mut rest)?;
     let [path, words @ ..] = rest else { bail!(USAGE) };
-    let query: Vec<Vec<u8>> = words.iter().flat_map(|word| terms(word.as_encoded_bytes())).collect();
-    ensure!(!query.is_empty(), "give a word with ASCII letters in it; {USAGE}");
+    let words: Vec<String> = words.iter().map(|word| word.to_string_lossy().into_owned()).collect();
+    let query = options.parse_query(&query::join(&words)).map_err(|error| anyhow!("{error}; {USAGE}"))?;
     let text = std::fs::read(path).with_context(|| format!("cannot read {path:?}; {USAGE}"))?;
     ensure!(!text.contains(&0), "{path:?} is compressed, binary or UTF-16; unpack it, or save it as UTF-8");
 

@@ -3,12 +3,46 @@ use std::ffi::OsString;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use crate::index::{Index, Needs};
-use crate::segment::{Segment, terms};
+use crate::index::Index;
+use crate::query::{self, Clause};
+use crate::segment::Segment;
 use crate::{Options, build, search, split_lines, update};
 
 fn options(flags: &str) -> anyhow::Result<Options> {
     Options::take(&mut &flags.split_whitespace().map(OsString::from).collect::<Vec<_>>()[..])
+}
+
+fn parse(flags: &str, query: &str) -> Vec<Clause> {
+    options(flags).unwrap().parse_query(query).unwrap()
+}
+
+#[test]
+fn takes_signs_phrases_and_titles() {
+    let index =
+        build(&split_lines(b"Light\tthe world\nthe light of the world\nWorld\tdon't light\ndusk\n")).unwrap();
+    let find = |flags: &str, query: &str| {
+        let found = search(&index, &options(flags).unwrap(), &parse(flags, query)).unwrap();
+        found.iter().map(|hit| hit.0).collect::<Vec<_>>()
+    };
+    assert_eq!([find("", "+light dusk"), find("--all", "+light dusk")], [vec![0, 1, 2], vec![]]);
+    assert_eq!([find("", "light -\"the world\""), find("", "light -“of the”-don't")], [[2], [0]]);
+    assert_eq!(
+        [
+            find("", "title:light"),
+            find("", "+title:world -title:light"),
+            find("", "light -title:\"light\" -t")
+        ],
+        [[0], [2], [1]]
+    );
+    assert_eq!(find("--top 9", "+light title:world \"the light\" dusk"), [2, 1, 0]);
+    for query in ["", "-light", "light \"the", "+ light", "light title:", "light \"\"", "..."] {
+        assert!(options("").unwrap().parse_query(query).is_err(), "{query}");
+    }
+    assert!(search(&build(&[b"light"]).unwrap(), &Options::default(), &parse("", "title:light")).is_err());
+    let join =
+        |arguments: &[&str]| query::join(&arguments.iter().map(|text| text.to_string()).collect::<Vec<_>>());
+    assert_eq!(join(&["+title:a b", "c d", "-\"e f\" g"]), "+title:\"a b\" \"c d\" -\"e f\" g");
+    assert_eq!(join(&["+a b"]), "+a b");
 }
 
 #[test]
@@ -17,7 +51,7 @@ fn finds_and_ranks_lines_that_are_not_deleted() {
     assert_eq!((lines.len(), lines[0]), (5, &b"Light, darkness\r\n"[..]));
     let mut index = build(&lines).unwrap();
     let run = |index: &Index, flags: &str, query: &str| {
-        search(index, &options(flags).unwrap(), &terms(query.as_bytes()).collect::<Vec<_>>()).unwrap()
+        search(index, &options(flags).unwrap(), &parse(flags, query)).unwrap()
     };
     let find =
         |index: &Index, flags, query| run(index, flags, query).iter().map(|hit| hit.0).collect::<Vec<_>>();
@@ -49,9 +83,9 @@ fn a_merge_gives_the_index_of_the_lines_that_are_left() {
         let (mut index, mut lines) = (build(&all).unwrap(), all.clone());
         update(&mut index, &mut lines, &options(&format!("--merge {flags}")).unwrap()).unwrap();
         assert_eq!(lines, left.iter().map(|line| all[*line]).collect::<Vec<_>>());
-        let (query, rebuilt) = (terms(b"light dusk night").collect::<Vec<_>>(), build(&lines).unwrap());
-        let hits = index.best(Needs::AnyWord, &query, 9).unwrap();
-        assert_eq!((hits.len(), hits), (left.len() - 1, rebuilt.best(Needs::AnyWord, &query, 9).unwrap()));
+        let (query, rebuilt) = (parse("--any", "light dusk night"), build(&lines).unwrap());
+        let hits = index.best(&query, 9).unwrap();
+        assert_eq!((hits.len(), hits), (left.len() - 1, rebuilt.best(&query, 9).unwrap()));
     }
     let (first, second) = (Segment::build(&all[..3]).unwrap(), Segment::build(&all[3..]).unwrap());
     let merged = Segment::merge(&[(&first, &[0b101]), (&second, &[0b1011])]).unwrap();
@@ -60,7 +94,7 @@ fn a_merge_gives_the_index_of_the_lines_that_are_left() {
     for term in rebuilt.dictionary.keys() {
         assert_eq!(merged.list(term).unwrap().as_bytes(), rebuilt.list(term).unwrap().as_bytes());
     }
-    assert_eq!(build(&[]).unwrap().merged().unwrap().matching(Needs::AnyWord, &[b"a".into()]), Ok(vec![]));
+    assert_eq!(build(&[]).unwrap().merged().unwrap().matching(&parse("", "a")), Ok(vec![]));
 }
 
 #[test]
@@ -75,19 +109,19 @@ fn two_segments_give_what_one_does() {
         (0..6000).map(|id| words(if id % 500 == 0 { 900 } else { 25 }).join(&b' ')).collect();
     let lines: Vec<&[u8]> = lines.iter().map(Vec::as_slice).collect();
     let (mut one, mut two) = (Index::default(), build(&lines).unwrap());
-    one.add(Segment::build(&lines).unwrap());
+    one.add(&lines).unwrap();
     for id in (0..6000).step_by(7) {
         one.delete(id);
         two.delete(id);
     }
     let mut hits = 0;
     for count in [0, 1, 10, 200, 9000].repeat(20) {
-        let query = words(4);
-        for needs in [Needs::AnyWord, Needs::AllWords, Needs::Phrase] {
-            let (best, matching) =
-                (two.best(needs, &query, count).unwrap(), two.matching(needs, &query).unwrap());
-            assert_eq!(best, one.best(needs, &query, count).unwrap());
-            assert_eq!(matching, one.matching(needs, &query).unwrap());
+        let text = String::from_utf8(words(4).join(&b' ')).unwrap();
+        for flag in ["--any", "--all", "--phrase"] {
+            let query = parse(flag, &text);
+            let (best, matching) = (two.best(&query, count).unwrap(), two.matching(&query).unwrap());
+            assert_eq!(best, one.best(&query, count).unwrap());
+            assert_eq!(matching, one.matching(&query).unwrap());
             assert!(best.len() == count.min(matching.len()) && best.iter().all(|hit| hit.id % 7 != 0));
             hits += best.len();
         }
