@@ -102,6 +102,22 @@ impl Collection {
         Collection::of_lists("sparse".to_owned(), DOCUMENTS, (1..=50_000).map(draw).collect())
     }
 
+    /// A second field for each document: the first three to eight words of a random other one.
+    pub fn titles(&self) -> Collection {
+        let rng = &mut Xoshiro256PlusPlus::seed_from_u64(SEED);
+        let (mut documents, mut lists) = (Vec::new(), vec![Vec::new(); self.lists.len()]);
+        for id in 0..self.documents.len() as u32 {
+            let other = &self.documents[rng.random_range(0..self.documents.len())];
+            let title = &other[..other.len().min(rng.random_range(3..=8))];
+            for term in title {
+                let list = &mut lists[*term as usize];
+                list.extend((list.last() != Some(&id)).then_some(id));
+            }
+            documents.push(title.to_vec());
+        }
+        Collection { name: self.name.clone(), documents, lists, words: self.words.clone() }
+    }
+
     /// A document's terms with spaces between them: its words, or else their numbers.
     pub fn text_of(&self, document: &[u32]) -> String {
         document.iter().map(|term| self.name_of(*term as usize) + " ").collect()

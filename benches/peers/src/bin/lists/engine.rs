@@ -18,16 +18,22 @@ pub struct Engine {
     pub infos: Vec<TermInfo>,
 }
 
-/// Some of the documents, in memory.
+pub const TITLE: &str = "title";
+
+/// Some of the documents, in memory. `titles` has one for each, or none.
 pub fn index_of(
     collection: &Collection,
     documents: &[Vec<u32>],
+    titles: &[Vec<u32>],
     option: IndexRecordOption,
 ) -> Result<(Index, Field)> {
     const MEMORY: usize = 3 << 30;
     let mut schema = Schema::builder();
     let indexing = TextFieldIndexing::default().set_tokenizer("whitespace").set_index_option(option);
-    let field = schema.add_text_field("text", TextOptions::default().set_indexing_options(indexing));
+    let options = TextOptions::default().set_indexing_options(indexing);
+    let field = schema.add_text_field("text", options.clone());
+    let title_field = (!titles.is_empty()).then(|| schema.add_text_field(TITLE, options));
+    let mut titles = titles.iter();
     let index = Index::create_in_ram(schema.build());
     let mut writer = index.writer_with_num_threads(1, MEMORY)?;
     // In batches, since each one is handed to another thread.
@@ -35,6 +41,9 @@ pub fn index_of(
         let add = |terms: &Vec<u32>| {
             let mut document = TantivyDocument::new();
             document.add_text(field, collection.text_of(terms));
+            if let Some((field, title)) = title_field.zip(titles.next()) {
+                document.add_text(field, collection.text_of(title));
+            }
             tantivy::indexer::UserOperation::Add(document)
         };
         writer.run(batch.iter().map(add))?;
@@ -45,8 +54,8 @@ pub fn index_of(
 }
 
 impl Engine {
-    pub fn build(collection: &Collection, option: IndexRecordOption) -> Result<Engine> {
-        let (index, field) = index_of(collection, &collection.documents, option)?;
+    pub fn build(collection: &Collection, titles: &[Vec<u32>], option: IndexRecordOption) -> Result<Engine> {
+        let (index, field) = index_of(collection, &collection.documents, titles, option)?;
         let searcher = index.reader()?.searcher();
         let inverted = searcher.segment_reader(0).inverted_index(field)?;
         let terms: Vec<Term> = (0..collection.lists.len())

@@ -1,9 +1,11 @@
 //! Measures fibcode's posting lists beside tantivy's, Roaring and CRoaring: one process, interleaved, every
 //! answer checked.
 
+mod booleans;
 mod c_bitmaps;
 mod collection;
 mod engine;
+mod long_ors;
 mod merging;
 mod ours;
 mod plain;
@@ -39,7 +41,7 @@ struct Arguments {
     /// Only the task of exactly this name; may be repeated
     #[arg(long, value_name = "NAME", conflicts_with = "only")]
     task: Vec<String>,
-    /// Whole queries of two or three words; the longer kinds get a fifth as many
+    /// Whole queries of two or three words; the boolean and the longer kinds get a fifth as many, and long ORs a fiftieth
     #[arg(long, default_value_t = 1000, value_parser = clap::value_parser!(u32).range(5..=1_000_000))]
     queries: u32,
     /// Save the run as JSON

@@ -189,7 +189,7 @@ pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
     time_lists(bench, &parts)?;
     if bench.wants(SEGMENTS) {
         let indexes = documents
-            .map(|documents| index_of(collection, documents, IndexRecordOption::WithFreqsAndPositions));
+            .map(|documents| index_of(collection, documents, &[], IndexRecordOption::WithFreqsAndPositions));
         time_segments(bench, &parts, &indexes.collect::<Result<Vec<_>>>()?)?;
     }
     Ok(())

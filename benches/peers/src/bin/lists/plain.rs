@@ -39,6 +39,13 @@ impl<'a> Plain<'a> {
         f64::from(frequency) / (f64::from(frequency) + self.dampings[id as usize])
     }
 
+    /// Every document with a term, and its score.
+    pub fn with_term(&self, term: u32) -> Hits {
+        let (weight, ids) = (self.weight(term), &self.collection.lists[term as usize]);
+        let postings = ids.iter().zip(&self.frequencies[term as usize]);
+        postings.map(|(id, frequency)| (*id, (weight * self.share(*id, *frequency)) as f32)).collect()
+    }
+
     /// Every document with at least `needed` of the terms, and its score.
     pub fn with_terms(&self, terms: &[u32], needed: usize) -> Hits {
         let mut sums = vec![(0, 0.0); self.dampings.len()];

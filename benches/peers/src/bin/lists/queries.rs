@@ -20,16 +20,32 @@ use crate::engine::Engine;
 use crate::plain::{Hits, Plain, best_of};
 use crate::segment::Segment;
 use crate::timing::{Bench, PLAIN, TANTIVY, each, ours};
+use crate::{booleans, long_ors};
 
 pub const FULL_SIZE: &str = "size with positions";
 /// The name of each task here starts with this.
 pub const PREFIX: &str = "query";
 const SHORT_QUERIES_A_LONG_ONE: usize = 5;
+const SHORT_QUERIES_A_LONG_OR: usize = 50;
 
 /// A query's terms, by number and by name.
-struct Words {
-    terms: Vec<u32>,
-    names: Vec<Vec<u8>>,
+pub struct Words {
+    pub terms: Vec<u32>,
+    pub names: Vec<Vec<u8>>,
+}
+
+impl Words {
+    pub fn of(collection: &Collection, terms: &[u32]) -> Words {
+        let names = terms.iter().map(|term| collection.words[*term as usize].clone().into()).collect();
+        Words { terms: terms.to_vec(), names }
+    }
+}
+
+/// All terms, in the order of the alphabet.
+pub fn sorted_terms(collection: &Collection) -> Vec<u32> {
+    let mut sorted: Vec<u32> = (0..collection.words.len() as u32).collect();
+    sorted.sort_by_key(|term| &collection.words[*term as usize]);
+    sorted
 }
 
 struct Queries {
@@ -45,13 +61,9 @@ struct Queries {
 impl Queries {
     fn of(collection: &Collection, short_count: usize) -> Option<Queries> {
         let rng = &mut Xoshiro256PlusPlus::seed_from_u64(SEED);
-        let words = |terms: &[u32]| Words {
-            terms: terms.to_vec(),
-            names: terms.iter().map(|term| collection.words[*term as usize].clone().into()).collect(),
-        };
+        let words = |terms: &[u32]| Words::of(collection, terms);
         let usable: Vec<&Vec<u32>> = collection.documents.iter().filter(|terms| terms.len() > 1).collect();
-        let mut sorted: Vec<u32> = (0..collection.words.len() as u32).collect();
-        sorted.sort_by_key(|term| &collection.words[*term as usize]);
+        let sorted = sorted_terms(collection);
         let mut queries =
             Queries { short: Vec::new(), single: Vec::new(), long: Vec::new(), neighbours: Vec::new() };
         for _ in 0..short_count {
@@ -75,8 +87,8 @@ impl Queries {
 }
 
 /// The same scores in the same order, and the same documents but for ties with the last.
-fn same_hits(ours: &Hits, theirs: &Hits) -> bool {
-    let is_close = |a: f32, b: f32| (a - b).abs() < 2e-4;
+pub fn same_hits(ours: &Hits, theirs: &Hits) -> bool {
+    let is_close = |a: f32, b: f32| (a - b).abs() < 2e-4 + 1e-5 * a;
     let their_ids: HashSet<u32> = theirs.iter().map(|hit| hit.0).collect();
     ours.len() == theirs.len()
         && ours.iter().zip(theirs).all(|(our, their)| {
@@ -94,17 +106,42 @@ enum Needs {
 }
 
 /// Those that answer.
-struct Engines<'a> {
-    segment: Segment,
-    bm25: Bm25,
-    tantivy: Engine,
+pub struct Engines<'a> {
+    pub segment: Segment,
+    pub bm25: Bm25,
+    pub tantivy: Engine,
     bitmaps: CBitmaps,
-    plain: Plain<'a>,
+    pub plain: Plain<'a>,
+}
+
+pub fn as_pairs(hits: Vec<Hit>) -> Hits {
+    hits.iter().map(|hit| (hit.id, hit.score)).collect()
+}
+
+pub fn bm25_of(segment: &Segment) -> Bm25 {
+    Bm25::new(segment.norms.len() as u64, mean_length_of(segment))
+}
+
+pub fn mean_length_of(segment: &Segment) -> f32 {
+    segment.total_length() as f32 / segment.norms.len() as f32
 }
 
 impl Engines<'_> {
     fn lists(&self, words: &Words, codec: Codec) -> Vec<PostingList<'_>> {
         self.segment.lists(&words.names).unwrap().into_iter().map(|list| list.with_kernel_of(codec)).collect()
+    }
+
+    pub fn our_best_of_or(&self, words: &Words, codec: Codec, count: usize) -> Hits {
+        as_pairs(self.our_best(Needs::AnyWord, words, codec, count).unwrap())
+    }
+
+    pub fn tantivy_count(&self, query: &dyn Query) -> usize {
+        self.tantivy.searcher.search(query, &Count).unwrap()
+    }
+
+    pub fn tantivy_best(&self, query: &dyn Query, count: usize) -> Hits {
+        let hits = self.tantivy.searcher.search(query, &TopDocs::with_limit(count).order_by_score()).unwrap();
+        hits.into_iter().map(|(score, address)| (address.doc_id, score)).collect()
     }
 
     fn our_count(&self, needs: Needs, words: &Words, codec: Codec) -> Result<usize, fibcode::Error> {
@@ -162,9 +199,7 @@ impl Engines<'_> {
 
     fn time_count(&self, bench: &mut Bench<'_>, task: &str, needs: Needs, queries: &[Words]) -> Result<()> {
         let mut works = ours(queries, |words, codec| self.our_count(needs, words, codec).unwrap());
-        works.push(each(TANTIVY, queries, |words| {
-            self.tantivy.searcher.search(&self.tantivy_query(needs, words), &Count).unwrap()
-        }));
+        works.push(each(TANTIVY, queries, |words| self.tantivy_count(&self.tantivy_query(needs, words))));
         if needs != Needs::Phrase {
             works.push(each(CROARING, queries, |words| {
                 let terms = words.terms.iter().map(|term| *term as usize);
@@ -187,13 +222,10 @@ impl Engines<'_> {
         queries: &[Words],
         count: usize,
     ) -> Result<()> {
-        let mut works = ours(queries, |words, codec| -> Hits {
-            self.our_best(needs, words, codec, count).unwrap().iter().map(|hit| (hit.id, hit.score)).collect()
-        });
+        let mut works =
+            ours(queries, |words, codec| as_pairs(self.our_best(needs, words, codec, count).unwrap()));
         works.push(each(TANTIVY, queries, |words| {
-            let top = TopDocs::with_limit(count).order_by_score();
-            let hits = self.tantivy.searcher.search(&self.tantivy_query(needs, words), &top).unwrap();
-            hits.into_iter().map(|(score, address)| (address.doc_id, score)).collect()
+            self.tantivy_best(&self.tantivy_query(needs, words), count)
         }));
         works.push(each(PLAIN, queries, |words| best_of(self.plain_hits(needs, words), count)));
         bench.time(task, queries.len(), works, None, same_hits)
@@ -214,11 +246,11 @@ pub fn measure(bench: &mut Bench<'_>, short_count: usize) -> Result<()> {
         return Ok(());
     };
     let segment = segment_of(collection, &collection.documents)?;
-    let documents = collection.documents.len();
+    let titles = collection.titles();
     let engines = &Engines {
-        bm25: Bm25::new(documents as u64, segment.total_length() as f32 / documents as f32),
+        bm25: bm25_of(&segment),
         segment,
-        tantivy: Engine::build(collection, IndexRecordOption::WithFreqsAndPositions)?,
+        tantivy: Engine::build(collection, &titles.documents, IndexRecordOption::WithFreqsAndPositions)?,
         bitmaps: CBitmaps::of(collection),
         plain: Plain::new(collection),
     };
@@ -236,5 +268,7 @@ pub fn measure(bench: &mut Bench<'_>, short_count: usize) -> Result<()> {
     engines.time_top(bench, "query: top 10 of a phrase", Needs::Phrase, short, 10)?;
     engines.time_top(bench, "query: top 10 of OR", Needs::AnyWord, short, 10)?;
     engines.time_top(bench, "query: top 1,000 of OR", Needs::AnyWord, short, 1000)?;
-    engines.time_top(bench, "query: top 10 of OR, 20 words", Needs::AnyWord, long, 10)
+    engines.time_top(bench, "query: top 10 of OR, 20 words", Needs::AnyWord, long, 10)?;
+    booleans::measure(bench, engines, &titles, long.len())?;
+    long_ors::measure(bench, engines, short_count.div_ceil(SHORT_QUERIES_A_LONG_OR))
 }

@@ -3,6 +3,7 @@
 use fibcode_measure::figure::Figure;
 use fibcode_measure::record::Run;
 
+use crate::long_ors;
 use crate::merging::{CURSORS, LISTS};
 use crate::queries::{FULL_SIZE, PREFIX};
 use crate::tasks::SIZE;
@@ -10,7 +11,11 @@ use crate::timing::TANTIVY;
 
 /// The contender that the others are set against.
 fn baseline_of(task: &str) -> &'static str {
-    if task == LISTS { CURSORS } else { TANTIVY }
+    match task {
+        LISTS => CURSORS,
+        _ if task.contains(long_ors::MARK) => long_ors::LOOP,
+        _ => TANTIVY,
+    }
 }
 
 /// Each figure has its ratio to the baseline's in brackets: of size, or of speed.

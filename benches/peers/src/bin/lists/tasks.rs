@@ -27,7 +27,7 @@ pub fn measure(bench: &mut Bench<'_>) -> Result<()> {
     let lists = &collection.lists;
     let documents = collection.documents.len() as u64;
     let store = &Store::of_ids(collection)?;
-    let engine = &Engine::build(collection, IndexRecordOption::Basic)?;
+    let engine = &Engine::build(collection, &[], IndexRecordOption::Basic)?;
     let mut bitmaps: Vec<RoaringBitmap> = lists.iter().map(|list| list.iter().collect()).collect();
     bitmaps.iter_mut().for_each(|bitmap| _ = bitmap.optimize());
     let c_bitmaps = CBitmaps::of(collection);
