@@ -30,14 +30,14 @@ typedef enum fibcode_status {
   FIBCODE_STATUS_ZERO_VALUE = 2,
   // A value is out of order.
   FIBCODE_STATUS_UNSORTED = 3,
-  // A decoded value does not fit the output type.
+  // A decoded value does not fit the output type, or a new id does not fit 32 bits.
   FIBCODE_STATUS_OVERFLOW = 4,
   // The input ends too early.
   FIBCODE_STATUS_TRUNCATED = 5,
   FIBCODE_STATUS_OUTPUT_TOO_SMALL = 6,
   // The bytes are no posting list or block, or of a later version.
   FIBCODE_STATUS_MALFORMED = 7,
-  // The input is too long, or memory ran out.
+  // The input is too long, a query is nested too deeply, or memory ran out.
   FIBCODE_STATUS_LIMIT_EXCEEDED = 8,
   // A fault in the library.
   FIBCODE_STATUS_INTERNAL = 9,
@@ -73,6 +73,14 @@ typedef enum fibcode_layout {
   FIBCODE_LAYOUT_MSB_FIRST_LE32 = 3,
 } fibcode_layout;
 
+// What a query asks of a clause.
+typedef enum fibcode_occur {
+  // A document scores more if it matches.
+  FIBCODE_OCCUR_SHOULD = 0,
+  FIBCODE_OCCUR_MUST = 1,
+  FIBCODE_OCCUR_MUST_NOT = 2,
+} fibcode_occur;
+
 // How values become the positive numbers that the code takes.
 typedef enum fibcode_transform {
   // Values from 1, as they are.
@@ -96,6 +104,9 @@ typedef struct fibcode_builder fibcode_builder;
 
 // A place in a posting list, which only moves forward.
 typedef struct fibcode_cursor fibcode_cursor;
+
+// The ids that one segment's documents get in a merged segment. Many threads may use it at once.
+typedef struct fibcode_id_map fibcode_id_map;
 
 // The details of a failure.
 typedef struct fibcode_error {
@@ -141,6 +152,43 @@ typedef struct fibcode_ranker {
   uint32_t has_score_to_beat;
   float score_to_beat;
 } fibcode_ranker;
+
+// How the lists of one field score, such as those of the titles. Each field has its own mean length and norms.
+typedef struct fibcode_field {
+  // Null for sparse vectors, which take no norms.
+  const struct fibcode_bm25 *bm25;
+  const uint8_t *norms;
+  size_t norms_len;
+} fibcode_field;
+
+// A term, a phrase or a group, as a part of a query. Leave zeros in what you do not need.
+typedef struct fibcode_clause {
+  // A `fibcode_occur`.
+  uint32_t occur;
+  // Of a term or a phrase. With 0 it only matches.
+  float weight;
+  // A term's list, or the two or more of a phrase.
+  const struct fibcode_list *lists;
+  size_t lists_len;
+  // Null for the ranker's own.
+  const struct fibcode_field *field;
+  // As for `fibcode_postings_phrase`.
+  const uint32_t *places;
+  // How many other words may stand between a phrase's terms in all. The terms stay in order.
+  uint32_t max_gaps;
+  // In place of all but `occur`.
+  const struct fibcode_query *group;
+} fibcode_clause;
+
+// A group of clauses, which match and add up as in Lucene. A document needs every clause that it must match, none that it
+// must not, and `min_should` of the others. If there is none that it must match, it needs at least one of the others.
+//
+// Groups nest up to 32 deep, and a query has up to 2^20 clauses in all.
+typedef struct fibcode_query {
+  const struct fibcode_clause *clauses;
+  size_t clauses_len;
+  size_t min_should;
+} fibcode_query;
 
 // A document and its score.
 typedef struct fibcode_hit {
@@ -277,6 +325,29 @@ enum fibcode_status fibcode_cursor_positions(struct fibcode_cursor *cursor,
                                              size_t *written,
                                              struct fibcode_error *error);
 
+// Gives a map that numbers a segment's live documents from `first_id` on, in their order. A document is live if bit
+// `id % 64` of `live[id / 64]` is set, or if `live` is null. The map keeps a copy of those words.
+enum fibcode_status fibcode_id_map_new(uint32_t first_id,
+                                       const uint64_t *live,
+                                       size_t live_len,
+                                       struct fibcode_id_map **map,
+                                       struct fibcode_error *error);
+
+// Frees a map, or does nothing with null.
+void fibcode_id_map_free(struct fibcode_id_map *map);
+
+// Adds the live postings of a segment's `list` under their new ids. To merge a term, call this for each segment that has it,
+// in the order of their new ids, and then `fibcode_builder_finish`. The new list is empty if all its documents are deleted.
+//
+// `norms` are the segment's, by its own ids. A builder with impacts needs them, or zeros for sparse vectors. A failure empties
+// the builder, so that the term can be merged again from its start.
+enum fibcode_status fibcode_builder_append(struct fibcode_builder *builder,
+                                           struct fibcode_list list,
+                                           const struct fibcode_id_map *map,
+                                           const uint8_t *norms,
+                                           size_t norms_len,
+                                           struct fibcode_error *error);
+
 // Encodes strictly ascending ids as a posting list, and gives its bytes. With `bytes` null and `capacity` 0 it
 // only gives how many they would be.
 enum fibcode_status fibcode_postings_encode(const uint32_t *ids,
@@ -338,6 +409,21 @@ enum fibcode_status fibcode_postings_phrase(const struct fibcode_list *lists,
                                             size_t capacity,
                                             size_t *written,
                                             struct fibcode_error *error);
+
+// Writes the best `capacity` documents that match a query, and gives how many there are. The best hit comes first, and of
+// equal scores the lower id. A field's norms must reach the last id of its lists, and the filter that of every list.
+enum fibcode_status fibcode_query_top(struct fibcode_ranker ranker,
+                                      struct fibcode_query query,
+                                      struct fibcode_hit *hits,
+                                      size_t capacity,
+                                      size_t *written,
+                                      struct fibcode_error *error);
+
+// Gives how many documents match a query and pass the ranker's filter. Nothing is scored, so a score to beat plays no part.
+enum fibcode_status fibcode_query_count(struct fibcode_ranker ranker,
+                                        struct fibcode_query query,
+                                        size_t *count,
+                                        struct fibcode_error *error);
 
 // These statistics with the usual parameters: `k1` is 1.2 and `b` is 0.75.
 struct fibcode_bm25 fibcode_bm25_default(uint64_t documents, float mean_length);

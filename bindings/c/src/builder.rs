@@ -18,7 +18,7 @@ pub enum Contents {
 
 /// Builds one posting list after another.
 pub struct Builder {
-    list: postings::Builder,
+    pub(crate) list: postings::Builder,
     has_positions: bool,
     finished: Vec<u8>,
 }
@@ -41,7 +41,7 @@ impl Builder {
     }
 }
 
-const NO_BUILDER: Fault = Fault::Argument("the builder is null");
+pub(crate) const NO_BUILDER: Fault = Fault::Argument("the builder is null");
 
 /// Gives a builder of lists that store `contents`, a `fibcode_contents`.
 #[unsafe(no_mangle)]

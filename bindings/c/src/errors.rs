@@ -19,14 +19,14 @@ pub enum Status {
     ZeroValue = 2,
     /// A value is out of order.
     Unsorted = 3,
-    /// A decoded value does not fit the output type.
+    /// A decoded value does not fit the output type, or a new id does not fit 32 bits.
     Overflow = 4,
     /// The input ends too early.
     Truncated = 5,
     OutputTooSmall = 6,
     /// The bytes are no posting list or block, or of a later version.
     Malformed = 7,
-    /// The input is too long, or memory ran out.
+    /// The input is too long, a query is nested too deeply, or memory ran out.
     LimitExceeded = 8,
     /// A fault in the library.
     Internal = 9,
@@ -89,11 +89,11 @@ impl From<Fault> for Error {
         let status = match error {
             codec::Error::ZeroValue { .. } => Status::ZeroValue,
             codec::Error::Unsorted { .. } => Status::Unsorted,
-            codec::Error::Overflow { .. } => Status::Overflow,
+            codec::Error::Overflow { .. } | codec::Error::IdOverflow { .. } => Status::Overflow,
             codec::Error::Truncated { .. } | codec::Error::PartialWord { .. } => Status::Truncated,
             codec::Error::OutputTooSmall { .. } => Status::OutputTooSmall,
             codec::Error::Malformed | codec::Error::UnknownVersion { .. } => Status::Malformed,
-            codec::Error::LimitExceeded { .. } => Status::LimitExceeded,
+            codec::Error::LimitExceeded { .. } | codec::Error::QueryTooDeep { .. } => Status::LimitExceeded,
             codec::Error::BelowLeast { .. } => Status::BelowLeast,
             codec::Error::InvalidWeight { .. } => Status::InvalidWeight,
             codec::Error::NormsTooShort { .. } => Status::NormsTooShort,

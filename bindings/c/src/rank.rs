@@ -6,6 +6,7 @@ use codec::rank;
 use crate::errors::{Error, Fault, Status, call};
 use crate::lists::{List, open, output_beside, paired, phrase_terms};
 use crate::pointers::{check_apart, input, optional_input};
+use crate::query::Field;
 
 /// The statistics of a whole index, with all its segments, and BM25's two parameters. `fibcode_bm25_default`
 /// fills it in. `k1` and `b` may not both be 0, which is what an initialiser without them would leave.
@@ -47,7 +48,7 @@ pub struct Hit {
 }
 
 impl Bm25 {
-    fn parse(self) -> Result<rank::Bm25, Fault> {
+    pub(crate) fn parse(self) -> Result<rank::Bm25, Fault> {
         if self.k1 == 0.0 && self.b == 0.0 {
             return Err(Fault::Argument(
                 "k1 and b are both 0, so frequencies would not count; use fibcode_bm25_default",
@@ -55,6 +56,33 @@ impl Bm25 {
         }
         Ok(rank::Bm25::new(self.documents, self.mean_length).with_parameters(self.k1, self.b)?)
     }
+}
+
+impl Ranker {
+    /// Nothing that it reads may overlap the `hits`.
+    ///
+    /// # Safety
+    ///
+    /// The header's rules.
+    pub(crate) unsafe fn parse<'a>(self, hits: *mut Hit, capacity: usize) -> Result<rank::Ranker<'a>, Fault> {
+        let field = Field { bm25: self.bm25, norms: self.norms, norms_len: self.norms_len };
+        // SAFETY: the caller's promise.
+        let ((bm25, norms), filter) = unsafe { (field.parse()?, input(self.filter, self.filter_len)?) };
+        check_apart(hits, capacity, &[norms])?;
+        check_apart(hits, capacity, &[filter])?;
+        let mut parsed =
+            bm25.map_or(rank::Ranker::for_sparse_vectors(), |bm25| rank::Ranker::new(&bm25, norms));
+        if !self.filter.is_null() {
+            parsed = parsed.with_filter(filter);
+        }
+        Ok(if self.has_score_to_beat != 0 { parsed.with_score_to_beat(self.score_to_beat) } else { parsed })
+    }
+}
+
+/// Gives how many there are. The `room` is enough.
+pub(crate) fn write_hits(found: &[rank::Hit], room: &mut [Hit]) -> usize {
+    room.iter_mut().zip(found).for_each(|(slot, hit)| *slot = Hit { id: hit.id, score: hit.score });
+    found.len()
 }
 
 /// These statistics with the usual parameters: `k1` is 1.2 and `b` is 0.75.
@@ -183,34 +211,9 @@ unsafe fn search<D>(
     query: impl FnOnce(rank::Ranker<'_>, &[PostingList<'_>], &[D]) -> Result<Vec<rank::Hit>, Fault>,
 ) -> Result<usize, Fault> {
     // SAFETY: the caller's promise.
-    let (bm25, norms, filter, lists) = unsafe {
-        (
-            optional_input(ranker.bm25, 1)?.first().copied(),
-            input(ranker.norms, ranker.norms_len)?,
-            input(ranker.filter, ranker.filter_len)?,
-            open(None, lists)?,
-        )
-    };
-    check_apart(hits, capacity, &[norms])?;
-    check_apart(hits, capacity, &[filter])?;
+    let (ranker, lists) = unsafe { (ranker.parse(hits, capacity)?, open(None, lists)?) };
     check_apart(hits, capacity, &[details])?;
     // SAFETY: as above.
     let room = unsafe { output_beside(hits, capacity, &lists) }?;
-
-    let mut parsed = match bm25 {
-        Some(bm25) => rank::Ranker::new(&bm25.parse()?, norms),
-        None if norms.is_empty() => rank::Ranker::for_sparse_vectors(),
-        None => {
-            return Err(Fault::Argument("the ranker has norms but no bm25; sparse vectors take no norms"));
-        }
-    };
-    if !ranker.filter.is_null() {
-        parsed = parsed.with_filter(filter);
-    }
-    if ranker.has_score_to_beat != 0 {
-        parsed = parsed.with_score_to_beat(ranker.score_to_beat);
-    }
-    let found = query(parsed, &lists, details)?;
-    room.iter_mut().zip(&found).for_each(|(slot, hit)| *slot = Hit { id: hit.id, score: hit.score });
-    Ok(found.len())
+    Ok(write_hits(&query(ranker, &lists, details)?, room))
 }

@@ -57,6 +57,11 @@ int main(void) {
   FINDS_ALL(fibcode_rank_any(ranker, lists, weights, TERMS, hits, DOCUMENTS, &found, &error));
   FINDS_ALL(fibcode_rank_all(ranker, lists, weights, TERMS, hits, DOCUMENTS, &found, &error));
   FINDS_ALL(fibcode_rank_phrase(ranker, lists, places, TERMS, 1, hits, DOCUMENTS, &found, &error));
+  const fibcode_clause clauses[] = {{.weight = 1, .lists = lists, .lists_len = 1},
+                                    {.weight = 1, .lists = lists, .lists_len = 2, .places = places, .max_gaps = 1}};
+  const fibcode_query query = {clauses, 2, 0};
+  FINDS_ALL(fibcode_query_top(ranker, query, hits, DOCUMENTS, &found, &error));
+  FINDS_ALL(fibcode_query_count(ranker, query, &found, &error));
   FINDS_ALL(fibcode_postings_phrase(lists, places, TERMS, ids, DOCUMENTS, &found, &error));
   FINDS_ALL(fibcode_postings_union(lists, TERMS, ids, DOCUMENTS, &found, &error));
   FINDS_ALL(fibcode_postings_intersect(lists, TERMS, ids, DOCUMENTS, &found, &error));
@@ -64,6 +69,18 @@ int main(void) {
   UNDER_EVERY_CAP(fibcode_postings_encode(ids, DOCUMENTS, bytes, sizeof bytes, &found, &error));
   UNDER_EVERY_CAP(fibcode_cursor_new(lists[0], &cursor, &error));
   fibcode_cursor_free(cursor);
+
+  static uint64_t live[20 * DOCUMENTS / 64 + 1];
+  fibcode_builder *merged;
+  fibcode_id_map *map;
+  memset(live, 0x55, sizeof live);
+  OK(fibcode_builder_new(FIBCODE_CONTENTS_POSITIONS, &merged, &error));
+  UNDER_EVERY_CAP(fibcode_id_map_new(0, live, sizeof live / sizeof *live, &map, &error));
+  UNDER_EVERY_CAP(fibcode_builder_append(merged, lists[0], map, NULL, 0, &error));
+  OK(fibcode_builder_finish(merged, &lists[1], &error));
+  FINDS_ALL(fibcode_postings_count(lists[1], &found, &error));
+  fibcode_id_map_free(map);
+  fibcode_builder_free(merged);
   fibcode_builder_free(builder);
   return 0;
 }

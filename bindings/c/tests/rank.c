@@ -1,4 +1,4 @@
-// Ranked queries and phrases, beside scoring every document.
+// Ranked queries, phrases and merging, beside scoring every document.
 #include <fibcode.h>
 #include <math.h>
 #include <stdlib.h>
@@ -214,6 +214,110 @@ static void bad_statistics(fibcode_ranker ranker) {
   CHECK(strstr(error.message, "score_to_beat"));
 }
 
+static double score_in(uint32_t id, float weight, uint32_t frequency) {
+  return weight * (double)frequency / (frequency + bm25.k1 * (1 - bm25.b + bm25.b * (double)lengths[id] / bm25.mean_length));
+}
+
+static int is_live(uint32_t id) { return filter[id / 64] >> id % 64 & 1; }
+
+// +0 sparse:1 -("0 1" with a gap, or "1 . . 0")
+static void trees(fibcode_ranker ranker) {
+  static fibcode_hit hits[DOCUMENTS];
+  const fibcode_field sparse = {0}, own = {&bm25, norms, DOCUMENTS};
+  const fibcode_clause phrases[] = {{.lists = lists, .lists_len = 2, .max_gaps = 1},
+                                    {.lists = lists, .lists_len = 2, .places = (uint32_t[]){3, 0}}};
+  const fibcode_query excluded = {phrases, 2, 0};
+  fibcode_clause clauses[] = {{FIBCODE_OCCUR_MUST, weights[0], &lists[0], 1, .field = &own},
+                              {FIBCODE_OCCUR_SHOULD, 0.5f, &lists[1], 1, .field = &sparse},
+                              {.occur = FIBCODE_OCCUR_MUST_NOT, .group = &excluded}};
+  for (size_t min_should = 0; min_should < 2; min_should++) {
+    const fibcode_query query = {clauses, 3, min_should};
+    size_t found, total, expected = 0;
+    clauses[0].field = min_should ? &own : NULL;
+    OK(fibcode_query_top(ranker, query, hits, DOCUMENTS, &found, NULL));
+    OK(fibcode_query_count(ranker, query, &total, NULL));
+    for (uint32_t id = 0; id < DOCUMENTS; id++) {
+      const uint32_t first = occurrences(id, 0, 0, 0), second = occurrences(id, 1, 1, 0);
+      if (!is_live(id) || !first || second < min_should) continue;
+      if (occurrences(id, 0, 1, 1) || occurrences(id, 0, 1, 2) || occurrences(id, 1, 0, 3)) continue;
+      size_t at = 0;
+      while (at < found && hits[at].id != id) at++;
+      CHECK(at < found && fabs(hits[at].score - score_in(id, weights[0], first) - 0.5 * second) < 1e-4);
+      CHECK(at == 0 || hits[at - 1].score >= hits[at].score);
+      expected++;
+    }
+    CHECK(found == expected && total == expected && expected > 100);
+  }
+}
+
+static void bad_trees(fibcode_ranker ranker) {
+  fibcode_hit hits[TOP];
+  size_t found;
+  fibcode_error error;
+  const fibcode_query none = {0};
+  const fibcode_field no_statistics = {NULL, norms, DOCUMENTS}, too_short = {&bm25, norms, 9};
+  const fibcode_clause bad[] = {{0},
+                                {.lists_len = 1},
+                                {.occur = 3, .lists = lists, .lists_len = 1},
+                                {.lists = lists, .lists_len = 1, .group = &none},
+                                {.weight = 2, .group = &none},
+                                {.lists = lists, .lists_len = 1, .field = &no_statistics}};
+  for (size_t at = 0; at < sizeof bad / sizeof *bad; at++) {
+    REFUSED(fibcode_query_top(ranker, (fibcode_query){&bad[at], 1, 0}, hits, TOP, &found, NULL));
+    REFUSED(fibcode_query_count(ranker, (fibcode_query){&bad[at], 1, 0}, &found, NULL));
+  }
+  fibcode_clause clause = {.weight = 1, .lists = lists, .lists_len = 1};
+  const fibcode_query query = {&clause, 1, 0};
+  REFUSED(fibcode_query_top(ranker, query, (fibcode_hit *)lists[0].bytes, 1, &found, NULL));
+  REFUSED(fibcode_query_top(ranker, query, (fibcode_hit *)&clause, 1, &found, NULL));
+  clause.field = &too_short;
+  CHECK(fibcode_query_top(ranker, query, hits, TOP, &found, NULL) == FIBCODE_STATUS_NORMS_TOO_SHORT);
+  clause = (fibcode_clause){.group = &query};
+  CHECK(fibcode_query_count(ranker, query, &found, &error) == FIBCODE_STATUS_LIMIT_EXCEEDED);
+  CHECK(strstr(error.message, "32 deep"));
+  OK(fibcode_query_top(ranker, none, NULL, 0, &found, NULL));
+  CHECK(found == 0);
+}
+
+// The live documents, and then all of them again.
+static void merges(void) {
+  fibcode_builder *merged, *pushed;
+  fibcode_id_map *live, *all, *too_high;
+  fibcode_list found, expected;
+  uint32_t next_id = 0;
+  OK(fibcode_builder_new_with_impacts(FIBCODE_CONTENTS_FREQUENCIES, &merged, NULL));
+  OK(fibcode_builder_new_with_impacts(FIBCODE_CONTENTS_FREQUENCIES, &pushed, NULL));
+  for (uint32_t at = 0; at < 2 * DOCUMENTS; at++) {
+    const uint32_t id = at % DOCUMENTS, frequency = occurrences(id, 0, 0, 0);
+    if (at < DOCUMENTS && !is_live(id)) continue;
+    if (frequency) OK(fibcode_builder_push_with_norm(pushed, next_id, frequency, NULL, norms[id], NULL));
+    next_id++;
+  }
+  OK(fibcode_id_map_new(0, filter, WORDS, &live, NULL));
+  OK(fibcode_id_map_new(next_id - DOCUMENTS, NULL, 0, &all, NULL));
+  OK(fibcode_id_map_new(UINT32_MAX - 2000, NULL, 0, &too_high, NULL));
+  REFUSED(fibcode_id_map_new(0, NULL, 1, &all, NULL));
+
+  // Each failure leaves the builder empty.
+  CHECK(fibcode_builder_append(merged, lists[0], too_high, norms, DOCUMENTS, NULL) == FIBCODE_STATUS_OVERFLOW);
+  OK(fibcode_builder_append(merged, lists[0], all, norms, DOCUMENTS, NULL));
+  CHECK(fibcode_builder_append(merged, lists[0], live, norms, DOCUMENTS, NULL) == FIBCODE_STATUS_UNSORTED);
+  CHECK(fibcode_builder_append(merged, lists[0], all, norms, 2000, NULL) == FIBCODE_STATUS_NORMS_TOO_SHORT);
+  REFUSED(fibcode_builder_append(merged, lists[0], NULL, norms, DOCUMENTS, NULL));
+  REFUSED(fibcode_builder_append(NULL, lists[0], all, norms, DOCUMENTS, NULL));
+
+  OK(fibcode_builder_append(merged, lists[0], live, norms, DOCUMENTS, NULL));
+  OK(fibcode_builder_append(merged, fibcode_postings_empty(), live, NULL, 0, NULL));
+  OK(fibcode_builder_append(merged, lists[0], all, norms, DOCUMENTS, NULL));
+  OK(fibcode_builder_finish(merged, &found, NULL));
+  OK(fibcode_builder_finish(pushed, &expected, NULL));
+  CHECK(found.len == expected.len && memcmp(found.bytes, expected.bytes, found.len) == 0);
+  fibcode_id_map *maps[] = {live, all, too_high, NULL};
+  for (size_t at = 0; at < 4; at++) fibcode_id_map_free(maps[at]);
+  fibcode_builder_free(merged);
+  fibcode_builder_free(pushed);
+}
+
 int main(void) {
   make_text();
   make_lists();
@@ -229,6 +333,9 @@ int main(void) {
   }
   phrases(NULL, 1);
   phrases((uint32_t[]){4, 7}, 3);
+  trees(filtered);
+  bad_trees(plain);
+  merges();
   bad_terms(plain);
   bad_statistics(plain);
   for (uint32_t term = 0; term < TERMS; term++) free((void *)lists[term].bytes);
