@@ -148,8 +148,10 @@ def main() -> None:
     if arguments.bm25s:
         # Importing numba takes seconds.
         from beside_bm25s import beside_bm25s
+        from index_beside_bm25s import index_beside_bm25s
 
         beside_bm25s(run, arguments.bm25s)
+        index_beside_bm25s(run, arguments.bm25s)
     if arguments.save:
         run.save(arguments.save)
     if unknown := set(arguments.task) - {row["task"] for row in run.saved["rows"]}:

@@ -6,6 +6,7 @@ mod callbacks;
 mod chunk;
 mod errors;
 mod file;
+mod index;
 mod integers;
 mod interrupts;
 mod postings;
@@ -26,12 +27,23 @@ fn run<R: Ungil>(py: Python<'_>, bytes: usize, work: impl FnOnce() -> R + Ungil)
 
 #[pymodule]
 mod _native {
+    use pyo3::prelude::*;
+
+    /// Damage is not always at a known place.
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        let class = module.py().get_type::<DecodeError>();
+        ["index", "bit_offset"].into_iter().try_for_each(|name| class.setattr(name, module.py().None()))
+    }
+
     #[pymodule_export]
     use crate::chunk::{pack_chunk, unpack_chunk};
     #[pymodule_export]
     use crate::errors::DecodeError;
     #[pymodule_export]
     use crate::file::{pack_file, unpack_file};
+    #[pymodule_export]
+    use crate::index::Index;
     #[pymodule_export]
     use crate::postings::{
         Cursor, PostingList, difference, difference_count, encode_postings, intersection, intersection_count,

@@ -21,6 +21,8 @@ weights = [1.0] * len(many)
 file = io.BytesIO()
 fibcode.save(file, frequencies)
 chunk = np.frombuffer(_chunk.pack(frequencies), "u1")
+documents, index = ids[:100_000].reshape(-1, 10).tolist(), fibcode.Index()
+index.delete(index.add(documents)[::2])
 call = eval("lambda: " + sys.argv[1])
 
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
@@ -57,6 +59,7 @@ assert status == 0 and refusals > 0, (status, room)
         "(long[::2], long.frequencies(), pickle.dumps(long))",
         "fibcode.save(io.BytesIO(), frequencies)",
         "fibcode.load(io.BytesIO(file.getvalue()))",
+        "(index.add(documents), index.merge(), index.search_many(documents, 99, 1))",
         "(_chunk.pack(frequencies), _chunk.unpack(chunk))",
     ],
 )
@@ -99,6 +102,7 @@ time.sleep(0.05)
         "fibcode.encode(terms, transform='non-negative')",
         "fibcode.encode(value + 1 for value in range(100_000))",
         "rank.Filter(terms > 9)",
+        "fibcode.Index().add(terms[start : start + 1000] for start in range(0, 400_000, 1000))",
     ],
 )
 def test_a_daemon_thread_ends_quietly(call):

@@ -7,6 +7,6 @@ array([ 7, 41,  1], dtype=uint32)
 
 from . import postings, rank
 from ._files import load, save
-from ._native import DecodeError, decode, encode, kernel
+from ._native import DecodeError, Index, decode, encode, kernel
 
-__all__ = ["DecodeError", "decode", "encode", "kernel", "load", "postings", "rank", "save"]
+__all__ = ["DecodeError", "Index", "decode", "encode", "kernel", "load", "postings", "rank", "save"]

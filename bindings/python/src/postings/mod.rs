@@ -10,7 +10,7 @@ mod stored;
 
 pub use cursor::Cursor;
 pub use encode::encode_postings;
-pub use inversion::invert;
+pub use inversion::{Documents, invert, lists_of};
 pub use list::PostingList;
 pub use lists::{Accepted, Lists, phrase_terms};
 pub use queries::{

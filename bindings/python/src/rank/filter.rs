@@ -1,6 +1,8 @@
 //! The documents that a query may give.
 
 use bytemuck::allocation::try_zeroed_vec;
+use fibcode::Error;
+use fibcode::postings::PostingList;
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -13,14 +15,22 @@ use crate::errors;
 /// A copy of an array of `bool`, packed for many queries. `allowed[id]` tells whether that document may be a hit.
 #[pyclass(frozen, module = "fibcode.rank")]
 pub struct Filter {
-    pub(super) words: Vec<u64>,
-    pub(super) len: usize,
+    pub words: Vec<u64>,
+    pub len: usize,
 }
 
 impl Filter {
     /// Packs `filter` unless it is packed already.
-    pub(super) fn of<'py>(filter: &Bound<'py, PyAny>) -> PyResult<Bound<'py, Filter>> {
+    pub fn of<'py>(filter: &Bound<'py, PyAny>) -> PyResult<Bound<'py, Filter>> {
         filter.cast().cloned().or_else(|_| Bound::new(filter.py(), Filter::new(filter)?))
+    }
+
+    /// The library knows a filter's length only in whole words.
+    pub fn check_reaches(&self, lists: &[PostingList<'_>]) -> Result<(), Error> {
+        lists.iter().try_for_each(|list| match list.get(list.len().saturating_sub(1))? {
+            Some(id) if id as usize >= self.len => Err(Error::FilterTooShort { id }),
+            _ => Ok(()),
+        })
     }
 }
 

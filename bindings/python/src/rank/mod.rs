@@ -6,4 +6,4 @@ mod ranker;
 
 pub use filter::Filter;
 pub use norms::{lengths_of, norm_bytes, norms_of};
-pub use ranker::Ranker;
+pub use ranker::{Hits, Ranker, count_of, hits_of};

@@ -18,7 +18,7 @@ use crate::postings::{Accepted, Lists, Stored, phrase_terms};
 use crate::sequences::items_of;
 
 /// The ids and their scores.
-type Hits<'py> = (Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<f32>>);
+pub type Hits<'py> = (Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<f32>>);
 
 /// Finds the best documents of one segment by BM25. Many threads may use it at once.
 ///
@@ -157,7 +157,7 @@ impl Ranker {
 impl Ranker {
     fn rank<'py>(&self, query: Query<'_, 'py>, needs: Needs<'_, 'py>) -> PyResult<Hits<'py>> {
         let py = query.lists.py();
-        let count = usize::try_from(not_negative("count", clamped(query.count)?)?).unwrap_or(usize::MAX);
+        let count = count_of(query.count)?;
         let stored = Lists::gather(None, query.lists, Accepted::Bytes)?;
         let lists = stored.open(py)?;
         let weights = self.weights(query.weights, &lists)?;
@@ -184,7 +184,7 @@ impl Ranker {
                 stored.run(py, || ranker.phrase(&terms, phrase_weight(&weights)?, count))?
             }
         };
-        Ok((new_array(py, hits.iter().map(|hit| hit.id))?, new_array(py, hits.iter().map(|hit| hit.score))?))
+        hits_of(py, &hits)
     }
 
     fn default_weight(&self, documents_with_term: u64) -> f32 {
@@ -207,7 +207,6 @@ impl Ranker {
         errors::check_count(weights.len(), "weights", lists.len(), "lists").map(|()| weights)
     }
 
-    /// The library knows a filter's length only in whole words.
     fn check_filter(&self, py: Python<'_>, filter: &Filter, lists: &[PostingList<'_>]) -> PyResult<()> {
         if let Scoring::Bm25 { norms, .. } = &self.0 {
             return errors::check_count(
@@ -217,12 +216,17 @@ impl Ranker {
                 "documents",
             );
         }
-        let check_reaches = |list: &PostingList<'_>| match list.get(list.len().saturating_sub(1))? {
-            Some(id) if id as usize >= filter.len => Err(Error::FilterTooShort { id }),
-            _ => Ok(()),
-        };
-        lists.iter().try_for_each(check_reaches).map_err(|error| errors::of_decoding(py, error))
+        filter.check_reaches(lists).map_err(|error| errors::of_decoding(py, error))
     }
+}
+
+/// How many hits are asked for.
+pub fn count_of(count: &Bound<'_, PyAny>) -> PyResult<usize> {
+    Ok(usize::try_from(not_negative("count", clamped(count)?)?).unwrap_or(usize::MAX))
+}
+
+pub fn hits_of<'py>(py: Python<'py>, hits: &[Hit]) -> PyResult<Hits<'py>> {
+    Ok((new_array(py, hits.iter().map(|hit| hit.id))?, new_array(py, hits.iter().map(|hit| hit.score))?))
 }
 
 fn floats_of(values: &Bound<'_, PyAny>) -> PyResult<Vec<f32>> {

@@ -4,7 +4,7 @@ mod documents;
 mod lists;
 mod occurrences;
 
-use documents::Documents;
+pub use documents::Documents;
 use numpy::{PyArray1, PyArrayMethods, PyUntypedArrayMethods};
 use occurrences::Occurrences;
 use pyo3::exceptions::PyValueError;
@@ -55,10 +55,21 @@ pub fn invert<'py>(
             documents.check_lengths()?;
             let vocabulary_size = documents.check_terms(vocabulary_size, interrupts)?;
             let norms = documents.norms(interrupts)?;
-            let occurrences = Occurrences::sort(&documents, vocabulary_size, positions, interrupts)?;
-            let (data, offsets) = lists::encode(&occurrences, &norms, interrupts)?;
+            let (data, offsets) = lists_of(&documents, vocabulary_size, positions, &norms, interrupts)?;
             Ok((data, offsets, norms))
         })
     })?;
     Ok((read_only_array(py, &data)?, PyArray1::from_vec(py, offsets), read_only_array(py, &norms)?))
+}
+
+/// The bytes of all lists of some checked documents, and the offset of each and of their end.
+pub fn lists_of<T: Copy + Into<i128>>(
+    documents: &Documents<'_, T>,
+    vocabulary_size: usize,
+    has_positions: bool,
+    norms: &[u8],
+    interrupts: &mut Interrupts,
+) -> PyResult<(Vec<u8>, Vec<i64>)> {
+    let occurrences = Occurrences::sort(documents, vocabulary_size, has_positions, interrupts)?;
+    lists::encode(&occurrences, norms, interrupts)
 }
