@@ -78,7 +78,7 @@ impl LeadSearch<'_, '_, '_> {
                 promising = self.search.scores.above(threshold);
             }
         } else {
-            if self.search.top.is_new() {
+            if !core::mem::replace(&mut self.search.has_scored, true) {
                 promising = promising & !self.complete_best(first)?;
             }
             promising = promising & self.search.scores.above(self.lead_threshold(first, others));

@@ -24,6 +24,8 @@ pub(super) struct Search<'q> {
     pub top: Top,
     /// Of the lead's current block.
     pub scores: BlockScores,
+    /// Whether a term has led through a block yet.
+    pub has_scored: bool,
     pub batch: Batch,
     sum_error: Option<SumError>,
     /// For adding up exactly. It has readers of its own, since the lead's must stay at its block.
@@ -47,6 +49,7 @@ impl<'q> Search<'q> {
             last_id,
             top,
             scores: BlockScores::new(kernel),
+            has_scored: false,
             batch: Batch::new(kernel),
             sum_error: SumError::of(leaves),
             second_tree: None,

@@ -41,7 +41,6 @@ pub(super) struct Top {
     least_key: u64,
     /// With so many keys, the best are picked again.
     pick_at: usize,
-    is_new: bool,
 }
 
 impl Top {
@@ -65,7 +64,6 @@ impl Top {
             below_worst: worst.score.next_down(),
             least_key,
             pick_at: count,
-            is_new: true,
         })
     }
 
@@ -76,11 +74,6 @@ impl Top {
 
     pub(super) fn count(&self) -> usize {
         self.count
-    }
-
-    /// Whether no batch has been offered yet, not even an empty one.
-    pub(super) fn is_new(&self) -> bool {
-        self.is_new
     }
 
     /// Whether any document could have been skipped for its score.
@@ -96,7 +89,6 @@ impl Top {
 
     #[inline(always)]
     pub(super) fn offer(&mut self, selection: Selection, hit_in: impl Fn(usize) -> Hit) -> Result<(), Error> {
-        self.is_new = false;
         if selection.is_empty() {
             return Ok(());
         }

@@ -165,6 +165,18 @@ def test_terms_are_any_text_or_any_integers_of_64_bits():
         assert all(index.count([term]) == 1 for term in terms)
 
 
+def test_terms_that_differ_in_one_byte_stay_apart():
+    terms = [
+        "a" * at + letter + "a" * (size - at - 1)
+        for size in range(20)
+        for at in range(size)
+        for letter in "b\0"
+    ]
+    index = Index()
+    index.add([term] * 3 for term in terms)
+    assert [index.search([term])[0].tolist() for term in terms] == [[id] for id in range(len(terms))]
+
+
 def test_documents_come_in_any_container_and_matrices_in_any_format():
     documents = [[0, 2, 2], [], [1, 2], [5] * 200]
     counts = np.array([np.bincount(np.array(document, int), minlength=9) for document in documents])

@@ -229,6 +229,47 @@ fn count_few(
     Ok(Some(matching.count_ones()))
 }
 
+/// The same for a phrase whose words are all one term.
+#[inline(always)]
+fn count_few_of_one(
+    vectors: impl Vectors,
+    term: &mut PhraseTerm<'_>,
+    slot: usize,
+) -> Result<Option<u32>, Error> {
+    let span = term.span_at(term.locations[slot])?;
+    if span.len as usize > MAX_FEW {
+        return Ok(None);
+    }
+    term.decode(span)?;
+    let (starts, mut matching) = (term.few(span)?, u32::MAX);
+    // Without a repeat, this only counts a repeated position once.
+    for distance in if term.repeats.is_empty() { &[0][..] } else { &term.repeats } {
+        let Some(followed) = starts.followed_by(vectors, starts, *distance) else { return Ok(None) };
+        matching &= followed;
+    }
+    Ok(Some(matching.count_ones()))
+}
+
+/// Writes the frequency of one selected slot after another, and gives the first for which `count` has none.
+#[inline(always)]
+fn while_few(
+    selection: Selection,
+    frequencies: &mut Buffer,
+    mut count: impl FnMut(usize) -> Result<Option<u32>, Error>,
+) -> Result<Option<usize>, Error> {
+    let stop = selection.try_for_each(
+        #[inline(always)]
+        |slot| match count(slot) {
+            Ok(Some(frequency)) => {
+                frequencies[slot] = frequency;
+                Ok(())
+            }
+            stop => Err(stop.map(|_| slot)),
+        },
+    );
+    stop.err().transpose()
+}
+
 struct WithPhrase<'w, 'a> {
     matcher: &'w mut Matcher<'a>,
     ids: &'w Buffer,
@@ -250,29 +291,27 @@ impl Task for WithPhrase<'_, '_> {
             counting: Counting { min_frequencies, frequencies },
             enough,
         } = self;
-        // The inner loop keeps its terms in registers, so it stops at a document that needs the whole matcher.
         let (vectors, mut left) = (backend.vectors(), selection);
-        while let Some([mut slot, _]) = left.ends() {
-            if let (0, [lead, second, others @ ..]) = (matcher.max_gaps, &mut matcher.terms[..]) {
-                let stop = left.try_for_each(
+        // The inner loops keep their terms in registers, so they stop at a document that needs the whole matcher.
+        while let Some([first, _]) = left.ends() {
+            let stop = match &mut matcher.terms[..] {
+                [lead, second, others @ ..] if matcher.max_gaps == 0 => while_few(
+                    left,
+                    frequencies,
                     #[inline(always)]
-                    |slot| match count_few(
-                        vectors,
-                        [lead, second],
-                        others,
-                        (slot, ids[slot]),
-                        min_frequencies[slot],
-                    ) {
-                        Ok(Some(frequency)) => {
-                            frequencies[slot] = frequency;
-                            Ok(())
-                        }
-                        stop => Err(stop.map(|_| slot)),
+                    |slot| {
+                        count_few(vectors, [lead, second], others, (slot, ids[slot]), min_frequencies[slot])
                     },
-                );
-                let Err(stop) = stop else { break };
-                slot = stop?;
-            }
+                )?,
+                [term] if matcher.max_gaps == 0 => while_few(
+                    left,
+                    frequencies,
+                    #[inline(always)]
+                    |slot| count_few_of_one(vectors, term, slot),
+                )?,
+                _ => Some(first),
+            };
+            let Some(slot) = stop else { break };
             frequencies[slot] = matcher.count_many(slot, ids[slot], min_frequencies[slot], enough)?;
             left = left & !Selection::first(slot + 1);
         }

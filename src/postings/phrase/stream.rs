@@ -33,20 +33,20 @@ pub(super) struct Stream {
     /// Those that are decoded and may still be asked for.
     positions: Vec<u32>,
     dropped: usize,
-    last: Option<u32>,
+    last: u32,
     /// The block's steps that are still to be decoded.
     steps: Range<u64>,
 }
 
 impl Stream {
     pub(super) fn new(reach: i64) -> Stream {
-        Stream { reach, positions: Vec::new(), dropped: 0, last: None, steps: 0..0 }
+        Stream { reach, positions: Vec::new(), dropped: 0, last: 0, steps: 0..0 }
     }
 
     pub(super) fn start(&mut self, span: Span) {
         self.positions.clear();
         self.dropped = 0;
-        self.last = None;
+        self.last = 0;
         self.steps = span.steps();
     }
 
@@ -58,13 +58,19 @@ impl Stream {
         self.dropped += passed;
         let steps = &steps[..(steps.len() as u64).min(self.steps.end - self.steps.start) as usize];
         self.steps.start += steps.len() as u64;
+        let mut len = self.positions.len();
         reserve(&mut self.positions, steps.len())?;
+        self.positions.resize(len + steps.len(), 0);
+        let (positions, mut position) = (&mut self.positions[..], u64::from(self.last));
+        // A step of 0 repeats a position, unless it is the document's first.
+        let mut is_first = self.dropped + len == 0;
         for step in steps {
-            let position = self.last.unwrap_or(0).checked_add(*step).ok_or(Error::Malformed)?;
-            if self.last.replace(position) != Some(position) {
-                self.positions.push(position);
-            }
+            position += u64::from(*step);
+            positions[len] = position as u32;
+            len += usize::from(core::mem::take(&mut is_first) | (*step > 0));
         }
+        self.positions.truncate(len);
+        self.last = position.try_into().map_err(|_| Error::Malformed)?;
         Ok(())
     }
 }

@@ -60,7 +60,7 @@ impl Few<'_> {
     /// A bit for each of these positions at `distance` from which `other` has one. A repeated position gets only one bit.
     /// `None` if a position or the distance is so great that wrapping sums could match by mistake.
     #[inline(always)]
-    fn followed_by<V: Vectors>(self, vectors: V, other: Few<'_>, distance: i64) -> Option<u32> {
+    pub(super) fn followed_by<V: Vectors>(self, vectors: V, other: Few<'_>, distance: i64) -> Option<u32> {
         if (u64::from(self.last() | other.last()) | distance.unsigned_abs()) >> 31 != 0 {
             return None;
         }

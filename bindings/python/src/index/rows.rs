@@ -56,6 +56,8 @@ pub enum Order {
 pub struct Rows {
     /// The number of each key, from 0 up.
     numbers: FxHashMap<Vec<u8>, u32>,
+    /// The same for short keys, which are quicker to compare [`packed`].
+    short_numbers: FxHashMap<(u64, u64), u32>,
     pub kind: Option<Kind>,
     /// The numbers of the first row's terms, then those of the second, and so on.
     pub terms: Vec<u32>,
@@ -161,9 +163,9 @@ impl Rows {
         if self.kind.replace(kind).is_some_and(|before| before != kind) {
             return Err(PyTypeError::new_err("the terms must be all strings or all integers"));
         }
-        let number = match self.numbers.get(key) {
+        let number = match packed(key).and_then(|short| self.short_numbers.get(&short)) {
             Some(number) => *number,
-            None => self.number_anew(key)?,
+            None => self.number_of(key)?,
         };
         push(&mut self.terms, number).map_err(no_memory)?;
         if let Some(weights) = &mut self.weights {
@@ -173,7 +175,13 @@ impl Rows {
     }
 
     #[inline(never)]
-    fn number_anew(&mut self, key: &[u8]) -> PyResult<u32> {
+    fn number_of(&mut self, key: &[u8]) -> PyResult<u32> {
+        if let Some(number) = self.numbers.get(key) {
+            // Most terms come only once, so only now is a second entry worth its memory.
+            self.short_numbers.try_reserve(1).map_err(no_memory)?;
+            self.short_numbers.extend(packed(key).map(|short| (short, *number)));
+            return Ok(*number);
+        }
         let number = u32::try_from(self.numbers.len())
             .map_err(|_| PyValueError::new_err("one call takes at most 2**32 different terms"))?;
         self.numbers.try_reserve(1).map_err(no_memory)?;
@@ -207,6 +215,21 @@ impl Rows {
 
 /// A CSR matrix's `indptr`, `indices` and `data`.
 type Matrix<'py> = (PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, f64>);
+
+/// A key of 1 to 15 bytes, with its length in the last. It takes pieces that overlap, and so no loop.
+#[inline(always)]
+fn packed(key: &[u8]) -> Option<(u64, u64)> {
+    let len = key.len();
+    let (low, high) = match len {
+        1..4 => (u32::from_le_bytes([key[0], key[len / 2], key[len - 1], 0]).into(), 0),
+        4..9 => {
+            (u32::from_le_bytes(*key.first_chunk()?).into(), u32::from_le_bytes(*key.last_chunk()?).into())
+        }
+        9..16 => (u64::from_le_bytes(*key.first_chunk()?), u64::from_le_bytes(*key.last_chunk()?) >> 8),
+        _ => return None,
+    };
+    Some((low, high | (len as u64) << 56))
+}
 
 fn key_of(integer: i128) -> [u8; 9] {
     let mut key = [u8::from(integer >= 0); 9];
