@@ -106,16 +106,17 @@ pub(super) fn find(shape: &Shape<'_>, allowed: Allowed<'_>, output: &mut dyn Col
         Node::Group(group) => (copy_of(&group.steps)?, group.cheapest()),
         _ => (copy_of(&[root])?, Some(0)),
     };
-    match cheapest
-        .map(|index| (index, steps[index].node))
-        .map(|(index, lead)| (index, lead, &mut nodes[lead]))
-    {
-        Some((_, lead, Node::Phrase(phrase))) => {
+    let Some(cheapest) = cheapest else {
+        return find_by_sieve(&mut nodes, root.node, batch, allowed, output);
+    };
+    let lead = steps[cheapest].node;
+    match &mut nodes[lead] {
+        Node::Phrase(phrase) => {
             phrase.leads = true;
             find_by_lead(&mut nodes, lead, &steps, batch, allowed, output)
         }
-        Some((index, lead, Node::Term(term))) if last_if_dense(term.reader.list).is_none() => {
-            steps.remove(index);
+        Node::Term(term) if last_if_dense(term.reader.list).is_none() => {
+            steps.remove(cheapest);
             find_by_lead(&mut nodes, lead, &steps, batch, allowed, output)
         }
         _ => find_by_sieve(&mut nodes, root.node, batch, allowed, output),
@@ -142,7 +143,8 @@ fn find_by_lead(
     let mut block = 0;
     while let Some((_, reader)) = nodes[lead].lead().filter(|(_, reader)| block < reader.list.block_count()) {
         reader.load(block)?;
-        (batch.ids, batch.len) = (*reader.ids(), reader.loaded_len());
+        batch.ids = *reader.ids();
+        batch.len = reader.loaded_len();
         if let Node::Phrase(phrase) = &mut nodes[lead] {
             phrase.matcher.place_block();
         }

@@ -6,7 +6,8 @@
 //! - In a group without required clauses, each clause leads in turn, by bound per posting, highest first. It takes the documents
 //!   that have none of the clauses before it. The best documents come first that way, and the frequent terms seldom get a turn.
 //!   If the group needs n clauses, the n - 1 most frequent need no turn.
-//! - In any other group, the rarest required clause has the last turn. The optional clauses whose terms are rarer on average lead before it.
+//! - In any other group, the rarest required clause has the last turn. The optional clauses whose terms are rarer on average
+//!   lead before it.
 //! - A clause that is a group shares its turn out in the same way.
 //!
 //! For `+the light -darkness`, `light` leads with `+the -darkness`, and then `the` leads with `-light -darkness`.

@@ -39,7 +39,7 @@ pub struct Phrase<'a> {
 }
 
 impl<'a> Phrase<'a> {
-    /// The `terms` are as for [`postings::phrase`](crate::postings::phrase). The `weight` is usually the sum of theirs.
+    /// The `terms` are as for [`postings::phrase`](crate::postings::phrase()). The `weight` is usually the sum of theirs.
     pub fn new(terms: &[(PostingList<'a>, u32)], weight: f32) -> Phrase<'a> {
         Phrase { terms: copy_of(terms), weight, max_gaps: 0, field: None }
     }

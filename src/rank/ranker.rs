@@ -261,7 +261,7 @@ impl<'a> Ranker<'a> {
         self.search(count, None, |checks| checks.terms(terms, Role::Must))
     }
 
-    /// The best documents with a phrase, whose `terms` are as for [`postings::phrase`](crate::postings::phrase). It scores as
+    /// The best documents with a phrase, whose `terms` are as for [`postings::phrase`](crate::postings::phrase()). It scores as
     /// one term of this `weight`, whose frequency is the number of positions at which the phrase starts.
     ///
     /// ```

@@ -81,7 +81,9 @@ impl BlockScores {
         let scorer = *scorer;
         self.len = reader.list.len_of(block);
         if scorer.weight == 0.0 {
-            (self.scores, self.least, self.greatest) = ([0.0; _], f32::INFINITY, 0.0);
+            self.scores = [0.0; _];
+            self.least = f32::INFINITY;
+            self.greatest = 0.0;
             return reader.load(block);
         }
         reader.list.kernel().enable(
@@ -99,7 +101,8 @@ impl BlockScores {
                     Some(range) => range,
                     None => self.scores[..self.len].iter().copied().fold(Extremes::NONE, Extremes::with),
                 };
-                (self.least, self.greatest) = (f32::from_bits(least), f32::from_bits(greatest));
+                self.least = f32::from_bits(least);
+                self.greatest = f32::from_bits(greatest);
                 if greatest > bound.to_bits() { self.check_bound(scorer, ids, bound) } else { Ok(()) }
             },
         )

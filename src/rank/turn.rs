@@ -69,8 +69,8 @@ impl<'q> Turn<'_, 'q> {
         for step in self.steps.iter().skip(1).filter(|step| step.role != Role::Should) {
             if let Node::Term(term) = &self.nodes[step.node]
                 && let Some(bitmap) = term.reader.bitmap()
-                // One that has most documents would drop too few.
-                && (step.role == Role::MustNot || step.cost < 32 * bitmap.words.len() as u64)
+                // A required one with over half of its bits set would drop too few.
+                && (step.role == Role::MustNot || 2 * step.cost < 64 * bitmap.words.len() as u64)
             {
                 let present = bitmap.select(ids, selection);
                 selection = if step.role == Role::Must { present } else { selection & !present };

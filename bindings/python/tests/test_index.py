@@ -264,6 +264,7 @@ def test_bad_arguments_are_refused_and_change_nothing():
         (lambda: index.search({"a": -1}), ValueError, "negative"),
         (lambda: index.search({"b": 3e38}), ValueError, "too large"),
         (lambda: index.search(["a"], -1), ValueError, "negative"),
+        (lambda: index.search(["a"], None), TypeError, "NoneType"),
         (lambda: index.search([], must="a"), TypeError, "must: .*bare string"),
         (lambda: index.search([], phrases=["a", "b"]), TypeError, "phrase 0: .*bare string"),
         (lambda: sparse.search([], phrases=[["a", "b"]]), ValueError, "positions=True"),

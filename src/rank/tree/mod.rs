@@ -1,6 +1,6 @@
 //! A query with a reader for each of its lists.
 //!
-//! A *node* is a term, a phrase or a group. Each can give a bound on its score, [`complete`] a batch of documents, and
+//! A *node* is a term, a phrase or a group. Each can give a bound on its score, [complete](complete::complete) a batch of documents, and
 //! [sieve](sieve::Sieve) a window of bits. The nodes lie in one vector, each after its clauses. A group names those in *steps*,
 //! so that a search can arrange the same nodes in other ways.
 

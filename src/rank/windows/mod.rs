@@ -206,7 +206,8 @@ impl WindowSearch<'_, '_, '_> {
                 let id = first + 64 * word as u32 + bits.trailing_zeros();
                 bits &= bits - 1;
                 let batch = &mut self.search.batch;
-                (batch.ids[batch.len], batch.sums.values[batch.len]) = (id, self.window.sum_of(id));
+                batch.ids[batch.len] = id;
+                batch.sums.values[batch.len] = self.window.sum_of(id);
                 batch.len += 1;
                 if batch.len == BLOCK_LEN {
                     self.complete_batch(others)?;

@@ -131,18 +131,17 @@ impl Index {
     ///
     /// `terms` is a list, or a dict from terms to weights. A document needs all terms of `must`, all `phrases`, and no term of
     /// `must_not`. Without the first two, it needs one of the `terms`. `filter` has a bool for each id, or the ids to allow.
-    #[pyo3(signature = (terms, count = None, must = None, must_not = None, phrases = None, filter = None))]
+    #[pyo3(signature = (terms, count = DEFAULT_COUNT, must = None, must_not = None, phrases = None, filter = None))]
     #[pyo3(text_signature = "($self, terms, count=10, must=(), must_not=(), phrases=(), filter=None)")]
     fn search<'py>(
         &self,
         terms: Object<'_, 'py>,
-        count: Option<Object<'_, 'py>>,
+        #[pyo3(from_py_with = count_of)] count: usize,
         must: Option<Object<'_, 'py>>,
         must_not: Option<Object<'_, 'py>>,
         phrases: Option<Object<'_, 'py>>,
         filter: Option<Object<'_, 'py>>,
     ) -> PyResult<Hits<'py>> {
-        let count = count.map_or(Ok(DEFAULT_COUNT), count_of)?;
         let hits = self
             .answer(terms, Options { must, must_not, phrases, filter }, |searcher| searcher.top(0, count))?;
         hits_of(terms.py(), &hits)
@@ -165,7 +164,7 @@ impl Index {
     /// `search` for each query, on so many threads or on all cores. Both arrays have a row of `count` for each query.
     ///
     /// A row with fewer hits ends with the id `Index.MISSING` and the score `-inf`. The other keywords apply to every query.
-    #[pyo3(signature = (queries, count = None, threads = None, *, must = None, must_not = None, phrases = None, filter = None))]
+    #[pyo3(signature = (queries, count = DEFAULT_COUNT, threads = None, *, must = None, must_not = None, phrases = None, filter = None))]
     #[pyo3(
         text_signature = "($self, queries, count=10, threads=None, *, must=(), must_not=(), phrases=(), filter=None)"
     )]
@@ -173,7 +172,7 @@ impl Index {
     fn search_many<'py>(
         &self,
         queries: Object<'_, 'py>,
-        count: Option<Object<'_, 'py>>,
+        #[pyo3(from_py_with = count_of)] count: usize,
         threads: Option<Object<'_, 'py>>,
         must: Option<Object<'_, 'py>>,
         must_not: Option<Object<'_, 'py>>,
@@ -181,7 +180,6 @@ impl Index {
         filter: Option<Object<'_, 'py>>,
     ) -> PyResult<Tables<'py>> {
         let (py, snapshot) = (queries.py(), self.0.current());
-        let count = count.map_or(Ok(DEFAULT_COUNT), count_of)?;
         let threads = match threads.map(clamped).transpose()? {
             None => std::thread::available_parallelism().map_or(1, NonZero::get),
             Some(..1) => {
