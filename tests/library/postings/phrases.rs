@@ -39,7 +39,7 @@ fn term(rng: &mut Rng, documents: &[u32], first: u32) -> Postings {
 fn phrases_with_repeats_and_gaps_in_every_version() {
     let rng = &mut common::rng(1);
     let mut hits = 0;
-    for round in 0..60 {
+    for round in 0..60 / common::SLOWDOWN as usize {
         let mut documents = if round % 4 == 1 {
             lists::dense_ids(rng, 2000)
         } else {
@@ -86,7 +86,7 @@ fn phrases_with_repeats_and_gaps_in_every_version() {
             }
         }
     }
-    assert!(hits > 10_000, "{hits}");
+    assert!(hits > 10_000 / common::SLOWDOWN as usize, "{hits}");
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::common::{self, lists};
 #[test]
 fn set_operations() {
     let rng = &mut common::rng(2);
-    for round in 0..240 {
+    for round in 0..240 / common::SLOWDOWN as usize {
         let most_bits = [2, 3, 5, 9, 20][round % 5];
         let is_high = round % 7 == 0;
         let mut draw = |_| {
