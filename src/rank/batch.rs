@@ -63,10 +63,16 @@ impl Batch {
     /// Starts again with 1 to 128 ascending `ids`, which have no score yet.
     #[inline]
     pub(super) fn set(&mut self, ids: &[u32]) -> Selection {
-        self.len = ids.len();
         self.ids[..ids.len()].copy_from_slice(ids);
-        self.sums.values[..ids.len()].fill(0.0);
-        Selection::first(ids.len())
+        self.start(ids.len())
+    }
+
+    /// The same with so many ids that are in place.
+    #[inline]
+    pub(super) fn start(&mut self, len: usize) -> Selection {
+        self.len = len;
+        self.sums.values[..len].fill(0.0);
+        Selection::first(len)
     }
 
     /// Hands `visit` all the sorted `ids`, without their repeats, a batch at a time.

@@ -48,20 +48,23 @@ impl LeadSearch<'_, '_, '_> {
         let (lead, others) = (self.turn.lead, self.turn.others_bound());
         let Some((bounds, _)) = self.turn.nodes[lead.node].lead() else { return Ok(()) };
         let mut blocks = BestFirst::new(bounds, best_first)?;
-        while let threshold = self.lead_threshold(0, others)
-            && lead.bound > threshold.into()
+        let mut threshold = self.lead_threshold(0, others);
+        while lead.bound > threshold.into()
             && let Some((bounds, reader)) = self.turn.nodes[lead.node].lead()
             && let Some((block, bound)) = blocks.next(bounds, threshold)
         {
             let (first, last) = reader.id_range(block)?;
             if self.search.allowed.may_allow_any(first, last)
-                && let Some((of_lead, others)) = self.turn.enter(first, last)
-                && of_lead.min(bound.into()) > self.lead_threshold(first, others).into()
+                && let Some((of_lead, others_here)) = self.turn.enter(first, last)
+                && let to_beat = f64::from(self.search.top.threshold(first))
+                && f64::from(bound) + others_here > to_beat
+                && of_lead + others_here > to_beat
             {
-                self.search_block(block, bound, first, others)?;
+                self.search_block(block, bound, first, others_here)?;
                 if blocks.is_best_first() {
                     self.complete()?;
                 }
+                threshold = self.lead_threshold(0, others);
             }
         }
         self.complete()

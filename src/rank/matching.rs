@@ -149,7 +149,7 @@ fn find_by_lead(
             phrase.matcher.place_block();
         }
         let selection = allowed.select(&batch.ids, Selection::first(batch.len));
-        let found = complete_steps(nodes, steps, 0, batch, selection, None)?;
+        let found = complete_steps(nodes, steps, batch, selection, None)?;
         if !found.is_empty() {
             hand_over(batch, found, output)?;
         }

@@ -40,6 +40,7 @@ mod field;
 mod formula;
 mod matching;
 mod plan;
+mod pool;
 mod query;
 mod ranker;
 mod rounding;

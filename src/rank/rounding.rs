@@ -49,7 +49,12 @@ pub(super) fn least_share(weight: f32, threshold: f64) -> f64 {
 #[inline(always)]
 pub(super) fn remainder(threshold: f32, others: f64) -> f32 {
     // With nothing to subtract the threshold stays exact, which keeps its ties out.
-    if others == 0.0 { threshold } else { ((f64::from(threshold) - others) as f32).next_down() }
+    if others == 0.0 {
+        return threshold;
+    }
+    let nearest = (f64::from(threshold) - others) as f32;
+    // No score is negative, so all negative numbers do alike. That spares the branches of `next_down`.
+    if nearest > 0.0 { f32::from_bits(nearest.to_bits() - 1) } else { -1.0 }
 }
 
 /// How wrong the `f64` sum of a document's scores can be, in a query of three or more terms.

@@ -123,8 +123,8 @@ impl BlockScores {
             gather_bytes(all, ids, &mut norms);
         }
         let (mut range, mut all_bits) = (Extremes::NONE, 0);
-        for ((score, frequency), norm) in self.scores.iter_mut().zip(frequencies).zip(norms) {
-            *score = weight * formula.share(*frequency as i32 as f32, formula.damping(norm.into()));
+        for ((score, frequency), norm) in self.scores.iter_mut().zip(frequencies).zip(&norms) {
+            *score = weight * formula.share(*frequency as i32 as f32, formula.damping((*norm).into()));
             range = range.with(*score);
             all_bits |= *frequency as i32;
         }

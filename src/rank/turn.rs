@@ -83,7 +83,7 @@ impl<'q> Turn<'_, 'q> {
     #[inline(never)]
     pub(super) fn complete(&mut self, search: &mut Search<'_>, selection: Selection) -> Result<(), Error> {
         let floor = Some(search.floor());
-        let found = complete_steps(self.nodes, self.steps, 0, &mut search.batch, selection, floor)?;
+        let found = complete_steps(self.nodes, self.steps, &mut search.batch, selection, floor)?;
         search.offer(found)
     }
 }

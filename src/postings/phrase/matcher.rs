@@ -10,7 +10,7 @@ use super::term::{MAX_FEW, PhraseTerm};
 use crate::Error;
 use crate::allocation::{push, room};
 use crate::block::{BLOCK_LEN, Buffer, in_range};
-use crate::kernels::vectors::Vectors;
+use crate::kernels::vectors::{Plain, Vectors};
 use crate::kernels::{Backend, Task};
 use crate::postings::read::block_reader::BlockReader;
 use crate::postings::read::list_reader::ListReader;
@@ -175,7 +175,7 @@ impl<'a> Matcher<'a> {
     #[inline(never)]
     fn count_many(&mut self, slot: usize, id: u32, min_frequency: u32, enough: u32) -> Result<u32, Error> {
         for term in self.terms.iter_mut().skip(LOCATED) {
-            let Some(location) = term.reader.locate_alone(id)? else { return Ok(0) };
+            let Some(location) = term.reader.locate_one(Plain, id)? else { return Ok(0) };
             term.locations[slot] = location;
         }
         let first = &mut self.terms[self.places[0].term];

@@ -128,8 +128,14 @@ impl<'a, C: BorrowMut<BlockCache>> BlockReader<'a, C> {
         if let Some(bitmap) = self.bitmap {
             return Ok(bitmap.words_from(target).1.first().map(|_| target.max(bitmap.first)));
         }
+        Ok(self.seek(target)?.map(|posting| self.ids()[posting]))
+    }
+
+    /// Loads the block with the list's first id from `target` on, and gives that id's index there.
+    #[inline]
+    pub(crate) fn seek(&mut self, target: u32) -> Result<Option<usize>, Error> {
         let has_more = self.cache().covers(target) || self.reach_apart(target)?;
-        Ok(has_more.then(|| self.ids()[self.count_below(target)]))
+        Ok(has_more.then(|| self.count_below(target)))
     }
 
     /// Drops the ids that the list lacks, if it is a whole bitmap and so can tell at once.
@@ -227,14 +233,9 @@ impl<'a, C: BorrowMut<BlockCache>> BlockReader<'a, C> {
         Ok((self.ids()[posting] == id).then(|| self.location_of(posting)))
     }
 
-    /// The same for callers that are not compiled for a kernel.
-    pub(crate) fn locate_alone(&mut self, id: u32) -> Result<Option<Location>, Error> {
-        self.locate_one(Plain, id)
-    }
-
     /// Not inlined, so that the loops that call it keep their registers.
     #[inline(never)]
-    pub(crate) fn reach_apart(&mut self, target: u32) -> Result<bool, Error> {
+    fn reach_apart(&mut self, target: u32) -> Result<bool, Error> {
         self.list.kernel().enable_with(
             self,
             target,

@@ -22,6 +22,19 @@ impl Selection {
 
     #[cfg(feature = "alloc")]
     #[inline(always)]
+    pub(crate) fn only(slot: usize) -> Selection {
+        let bit = 1u128 << slot;
+        Selection([bit as u64, (bit >> 64) as u64])
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(crate) fn has(self, slot: usize) -> bool {
+        self.0[slot / 64] >> (slot % 64) & 1 == 1
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
     pub(crate) fn is_empty(self) -> bool {
         self == Selection::EMPTY
     }

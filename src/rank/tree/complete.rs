@@ -1,7 +1,8 @@
 //! Completing a batch: dropping the documents that do not match, and adding up the scores of the others.
 
 use super::Node;
-use super::group::Step;
+use super::group::{Group, Step};
+use super::queue::{Request, Wanted};
 use crate::Error;
 use crate::block::BLOCK_LEN;
 use crate::postings::read::selection::Selection;
@@ -29,27 +30,67 @@ pub(in crate::rank) fn complete(
     match &mut rest[0] {
         Node::Term(term) => term.complete(batch, selection, floor.is_some()),
         Node::Phrase(phrase) => phrase.complete(batch, selection, floor),
-        Node::Group(group) => {
-            let ((first, last), min_should) = (batch.id_range(), group.min_should);
-            let steps = group.steps_between(before, first, last)?;
-            complete_steps(before, steps, min_should, batch, selection, floor)
+        Node::Group(Group { steps, min_should, queue: None }) => {
+            go_through(before, steps, &mut Tally::new(*min_should), batch, selection, floor)
         }
+        Node::Group(group) => complete_wide(before, group, batch, selection, floor),
         Node::LongOr(or) => {
             or.open().and_then(|(nodes, group)| complete(nodes, group, batch, selection, floor))
         }
     }
 }
 
-/// The same for a group of these `steps`.
+/// The same for a group with a queue.
+#[inline(never)]
+fn complete_wide(
+    nodes: &mut [Node<'_>],
+    group: &mut Group,
+    batch: &mut Batch,
+    selection: Selection,
+    floor: Option<f64>,
+) -> Result<Selection, Error> {
+    let wanted = match floor {
+        None => Wanted::Matches,
+        Some(_) if batch.sums.exact.is_empty() => Wanted::Scores,
+        Some(_) => Wanted::ExactSums,
+    };
+    let ((first, last), tally, mut slot) = (batch.id_range(), &mut Tally::new(group.min_should), 0);
+    let request = Request { first, last, wanted, kernel: batch.sums.kernel };
+    let (least_score, steps) = group.steps_between(nodes, request, &mut |pooled| {
+        for &(id, score) in pooled {
+            while batch.ids[slot] < id {
+                slot += 1;
+            }
+            if batch.ids[slot] == id && selection.has(slot) {
+                batch.sums.values[slot] += score;
+                tally.add(Selection::only(slot));
+            }
+        }
+    })?;
+    batch.sums.note(least_score);
+    go_through(nodes, steps, tally, batch, selection, floor)
+}
+
+/// The same for a group of these `steps` that needs none of the optional ones.
+#[inline]
 pub(in crate::rank) fn complete_steps(
     nodes: &mut [Node<'_>],
     steps: &[Step],
-    min_should: usize,
+    batch: &mut Batch,
+    selection: Selection,
+    floor: Option<f64>,
+) -> Result<Selection, Error> {
+    go_through(nodes, steps, &mut Tally::new(0), batch, selection, floor)
+}
+
+fn go_through(
+    nodes: &mut [Node<'_>],
+    steps: &[Step],
+    tally: &mut Tally,
     batch: &mut Batch,
     mut selection: Selection,
     floor: Option<f64>,
 ) -> Result<Selection, Error> {
-    let mut tally = Tally::new(min_should);
     for (index, step) in steps.iter().enumerate() {
         selection = tally.with_a_chance(selection, steps.len() - index);
         if selection.is_empty() {

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::queue::Queue;
+use super::queue::{Queue, Request};
 use super::{Node, next_id};
 use crate::Error;
 use crate::rank::query::Role;
@@ -108,17 +108,17 @@ impl Group {
         required.min_by_key(|(_, step)| cost_of(step)).map(|(index, _)| index)
     }
 
-    /// Its steps, but for some that match no document from `first` to `last`.
+    /// As [`Queue::steps_between`]. Without a queue, it gives all its steps.
     #[inline]
     pub(super) fn steps_between(
         &mut self,
         nodes: &mut [Node<'_>],
-        first: u32,
-        last: u32,
-    ) -> Result<&[Step], Error> {
+        request: Request,
+        visit: &mut dyn FnMut(&[(u32, f64)]),
+    ) -> Result<(f32, &[Step]), Error> {
         match &mut self.queue {
-            Some(queue) => queue.steps_between(nodes, &self.steps, first, last),
-            None => Ok(&self.steps),
+            Some(queue) => queue.steps_between(nodes, &self.steps, request, visit),
+            None => Ok((f32::INFINITY, &self.steps)),
         }
     }
 

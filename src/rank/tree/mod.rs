@@ -4,6 +4,7 @@
 //! [sieve](sieve::Sieve) a window of bits. The nodes lie in one vector, each after its clauses. A group names those in *steps*,
 //! so that a search can arrange the same nodes in other ways.
 
+mod ahead;
 pub(super) mod complete;
 pub(super) mod group;
 pub(super) mod phrase;

@@ -7,12 +7,12 @@ use alloc::vec::Vec;
 
 use super::Node;
 use super::complete::complete;
-use super::group::Step;
+use super::group::{Group, Step};
 use super::phrase::ScoredPhrase;
+use super::queue::{Request, Wanted};
 use crate::Error;
 use crate::allocation::{push, room, zeros};
 use crate::block::BLOCK_LEN;
-use crate::kernels::DetectedKernel;
 use crate::postings::read::bit_window::BitWindow;
 use crate::postings::read::block_reader::BlockReader;
 use crate::postings::read::selection::Selection;
@@ -27,7 +27,6 @@ pub(in crate::rank) struct Sieve<'b> {
     batch: &'b mut Batch,
     /// Buffers of `WINDOW_WORDS` that are not in use.
     spare: Vec<Vec<u64>>,
-    kernel: DetectedKernel,
 }
 
 /// Sets each word to what `combine` makes of it and the same word of `others`.
@@ -36,9 +35,15 @@ fn combine(words: &mut [u64], others: &[u64], combine: impl Fn(u64, u64) -> u64)
     words.iter_mut().zip(others).for_each(|(word, other)| *word = combine(*word, *other));
 }
 
+/// Adds `bits` to a digit of 64 counters, and gives their carries.
+#[inline(always)]
+fn add(digit: &mut u64, bits: u64) -> u64 {
+    core::mem::replace(digit, *digit ^ bits) & bits
+}
+
 impl<'b> Sieve<'b> {
     pub(in crate::rank) fn new(batch: &'b mut Batch) -> Sieve<'b> {
-        Sieve { kernel: batch.sums.kernel, batch, spare: Vec::new() }
+        Sieve { batch, spare: Vec::new() }
     }
 
     /// Lends `work` a window of the same ids, with no bit set.
@@ -70,9 +75,9 @@ impl<'b> Sieve<'b> {
         let (before, rest) = nodes.split_at_mut(node);
         match &mut rest[0] {
             Node::Term(term) => {
-                if self.keep_in_bitmap(&term.reader, window) {
+                if keep_in_bitmap(&term.reader, window) {
                     Ok(())
-                } else if self.has_few_for(&term.reader, window) {
+                } else if has_few_for(&term.reader, window) {
                     self.look_up(nodes, node, window)
                 } else {
                     self.with_spare(extent, |sieve, found| {
@@ -83,9 +88,9 @@ impl<'b> Sieve<'b> {
                 }
             }
             Node::Phrase(phrase) => {
-                phrase.matcher.readers().for_each(|reader| _ = self.keep_in_bitmap(reader, window));
+                phrase.matcher.readers().for_each(|reader| _ = keep_in_bitmap(reader, window));
                 let lead = phrase.matcher.lead();
-                if lead.bitmap().is_some() || self.has_few_for(lead, window) {
+                if lead.bitmap().is_some() || has_few_for(lead, window) {
                     return self.look_up(nodes, node, window);
                 }
                 self.with_spare(extent, |sieve, found| {
@@ -94,52 +99,17 @@ impl<'b> Sieve<'b> {
                     Ok(())
                 })
             }
-            Node::Group(group) => {
-                let min_should = group.min_should;
-                let steps = group.steps_between(before, window.first, window.last())?;
-                match min_should {
-                    0 => self.keep_with_all(before, steps, window),
-                    _ => self.with_spare(extent, |sieve, enough| {
-                        sieve.find_with_some(before, steps, min_should, window, enough)?;
-                        combine(window.words, enough.words, |word, enough| word & enough);
-                        Ok(())
-                    }),
+            Node::Group(Group { steps, min_should: 0, .. }) => self.keep_with_all(before, steps, window),
+            Node::Group(group) => self.with_spare(extent, |sieve, enough| {
+                match group.min_should {
+                    1 => sieve.find_with_any(before, group, window, enough)?,
+                    _ => sieve.find_with_several(before, group, window, enough)?,
                 }
-            }
+                combine(window.words, enough.words, |word, enough| word & enough);
+                Ok(())
+            }),
             Node::LongOr(or) => or.open().and_then(|(nodes, group)| self.keep(nodes, group, window)),
         }
-    }
-
-    /// Does nothing unless the list is a whole bitmap, and tells whether it is.
-    fn keep_in_bitmap(&self, reader: &BlockReader<'_>, window: &mut BitWindow<'_>) -> bool {
-        let Some(bitmap) = reader.bitmap() else { return false };
-        self.kernel.enable(
-            #[inline(always)]
-            || window.combine_with(bitmap, |word, other| word & other),
-        );
-        true
-    }
-
-    /// Whether the window's documents are quicker to look up in a list than its postings are to set.
-    fn has_few_for(&self, reader: &BlockReader<'_>, window: &BitWindow<'_>) -> bool {
-        if reader.bitmap().is_some() {
-            return false;
-        }
-        let first = reader.list.find(0, window.first);
-        let mut room = (reader.list.find(first, window.last()) - first) * (BLOCK_LEN / POSTINGS_A_LOOK_UP);
-        room > 0
-            && self.kernel.enable(
-                #[inline(always)]
-                || {
-                    for words in window.words.chunks(64) {
-                        room = room.saturating_sub(words.iter().map(|word| word.count_ones() as usize).sum());
-                        if room == 0 {
-                            return false;
-                        }
-                    }
-                    true
-                },
-            )
     }
 
     fn keep_with_all(
@@ -175,7 +145,7 @@ impl<'b> Sieve<'b> {
         found: &mut BitWindow<'_>,
     ) -> Result<(), Error> {
         if let Node::Term(term) = &mut nodes[node]
-            && !self.has_few_for(&term.reader, window)
+            && !has_few_for(&term.reader, window)
         {
             return found.set_from(&mut term.reader, &mut self.batch.ids);
         }
@@ -188,22 +158,37 @@ impl<'b> Sieve<'b> {
         })
     }
 
-    /// Sets the bits of `enough` for the documents of the `window` that match `needed` of the `steps`. It may clear bits of the
-    /// window, and set others.
-    fn find_with_some(
+    fn request_for(&self, window: &BitWindow<'_>) -> Request {
+        Request {
+            first: window.first,
+            last: window.last(),
+            wanted: Wanted::Matches,
+            kernel: self.batch.sums.kernel,
+        }
+    }
+
+    /// Sets the bits of `enough` for the documents of the `window` that match a clause of a `group`. It may set others.
+    fn find_with_any(
         &mut self,
         nodes: &mut [Node<'_>],
-        steps: &[Step],
-        needed: usize,
+        group: &mut Group,
+        window: &BitWindow<'_>,
+        enough: &mut BitWindow<'_>,
+    ) -> Result<(), Error> {
+        let set_all = &mut |pooled: &[(u32, f64)]| pooled.iter().for_each(|(id, _)| enough.set_id(*id));
+        let (_, steps) = group.steps_between(nodes, self.request_for(window), set_all)?;
+        steps.iter().try_for_each(|step| self.find(nodes, step.node, window, enough))
+    }
+
+    /// The same if the group needs two or more. It may also clear bits of the window.
+    fn find_with_several(
+        &mut self,
+        nodes: &mut [Node<'_>],
+        group: &mut Group,
         window: &mut BitWindow<'_>,
         enough: &mut BitWindow<'_>,
     ) -> Result<(), Error> {
-        if needed == 1 {
-            return steps.iter().try_for_each(|step| self.find(nodes, step.node, window, enough));
-        }
-        if needed > steps.len() {
-            return Ok(());
-        }
+        let needed = group.min_should;
         // A binary counter for each document, with a buffer for each digit. It starts so that the needed count overflows.
         let (len, start) = (window.words.len(), needed.next_power_of_two() - needed);
         let mut digits = room(needed.next_power_of_two().ilog2() as usize)?;
@@ -213,6 +198,15 @@ impl<'b> Sieve<'b> {
             digits.push(buffer);
         }
         self.with_spare((window.first, len), |sieve, with_any| {
+            let (_, steps) = group.steps_between(nodes, sieve.request_for(window), &mut |pooled| {
+                for (id, _) in pooled {
+                    let place = (id - window.first) as usize;
+                    let (word, bit) = (place / 64, 1 << (place % 64));
+                    with_any.words[word] |= bit;
+                    enough.words[word] |=
+                        digits.iter_mut().fold(bit, |carry, digit| add(&mut digit[word], carry));
+                }
+            })?;
             for (index, step) in steps.iter().enumerate() {
                 if steps.len() - index == needed - 1 {
                     combine(window.words, with_any.words, |word, with_any| word & with_any);
@@ -222,7 +216,7 @@ impl<'b> Sieve<'b> {
                     combine(with_any.words, carry.words, |with_any, found| with_any | found);
                     for digit in &mut digits {
                         for (digit, carry) in digit.iter_mut().zip(&mut *carry.words) {
-                            (*digit, *carry) = (*digit ^ *carry, *digit & *carry);
+                            *carry = add(digit, *carry);
                         }
                     }
                     combine(enough.words, carry.words, |enough, carry| enough | carry);
@@ -281,4 +275,36 @@ impl<'b> Sieve<'b> {
         }
         Ok(())
     }
+}
+
+/// Does nothing unless the list is a whole bitmap, and tells whether it is.
+fn keep_in_bitmap(reader: &BlockReader<'_>, window: &mut BitWindow<'_>) -> bool {
+    let Some(bitmap) = reader.bitmap() else { return false };
+    reader.list.kernel().enable(
+        #[inline(always)]
+        || window.combine_with(bitmap, |word, other| word & other),
+    );
+    true
+}
+
+/// Whether the window's documents are quicker to look up in a list than its postings are to set.
+fn has_few_for(reader: &BlockReader<'_>, window: &BitWindow<'_>) -> bool {
+    if reader.bitmap().is_some() {
+        return false;
+    }
+    let first = reader.list.find(0, window.first);
+    let mut room = (reader.list.find(first, window.last()) - first) * (BLOCK_LEN / POSTINGS_A_LOOK_UP);
+    room > 0
+        && reader.list.kernel().enable(
+            #[inline(always)]
+            || {
+                for words in window.words.chunks(64) {
+                    room = room.saturating_sub(words.iter().map(|word| word.count_ones() as usize).sum());
+                    if room == 0 {
+                        return false;
+                    }
+                }
+                true
+            },
+        )
 }

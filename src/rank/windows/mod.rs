@@ -4,17 +4,18 @@
 //! terms are candidates. Those terms' scores are added up in an array, and the weak terms are looked up for the documents that
 //! could still be hits. If those are many, weak terms are added up too. Rare terms are always essential, and come from a [`Pool`].
 
-mod pool;
+mod rare_terms;
 mod score_window;
 mod walker;
 
 use alloc::vec::Vec;
 
-use pool::Pool;
+use rare_terms::RareTerms;
 use score_window::ScoreWindow;
 use walker::{ENDED, Walker};
 
 use super::bounds::Bounds;
+use super::pool::Pool;
 use super::query::Role;
 use super::search::Search;
 use super::shape::{Shape, terms_of};
@@ -49,7 +50,8 @@ struct Weak {
 struct WindowSearch<'s, 't, 'q> {
     search: &'s mut Search<'q>,
     turn: Turn<'t, 'q>,
-    pool: Pool<'q>,
+    rare: RareTerms<'q>,
+    pool: Pool<f32>,
     /// By bound per posting, lowest first.
     walkers: Vec<Walker<'q>>,
     /// In the same order.
@@ -69,19 +71,19 @@ pub(super) fn search<'q>(
     let terms = terms_of(terms).map(|(list, scorer)| (list.reader(), scorer));
     let Some((any_list, _)) = terms.clone().next() else { return Ok(()) };
     let max_rare = (MAX_RARE_POSTINGS * (search.last_id as usize / len + 1)).max(ALWAYS_RARE);
-    let mut pool = Pool::new(any_list, len);
+    let (mut rare, mut pool) = (RareTerms::new(any_list), Pool::new(len));
     let mut frequent = room(terms.clone().filter(|(list, _)| list.len() > max_rare).count())?;
     for (list, scorer) in terms {
         if list.len() > max_rare {
             frequent.push(Bounds::new(list, scorer));
         } else {
-            pool.add_term(search, list, scorer)?;
+            rare.add(&mut pool, search, (list, scorer))?;
         }
     }
     frequent.sort_unstable_by_key(|bounds| (bounds.overall / bounds.list.len() as f32).to_bits());
     let (mut walkers, weak) = (room(frequent.len())?, room(frequent.len())?);
     walkers.extend(frequent.into_iter().map(Walker::new));
-    WindowSearch { search, turn, pool, walkers, weak, window: ScoreWindow::new(len)? }.run()
+    WindowSearch { search, turn, rare, pool, walkers, weak, window: ScoreWindow::new(len)? }.run()
 }
 
 impl WindowSearch<'_, '_, '_> {
@@ -111,7 +113,8 @@ impl WindowSearch<'_, '_, '_> {
     /// beside the lead add at most `others`.
     fn next_id(&mut self, target: u32, others: f64) -> Result<u64, Error> {
         let threshold = f64::from(self.search.top.threshold(target));
-        let mut next = self.pool.next_id(self.search, target)?.map_or(ENDED, u64::from);
+        let mut next =
+            self.pool.next_id(&mut (&mut self.rare, &mut *self.search), target)?.map_or(ENDED, u64::from);
         let mut weak_bound = others;
         for walker in self.walkers.iter_mut().filter(|walker| walker.next_id < ENDED) {
             if next < u64::from(target) + self.window.len() as u64 {
@@ -159,7 +162,7 @@ impl WindowSearch<'_, '_, '_> {
 
     /// Tells the weak terms, which together do not get above `floor`, from the essential ones, and adds up the latter.
     fn add_essential_terms(&mut self, first: u32, last: u32, floor: f64) -> Result<(), Error> {
-        self.pool.add_to(&mut self.window, last);
+        self.window.add(self.pool.take(last).iter().copied());
         self.weak.clear();
         let mut weak_bound = 0.0;
         for (index, walker) in self.walkers.iter_mut().enumerate() {

@@ -29,14 +29,9 @@ impl<'q> Walker<'q> {
 
     /// Moves `next_id` to its first id from `target` on, and gives that id's index in the loaded block.
     pub(super) fn seek(&mut self, target: u32) -> Result<Option<usize>, Error> {
-        let reader = &mut self.term.reader;
-        if !reader.reach_apart(target)? {
-            self.next_id = ENDED;
-            return Ok(None);
-        }
-        let posting = reader.count_below(target);
-        self.next_id = reader.ids()[posting].into();
-        Ok(Some(posting))
+        let posting = self.term.reader.seek(target)?;
+        self.next_id = posting.map_or(ENDED, |posting| self.term.reader.ids()[posting].into());
+        Ok(posting)
     }
 
     /// Adds its scores from `first` to `last`, and tells the `sums` of the least.
