@@ -46,6 +46,8 @@ impl Node {
 }
 
 pub(super) struct BestFirst {
+    /// Until it is taken. A list of one block needs no more.
+    root: Option<Node>,
     heap: BinaryHeap<Node>,
     /// The nodes that are taken before the heap's, from the last one on.
     stack: Vec<Node>,
@@ -59,11 +61,10 @@ impl BestFirst {
         let blocks = bounds.list.block_count();
         let level = if blocks == 1 { 0 } else { impacts::top_level(blocks) + 1 };
         // The waiting nodes have no block in common. They are children of those taken best first, or of one node a level.
-        let most_waiting = blocks.min(FAN_OUT * (nodes_left + level as usize) + 1);
-        let (heap, mut stack) =
-            (room(if level == 0 { 0 } else { most_waiting })?.into(), room(most_waiting)?);
-        stack.push(Node::new(bounds.overall, 0, level));
-        Ok(BestFirst { heap, stack, nodes_left })
+        let most_waiting =
+            if level == 0 { 0 } else { blocks.min(FAN_OUT * (nodes_left + level as usize) + 1) };
+        let root = Some(Node::new(bounds.overall, 0, level));
+        Ok(BestFirst { root, heap: room(most_waiting)?.into(), stack: room(most_waiting)?, nodes_left })
     }
 
     /// Whether the next block will be the best that is left. If not, the blocks come in the order of their ids.
@@ -77,7 +78,8 @@ impl BestFirst {
     pub(super) fn next(&mut self, bounds: &mut Bounds<'_>, threshold: f32) -> Option<(usize, f32)> {
         let is_above = |node: &Node| node.bound() > threshold;
         loop {
-            let node = self.stack.pop().or_else(|| self.heap.pop().filter(is_above))?;
+            let node =
+                self.stack.pop().or_else(|| self.heap.pop().or_else(|| self.root.take()).filter(is_above))?;
             if !is_above(&node) {
                 continue;
             }

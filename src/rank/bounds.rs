@@ -1,6 +1,6 @@
 //! The most that a term scores in a part of its list, from its impacts.
 
-use super::scores::{BlockScores, Scorer};
+use super::scores::{ALL, BlockScores, Scorer};
 use crate::Error;
 use crate::kernels::{Backend, Task};
 use crate::postings::format::impacts::{self, FAN_OUT, FAN_OUT_BITS, MAX_IMPACTS};
@@ -8,6 +8,7 @@ use crate::postings::format::whole_bitmap::WholeBitmap;
 use crate::postings::read::block_reader::BlockReader;
 use crate::postings::read::impacts::{Impacts, ROOM};
 use crate::postings::read::list_reader::ListReader;
+use crate::postings::read::selection::Selection;
 
 /// A range of blocks is judged at the lowest level where it has about so many nodes. With 16, the tighter bounds save less
 /// than they cost.
@@ -80,17 +81,18 @@ impl<'a> Bounds<'a> {
         Some(self.of_blocks(first_block, last_block))
     }
 
-    /// Moves `reader` to a block that has this `bound`, and scores it.
+    /// As [`BlockScores::score`].
     #[inline(always)]
     pub(super) fn score(
         &mut self,
         reader: &mut BlockReader<'_>,
         block: usize,
         bound: f32,
+        threshold: f32,
         scores: &mut BlockScores,
-    ) -> Result<(), Error> {
+    ) -> Result<Selection, Error> {
         self.needs_check = false;
-        scores.score(&self.scorer, reader, block, bound)
+        scores.score(&self.scorer, reader, block, bound, threshold)
     }
 
     /// Ends a search that may have relied on the bounds. If it has scored no block of the list, this scores one, since bounds
@@ -107,7 +109,7 @@ impl<'a> Bounds<'a> {
         // A block of 128 postings that is probably in the cache.
         let block = self.last_found.min(self.list.block_count() - 2);
         let bound = self.of_blocks(block, block);
-        self.score(reader, block, bound, scores)
+        self.score(reader, block, bound, ALL, scores).map(drop)
     }
 
     /// Many blocks are judged by the nodes that cover them, and so by some others too.

@@ -54,11 +54,10 @@ impl LeadSearch<'_, '_, '_> {
             && let Some((block, bound)) = blocks.next(bounds, threshold)
         {
             let (first, last) = reader.id_range(block)?;
+            let of_lead = lead.bound.min(bound.into());
             if self.search.allowed.may_allow_any(first, last)
-                && let Some((of_lead, others_here)) = self.turn.enter(first, last)
-                && let to_beat = f64::from(self.search.top.threshold(first))
-                && f64::from(bound) + others_here > to_beat
-                && of_lead + others_here > to_beat
+                && let Some(others_here) = self.turn.enter(first, last, of_lead)
+                && of_lead + others_here > self.search.top.threshold(first).into()
             {
                 self.search_block(block, bound, first, others_here)?;
                 if blocks.is_best_first() {
@@ -73,18 +72,19 @@ impl LeadSearch<'_, '_, '_> {
     /// The block has this `bound` and ids from `first` on, and the other clauses add at most `others` there.
     #[inline(always)]
     fn search_block(&mut self, block: usize, bound: f32, first: u32, others: f64) -> Result<(), Error> {
-        let Some((bounds, reader)) = self.turn.nodes[self.turn.lead.node].lead() else { return Ok(()) };
-        bounds.score(reader, block, bound, &mut self.search.scores)?;
-        let mut promising = Selection::first(self.search.scores.len);
-        if let Node::Phrase(phrase) = &self.turn.nodes[self.turn.lead.node] {
-            if let Some(threshold) = phrase.threshold_of_lead(self.lead_threshold(first, others)) {
-                promising = self.search.scores.above(threshold);
+        let mut threshold = self.lead_threshold(first, others);
+        let (lead, mut is_first) = (&mut self.turn.nodes[self.turn.lead.node], false);
+        match lead {
+            Node::Phrase(phrase) => threshold = phrase.threshold_of_lead(threshold),
+            _ => is_first = !core::mem::replace(&mut self.search.has_scored, true),
+        }
+        let Some((bounds, reader)) = lead.lead() else { return Ok(()) };
+        let mut promising = bounds.score(reader, block, bound, threshold, &mut self.search.scores)?;
+        if is_first {
+            promising = promising & !self.complete_best(first)?;
+            if !promising.is_empty() {
+                promising = promising & self.search.scores.above(self.lead_threshold(first, others));
             }
-        } else {
-            if !core::mem::replace(&mut self.search.has_scored, true) {
-                promising = promising & !self.complete_best(first)?;
-            }
-            promising = promising & self.search.scores.above(self.lead_threshold(first, others));
         }
         self.take(promising, first)
     }

@@ -11,6 +11,8 @@ use crate::postings::read::selection::Selection;
 
 /// So many postings are quicker to score one by one than as a block.
 const FEW: usize = 12;
+/// A threshold that every posting beats.
+pub(super) const ALL: f32 = f32::NEG_INFINITY;
 
 /// How a term or a phrase scores in a segment's documents.
 #[derive(Clone, Copy, Debug)]
@@ -69,7 +71,7 @@ impl BlockScores {
         BlockScores { scores: [0.0; _], len: 0, least: 0.0, greatest: 0.0, kernel }
     }
 
-    /// Moves `reader` to a block that has this `bound`, and scores it.
+    /// Moves `reader` to a block that has this `bound`, and scores it. Gives the postings that score above `threshold`.
     #[inline(never)]
     pub(super) fn score(
         &mut self,
@@ -77,35 +79,39 @@ impl BlockScores {
         reader: &mut BlockReader<'_>,
         block: usize,
         bound: f32,
+        threshold: f32,
+    ) -> Result<Selection, Error> {
+        self.kernel.run(Score { scores: self, scorer, reader, block, bound, threshold })
+    }
+
+    /// Scores the loaded block.
+    #[inline(always)]
+    fn score_loaded(
+        &mut self,
+        scorer: &Scorer<'_>,
+        reader: &mut BlockReader<'_>,
+        bound: f32,
     ) -> Result<(), Error> {
-        let scorer = *scorer;
-        self.len = reader.list.len_of(block);
         if scorer.weight == 0.0 {
             self.scores = [0.0; _];
             self.least = f32::INFINITY;
             self.greatest = 0.0;
-            return reader.load(block);
+            return Ok(());
         }
-        reader.list.kernel().enable(
-            #[inline(always)]
-            || {
-                reader.load(block)?;
-                let (ids, frequencies) = reader.ids_and_frequencies()?;
-                let range = if self.len > FEW { self.score_all(scorer, ids, frequencies) } else { None };
-                if range.is_none() {
-                    for posting in 0..self.len {
-                        self.scores[posting] = scorer.score(ids[posting], frequencies[posting]);
-                    }
-                }
-                let Extremes { least, greatest } = match range.filter(|_| self.len == BLOCK_LEN) {
-                    Some(range) => range,
-                    None => self.scores[..self.len].iter().copied().fold(Extremes::NONE, Extremes::with),
-                };
-                self.least = f32::from_bits(least);
-                self.greatest = f32::from_bits(greatest);
-                if greatest > bound.to_bits() { self.check_bound(scorer, ids, bound) } else { Ok(()) }
-            },
-        )
+        let (ids, frequencies) = reader.ids_and_frequencies()?;
+        let range = if self.len > FEW { self.score_all(*scorer, ids, frequencies) } else { None };
+        if range.is_none() {
+            for posting in 0..self.len {
+                self.scores[posting] = scorer.score(ids[posting], frequencies[posting]);
+            }
+        }
+        let Extremes { least, greatest } = match range.filter(|_| self.len == BLOCK_LEN) {
+            Some(range) => range,
+            None => self.scores[..self.len].iter().copied().fold(Extremes::NONE, Extremes::with),
+        };
+        self.least = f32::from_bits(least);
+        self.greatest = f32::from_bits(greatest);
+        if greatest > bound.to_bits() { self.check_bound(scorer, ids, bound) } else { Ok(()) }
     }
 
     /// Gives up on a frequency of 2^31 or more. Vectors convert signed integers far more quickly.
@@ -133,7 +139,7 @@ impl BlockScores {
 
     /// In a sound list, only a smaller norm than the list was written with lifts a posting above its bound.
     #[inline(never)]
-    fn check_bound(&self, scorer: Scorer<'_>, ids: &Buffer, bound: f32) -> Result<(), Error> {
+    fn check_bound(&self, scorer: &Scorer<'_>, ids: &Buffer, bound: f32) -> Result<(), Error> {
         match self.above(bound).ends() {
             None => Ok(()),
             Some([first, _]) if scorer.formula.needs_norms() => Err(Error::WrongNorms { id: ids[first] }),
@@ -154,6 +160,34 @@ impl BlockScores {
         }
         let bits = &mut self.scores.map(f32::to_bits)[..self.len];
         self.above(f32::from_bits(*bits.select_nth_unstable(self.len - count).1).next_down())
+    }
+}
+
+/// [`BlockScores::score`].
+struct Score<'s, 'a> {
+    scores: &'s mut BlockScores,
+    scorer: &'s Scorer<'s>,
+    reader: &'s mut BlockReader<'a>,
+    block: usize,
+    bound: f32,
+    threshold: f32,
+}
+
+impl Task for Score<'_, '_> {
+    type Output = Result<Selection, Error>;
+
+    #[inline(always)]
+    fn run(self, backend: impl Backend) -> Result<Selection, Error> {
+        let Score { scores, scorer, reader, block, bound, threshold } = self;
+        scores.len = reader.list.len_of(block);
+        reader.load(block)?;
+        scores.score_loaded(scorer, reader, bound)?;
+        let all = Selection::first(scores.len);
+        Ok(match threshold {
+            ..0.0 => all,
+            _ if scores.greatest <= threshold => Selection::EMPTY,
+            _ => all & Above { scores: &scores.scores, threshold }.run(backend),
+        })
     }
 }
 

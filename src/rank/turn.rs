@@ -33,26 +33,25 @@ impl<'q> Turn<'_, 'q> {
         self.steps.iter().filter(|step| step.node != self.lead.node).map(|step| step.bound).sum()
     }
 
-    /// Moves to a block or a window with the ids from `first` to `last`. Gives the most that the lead adds there, as far as the
-    /// steps know, and the most that the others add. `None` if nothing matches there.
+    /// Moves to a block or a window with the ids from `first` to `last`, where the lead adds at most `of_lead`. Gives the most
+    /// that the others add there, or `None` if nothing matches.
+    ///
+    /// The other terms of a leading phrase are not asked. They are more frequent, and their bounds save less than they cost.
     #[inline(always)]
-    pub(super) fn enter(&mut self, first: u32, last: u32) -> Option<(f64, f64)> {
-        let (mut later, mut of_lead, mut of_others) = (0.0, self.lead.bound, 0.0);
+    pub(super) fn enter(&mut self, first: u32, last: u32, of_lead: f64) -> Option<f64> {
+        let (mut later, mut of_others) = (0.0, 0.0);
         for step in self.steps.iter_mut().rev() {
             step.later_in_block = later;
-            if step.role == Role::MustNot {
-                continue;
-            }
-            let bound = bound_between(self.nodes, step, first, last);
-            let bound = bound.or((step.role == Role::Should).then_some(0.0))?;
-            later += bound;
             if step.node == self.lead.node {
-                of_lead = bound;
-            } else {
+                later += of_lead;
+            } else if step.role != Role::MustNot {
+                let bound = bound_between(self.nodes, step, first, last);
+                let bound = bound.or((step.role == Role::Should).then_some(0.0))?;
+                later += bound;
                 of_others += bound;
             }
         }
-        Some((of_lead, of_others))
+        Some(of_others)
     }
 
     /// Notes that the batch gets documents of the block or the window that was last entered.
@@ -63,9 +62,12 @@ impl<'q> Turn<'_, 'q> {
         }
     }
 
-    /// Drops the selected `ids` that a whole bitmap rules out. That spares the frequencies of the steps before it.
+    /// Drops the selected `ids` of the lead's block that a whole bitmap rules out. That spares the frequencies of the steps before it.
     #[inline(always)]
     pub(super) fn drop_by_bitmaps(&self, ids: &Buffer, mut selection: Selection) -> Selection {
+        if let Node::Phrase(phrase) = &self.nodes[self.lead.node] {
+            selection = phrase.matcher.drop_by_bitmaps(selection);
+        }
         for step in self.steps.iter().skip(1).filter(|step| step.role != Role::Should) {
             if let Node::Term(term) = &self.nodes[step.node]
                 && let Some(bitmap) = term.reader.bitmap()

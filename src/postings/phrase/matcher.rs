@@ -101,6 +101,15 @@ impl<'a> Matcher<'a> {
         self.max_gaps == 0 || self.places[0].term == term
     }
 
+    /// Drops those `postings` of the lead's loaded block that a whole bitmap rules out.
+    #[inline(always)]
+    pub(crate) fn drop_by_bitmaps(&self, mut postings: Selection) -> Selection {
+        for bitmap in self.terms[1..].iter().filter_map(|term| term.reader.bitmap()) {
+            postings = bitmap.select(self.lead_reader().ids(), postings);
+        }
+        postings
+    }
+
     /// Notes that some `postings` of the lead's loaded block are the documents of a batch from the slot `first` on.
     #[inline(always)]
     pub(crate) fn place_leads(&mut self, postings: Selection, first: usize) {

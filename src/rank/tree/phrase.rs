@@ -13,7 +13,7 @@ use crate::postings::phrase::matcher::{Counting, Matcher};
 use crate::postings::read::selection::Selection;
 use crate::rank::batch::Batch;
 use crate::rank::bounds::Bounds;
-use crate::rank::scores::{BlockScores, Scorer};
+use crate::rank::scores::{ALL, BlockScores, Scorer};
 
 pub(in crate::rank) struct ScoredPhrase<'a> {
     pub matcher: Matcher<'a>,
@@ -42,20 +42,21 @@ impl<'a> ScoredPhrase<'a> {
         self.bounds.iter().map(|bounds| bounds.overall).fold(f32::INFINITY, f32::min)
     }
 
-    /// As [`Bounds::between`]. If it leads, the search has looked at its rarest term already.
+    /// As [`Bounds::between`].
     #[inline]
     pub(super) fn bound_between(&mut self, first: u32, last: u32) -> Option<f32> {
-        let (known, others) = self.bounds.split_at_mut(self.leads.into());
-        let least = known.first().map_or(f32::INFINITY, |bounds| bounds.overall);
-        others.iter_mut().try_fold(least, |least, bounds| Some(least.min(bounds.between(first, last)?)))
+        self.bounds
+            .iter_mut()
+            .try_fold(f32::INFINITY, |least, bounds| Some(least.min(bounds.between(first, last)?)))
     }
 
-    /// For it to beat `threshold`, its rarest term must score above this, if that is a bound at all.
+    /// For it to beat `threshold`, its rarest term must score above this.
     #[inline(always)]
-    pub(in crate::rank) fn threshold_of_lead(&self, threshold: f32) -> Option<f32> {
-        self.matcher
-            .is_bounded_by(0)
-            .then(|| self.bounds[0].scorer.formula.threshold_for_higher_frequency(threshold))
+    pub(in crate::rank) fn threshold_of_lead(&self, threshold: f32) -> f32 {
+        match self.matcher.is_bounded_by(0) {
+            true => self.bounds[0].scorer.formula.threshold_for_higher_frequency(threshold),
+            false => ALL,
+        }
     }
 
     pub(super) fn check_norms(&mut self, scores: &mut BlockScores) -> Result<(), Error> {

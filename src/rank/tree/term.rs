@@ -5,7 +5,7 @@ use crate::postings::read::block_reader::BlockReader;
 use crate::postings::read::selection::Selection;
 use crate::rank::batch::Batch;
 use crate::rank::bounds::Bounds;
-use crate::rank::scores::BlockScores;
+use crate::rank::scores::{ALL, BlockScores};
 
 pub(in crate::rank) struct ScoredTerm<'a> {
     pub reader: BlockReader<'a>,
@@ -21,7 +21,7 @@ impl<'a> ScoredTerm<'a> {
     /// A list of one block has no impacts, so this scores it to learn its bound.
     pub(super) fn tighten_bound(&mut self, scores: &mut BlockScores) -> Result<(), Error> {
         if self.reader.list.block_count() == 1 && self.bounds.overall > 0.0 {
-            self.bounds.score(&mut self.reader, 0, self.bounds.overall, scores)?;
+            self.bounds.score(&mut self.reader, 0, self.bounds.overall, ALL, scores)?;
             self.bounds.overall = scores.greatest;
         }
         Ok(())

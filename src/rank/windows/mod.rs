@@ -95,7 +95,7 @@ impl WindowSearch<'_, '_, '_> {
             let places = self.window.len() as u32 - 1;
             let (first, last) = (next & !places, next | places);
             if self.search.allowed.may_allow_any(first, last)
-                && let Some((_, others)) = self.turn.enter(first, last)
+                && let Some(others) = self.turn.enter(first, last, self.turn.lead.bound)
             {
                 self.search_window(first, last, others)?;
             }

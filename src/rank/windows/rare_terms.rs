@@ -8,7 +8,7 @@ use crate::postings::read::block_reader::BlockReader;
 use crate::postings::read::list_reader::ListReader;
 use crate::rank::bounds::Bounds;
 use crate::rank::pool::{Pool, Source};
-use crate::rank::scores::Scorer;
+use crate::rank::scores::{ALL, Scorer};
 use crate::rank::search::Search;
 
 struct Pending<'q> {
@@ -58,7 +58,7 @@ impl Source<f32> for (&mut RareTerms<'_>, &mut Search<'_>) {
         let (RareTerms { reader, terms }, Search { scores, batch, .. }) = self;
         let term = &mut terms[index];
         reader.reset(term.list);
-        scores.score(&term.scorer, reader, term.next_block, term.bound)?;
+        scores.score(&term.scorer, reader, term.next_block, term.bound, ALL)?;
         batch.sums.note(scores.least);
         reserve(postings, scores.len)?;
         postings.extend(

@@ -5,7 +5,7 @@ use crate::Error;
 use crate::block::BLOCK_LEN;
 use crate::rank::batch::Sums;
 use crate::rank::bounds::Bounds;
-use crate::rank::scores::BlockScores;
+use crate::rank::scores::{ALL, BlockScores};
 use crate::rank::tree::term::ScoredTerm;
 
 /// Beyond every id.
@@ -48,7 +48,7 @@ impl<'q> Walker<'q> {
         for block in reader.location_of(0).block()..reader.list.block_count() {
             if self.scored.replace(block) != Some(block) {
                 let bound = bounds.of_blocks(block, block);
-                bounds.score(reader, block, bound, &mut self.scores)?;
+                bounds.score(reader, block, bound, ALL, &mut self.scores)?;
                 sums.note(self.scores.least);
             } else {
                 reader.load(block)?;
