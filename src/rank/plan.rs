@@ -53,13 +53,13 @@ pub(super) fn find_hits<'q>(
 }
 
 fn search_all(search: &mut Search<'_>) -> Result<(), Error> {
-    let has_others = !search.shape.is_term();
-    let (mut tree, root) = Tree::open(search.shape, Some(&mut search.scores).filter(|_| has_others))?;
+    let (mut tree, root) =
+        Tree::open(search.shape, Some((&mut search.scores, search.shape.rarest_clause())))?;
     if tree.nodes.len() > MAX_TURNS && count_turns(&tree.nodes, root.node)? > MAX_TURNS {
         let (shape, allowed) = (search.shape, search.allowed);
         return matching::find(shape, allowed, &mut Scoring { search, tree, root });
     }
-    Planner { search, tree: &mut tree, steps: Vec::new(), arranged: Vec::new() }.take_turns(root)?;
+    Planner { search, tree: &mut tree, steps: Vec::new() }.take_turns(root)?;
     if search.top.has_threshold() { tree::check_norms(&mut tree.nodes, &mut search.scores) } else { Ok(()) }
 }
 
@@ -109,10 +109,8 @@ fn count_turns(nodes: &[Node<'_>], node: usize) -> Result<usize, Error> {
 struct Planner<'p, 'q> {
     search: &'p mut Search<'q>,
     tree: &'p mut Tree<'q>,
-    /// What the groups around the clause at hand ask of its documents.
+    /// What the groups around the clause at hand ask of its documents. During a turn, the same follow in that turn's order.
     steps: Vec<Step>,
-    /// Room for the same in the order of a turn.
-    arranged: Vec<Step>,
 }
 
 impl Planner<'_, '_> {
@@ -125,7 +123,7 @@ impl Planner<'_, '_> {
         let Node::Group(group) = &self.tree.nodes[clause.node] else { return self.take_turn(clause) };
         let ((steps, leads), still_needed) = (leads_of(group)?, group.min_should.saturating_sub(1));
         let (outer_steps, nodes) = (self.steps.len(), self.tree.nodes.len());
-        reserve(&mut self.steps, steps.len())?;
+        reserve(&mut self.steps, outer_steps + 2 * steps.len())?;
         for lead in 0..leads {
             self.steps.extend(steps[..lead].iter().map(|step| step.with_role(Role::MustNot)));
             let later = &steps[lead + 1..];
@@ -147,10 +145,11 @@ impl Planner<'_, '_> {
     fn take_turn(&mut self, lead: Step) -> Result<(), Error> {
         let Tree { nodes, is_wide } = self.tree;
         let is_phrase = matches!(nodes[lead.node], Node::Phrase(_));
-        let steps = &mut self.arranged;
-        steps.clear();
-        reserve(steps, self.steps.len() + usize::from(is_phrase))?;
-        steps.extend(self.steps.iter().copied().chain(is_phrase.then_some(lead)));
+        let len = self.steps.len();
+        reserve(&mut self.steps, len + usize::from(is_phrase))?;
+        self.steps.extend_from_within(..);
+        self.steps.extend(is_phrase.then_some(lead));
+        let steps = &mut self.steps[len..];
         arrange(steps);
         if let Node::LongOr(or) = &mut nodes[lead.node] {
             or.has_led = true;

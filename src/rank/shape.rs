@@ -94,6 +94,13 @@ impl<'q> Shape<'q> {
         matches!(self, Shape::Term(..))
     }
 
+    /// Of a group, the rarest clause that is not excluded. Of any other shape, itself.
+    pub(super) fn rarest_clause(&self) -> &Shape<'q> {
+        let Shape::Group { clauses, .. } = self else { return self };
+        let wanted = clauses.iter().filter(|(role, _)| *role != Role::MustNot).map(|(_, shape)| shape);
+        wanted.min_by_key(|shape| shape.cost()).unwrap_or(self)
+    }
+
     /// That of one of its lists.
     pub(super) fn kernel(&self) -> DetectedKernel {
         match self {

@@ -83,8 +83,8 @@ pub(super) struct Tree<'q> {
     pub is_wide: bool,
 }
 
-/// Room to score short lists in, if the tree's bounds are to be tight.
-type Tightening<'t> = Option<&'t mut BlockScores>;
+/// If the tree's bounds are to be tight: room to score short lists in, and a clause that is spared since it leads first.
+type Tightening<'t> = Option<(&'t mut BlockScores, &'t Shape<'t>)>;
 
 impl<'q> Tree<'q> {
     /// Also gives the step of the whole query.
@@ -99,7 +99,13 @@ impl<'q> Tree<'q> {
 
     fn add(&mut self, shape: &'q Shape<'q>, tightening: &mut Tightening<'_>) -> Result<Step, Error> {
         let bound = match shape {
-            Shape::Term(list, scorer) => self.add_term(Bounds::new(list.reader(), *scorer), tightening)?,
+            Shape::Term(list, scorer) => {
+                let tightening = tightening.as_mut().filter(|(_, spared)| !core::ptr::eq(*spared, shape));
+                self.add_term(
+                    Bounds::new(list.reader(), *scorer),
+                    tightening.map(|(scores, _)| &mut **scores),
+                )?
+            }
             Shape::Phrase { terms, max_gaps, scorer } => {
                 let phrase = ScoredPhrase::new(terms, *max_gaps, *scorer)?;
                 let bound = phrase.overall_bound();
@@ -122,10 +128,10 @@ impl<'q> Tree<'q> {
     }
 
     /// Gives its bound.
-    fn add_term(&mut self, bounds: Bounds<'q>, tightening: &mut Tightening<'_>) -> Result<f32, Error> {
+    fn add_term(&mut self, bounds: Bounds<'q>, scores: Option<&mut BlockScores>) -> Result<f32, Error> {
         let overall = bounds.overall;
         self.push(|| Node::Term(ScoredTerm::new(bounds)))?;
-        let (Some(Node::Term(term)), Some(scores)) = (self.nodes.last_mut(), tightening) else {
+        let (Some(Node::Term(term)), Some(scores)) = (self.nodes.last_mut(), scores) else {
             return Ok(overall);
         };
         term.tighten_bound(scores).map(|()| term.bounds.overall)
