@@ -9,6 +9,7 @@ use crate::allocation::copy_of;
 use crate::block::{BLOCK_LEN, Buffer, in_range};
 use crate::kernels::{Backend, DetectedKernel, Task};
 use crate::postings::read::block_cache::{Location, Locations};
+use crate::postings::read::filter::Filter;
 use crate::postings::read::selection::Selection;
 
 /// The first `len` slots count, and their ids ascend.
@@ -60,14 +61,15 @@ impl Batch {
         scores.inspect(|scores| self.sums.note(scores.least));
     }
 
-    /// Starts again with 1 to 128 ascending `ids`, which have no score yet.
+    /// Starts again with 1 to 128 ascending `ids`, which have no score yet. Gives those that the `filter` allows.
     #[inline]
-    pub(super) fn set(&mut self, ids: &[u32]) -> Selection {
+    pub(super) fn set(&mut self, ids: &[u32], filter: Option<Filter<'_>>) -> Selection {
         self.ids[..ids.len()].copy_from_slice(ids);
-        self.start(ids.len())
+        let all = self.start(ids.len());
+        Filter::apply(filter, &self.ids, all)
     }
 
-    /// The same with so many ids that are in place.
+    /// Starts again with so many ids that are in place, and gives them all.
     #[inline]
     pub(super) fn start(&mut self, len: usize) -> Selection {
         self.len = len;

@@ -37,15 +37,21 @@ impl Formula {
         self.damping_per_length > 0.0
     }
 
-    /// [`damping`](Self::damping) outside a loop that runs in vectors.
     #[inline(always)]
-    pub(super) fn damping_of_one(self, norm: u8) -> f32 {
-        self.base_damping + self.damping_per_length * LENGTHS[usize::from(norm)]
+    fn damping_at(self, length: f32) -> f32 {
+        self.base_damping + self.damping_per_length * length
     }
 
+    /// For a loop that runs in vectors.
     #[inline(always)]
     pub(super) fn damping(self, norm: u32) -> f32 {
-        self.base_damping + self.damping_per_length * Norm::value_as_f32(norm)
+        self.damping_at(Norm::value_as_f32(norm))
+    }
+
+    /// The same for one document, where a table is quicker.
+    #[inline(always)]
+    pub(super) fn damping_of_one(self, norm: u8) -> f32 {
+        self.damping_at(LENGTHS[usize::from(norm)])
     }
 
     #[inline(always)]

@@ -20,7 +20,6 @@ use crate::allocation::{copy_of, room, zeros};
 use crate::block::BLOCK_LEN;
 use crate::postings::PostingList;
 use crate::postings::read::bit_window::BitWindow;
-use crate::postings::read::filter::Filter;
 use crate::postings::read::selection::Selection;
 use crate::postings::sets::collector::{Collector, Count};
 use crate::postings::sets::intersection::{self, WINDOW_WORDS, last_if_dense};
@@ -96,8 +95,7 @@ pub(super) fn find(shape: &Shape<'_>, allowed: Allowed<'_>, output: &mut dyn Col
     let batch = &mut Batch::new(shape.kernel());
     if let Some(ids) = allowed.ids.filter(|ids| ids.len() as u64 <= root.cost.div_ceil(MATCHES_A_LOOK_UP)) {
         return Batch::for_each_of(ids, |ids| {
-            let selection = batch.set(ids);
-            let selection = Filter::apply(allowed.filter, &batch.ids, selection);
+            let selection = batch.set(ids, allowed.filter);
             let found = complete(&mut nodes, root.node, batch, selection, None)?;
             hand_over(batch, found, output)
         });

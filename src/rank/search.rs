@@ -13,7 +13,6 @@ use super::tree::group::Step;
 use crate::Error;
 use crate::allocation::reserve;
 use crate::block::BLOCK_LEN;
-use crate::postings::read::filter::Filter;
 use crate::postings::read::selection::Selection;
 
 pub(super) struct Search<'q> {
@@ -65,8 +64,7 @@ impl<'q> Search<'q> {
     /// Looks the whole query up for some sorted `ids`. It relies on no bound, and leaves the allowed ids to its caller.
     pub(super) fn look_up(&mut self, tree: &mut Tree<'_>, root: Step, ids: &[u32]) -> Result<(), Error> {
         Batch::for_each_of(ids, |ids| {
-            let selection = self.batch.set(ids);
-            let selection = Filter::apply(self.allowed.filter, &self.batch.ids, selection);
+            let selection = self.batch.set(ids, self.allowed.filter);
             let found = complete(&mut tree.nodes, root.node, &mut self.batch, selection, NO_FLOOR)?;
             self.offer(found)
         })

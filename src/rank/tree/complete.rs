@@ -71,7 +71,7 @@ fn complete_wide(
     go_through(nodes, steps, tally, batch, selection, floor)
 }
 
-/// The same for a group of these `steps` that needs none of the optional ones.
+/// [`complete`] for a group of these `steps` that needs none of the optional ones.
 #[inline]
 pub(in crate::rank) fn complete_steps(
     nodes: &mut [Node<'_>],

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::queue::{Queue, Request};
+use super::queue::{Queue, Request, Visit};
 use super::{Node, next_id};
 use crate::Error;
 use crate::rank::query::Role;
@@ -114,7 +114,7 @@ impl Group {
         &mut self,
         nodes: &mut [Node<'_>],
         request: Request,
-        visit: &mut dyn FnMut(&[(u32, f64)]),
+        visit: Visit<'_>,
     ) -> Result<(f32, &[Step]), Error> {
         match &mut self.queue {
             Some(queue) => queue.steps_between(nodes, &self.steps, request, visit),

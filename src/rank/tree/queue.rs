@@ -18,6 +18,9 @@ use crate::rank::pool::Pool;
 /// Visiting a clause takes about as long as pooling so many postings.
 const POSTINGS_A_VISIT: u64 = 32;
 
+/// Takes an id and a score for each match of a pooled clause, in pieces and in the order of the ids.
+pub(super) type Visit<'v> = &'v mut dyn FnMut(&[(u32, f64)]);
+
 /// What a group is asked for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Wanted {
@@ -99,14 +102,14 @@ impl Queue {
         Ok(())
     }
 
-    /// Hands `visit` an id and a score for each match of a pooled clause, in the order of the ids. Gives the least of all their
-    /// scores, and those of the other `steps` that may match in the range, in their order.
+    /// Hands `visit` the pooled matches in the range. Gives a lower bound on their terms' scores, and those of the other `steps`
+    /// that may match there, in their order.
     pub(super) fn steps_between(
         &mut self,
         nodes: &mut [Node<'_>],
         steps: &[Step],
         request: Request,
-        visit: &mut dyn FnMut(&[(u32, f64)]),
+        visit: Visit<'_>,
     ) -> Result<(f32, &[Step]), Error> {
         if core::mem::replace(&mut self.wanted, request.wanted) != request.wanted && self.pooled.is_some() {
             self.least_first = u64::MAX;
@@ -155,7 +158,7 @@ impl Queue {
         nodes: &mut [Node<'_>],
         steps: &[Step],
         Request { first, last, .. }: Request,
-        visit: &mut dyn FnMut(&[(u32, f64)]),
+        visit: Visit<'_>,
     ) -> Result<f32, Error> {
         let Some((pool, reading)) = &mut self.pooled else { return Ok(f32::INFINITY) };
         let source = &mut Ahead { nodes, steps, reading, batch: None };
