@@ -34,6 +34,8 @@ impl Part {
 pub struct Index {
     parts: Vec<Part>,
     documents: u32,
+    /// How many of those have a term. Only these count in the statistics, as in Lucene, so a blank line changes no score.
+    with_terms: u32,
     total_lengths: Fields<u64>,
 }
 
@@ -48,6 +50,7 @@ impl Index {
     fn add_fields(&mut self, fields: Fields<Segment>) {
         let (first_id, len) = (self.documents, fields[0].norms.len());
         self.documents += len as u32;
+        self.with_terms += fields[0].lengths.iter().filter(|length| **length > 0).count() as u32;
         self.total_lengths.iter_mut().zip(&fields).for_each(|(total, field)| *total += field.total_length());
         self.parts.push(Part { fields, first_id, live: vec![u64::MAX; len.div_ceil(64)] });
     }
@@ -81,21 +84,21 @@ impl Index {
         // With the statistics of the whole index, the scores of all segments can be compared.
         let bm25 = self
             .total_lengths
-            .map(|total| Bm25::new(self.documents.into(), total as f32 / self.documents as f32));
-        let mut weights = Vec::new();
+            .map(|total| Bm25::new(self.with_terms.into(), total as f32 / self.with_terms as f32));
+        let mut opened = Vec::new();
         for clause in clauses {
             let lists: Vec<_> = self.parts.iter().map(|part| part.lists(clause)).collect::<Result<_, _>>()?;
             let documents_with = |term: usize| lists.iter().map(|lists| lists[term].len() as u64).sum();
-            weights
-                .push((0..clause.terms.len()).map(|term| bm25[0].weight(documents_with(term))).sum::<f32>());
+            let weight: f32 = (0..clause.terms.len()).map(|term| bm25[0].weight(documents_with(term))).sum();
+            opened.push((clause, weight, lists));
         }
         let mut queries = Vec::new();
-        for part in &self.parts {
+        for (index, part) in self.parts.iter().enumerate() {
             let fields = [0, 1].map(|field| Field::new(&bm25[field], &part.fields[field].norms));
             let mut query = Query::new();
-            for (clause, &weight) in clauses.iter().zip(&weights) {
+            for &(clause, weight, ref lists) in &opened {
                 let field = fields[usize::from(clause.is_in_title)];
-                let built: fibcode::rank::Clause<'_> = match part.lists(clause)?[..] {
+                let built: fibcode::rank::Clause<'_> = match lists[index][..] {
                     [list] => Term::new(list, weight).in_field(field).into(),
                     ref lists => Phrase::new(&in_a_row(lists), weight).in_field(field).into(),
                 };

@@ -8,7 +8,7 @@
 //!
 //! With `--top` it prints only the N best lines by BM25, each after its score. `--delete` leaves out a line, counted from 1.
 //! `--merge` first makes one segment of the two. The deleted lines are then gone, and no longer count in the scores.
-//! Terms are lower-cased runs of ASCII letters.
+//! Terms are lower-cased runs of ASCII letters, and a line without any does not count in the scores.
 
 mod index;
 mod query;

@@ -60,9 +60,9 @@ fn finds_and_ranks_lines_that_are_not_deleted() {
         [vec![0, 4], vec![0, 1, 4], vec![]]
     );
     assert_eq!(["light darkness", "light light"].map(|query| find(&index, "--phrase", query)), [[0], [4]]);
-    // In 1 of 5 lines, once in 2 terms against a mean of 1.6: ln 4 * 2.2 / (1 + 1.2 * (0.25 + 0.75 * 2 / 1.6)).
+    // The blank line does not count. In 1 of 4 lines, once in the mean number of terms: ln(1 + 3.5 / 1.5).
     let top = run(&index, "--top 9", "delight dusk");
-    assert!(matches!(top[..], [(2, Some(score))] if (score - 1.2577).abs() < 1e-4), "{top:?}");
+    assert!(matches!(top[..], [(2, Some(score))] if (score - 1.2040).abs() < 1e-4), "{top:?}");
 
     assert_eq!(find(&index, "--top 9 --all", "light darkness"), [4, 0]);
     index.delete(4);
