@@ -100,7 +100,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         &query,
         count.into(),
         &among,
-        codec,
+        &[codec],
     );
 
     let mut damaged = terms[0].bytes.clone();

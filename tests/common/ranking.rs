@@ -258,9 +258,14 @@ impl Search<'_> {
     }
 
     /// Checks the best `count` and every other call, with some sorted ids to search `among`. Returns how many documents match.
-    pub fn check(&self, query: &Query, count: usize, among: &[u32], codec: Codec) -> usize {
+    pub fn check(&self, query: &Query, count: usize, among: &[u32], codecs: &[Codec]) -> usize {
         let by_id = self.all_hits(query);
-        let mut all = by_id.clone();
+        codecs.iter().for_each(|codec| self.check_against(&by_id, query, count, among, *codec));
+        by_id.len()
+    }
+
+    fn check_against(&self, by_id: &[Hit], query: &Query, count: usize, among: &[u32], codec: Codec) {
+        let mut all = by_id.to_vec();
         all.sort_by(|left, right| right.score.total_cmp(&left.score));
         let (ranker, built) = (self.ranker(), self.build(query, codec));
         let context = || format!("{query:?} {:?} {count} {codec:?}", self.fields.map(|field| field.1));
@@ -294,6 +299,5 @@ impl Search<'_> {
         let given: Vec<u32> = among.iter().rev().take(300).copied().collect();
         let score_of = |id: &u32| Some(by_id[by_id.binary_search_by_key(id, |hit| hit.id).ok()?].score);
         assert!(ranker.scores(&built, &given) == Ok(given.iter().map(score_of).collect()), "{}", context());
-        by_id.len()
     }
 }

@@ -106,6 +106,19 @@ fn ranking_takes_no_memory_for_the_documents_or_the_count() {
 }
 
 #[test]
+fn a_large_group_takes_no_memory_for_the_postings_of_its_rare_terms() {
+    let largest_with = |len: u32| {
+        let bytes = postings::encode(&Vec::from_iter((0..len).map(|n| n * 5000))).unwrap();
+        let term = Term::new(PostingList::new(&bytes).unwrap(), 1.0);
+        let query = [term; 40].into_iter().fold(Query::new(), Query::should).with_min_should(2);
+        LARGEST.set(0);
+        assert_eq!(Ranker::for_sparse_vectors().count(&query), Ok(len as usize));
+        LARGEST.get()
+    };
+    assert!(largest_with(20_000) <= 2 * largest_with(2000));
+}
+
+#[test]
 fn a_phrase_takes_no_memory_for_a_long_document() {
     const WORDS: u32 = 1 << 18;
     let (mut builder, mut bytes) = (Builder::new(Contents::Positions), Vec::new());

@@ -184,9 +184,10 @@ fn check_segment(rng: &mut Rng, documents: &[u32], norms: &[u8], queries: usize)
         let is_tree = rng.random_bool(0.6);
         let (query, count) =
             (draw_query(rng, is_tree), pick(rng, &[0, 1, 3, 10, 10, 10, 70, 1000, usize::MAX]));
-        // The kernels take turns, which draws no number: the queries are the same on every CPU.
-        let matches =
-            search.check(&query, count, &draw_among(rng, documents), kernels[round % kernels.len()]);
+        // On a large segment the kernels take turns, which draws no number: the queries are the same on every CPU.
+        let turn = round % kernels.len();
+        let codecs = if documents.len() > 5000 { &kernels[turn..=turn] } else { &kernels };
+        let matches = search.check(&query, count, &draw_among(rng, documents), codecs);
         pruned_queries[usize::from(is_tree)] += usize::from(matches / 10 > count);
     }
     pruned_queries
@@ -204,7 +205,7 @@ fn the_hits_are_those_of_scoring_every_document() {
         pruned_queries.push(check_segment(rng, &(0..len).collect::<Vec<_>>(), &norms, queries as usize));
     }
     let pruned = [0, 1].map(|kind| pruned_queries.iter().map(|pruned| pruned[kind]).sum::<usize>());
-    assert!(pruned.iter().all(|pruned| *pruned > 80 / common::SLOWDOWN as usize), "{pruned:?}");
+    assert!(pruned.iter().all(|pruned| *pruned > 100 / common::SLOWDOWN as usize), "{pruned:?}");
 }
 
 #[test]
@@ -212,7 +213,8 @@ fn ids_may_be_far_apart_and_reach_the_greatest() {
     let rng = &mut common::rng(2);
     for step in [1, 40, 1_000_000] {
         let documents: Vec<u32> = (0..3000).rev().map(|n| u32::MAX - n * step).collect();
-        assert!(!check_segment(rng, &documents, &[], 90 / common::SLOWDOWN as usize).contains(&0));
+        let pruned = check_segment(rng, &documents, &[], 90 / common::SLOWDOWN as usize);
+        assert!(pruned.iter().all(|pruned| *pruned > 10 / common::SLOWDOWN.pow(2) as usize), "{pruned:?}");
     }
 }
 
@@ -249,8 +251,46 @@ fn large_groups_match_in_every_role() {
             Query::Group(vec![(Occur::Must, Query::Term(round % frequent, 1.0)), (occur, large.clone())], 0);
         for query in [query, large].iter().take(1 + usize::from(occur == Occur::Must)) {
             let codec = kernels[round % kernels.len()];
-            with_matches += usize::from(search.check(query, 10, &draw_among(rng, &documents), codec) > 0);
+            with_matches += usize::from(search.check(query, 10, &draw_among(rng, &documents), &[codec]) > 0);
         }
     }
     assert!(with_matches > 24, "{with_matches}");
+}
+
+/// Over so many windows and batches, the clauses move to a pool one after another, and that is refilled several times.
+#[test]
+fn rare_clauses_of_large_groups_match_when_they_are_read_ahead() {
+    let rng = &mut common::rng(4);
+    let documents: Vec<u32> = (0..4000).rev().map(|n| u32::MAX - n * 700).collect();
+    let mut draw = |len: usize| draw_term(rng, &documents[4000 - len..], &[], Contents::Positions);
+    let terms: Vec<Term> = [4000, 4000, 1500, 300].repeat(12).into_iter().map(&mut draw).collect();
+    let mut by_length = Vec::from_iter(0..terms.len());
+    by_length.sort_by_key(|term| std::cmp::Reverse(terms[*term].frequencies.len()));
+    // Both lead in turn, so the large group has to start again.
+    let leads =
+        [(Occur::Must, Query::Term(by_length[0], 1.0)), (Occur::Should, Query::Term(by_length[6], 1.0))];
+    let search = Search { terms: &terms, fields: [(&[], Scoring::Sparse); 2], filter: None };
+    let kernels: Vec<_> = common::kernels().collect();
+    for round in (0..12).step_by(common::SLOWDOWN as usize) {
+        // Sums of the second weights have to be added up exactly.
+        let weights = [[1.0, 2.5, 7.3], [1.0, f32::EPSILON / 2.0, 1e-20]][round % 4 / 3];
+        let clause = |_| {
+            let some = [(); 3].map(|()| (rng.random_range(0..terms.len()), pick(rng, &weights)));
+            let query = match rng.random_range(0..6) {
+                0 => Query::of_terms(Occur::Must, some[..2].iter().copied()),
+                1 => Query::Group(
+                    some.map(|(term, weight)| (Occur::Should, Query::Term(term, weight))).into(),
+                    2,
+                ),
+                2 => Query::Phrase(vec![(some[0].0, 0), (some[1].0, 1)], some[0].1, 0),
+                _ => Query::Term(some[0].0, some[0].1),
+            };
+            (Occur::Should, query)
+        };
+        let large = Query::Group((0..45).map(clause).collect(), [1, 2, 11, 5][round % 4]);
+        let occur = [Occur::Must, Occur::Should, Occur::MustNot][round % 3];
+        let query = Query::Group([&leads[..], &[(occur, large)]].concat(), 0);
+        let (count, codec) = ([10, usize::MAX][round / 6], kernels[round % kernels.len()]);
+        search.check(&query, count, &draw_among(rng, &documents), &[codec]);
+    }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use fibcode::postings::{self, Builder, Contents, Posting, PostingList};
-use fibcode::rank::{Hit, Ranker};
+use fibcode::rank::{self, Hit, Ranker};
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 
@@ -68,6 +68,28 @@ fn weights_that_are_far_apart_give_the_exact_hits() {
             query = Query::Group(vec![(Occur::Must, query), (Occur::Should, pair)], 0);
         }
         let search = Search { terms: &terms, fields: [(&[9; 6000], scoring); 2], filter: None };
-        search.check(&query, [1, 10, 700][round / 3 % 3], &[0, 700, 701], kernels[round % kernels.len()]);
+        for count in [1, 10, 700] {
+            search.check(&query, count, &[0, 700, 701], &[kernels[round % kernels.len()]]);
+        }
     }
+}
+
+#[test]
+fn the_least_score_counts_when_a_large_group_is_read_ahead() {
+    // The rare clauses are in the pool by the time that they add a score.
+    let lists = [
+        store((0..20_000).map(|id| (id, 1))),
+        store((0..20_000).step_by(136).map(|id| (id, 1))),
+        store([(19_992, 1)]),
+    ];
+    let term = |list: usize, weight: f32| rank::Term::new(PostingList::new(&lists[list]).unwrap(), weight);
+    let late = |weight: f32| rank::Query::new().must(term(1, 0.0)).should(term(2, weight));
+    let rare = [f32::EPSILON / 2.0, 1e-20].into_iter().chain([0.0; 70]).map(late);
+    let query = rare
+        .fold(rank::Query::new(), rank::Query::should)
+        .should(term(0, 1.0))
+        .should(term(0, 0.0))
+        .with_min_should(2);
+    let hits = Ranker::for_sparse_vectors().top(&query, 1).unwrap();
+    assert_eq!(hits, [Hit { id: 19_992, score: 1f32.next_up() }]);
 }

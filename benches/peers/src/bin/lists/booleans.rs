@@ -16,23 +16,25 @@ use crate::queries::{Engines, Words, as_pairs, bm25_of, same_hits, segment_of};
 use crate::segment::Segment;
 use crate::timing::{Bench, PLAIN, TANTIVY, each, ours};
 
-/// A query, in terms of the words that are drawn for it.
+/// A clause, in terms of the words that are drawn for it.
 enum Pattern {
     Body(usize),
     Title(usize),
     /// The first two words.
     Phrase,
-    /// With how many of its optional clauses are needed.
-    Group(Vec<(Occur, Pattern)>, usize),
+    Nested(Group),
 }
 
+/// Some clauses, and how many of the optional ones are needed.
+struct Group(Vec<(Occur, Pattern)>, usize);
+
 /// Each kind's name, and its pattern with few words and with one more. The queries take those in turns.
-fn kinds() -> Vec<(&'static str, [Pattern; 2])> {
+fn kinds() -> Vec<(&'static str, [Group; 2])> {
     use Occur::{Must, MustNot, Should};
-    use Pattern::{Body, Group, Phrase, Title};
+    use Pattern::{Body, Nested, Phrase, Title};
     let of_words = |occurs: [Occur; 3]| Group(occurs.into_iter().zip((0..).map(Body)).collect(), 0);
     let in_either = |word: usize| [(Should, Body(word)), (Should, Title(word))];
-    let kind = |name: &'static str, pattern: &dyn Fn(usize) -> Pattern| (name, [pattern(2), pattern(3)]);
+    let kind = |name: &'static str, pattern: &dyn Fn(usize) -> Group| (name, [pattern(2), pattern(3)]);
     vec![
         kind("+a b c", &|_| of_words([Must, Should, Should])),
         kind("+a +b -c", &|_| of_words([Must, Must, MustNot])),
@@ -42,7 +44,7 @@ fn kinds() -> Vec<(&'static str, [Pattern; 2])> {
         kind("+\"a b\" +c", &|_| Group(vec![(Must, Phrase), (Must, Body(2))], 0)),
         kind("OR over two fields", &|len| Group((0..len).flat_map(in_either).collect(), 0)),
         kind("AND over two fields", &|len| {
-            Group((0..len).map(|word| (Must, Group(in_either(word).into(), 0))).collect(), 0)
+            Group((0..len).map(|word| (Must, Nested(Group(in_either(word).into(), 0)))).collect(), 0)
         }),
     ]
 }
@@ -85,14 +87,11 @@ impl Fields<'_> {
                 let [first, second] = [0, 1].map(|word| find(false, word));
                 Phrase::new(&[(first.0, 0), (second.0, 1)], first.1 + second.1).into()
             }
-            Pattern::Group(..) => self.our_query(pattern, words, codec).into(),
+            Pattern::Nested(group) => self.our_query(group, words, codec).into(),
         }
     }
 
-    fn our_query(&self, pattern: &Pattern, words: &Words, codec: Codec) -> rank::Query<'_> {
-        let Pattern::Group(clauses, min_should) = pattern else {
-            return rank::Query::new().must(self.our_clause(pattern, words, codec));
-        };
+    fn our_query(&self, Group(clauses, min_should): &Group, words: &Words, codec: Codec) -> rank::Query<'_> {
         clauses.iter().fold(rank::Query::new().with_min_should(*min_should), |query, (occur, pattern)| {
             let clause = self.our_clause(pattern, words, codec);
             match occur {
@@ -103,7 +102,7 @@ impl Fields<'_> {
         })
     }
 
-    fn tantivy_query(&self, pattern: &Pattern, words: &Words) -> Box<dyn Query> {
+    fn tantivy_clause(&self, pattern: &Pattern, words: &Words) -> Box<dyn Query> {
         let body = self.engines.tantivy.field;
         let term = |field, word: usize| {
             tantivy::Term::from_field_text(field, str::from_utf8(&words.names[word]).unwrap())
@@ -114,29 +113,29 @@ impl Fields<'_> {
                 Box::new(TermQuery::new(term(self.tantivy_title, *word), IndexRecordOption::WithFreqs))
             }
             Pattern::Phrase => Box::new(PhraseQuery::new(vec![term(body, 0), term(body, 1)])),
-            Pattern::Group(clauses, min_should) => {
-                let clauses = clauses
-                    .iter()
-                    .map(|(occur, pattern)| (*occur, self.tantivy_query(pattern, words)))
-                    .collect();
-                Box::new(match min_should {
-                    0 => BooleanQuery::new(clauses),
-                    _ => BooleanQuery::with_minimum_required_clauses(clauses, *min_should),
-                })
-            }
+            Pattern::Nested(group) => self.tantivy_query(group, words),
         }
     }
 
-    fn plain_hits(&self, pattern: &Pattern, words: &Words) -> Hits {
-        let (clauses, min_should) = match pattern {
-            Pattern::Body(word) => return self.engines.plain.with_term(words.terms[*word]),
-            Pattern::Title(word) => return self.plain_titles.with_term(words.terms[*word]),
-            Pattern::Phrase => return self.engines.plain.with_phrase(&words.terms[..2]),
-            Pattern::Group(clauses, min_should) => (clauses, *min_should),
-        };
+    fn tantivy_query(&self, Group(clauses, min_should): &Group, words: &Words) -> Box<dyn Query> {
+        let clauses =
+            clauses.iter().map(|(occur, pattern)| (*occur, self.tantivy_clause(pattern, words))).collect();
+        Box::new(match min_should {
+            0 => BooleanQuery::new(clauses),
+            _ => BooleanQuery::with_minimum_required_clauses(clauses, *min_should),
+        })
+    }
+
+    fn plain_hits(&self, &Group(ref clauses, min_should): &Group, words: &Words) -> Hits {
         let mut found: Vec<(u32, Occur, f32)> = Vec::new();
         for (occur, pattern) in clauses {
-            found.extend(self.plain_hits(pattern, words).into_iter().map(|(id, score)| (id, *occur, score)));
+            let hits = match pattern {
+                Pattern::Body(word) => self.engines.plain.with_term(words.terms[*word]),
+                Pattern::Title(word) => self.plain_titles.with_term(words.terms[*word]),
+                Pattern::Phrase => self.engines.plain.with_phrase(&words.terms[..2]),
+                Pattern::Nested(group) => self.plain_hits(group, words),
+            };
+            found.extend(hits.into_iter().map(|(id, score)| (id, *occur, score)));
         }
         found.sort_by_key(|(id, ..)| *id);
         let required = clauses.iter().filter(|(occur, _)| *occur == Occur::Must).count();
@@ -150,7 +149,7 @@ impl Fields<'_> {
         found.chunk_by(|left, right| left.0 == right.0).filter_map(hit).collect()
     }
 
-    fn time(&self, bench: &mut Bench<'_>, name: &str, queries: &[(&Pattern, &Words)]) -> Result<()> {
+    fn time(&self, bench: &mut Bench<'_>, name: &str, queries: &[(&Group, &Words)]) -> Result<()> {
         let mut works = ours(queries, |(pattern, words), codec| {
             as_pairs(self.ranker().top(&self.our_query(pattern, words, codec), 10).unwrap())
         });

@@ -24,6 +24,11 @@ pub struct Collection {
     pub words: Vec<String>,
 }
 
+/// Adds a document to a list whose ids ascend, however often it has the term.
+fn add_once(list: &mut Vec<u32>, id: u32) {
+    list.extend((list.last() != Some(&id)).then_some(id));
+}
+
 impl Collection {
     pub fn read(path: &Path) -> Result<Collection> {
         let mut bytes = std::fs::read(path)?;
@@ -80,8 +85,7 @@ impl Collection {
                     collection.lists.push(Vec::new());
                     collection.lists.len() - 1
                 });
-                let list = &mut collection.lists[term];
-                list.extend((list.last() != Some(&id)).then_some(id));
+                add_once(&mut collection.lists[term], id);
                 document.push(term as u32);
             }
             collection.documents.extend((!document.is_empty()).then_some(document));
@@ -109,10 +113,7 @@ impl Collection {
         for id in 0..self.documents.len() as u32 {
             let other = &self.documents[rng.random_range(0..self.documents.len())];
             let title = &other[..other.len().min(rng.random_range(3..=8))];
-            for term in title {
-                let list = &mut lists[*term as usize];
-                list.extend((list.last() != Some(&id)).then_some(id));
-            }
+            title.iter().for_each(|term| add_once(&mut lists[*term as usize], id));
             documents.push(title.to_vec());
         }
         Collection { name: self.name.clone(), documents, lists, words: self.words.clone() }

@@ -11,7 +11,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::collection::{Collection, SEED};
 use crate::plain::{Hits, best_of};
-use crate::queries::{Engines, Words, mean_length_of, same_hits, sorted_terms};
+use crate::queries::{Engines, Words, mean_length_of, same_hits_within, sorted_terms};
 use crate::timing::{Bench, PLAIN, each, ours};
 
 /// The name of each task here has this in it.
@@ -109,6 +109,8 @@ pub fn measure(bench: &mut Bench<'_>, engines: &Engines<'_>, queries: usize) -> 
             works.push(each(LOOP, &drawn, |words| adder.borrow_mut().best(words, count).unwrap()));
             works
                 .push(each(PLAIN, &drawn, |words| best_of(engines.plain.with_terms(&words.terms, 1), count)));
+            // The loop rounds to `f32` after each of hundreds of terms.
+            let same_hits = |ours: &Hits, theirs: &Hits| same_hits_within(ours, theirs, 1e-5);
             bench.time(&format!("query: {top} of a {MARK}, {name}"), drawn.len(), works, None, same_hits)?;
         }
     }

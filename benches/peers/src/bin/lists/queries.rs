@@ -88,7 +88,12 @@ impl Queries {
 
 /// The same scores in the same order, and the same documents but for ties with the last.
 pub fn same_hits(ours: &Hits, theirs: &Hits) -> bool {
-    let is_close = |a: f32, b: f32| (a - b).abs() < 2e-4 + 1e-5 * a;
+    same_hits_within(ours, theirs, 0.0)
+}
+
+/// The same if the scores may also differ by this `part` of them.
+pub fn same_hits_within(ours: &Hits, theirs: &Hits, part: f32) -> bool {
+    let is_close = |a: f32, b: f32| (a - b).abs() < 2e-4 + part * a;
     let their_ids: HashSet<u32> = theirs.iter().map(|hit| hit.0).collect();
     ours.len() == theirs.len()
         && ours.iter().zip(theirs).all(|(our, their)| {
