@@ -39,11 +39,16 @@ def plain_array(values: Any) -> NDArray[Any]:  # noqa: ANN401
     return np.asarray(array).ravel()
 
 
+def is_unordered_set(values: object) -> bool:
+    """The keys of a mapping are a set too, but they have its order."""
+    return isinstance(values, Set) and not isinstance(values, MappingView | Sequence)
+
+
 def refuse_unordered(values: object) -> None:
     """Iterating over a mapping gives its keys, and over a set its items in any order."""
     if isinstance(values, Mapping):
         raise TypeError("a mapping is no sequence; give its keys() or its values()")
-    if isinstance(values, Set) and not isinstance(values, MappingView | Sequence):
+    if is_unordered_set(values):
         raise TypeError("a set has no order; give a list, such as sorted() makes")
 
 

@@ -1,12 +1,12 @@
 """The documents, queries and filters of an index, in the few forms that its compiled part takes."""
 
-from collections.abc import Mapping, MappingView, Sequence, Set
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import plain_array
+from ._arrays import is_unordered_set, plain_array
 
 _TEXT = str | bytes | bytearray | memoryview
 _Matrix = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
@@ -49,8 +49,7 @@ def plain_row(row: Any, needs_order: bool) -> list[Any] | dict[Any, Any]:  # noq
         if len(starts) != 2:
             raise TypeError("give one row of the matrix")
         row = dict(zip(columns.tolist(), values.tolist(), strict=True))
-    is_set = isinstance(row, Set) and not isinstance(row, MappingView | Sequence)
-    if needs_order and (is_set or isinstance(row, Mapping)):
+    if needs_order and (is_unordered_set(row) or isinstance(row, Mapping)):
         raise TypeError("a mapping or a set has no order of terms, which phrases and positions=True need")
     if isinstance(row, Mapping):
         return dict(row)

@@ -28,7 +28,11 @@ pub fn build(
     let documents =
         Documents { terms: &rows.terms, lengths: &rows.lengths, frequencies: frequencies.as_deref() };
     let lengths = match scoring {
-        Scoring::Bm25 { .. } => lengths_of(&documents)?,
+        Scoring::Bm25 { .. } => documents.map_lengths(interrupts, |index, length| {
+            let too_long =
+                |_| PyOverflowError::new_err(format!("document {index}: it has 2**32 terms or more"));
+            length.try_into().map_err(too_long)
+        })?,
         Scoring::SparseVectors { .. } => zeros(rows.lengths.len()).map_err(no_memory)?,
     };
     let norms = collected(lengths.iter().copied().map(fibcode::rank::norm_of)).map_err(no_memory)?;
@@ -84,18 +88,4 @@ fn frequencies_of(rows: &mut Rows, scoring: &mut Scoring) -> PyResult<Option<Vec
     // A document matches every term that it has a weight for, however small.
     let steps_of = |weight: f32| ((f64::from(weight) / scale + 0.5) as u32).max((weight > 0.0).into());
     collected(weights.into_iter().map(steps_of)).map(Some).map_err(no_memory)
-}
-
-/// With frequencies, a document is as long as their sum.
-fn lengths_of(documents: &Documents<'_, u32>) -> PyResult<Vec<u32>> {
-    let mut lengths = collected(documents.lengths.iter().copied()).map_err(no_memory)?;
-    let Some(frequencies) = documents.frequencies else { return Ok(lengths) };
-    let mut frequencies = frequencies.iter().copied();
-    for (index, length) in lengths.iter_mut().enumerate() {
-        let sum = frequencies.by_ref().take(*length as usize).try_fold(0, u32::checked_add);
-        *length = sum.ok_or_else(|| {
-            PyOverflowError::new_err(format!("document {index}: it has 2**32 terms or more"))
-        })?;
-    }
-    Ok(lengths)
 }

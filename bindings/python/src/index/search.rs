@@ -102,7 +102,9 @@ impl<'a> Searcher<'a> {
                 *list = part.segment.list_of(key)?;
                 documents += list.len() as u64;
             }
-            factors[term as usize] = bm25.map_or(scale, |bm25| bm25.weight(documents).into());
+            if let Some(bm25) = bm25 {
+                factors[term as usize] = bm25.weight(documents).into();
+            }
         }
         let mut allowed = Vec::new();
         parts.iter().try_for_each(|part| push(&mut allowed, request.allowed.in_part(part)?))?;

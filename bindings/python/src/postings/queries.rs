@@ -30,10 +30,7 @@ fn count(
 ) -> PyResult<usize> {
     let filter = filter.map(Filter::of).transpose()?;
     let filter = filter.as_ref().map(Bound::get);
-    query(first, lists, |lists| {
-        filter.map_or(Ok(()), |filter| filter.check_reaches(lists))?;
-        work(lists, filter.map(|filter| &filter.words[..]))
-    })
+    query(first, lists, |lists| work(lists, filter.map(|filter| filter.words_for(lists)).transpose()?))
 }
 
 /// AND: the ids that are in all the lists, each a PostingList, its bytes, or an array of ids.
@@ -124,7 +121,6 @@ pub fn phrase_count(
     let filter = filter.as_ref().map(Bound::get);
     on_terms(lists, places, |terms| {
         let Some(filter) = filter else { return postings::phrase_count(terms) };
-        terms.iter().try_for_each(|(list, _)| filter.check_reaches(&[*list]))?;
-        postings::phrase_count_with_filter(terms, &filter.words)
+        postings::phrase_count_with_filter(terms, filter.words_for(terms.iter().map(|(list, _)| list))?)
     })
 }

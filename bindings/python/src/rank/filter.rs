@@ -25,12 +25,17 @@ impl Filter {
         filter.cast().cloned().or_else(|_| Bound::new(filter.py(), Filter::new(filter)?))
     }
 
-    /// The library knows a filter's length only in whole words.
-    pub fn check_reaches(&self, lists: &[PostingList<'_>]) -> Result<(), Error> {
-        lists.iter().try_for_each(|list| match list.get(list.len().saturating_sub(1))? {
-            Some(id) if id as usize >= self.len => Err(Error::FilterTooShort { id }),
-            _ => Ok(()),
-        })
+    /// Its bits, if they reach the last id of the `lists`. The library knows a filter's length only in whole words.
+    pub fn words_for<'l>(
+        &self,
+        lists: impl IntoIterator<Item = &'l PostingList<'l>>,
+    ) -> Result<&[u64], Error> {
+        for list in lists {
+            if let Some(id) = list.get(list.len().saturating_sub(1))?.filter(|id| *id as usize >= self.len) {
+                return Err(Error::FilterTooShort { id });
+            }
+        }
+        Ok(&self.words)
     }
 }
 

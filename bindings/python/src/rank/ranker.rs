@@ -216,7 +216,7 @@ impl Ranker {
                 "documents",
             );
         }
-        filter.check_reaches(lists).map_err(|error| errors::of_decoding(py, error))
+        filter.words_for(lists).map(drop).map_err(|error| errors::of_decoding(py, error))
     }
 }
 

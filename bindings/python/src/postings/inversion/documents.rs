@@ -69,25 +69,30 @@ impl<T: Copy + Into<i128>> Documents<'_, T> {
         usize::try_from(size).map_err(errors::no_memory)
     }
 
-    /// With frequencies, a document is as long as their sum.
-    pub fn norms(&self, interrupts: &mut Interrupts) -> PyResult<Vec<u8>> {
-        let mut norms = Vec::new();
-        norms.try_reserve_exact(self.lengths.len()).map_err(errors::no_memory)?;
+    /// What `convert` makes of each document's number and length. With frequencies, a document is as long as their sum.
+    pub fn map_lengths<L>(
+        &self,
+        interrupts: &mut Interrupts,
+        convert: impl Fn(usize, u64) -> PyResult<L>,
+    ) -> PyResult<Vec<L>> {
+        let mut converted = Vec::new();
+        converted.try_reserve_exact(self.lengths.len()).map_err(errors::no_memory)?;
         let mut frequencies = self.frequencies.map(<[u32]>::iter);
-        for &length in self.lengths {
+        for (index, &terms) in self.lengths.iter().enumerate() {
             interrupts.poll()?;
-            let Some(frequencies) = &mut frequencies else {
-                norms.push(norm_of(length));
-                continue;
+            let length = match &mut frequencies {
+                Some(frequencies) => frequencies
+                    .take(terms as usize)
+                    .try_fold(0, |sum, frequency| interrupts.poll().map(|()| sum + u64::from(*frequency)))?,
+                None => terms.into(),
             };
-            let mut sum: u32 = 0;
-            for &frequency in frequencies.take(length as usize) {
-                interrupts.poll()?;
-                sum = sum.saturating_add(frequency);
-            }
-            norms.push(norm_of(sum));
+            converted.push(convert(index, length)?);
         }
-        Ok(norms)
+        Ok(converted)
+    }
+
+    pub fn norms(&self, interrupts: &mut Interrupts) -> PyResult<Vec<u8>> {
+        self.map_lengths(interrupts, |_, length| Ok(norm_of(length.try_into().unwrap_or(u32::MAX))))
     }
 }
 
