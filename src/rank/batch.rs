@@ -13,6 +13,9 @@ use crate::postings::read::filter::Filter;
 use crate::postings::read::selection::Selection;
 
 /// The first `len` slots count, and their ids ascend.
+///
+/// In this order no run of zeros is over 2 KiB. A longer one is cleared by a string instruction, which slows a tiny query.
+#[repr(C)]
 pub(super) struct Batch {
     pub len: usize,
     pub ids: Buffer,
