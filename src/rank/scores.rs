@@ -1,5 +1,7 @@
 //! Scoring all postings of a block at once.
 
+use core::hint::select_unpredictable;
+
 use super::formula::Formula;
 use crate::Error;
 use crate::block::{BLOCK_LEN, Buffer};
@@ -153,13 +155,37 @@ impl BlockScores {
         self.kernel.run(Above { scores: &self.scores, threshold }) & Selection::first(self.len)
     }
 
-    /// The best `count` postings and those that tie with them, or all if that would leave few out.
+    /// At least the best `count` postings, and few others unless they score about the same. All, if that would leave few out.
     pub(super) fn best(&self, count: usize) -> Selection {
         if count > self.len / 2 {
             return Selection::first(self.len);
         }
-        let bits = &mut self.scores.map(f32::to_bits)[..self.len];
-        self.above(f32::from_bits(*bits.select_nth_unstable(self.len - count).1).next_down())
+        self.kernel.run(Best { scores: self, count })
+    }
+}
+
+/// [`BlockScores::best`]. It halves the range of the scores, which mispredicts far fewer branches than partitioning them.
+struct Best<'s> {
+    scores: &'s BlockScores,
+    count: usize,
+}
+
+impl Task for Best<'_> {
+    type Output = Selection;
+
+    #[inline(always)]
+    fn run(self, backend: impl Backend) -> Selection {
+        /// So many find the threshold to a 64th of the range.
+        const HALVINGS: usize = 6;
+        let (BlockScores { scores, len, least, greatest, .. }, count) = (self.scores, self.count);
+        let (mut best, mut low, mut high) = (Selection::first(*len), *least, *greatest);
+        for _ in 0..HALVINGS {
+            let threshold = 0.5 * low + 0.5 * high;
+            let above = best & Above { scores, threshold }.run(backend);
+            (best, low, high) =
+                select_unpredictable(above.len() >= count, (above, threshold, high), (best, low, threshold));
+        }
+        best
     }
 }
 
