@@ -26,15 +26,16 @@ use crate::block::BLOCK_LEN;
 use crate::postings::read::selection::Selection;
 
 /// A short window has tight bounds, and its sums fit L1. A long one is quicker with many terms, since it visits each less often.
+/// The longest takes 256 KB, and so leaves half of a small L2 to the lists and the norms.
 const MIN_WINDOW_LEN: usize = 1 << 12;
-const MAX_WINDOW_LEN: usize = 1 << 16;
+const MAX_WINDOW_LEN: usize = 1 << 15;
 const IDS_A_TERM: usize = 256;
 /// A term is *rare* with up to so many postings a window on average.
 const MAX_RARE_POSTINGS: usize = 8;
 /// So many scored postings take no more memory than a walker.
 const ALWAYS_RARE: usize = 2 * BLOCK_LEN;
-/// Looking two candidates up in a term takes about as long as adding so many of its postings.
-const POSTINGS_TWO_LOOK_UPS: usize = 3;
+/// Looking a candidate up in a term takes about as long as adding so many of its postings.
+const POSTINGS_A_LOOK_UP: usize = 3;
 /// A term counts as so many postings more than the blocks that end in a window have.
 const POSTINGS_A_VISIT: usize = BLOCK_LEN / 4;
 /// So few candidates are quicker to look up than to count again.
@@ -149,9 +150,7 @@ impl WindowSearch<'_, '_, '_> {
             if count == 0 {
                 break;
             }
-            if count <= FEW_CANDIDATES
-                || !self.add_weak_terms(first, last, count * POSTINGS_TWO_LOOK_UPS / 2)?
-            {
+            if count <= FEW_CANDIDATES || !self.add_weak_terms(first, last, count * POSTINGS_A_LOOK_UP)? {
                 self.complete_candidates(first, others)?;
                 break;
             }
@@ -185,18 +184,18 @@ impl WindowSearch<'_, '_, '_> {
         Ok(())
     }
 
-    /// Adds up the weak terms that would be looked up first, while they have fewer `postings` than so many, and tells whether
-    /// there was one. That costs no more than one round of look-ups, and leaves fewer candidates.
-    fn add_weak_terms(&mut self, first: u32, last: u32, mut postings: usize) -> Result<bool, Error> {
-        let before = self.weak.len();
+    /// Adds up the weak term that would be looked up first, if it has at most so many `postings`, and tells whether it did.
+    /// More terms follow up to half of that in all, since each leaves fewer candidates for the next.
+    fn add_weak_terms(&mut self, first: u32, last: u32, postings: usize) -> Result<bool, Error> {
+        let (before, mut added) = (self.weak.len(), 0);
         while let Some(weak) = self.weak.last()
             && let walker = &mut self.walkers[weak.walker]
-            && let Some(left) =
-                postings.checked_sub(walker.term.bounds.blocks_in_range * BLOCK_LEN + POSTINGS_A_VISIT)
+            && let with_this = added + walker.term.bounds.blocks_in_range * BLOCK_LEN + POSTINGS_A_VISIT
+            && with_this <= if added == 0 { postings } else { postings / 2 }
         {
             walker.add_to(&mut self.window, (first, last), &mut self.search.batch.sums)?;
             self.weak.pop();
-            postings = left;
+            added = with_this;
         }
         Ok(self.weak.len() < before)
     }
