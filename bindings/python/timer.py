@@ -66,7 +66,8 @@ class Run:
         """Only `tasks` are timed, or all if there are none."""
         self.tasks = tasks
         # A race of nothing gives the fields that describe the machine.
-        self.saved = self.race("", "", 1, {"": whole(int)}, seconds=0) | {"rows": [], "notices": []}
+        self.saved = self.race("", "", 1, {"": whole(int)}, seconds=0)
+        self.saved |= {"was_crowded": False, "notices": [], "rows": []}
 
     def race(
         self, task: str, data: str, count: int, works: dict[str, Work], **options: object
@@ -89,6 +90,7 @@ class Run:
             rounded = float(f"{row['ns_per_value']:.3g}")
             print(f"  {row['codec']:24}{rounded:14,.10g} ±{row['error']:.1%}{mark}")
         self.saved["rows"] += run["rows"]
+        self.saved["was_crowded"] |= run.get("was_crowded", False)
         self.saved["notices"] = sorted({*self.saved["notices"], *run["notices"]})
 
     def add_sizes(self, task: str, data: str, count: int, sizes: dict[str, int]) -> None:

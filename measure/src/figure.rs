@@ -127,14 +127,18 @@ impl Figure {
         })
     }
 
-    /// The value up to the first digit that its error reaches, and with three digits at most.
+    /// How many digits the value has: up to the first that its error reaches, and three at most.
+    pub fn significant_digits(&self) -> u8 {
+        let beyond_first = place_of(self.value).saturating_sub(place_of(self.value * self.error));
+        1 + beyond_first.clamp(0, 2) as u8
+    }
+
+    /// The value with its significant digits.
     pub fn digits(&self) -> String {
-        let place_of = |number: f64| number.log10().floor() as i32;
         if !self.value.is_normal() || self.value < 0.0 {
             return "0".to_owned();
         }
-        let first = place_of(self.value);
-        let last = place_of(self.value * self.error).clamp(first - 2, first);
+        let last = place_of(self.value) + 1 - i32::from(self.significant_digits());
         let rounded = (self.value / 10f64.powi(last)).round() * 10f64.powi(last);
         // Rounding 9.996 up must not give a fourth digit.
         let last = last.max(place_of(rounded * 1.000_001) - 2);
@@ -156,6 +160,10 @@ impl Figure {
     pub fn with_unit(&self, unit: &str) -> String {
         format!("{}{unit} {}{}", self.digits(), self.percent(), self.symbol())
     }
+}
+
+fn place_of(number: f64) -> i32 {
+    number.log10().floor() as i32
 }
 
 impl fmt::Display for Figure {

@@ -1,5 +1,6 @@
 //! A run's results as they are saved. `docs/benchmarking.md` describes the JSON.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::{fs, io};
 
@@ -33,6 +34,12 @@ pub struct Run {
     /// The median of the rows' clock rates.
     #[serde(default)]
     pub estimated_ghz: Option<f64>,
+    /// Whether other programs were waiting for the cores during most of a race, which puts all the times in doubt.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub was_crowded: bool,
+    /// The versions of peers that the user supplied, by their names.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub peers: BTreeMap<String, String>,
     /// Why figures may be wrong, and what to do.
     #[serde(default)]
     pub notices: Vec<String>,
@@ -62,6 +69,9 @@ pub struct Row {
     /// The time's error, as a fraction. Version 1 has none.
     #[serde(default)]
     pub error: Option<f64>,
+    /// How many of the time's digits that error allows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub digits: Option<u8>,
     /// Why the time should not be trusted.
     #[serde(default)]
     pub mark: Option<Mark>,
@@ -74,6 +84,9 @@ pub struct Row {
     /// In a task that times short calls, how many values one call takes.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub values_per_call: Option<usize>,
+    /// In the bit-by-bit row of a set that Walder timed, his seconds for ten million values: bit by bit, and fast.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub walder_seconds: Option<(f64, f64)>,
 }
 
 /// Whether a task or a set is to be measured. If the user has named none, all are.
@@ -165,6 +178,8 @@ impl Run {
             rustc: env!("FIBCODE_RUSTC").to_owned(),
             commit: env!("FIBCODE_COMMIT").to_owned(),
             estimated_ghz: None,
+            was_crowded: false,
+            peers: BTreeMap::new(),
             notices: Vec::new(),
             rows: Vec::new(),
         }
@@ -185,12 +200,14 @@ impl Run {
         let seconds = timing.seconds.value;
         let cycles_per =
             |count: usize| Some(rounded(seconds * timing.hertz.filter(|_| count > 0)? / count as f64));
+        let nanoseconds = timing.seconds.times(1e9 / subject.count as f64);
         let mark = timing.seconds.mark.max(subject.mark);
         self.rows.push(Row {
-            ns_per_value: rounded(seconds * 1e9 / subject.count as f64),
+            ns_per_value: rounded(nanoseconds.value),
             gb_per_second: rounded(subject.decoded_bytes as f64 / seconds / 1e9),
             spread: rounded(timing.spread),
             error: Some(rounded(timing.seconds.error)),
+            digits: Some(nanoseconds.significant_digits()),
             mark,
             cycles_per_value: cycles_per(subject.count),
             cycles_per_byte: cycles_per(subject.encoded_bytes),
@@ -221,6 +238,7 @@ impl Run {
     ) -> Result<Vec<Vec<Timing>>, timer::Error> {
         let outcome = timer::time(races, effort)?;
         if outcome.was_crowded {
+            self.was_crowded = true;
             self.notice(CROWDED);
         }
         Ok(outcome.timings)
@@ -287,6 +305,18 @@ fn rounded(figure: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_row_carries_the_digits_of_its_nanoseconds() {
+        let mut run = Run::here("avx2");
+        // The same pass gives 1.00 ns for each of so many values, and 5.0 ns for fewer.
+        for (count, error) in [(1000, 0.025), (200, 0.025), (200, 0.005), (200, 0.4)] {
+            let seconds = Figure { value: 1.001e-6, error, mark: None };
+            let timing = Timing { name: String::new(), seconds, spread: 0.0, hertz: None };
+            run.add(&Subject::of_count("decode", "gaps", count), &timing);
+        }
+        assert_eq!(Vec::from_iter(run.rows.iter().map(|row| row.digits.unwrap())), [3, 2, 3, 1]);
+    }
 
     #[test]
     fn a_chosen_name_that_was_not_measured_is_an_error() {

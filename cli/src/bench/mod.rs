@@ -150,6 +150,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let told = run.notices.len();
     plan::measure(&plan::tables(arguments, own.as_ref()), &mut run)?;
+    walder::add_his_times(&mut run);
     ensure!(!run.rows.is_empty(), "nothing was timed: {}", run.notices[told..].join("; "));
 
     let write = |mut output: Output, text: String| {

@@ -189,6 +189,7 @@ mod tests {
                 run.add(&Subject::new(DECODE.name, &set.name(), &[1u32], 1), &timing);
             }
         }
+        walder::add_his_times(&mut run);
         let text = tables(&run);
         let lines: Vec<String> =
             text.lines().map(|line| Vec::from_iter(line.split_whitespace()).join(" ")).collect();

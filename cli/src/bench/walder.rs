@@ -14,14 +14,20 @@ const CREDIT: &str = "J. Walder timed a 1.8 GHz Opteron in 2007, on which a copy
     \"Stanu se rychlejším a ještě rychlejším, až budu nejrychlejším na celém světě\". It does not give the\n\
     sets' parameters, so those are ours.\n";
 
-/// His two times and his speed-up.
-fn his_figures(set: &str) -> Option<[f64; 3]> {
-    let (slow, fast) = Set::SEVEN.iter().find(|known| known.name() == set)?.walder_seconds()?;
-    Some([slow, fast, slow / fast])
+/// Puts his times beside ours, so that a saved run holds the whole table.
+pub fn add_his_times(run: &mut Run) {
+    for row in run.rows.iter_mut().filter(|row| row.task == DECODE.name && row.codec == BIT_BY_BIT) {
+        row.walder_seconds =
+            Set::SEVEN.into_iter().find(|set| set.name() == row.set).and_then(Set::walder_seconds);
+    }
 }
 
 pub fn table(run: &Run) -> Option<String> {
     let sets = run.sets(DECODE.name);
+    let his_figures = |set: &str| {
+        let (slow, fast) = run.find(DECODE.name, set, BIT_BY_BIT)?.walder_seconds?;
+        Some([slow, fast, slow / fast])
+    };
     let has_his = sets.iter().any(|set| his_figures(set).is_some());
     let scalar = Kernel::Scalar.to_string();
     let mut kernels: Vec<(&str, &str)> = vec![(&scalar, "byte machine"), (&run.kernel, &run.kernel)];

@@ -66,8 +66,9 @@ fn seconds_for(
     repeats: usize,
 ) -> f64 {
     let start = machine.now();
-    (0..repeats).for_each(|_| (race.work)(contender, pieces.clone()));
-    machine.now() - start
+    let own =
+        (0..repeats).filter_map(|_| (race.work)(contender, pieces.clone())).reduce(|sum, next| sum + next);
+    own.unwrap_or_else(|| machine.now() - start)
 }
 
 impl Lane {

@@ -92,7 +92,7 @@ pub fn check<S>(
 ) -> Result<(), Error> {
     for contender in contenders {
         let checked = 0..pieces.count().min(contender.checked_pieces);
-        checked.clone().for_each(|piece| (contender.work)(state, piece..piece + 1));
+        checked.clone().for_each(|piece| _ = (contender.work)(state, piece..piece + 1));
         if !is_right(&contender.name, state, checked) {
             return Err(Error::WrongOutput(contender.name.clone()));
         }

@@ -31,7 +31,8 @@ impl Pieces {
     }
 }
 
-type Work<'a, S> = Box<dyn FnMut(&mut S, Range<usize>) + 'a>;
+/// It returns its seconds if it has a clock of its own.
+type Work<'a, S> = Box<dyn FnMut(&mut S, Range<usize>) -> Option<f64> + 'a>;
 
 /// Something to time, working on a state `S` that all contenders share.
 pub struct Contender<'a, S> {
@@ -42,8 +43,21 @@ pub struct Contender<'a, S> {
 
 impl<'a, S> Contender<'a, S> {
     /// `work` does the pieces that it is given. It may be given any range, in any order.
-    pub fn new(name: impl ToString, work: impl FnMut(&mut S, Range<usize>) + 'a) -> Contender<'a, S> {
-        Contender { name: name.to_string(), work: Box::new(work), checked_pieces: usize::MAX }
+    pub fn new(name: impl ToString, mut work: impl FnMut(&mut S, Range<usize>) + 'a) -> Contender<'a, S> {
+        let work = Box::new(move |state: &mut S, pieces| {
+            work(state, pieces);
+            None
+        });
+        Contender { name: name.to_string(), work, checked_pieces: usize::MAX }
+    }
+
+    /// `work` returns the seconds that the pieces took, so that a contender in another process does not pay for the way there.
+    pub fn with_own_clock(
+        name: impl ToString,
+        mut work: impl FnMut(Range<usize>) -> f64 + 'a,
+    ) -> Contender<'a, S> {
+        let work = Box::new(move |_: &mut S, pieces| Some(work(pieces)));
+        Contender { name: name.to_string(), work, checked_pieces: usize::MAX }
     }
 
     /// Spares a very slow baseline the check of all but its first pieces.
@@ -59,7 +73,7 @@ pub struct Race<'a> {
     pub(super) pieces: Pieces,
     pub(super) uses_threads: bool,
     /// Runs the contender with this index.
-    pub(super) work: Box<dyn FnMut(usize, Range<usize>) + 'a>,
+    pub(super) work: Box<dyn FnMut(usize, Range<usize>) -> Option<f64> + 'a>,
 }
 
 impl<'a> Race<'a> {
@@ -79,8 +93,11 @@ impl<'a> Race<'a> {
     #[must_use]
     pub fn at_stack_offset(self, offset: usize) -> Race<'a> {
         let mut work = self.work;
-        let work =
-            move |index, range: Range<usize>| stack::at_offset(offset, &mut || work(index, range.clone()));
+        let work = move |index, range: Range<usize>| {
+            let mut seconds = None;
+            stack::at_offset(offset, &mut || seconds = work(index, range.clone()));
+            seconds
+        };
         Race { work: Box::new(work), ..self }
     }
 

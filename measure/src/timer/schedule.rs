@@ -54,7 +54,7 @@ impl<'a> Track<'a> {
         let rounds = effort.rounds.max(2);
         let share = (visit + 1) as f64 / VISITS as f64;
         // Other races have had the caches. A short pass would find its data there if it were repeated, so bring that back.
-        self.quick.iter().for_each(|index| (self.race.work)(*index, 0..self.race.pieces.count()));
+        self.quick.iter().for_each(|index| _ = (self.race.work)(*index, 0..self.race.pieces.count()));
         let start = machine.now() - self.seconds_spent;
         while self.lanes.iter().any(|lane| lane.rounds_done() < share * rounds as f64)
             || self.seconds_spent < share * effort.seconds

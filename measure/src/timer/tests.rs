@@ -198,6 +198,20 @@ fn a_tiny_pass_is_repeated() {
 }
 
 #[test]
+fn a_contender_with_its_own_clock_does_not_pay_for_the_way_to_it() {
+    let machine = &quiet();
+    let remote = |pass: f64| {
+        Contender::with_own_clock(pass, move |range| {
+            let seconds = pass * range.len() as f64 / 200.0;
+            machine.work(seconds + 30e-6);
+            seconds
+        })
+    };
+    let race = Race::new((), vec![remote(0.01), remote(2e-5)], Pieces::Unlike(200));
+    assert_steady(&machine.time(race), &[0.01, 2e-5]);
+}
+
+#[test]
 fn a_coarse_clock_gives_a_right_figure_or_a_mark() {
     for (step, mark) in
         [(1e-7, None), (1e-5, None), (1e-3, Some(Mark::CoarseClock)), (0.016, Some(Mark::CoarseClock))]
