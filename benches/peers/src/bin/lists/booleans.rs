@@ -11,6 +11,7 @@ use tantivy::schema::IndexRecordOption;
 
 use crate::collection::{Collection, SEED};
 use crate::engine::TITLE;
+use crate::lucene;
 use crate::plain::{Hits, Plain, best_of};
 use crate::queries::{Engines, Words, as_pairs, bm25_of, same_hits, segment_of};
 use crate::segment::Segment;
@@ -47,6 +48,16 @@ fn kinds() -> Vec<(&'static str, [Group; 2])> {
             Group((0..len).map(|word| (Must, Nested(Group(in_either(word).into(), 0)))).collect(), 0)
         }),
     ]
+}
+
+fn lucene_query(Group(clauses, min_should): &Group, words: &Words) -> String {
+    let clause = |pattern: &Pattern| match pattern {
+        Pattern::Body(word) => lucene::term(lucene::TEXT, &words.names[*word]),
+        Pattern::Title(word) => lucene::term(TITLE, &words.names[*word]),
+        Pattern::Phrase => lucene::phrase(&words.names[..2]),
+        Pattern::Nested(group) => lucene_query(group, words),
+    };
+    lucene::group(clauses.iter().map(|(occur, pattern)| (*occur, clause(pattern))), *min_should)
 }
 
 /// The engines, with their second field.
@@ -150,23 +161,32 @@ impl Fields<'_> {
     }
 
     fn time(&self, bench: &mut Bench<'_>, name: &str, queries: &[(&Group, &Words)]) -> Result<()> {
+        let lucene_queries = || queries.iter().map(|(pattern, words)| lucene_query(pattern, words));
+        let task = &format!("query: top 10 of {name}");
         let mut works = ours(queries, |(pattern, words), codec| {
             as_pairs(self.ranker().top(&self.our_query(pattern, words, codec), 10).unwrap())
         });
         works.push(each(TANTIVY, queries, |(pattern, words)| {
             self.engines.tantivy_best(&self.tantivy_query(pattern, words), 10)
         }));
+        if let Some(lucene) = self.engines.lucene.filter(|_| bench.wants(task)) {
+            works.push(lucene.best(lucene_queries(), 10)?);
+        }
         works.push(each(PLAIN, queries, |(pattern, words)| best_of(self.plain_hits(pattern, words), 10)));
-        bench.time(&format!("query: top 10 of {name}"), queries.len(), works, None, same_hits)?;
+        bench.time(task, queries.len(), works, None, same_hits)?;
 
+        let task = &format!("query: count of {name}");
         let mut works = ours(queries, |(pattern, words), codec| {
             self.ranker().count(&self.our_query(pattern, words, codec)).unwrap()
         });
         works.push(each(TANTIVY, queries, |(pattern, words)| {
             self.engines.tantivy_count(&self.tantivy_query(pattern, words))
         }));
+        if let Some(lucene) = self.engines.lucene.filter(|_| bench.wants(task)) {
+            works.push(lucene.counts(lucene_queries())?);
+        }
         works.push(each(PLAIN, queries, |(pattern, words)| self.plain_hits(pattern, words).len()));
-        bench.time(&format!("query: count of {name}"), queries.len(), works, None, usize::eq)
+        bench.time(task, queries.len(), works, None, usize::eq)
     }
 }
 

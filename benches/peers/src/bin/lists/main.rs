@@ -1,4 +1,4 @@
-//! Measures fibcode's posting lists beside tantivy's, Roaring and CRoaring: one process, interleaved, every
+//! Measures fibcode's posting lists beside tantivy's, Lucene's, Roaring and CRoaring: interleaved, and with every
 //! answer checked.
 
 mod booleans;
@@ -6,6 +6,7 @@ mod c_bitmaps;
 mod collection;
 mod engine;
 mod long_ors;
+mod lucene;
 mod merging;
 mod ours;
 mod plain;
@@ -23,6 +24,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use collection::Collection;
 use fibcode_measure::record::{Run, check_measured};
+use lucene::{LUCENE, Lucene};
 use timing::Bench;
 
 #[derive(Parser)]
@@ -35,6 +37,12 @@ struct Arguments {
     /// The fewest samples of each slice
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
+    /// Time a task again while it has a marked figure, so many times in all
+    #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    tries: u16,
+    /// Let Lucene answer the whole queries too. The folder has its `lucene-core` jar, and `java` must be on the PATH
+    #[arg(long, value_name = "FOLDER")]
+    lucene: Option<PathBuf>,
     /// Only the tasks whose name has this in it, such as "query"
     #[arg(long, default_value = "")]
     only: String,
@@ -59,6 +67,8 @@ fn main() -> Result<()> {
         return Ok(());
     }
     let mut run = Run::here(fibcode::Codec::new().kernel());
+    let lucene = arguments.lucene.as_deref().map(Lucene::start).transpose()?;
+    run.peers.extend(lucene.iter().map(|lucene| (LUCENE.to_owned(), lucene.version.clone())));
     let read =
         arguments.files.iter().map(|path| Collection::read(path).with_context(|| path.display().to_string()));
     for collection in read.chain((!arguments.no_sparse).then(|| Ok(Collection::sparse()))) {
@@ -74,6 +84,7 @@ fn main() -> Result<()> {
         let bench = &mut Bench {
             collection: &collection,
             rounds: arguments.rounds.into(),
+            tries: arguments.tries.into(),
             only: &arguments.only,
             tasks: &arguments.task,
             run: &mut run,
@@ -83,7 +94,7 @@ fn main() -> Result<()> {
             tasks::measure(bench)?;
         }
         if bench.may_time(|task| task.starts_with(queries::PREFIX)) {
-            queries::measure(bench, arguments.queries as usize)?;
+            queries::measure(bench, lucene.as_ref(), arguments.queries as usize)?;
         }
         merging::measure(bench)?;
     }

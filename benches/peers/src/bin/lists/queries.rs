@@ -1,4 +1,4 @@
-//! Whole queries on a segment of `examples/search` beside tantivy's own, from the words to the answer, on lists with positions.
+//! Whole queries on a segment of `examples/search` beside tantivy's and Lucene's, from the words to the answer, on lists with positions.
 
 use std::collections::HashSet;
 
@@ -17,6 +17,7 @@ use tantivy::schema::IndexRecordOption;
 use crate::c_bitmaps::{CBitmaps, CROARING};
 use crate::collection::{Collection, SEED};
 use crate::engine::Engine;
+use crate::lucene::{self, LUCENE, Lucene};
 use crate::plain::{Hits, Plain, best_of};
 use crate::segment::Segment;
 use crate::timing::{Bench, PLAIN, TANTIVY, each, ours};
@@ -110,11 +111,24 @@ enum Needs {
     Phrase,
 }
 
+fn lucene_query(needs: Needs, words: &Words) -> String {
+    let occur = match needs {
+        Needs::AnyWord => Occur::Should,
+        Needs::AllWords => Occur::Must,
+        Needs::Phrase => return lucene::phrase(&words.names),
+    };
+    match &words.names[..] {
+        [name] => lucene::term(lucene::TEXT, name),
+        names => lucene::group(names.iter().map(|name| (occur, lucene::term(lucene::TEXT, name))), 0),
+    }
+}
+
 /// Those that answer.
 pub struct Engines<'a> {
     pub segment: Segment,
     pub bm25: Bm25,
     pub tantivy: Engine,
+    pub lucene: Option<&'a Lucene>,
     bitmaps: CBitmaps,
     pub plain: Plain<'a>,
 }
@@ -215,6 +229,9 @@ impl Engines<'_> {
                 }
             }));
         }
+        if let Some(lucene) = self.lucene.filter(|_| bench.wants(task)) {
+            works.push(lucene.counts(queries.iter().map(|words| lucene_query(needs, words)))?);
+        }
         works.push(each(PLAIN, queries, |words| self.plain_hits(needs, words).len()));
         bench.time(task, queries.len(), works, None, usize::eq)
     }
@@ -232,6 +249,9 @@ impl Engines<'_> {
         works.push(each(TANTIVY, queries, |words| {
             self.tantivy_best(&self.tantivy_query(needs, words), count)
         }));
+        if let Some(lucene) = self.lucene.filter(|_| bench.wants(task)) {
+            works.push(lucene.best(queries.iter().map(|words| lucene_query(needs, words)), count)?);
+        }
         works.push(each(PLAIN, queries, |words| best_of(self.plain_hits(needs, words), count)));
         bench.time(task, queries.len(), works, None, same_hits)
     }
@@ -243,7 +263,7 @@ pub fn segment_of(collection: &Collection, documents: &[Vec<u32>]) -> Result<Seg
     Ok(Segment::build(&texts.iter().map(String::as_bytes).collect::<Vec<_>>())?)
 }
 
-pub fn measure(bench: &mut Bench<'_>, short_count: usize) -> Result<()> {
+pub fn measure(bench: &mut Bench<'_>, lucene: Option<&Lucene>, short_count: usize) -> Result<()> {
     let collection = bench.collection;
     let Some(queries) =
         (!collection.words.is_empty()).then(|| Queries::of(collection, short_count)).flatten()
@@ -256,11 +276,15 @@ pub fn measure(bench: &mut Bench<'_>, short_count: usize) -> Result<()> {
         bm25: bm25_of(&segment),
         segment,
         tantivy: Engine::build(collection, &titles.documents, IndexRecordOption::WithFreqsAndPositions)?,
+        lucene,
         bitmaps: CBitmaps::of(collection),
         plain: Plain::new(collection),
     };
     bench.size(FULL_SIZE, "fibcode", engines.segment.bytes.len());
     bench.size(FULL_SIZE, TANTIVY, engines.tantivy.size());
+    if let Some(lucene) = lucene {
+        bench.size(FULL_SIZE, LUCENE, lucene.index(collection, &titles)?);
+    }
 
     let Queries { short, single, long, neighbours } = &queries;
     engines.time_count(bench, "query: count of AND", Needs::AllWords, short)?;

@@ -21,6 +21,7 @@ fn baseline_of(task: &str) -> &'static str {
 /// Each figure has its ratio to the baseline's in brackets: of size, or of speed.
 pub fn print(run: &Run) {
     println!("{}, {}, commit {}", run.cpu, run.rustc, run.commit);
+    run.peers.iter().for_each(|(name, version)| println!("{name} {version}"));
     for task in run.tasks() {
         let is_size = [SIZE, FULL_SIZE].contains(&task);
         let unit = match task {

@@ -25,6 +25,29 @@ pub struct Work<'a, T> {
     name: String,
     questions: usize,
     answer: Answer<'a, T>,
+    /// In another process, this answers a range of the questions there, and returns its seconds.
+    time_itself: Option<Box<dyn Fn(Range<usize>) -> f64 + 'a>>,
+}
+
+impl<'a, T> Work<'a, T> {
+    /// A contender in another process, which has answered all questions already.
+    pub fn remote(name: &str, answers: Vec<T>, time: impl Fn(Range<usize>) -> f64 + 'a) -> Work<'a, T>
+    where
+        T: Clone + 'a,
+    {
+        let questions = answers.len();
+        let answer = move |range: Range<usize>, kept: Option<&mut Vec<T>>| {
+            kept.into_iter().for_each(|kept| kept.extend_from_slice(&answers[range.clone()]));
+        };
+        Work { name: name.to_owned(), questions, answer: Box::new(answer), time_itself: Some(Box::new(time)) }
+    }
+
+    fn contender(&self) -> Contender<'_, ()> {
+        match &self.time_itself {
+            Some(time) => Contender::with_own_clock(&self.name, time),
+            None => Contender::new(&self.name, |(), range| (self.answer)(range, None)),
+        }
+    }
 }
 
 /// A contender that answers each of `questions`.
@@ -33,7 +56,7 @@ pub fn each<'a, Q, T>(name: impl ToString, questions: &'a [Q], answer: impl Fn(&
         Some(kept) => kept.extend(questions[range].iter().map(&answer)),
         None => questions[range].iter().for_each(|question| drop(black_box(answer(question)))),
     };
-    Work { name: name.to_string(), questions: questions.len(), answer: Box::new(answer) }
+    Work { name: name.to_string(), questions: questions.len(), answer: Box::new(answer), time_itself: None }
 }
 
 /// One for each kernel that search engines will meet: the best, and AVX2 beside AVX-512.
@@ -46,6 +69,8 @@ pub fn ours<'a, Q, T>(questions: &'a [Q], answer: impl Fn(&Q, Codec) -> T + Copy
 pub struct Bench<'a> {
     pub collection: &'a Collection,
     pub rounds: usize,
+    /// How often a task is timed at most, while it has a marked figure.
+    pub tries: usize,
     /// What a task must have in its name.
     pub only: &'a str,
     /// The tasks to time, or none for all.
@@ -96,13 +121,17 @@ impl Bench<'_> {
         let pieces = Pieces::Unlike(expected.len());
         drop(expected);
 
-        let timed = works.into_iter().filter(|work| work.name != PLAIN);
-        let mut contenders: Vec<Contender<'_, ()>> = timed
-            .map(|work| Contender::new(work.name, move |(), range| (work.answer)(range, None)))
-            .collect();
-        contenders.extend(look_up.map(|look_up| Contender::new(LOOKUP, |(), range| look_up(range))));
         let effort = Effort { seconds: SECONDS_A_TASK, rounds: self.rounds };
-        let mut timings = self.run.timings_of(vec![Race::new((), contenders, pieces)], effort)?.concat();
+        let mut timings = Vec::new();
+        for _ in 0..self.tries {
+            let timed = works.iter().filter(|work| work.name != PLAIN);
+            let mut contenders: Vec<Contender<'_, ()>> = timed.map(Work::contender).collect();
+            contenders.extend(look_up.map(|look_up| Contender::new(LOOKUP, |(), range| look_up(range))));
+            timings = self.run.timings_of(vec![Race::new((), contenders, pieces)], effort)?.concat();
+            if timings.iter().all(|timing| timing.seconds.mark.is_none()) {
+                break;
+            }
+        }
         let lookup = timings.pop_if(|timing| timing.name == LOOKUP);
         for mut timing in timings {
             if let Some(lookup) = lookup.as_ref().filter(|_| timing.name == TANTIVY) {
