@@ -1,4 +1,5 @@
-//! Streams of integers in the Fibonacci code, with SIMD kernels chosen at run time.
+//! SIMD kernels for the Fibonacci code, chosen at run time, and the blocks, posting lists and
+//! ranking of a search engine.
 //!
 //! A number is written as its Zeckendorf digits and one more `1`, so every code word ends in `11`.
 //! The code needs no parameter, suits small and skewed numbers such as the gaps of posting lists,
@@ -18,8 +19,8 @@
 //! | read part of a stream | [`Codec::decode_at`], [`Codec::skip`], [`Codec::count`] | |
 //! | work in chunks | [`stream`] | |
 //! | give a search engine's blocks of 128 a smaller codec | [`block`] | |
-//! | store and query the posting lists of a search engine | [`postings`] | |
-//! | find the best documents by BM25 | [`rank`] | `alloc` |
+//! | store, query and merge the posting lists of a search engine | [`postings`] | |
+//! | find the best documents for boolean queries and phrases over several fields | [`rank`] | `alloc` |
 //! | fill pages of a fixed size | [`page`] | |
 //! | get results as a `Vec` | [`encode`], [`decode`] | `alloc` |
 //! | use `std::io`, and ask the CPU at run time | [`stream`], [`Kernel`] | `std`, the default |
