@@ -1,10 +1,8 @@
 """The results that involve no timing, and so do not depend on the CPU: how to get them, and their tables."""
 
 import json
-import math
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 
 from layout import Source, table
 from programs import CHECKOUT, RELEASE, data_file, output_of
@@ -12,24 +10,6 @@ from runs import Row, Run
 
 FIBCODE = RELEASE / "fibcode"
 EXECUTABLE = "/bin/bash"
-CLASSICS = {
-    "entropy": "This is the bound for one fixed model of single bytes.",
-    "shannon": "It shows that one bit above the entropy is enough.",
-    "shannon-fano": "It gives a good code by hand.",
-    "huffman": "It is the best code in whole bits.",
-    "dynamic-huffman": "It takes one pass, and stores no model.",
-    "arithmetic": "A very likely symbol takes less than a bit.",
-    "adaptive-arithmetic": "It does the same in one pass.",
-    "tunstall": "All its code words have one length.",
-    "lz77": "It has the simplest decoder.",
-    "lzss": "Its decoder needs a window of only 4 KiB.",
-    "lzs": "It suits network packets and long runs.",
-    "lz78": "It finds repeats that are far apart.",
-    "lzw": "It does the same in fewer bits, and is the method of `.Z` files.",
-    "sequitur": "It finds structure as the text arrives.",
-    "re-pair": "It suits very repetitive text that is read often.",
-    "gzip": "This is the everyday tool, for comparison.",
-}
 LINEAR_FORM_BLOCKS = ["8", "32", "64", "128", "512", "4096", "65536", "gzip -6"]
 LINEAR_FORM_INPUTS = ["text", "executable", "bitmap, 1 bit in 1,000", "random"]
 DAMAGED_CODES = ["Fibonacci", "Elias delta", "LEB128"]
@@ -49,32 +29,15 @@ def rows_of_table(task: str, markdown: str, label_columns: int) -> Iterator[Row]
             yield row(task, ", ".join(cells[:label_columns]), column, cell)
 
 
-def golomb_bits(gap: int, divisor: int) -> int:
-    quotient, remainder = divmod(gap - 1, divisor)
-    width = (divisor - 1).bit_length()
-    return quotient + 1 + width - (remainder < (1 << width) - divisor)
-
-
-def golomb_for_each_list() -> float:
-    """Bits a KJV gap, without headers, if each list has the usual divisor for its length."""
-    verses = data_file("kjv").read_bytes().lower().splitlines()
-    lists: dict[bytes, list[int]] = {}
-    for number, line in enumerate(verses, 1):
-        for term in set(re.findall(rb"[a-z]+", line.partition(b" ")[2])):
-            lists.setdefault(term, []).append(number)
-    bits = 0
-    for ids in lists.values():
-        divisor = max(round(math.log(2) * len(verses) / len(ids)), 1)
-        bits += sum(golomb_bits(later - earlier, divisor) for earlier, later in pairwise([0, *ids]))
-    return bits / sum(map(len, lists.values()))
-
-
 def all_rows() -> Iterator[Row]:
     report = json.loads(output_of(FIBCODE, "compare", "--values", "--json", data_file("kjv-gaps")))
     for code in [report["entropy"], *report["codes"]]:
         name = code["code"] + (f" ({code['parameter']})" if code["parameter"] else "")
         yield row("codes", name, "bits a value", f"{code['bits_per_value']:.2f}")
-    yield row("lists", "Golomb for each list", "bits a value", f"{golomb_for_each_list():.2f}")
+    for size in json.loads(output_of(FIBCODE, "compare", "--lists", "--json", data_file("kjv-lists")))[
+        "sizes"
+    ]:
+        yield row("lists", size["method"], "bits a posting", f"{size['bits_per_posting']:.2f}")
     for method in json.loads(output_of(FIBCODE, "classic", "compare", "--json", data_file("kjv")))["methods"]:
         yield row("classics", method["method"], "bits a byte", f"{method['bits_per_byte']:.3f}")
     ratios = output_of(CHECKOUT / "scripts/measure-linear-form", data_file("kjv"), EXECUTABLE)
@@ -98,14 +61,11 @@ def figures(source: Source) -> dict[str, str]:
     # The best parameter is part of a code's name, so the run must give the names.
     codes = [row["set"] for row in run.rows if row["task"] == "codes"] or ["entropy"]
     damages = [f"{data}, {bit}" for data in DAMAGED_SETS for bit in ["flipped", "lost", "added"]]
-    classics = [
-        [f"`{method}`", bits, CLASSICS[method]]
-        for method, bits in grid("classics", [*CLASSICS], ["bits a byte"])
-    ]
-    return {
+    classics = {f"classic-{row['set']}": row["text"] for row in run.rows if row["task"] == "classics"}
+    return classics | {
         "codes": table(["Code", "Bits a value"], grid("codes", codes, ["bits a value"])),
-        "golomb-for-each-list": run.text("lists", "Golomb for each list", "bits a value"),
-        "classics": table(["Method", "Bits a byte", "Why use it"], classics, text_columns=[0, 2]),
+        "golomb-for-each-list": run.text("lists", "Golomb for each list", "bits a posting"),
+        "kjv-lists": run.text("lists", "fibcode", "bits a posting"),
         "linear-form": table(
             ["Block bits", *LINEAR_FORM_INPUTS], grid("linear form", LINEAR_FORM_BLOCKS, LINEAR_FORM_INPUTS)
         ),

@@ -1,31 +1,34 @@
 """Tables and charts as Markdown."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from figure import Figure, percent
+from figure import Figure
 from pages import RESULTS
-from runs import Run
-
-Cell = Figure | str
-KERNEL_NAMES = {
-    "scalar": "scalar",
-    "sse2": "SSE2",
-    "sse41": "SSE4.1",
-    "avx2": "AVX2",
-    "avx512": "AVX-512",
-    "neon": "NEON",
-}
+from runs import KERNEL_NAMES, Run
 
 
-def table(
-    header: Sequence[str],
-    rows: Iterable[Sequence[Cell]],
-    caption: str = "",
-    text_columns: Sequence[int] = (0,),
-) -> str:
-    """The columns of numbers are aligned to the right."""
-    lines = [header, ["---" if column in text_columns else "---:" for column in range(len(header))], *rows]
+class Beside(NamedTuple):
+    """A peer's time, and its ratio to ours."""
+
+    time: Figure
+    ratio: Figure
+
+    @property
+    def error(self) -> float:
+        return self.ratio.error
+
+    def __str__(self) -> str:
+        return f"{self.time} ({self.ratio})"
+
+
+Cell = Figure | Beside | str
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], caption: str = "") -> str:
+    """The first column has names, and the others numbers."""
+    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
     text = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
     return f"\n\n{text}\n\n" + (f"{caption}\n\n" if caption else "")
 
@@ -43,9 +46,10 @@ class Source(NamedTuple):
 
     def timed_table(self, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
         rows = list(rows)
-        error = max(cell.error for row in rows for cell in row if isinstance(cell, Figure))
+        error = max(cell.error for row in rows for cell in row if not isinstance(cell, str))
+        percent = math.ceil(round(100 * error, 4))
         link = f"[`{self.part}.json`]({RESULTS}/{self.part}.json)"
-        return table(header, rows, f"*{self.machine}. No error is above {percent(error)}. From {link}.*")
+        return table(header, rows, f"*{self.machine}. No error is above {percent}%. From {link}.*")
 
 
 def chart(name: str, description: str) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import exact
 import programs
+import python_figures
 import raw_figures
 import search_figures
 from layout import Source
@@ -53,7 +54,8 @@ def measure_peers(gaps: set[Gap]) -> Iterator[Run]:
 
 
 def measure_cli(gaps: set[Gap]) -> Iterator[Run]:
-    yield run_of(*on_one_core(), RELEASE / "examples/beside_zstd", RELEASE / "fibcode", data_file("kjv-gaps"))
+    for data in sorted({gap.set for gap in gaps}):
+        yield run_of(*on_one_core(), RELEASE / "examples/beside_zstd", RELEASE / "fibcode", data_file(data))
 
 
 def measure_blocks(gaps: set[Gap]) -> Iterator[Run]:
@@ -63,8 +65,10 @@ def measure_blocks(gaps: set[Gap]) -> Iterator[Run]:
 
 def measure_lists(gaps: set[Gap]) -> Iterator[Run]:
     program = PEERS / "target/release/lists"
+    # Its indexes take minutes to build, so it tries a marked task again by itself.
+    options = ["--no-sparse", *QUERIES, "--rounds", "8", "--tries", "2", "--lucene", programs.lucene_jars()]
     for text, tasks in tasks_by_set(gaps):
-        yield run_of(program, data_file(text), "--no-sparse", *QUERIES, "--rounds", "8", *tasks)
+        yield run_of(*on_one_core(), program, data_file(text), *options, *tasks)
 
 
 def measure_tantivy(gaps: set[Gap]) -> Iterator[Run]:
@@ -77,7 +81,7 @@ def measure_tantivy(gaps: set[Gap]) -> Iterator[Run]:
 
 
 def measure_python(gaps: set[Gap]) -> Iterator[Run]:
-    options: dict[str, list[Argument]] = {"kjv-gaps": [], "wordnet": ["--roaring"], "verses": ["--bm25s"]}
+    options = {"kjv-gaps": [], "walk": ["--drift"], "wordnet": ["--roaring"], "verses": ["--bm25s"]}
     script = CHECKOUT / "bindings/python/benchmark.py"
     for data, tasks in tasks_by_set(gaps):
         yield run_of(PYTHON, "-B", script, *options[data], data_file(data), *tasks)
@@ -92,8 +96,8 @@ PARTS = {
     "peers": Part(programs.build_peers, measure_peers, raw_figures.peers),
     "cli": Part(programs.build_cli, measure_cli, raw_figures.cli),
     "blocks": Part(programs.build_peers, measure_blocks, search_figures.blocks),
-    "lists": Part(programs.build_peers, measure_lists, search_figures.lists),
+    "lists": Part(programs.build_lists, measure_lists, search_figures.lists),
     "tantivy": Part(programs.build_tantivy, measure_tantivy, search_figures.tantivy),
-    "python": Part(programs.build_python, measure_python, search_figures.python),
+    "python": Part(programs.build_python, measure_python, python_figures.python),
     "exact": Part(programs.build_examples, measure_exact, exact.figures),
 }

@@ -1,5 +1,6 @@
 """Building and running the benchmarks, and making their input."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -63,6 +64,20 @@ def build_examples() -> None:
 
 def build_peers() -> None:
     build(PEERS)
+
+
+def lucene_jars() -> str:
+    if not (folder := os.environ.get("LUCENE_JARS")):
+        raise Refusal(
+            "set LUCENE_JARS to a folder with Lucene's jars; docs/benchmarking.md tells how to get one"
+        )
+    return folder
+
+
+def build_lists() -> None:
+    build_peers()
+    # Without a text this only starts Lucene, so that a wrong Java shows before the long runs.
+    output_of(PEERS / "target/release/lists", "--no-sparse", "--lucene", lucene_jars())
 
 
 def build_tantivy() -> None:

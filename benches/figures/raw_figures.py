@@ -1,19 +1,12 @@
 """The manual's figures for raw streams and the command line."""
 
 from figure import Figure, geometric_mean
-from layout import KERNEL_NAMES, Cell, Source, chart
+from layout import Cell, Source, chart
+from runs import KERNEL_NAMES
 
 SEVEN_SETS = ["8-bit", "16-bit", "32-bit", "64-bit", "exponential", "normal", "gaps"]
 KJV = "kjv-gaps"
-# Seconds for ten million values, bit by bit and by his fast decoder, as in `measure/src/sets.rs`.
-WALDER = {
-    "8-bit": (3.32, 0.80),
-    "16-bit": (6.35, 1.42),
-    "32-bit": (12.9, 2.74),
-    "64-bit": (22.23, 5.33),
-    "exponential": (6.66, 1.49),
-    "normal": (6.49, 1.47),
-}
+COLUMNS = {KJV: "KJV gaps", "walk": "The walk"}
 BIT_BY_BIT = "bit by bit"
 CODE_LENGTHS = [f"{bits} bits" for bits in range(2, 94)]
 OUTPUT_SIZES = [f"{1 << power} KiB" for power in range(2, 10)] + [f"{1 << power} MiB" for power in range(9)]
@@ -37,9 +30,9 @@ def kernels(source: Source) -> dict[str, str]:
     def speed_ups(data: str) -> list[Figure]:
         return [run.speed_up("decode", data, kernel, BIT_BY_BIT) for kernel in run.kernels]
 
-    def walder_row(data: str) -> list[Cell]:
-        his = f"{WALDER[data][0] / WALDER[data][1]:.2f}" if data in WALDER else ""
-        return [data, run.time("decode", data, BIT_BY_BIT), *speed_ups(data), his]
+    def walders(data: str) -> str:
+        seconds = (run.row("decode", data, BIT_BY_BIT, is_timed=True) or {}).get("walder_seconds")
+        return f"{seconds[0] / seconds[1]:.2f}" if seconds else ""
 
     # Reading the points of the two charts makes sure that none is missing.
     for task, points in [("decode by length", CODE_LENGTHS), ("decode by size", OUTPUT_SIZES)]:
@@ -48,10 +41,24 @@ def kernels(source: Source) -> dict[str, str]:
                 run.time(task, point, kernel)
     means = map(geometric_mean, zip(*map(speed_ups, SEVEN_SETS), strict=True))
     names = [KERNEL_NAMES[kernel] for kernel in run.kernels]
+    rows: list[list[Cell]] = [
+        [data, run.time("decode", data, BIT_BY_BIT), *speed_ups(data), walders(data)] for data in SEVEN_SETS
+    ]
+    widths = SEVEN_SETS[:4]
+    brief: list[list[Cell]] = [["Walder's byte decoder", *map(walders, widths)]]
+    brief += [
+        [
+            f"fibcode, {KERNEL_NAMES[kernel]}",
+            *(run.speed_up("decode", data, kernel, BIT_BY_BIT) for data in widths),
+        ]
+        for kernel in run.kernels
+        if kernel in ["scalar", "avx2", run.kernel]
+    ]
     return {
+        "walder-in-brief": source.timed_table(["Times as fast as bit by bit", *widths], brief),
         "walder": source.timed_table(
             ["Set", "Bit by bit, ns a value", f"Speed-up: {names[0]}", *names[1:], "Walder's"],
-            [*map(walder_row, SEVEN_SETS), ["geometric mean", "", *means, ""]],
+            [*rows, ["geometric mean", "", *means, ""]],
         ),
         "by-length": chart("by-length", "Decoding time by code length"),
         "by-size": chart("by-size", "Decoding time by output size"),
@@ -79,18 +86,11 @@ def peers(source: Source) -> dict[str, str]:
         for kernel in run.kernels[1:]:
             run.speed_up("decode", data, kernel, "sdsl")
     ours = {kernel: f"fibcode, {KERNEL_NAMES[kernel]}" for kernel in reversed(run.kernels)}
+    timed = ["decode, ns", "encode, ns"]
     short = [run.speed_up(f"lists of {length}", KJV, run.kernel, "sdsl") for length in SHORT_LENGTHS]
     return {
         "codecs": source.timed_table(
-            [
-                "Codec",
-                "KJV gaps: bits",
-                "decode, ns",
-                "encode, ns",
-                "16-bit: bits",
-                "decode, ns",
-                "encode, ns",
-            ],
+            ["Codec", "KJV gaps: bits", *timed, "16-bit: bits", *timed],
             [codec_row(codec, name) for codec, name in (ours | PEERS).items()],
         ),
         "codec-means": source.timed_table(
@@ -104,20 +104,29 @@ def peers(source: Source) -> dict[str, str]:
         "kjv-decode": str(run.time("decode", KJV, run.kernel)),
         "kjv-over-sdsl": str(run.speed_up("decode", KJV, run.kernel, "sdsl")),
         "kjv-over-delta": str(run.speed_up("decode", KJV, run.kernel, "delta")),
-        "peers-cpu": source.machine,
     }
 
 
 def cli(source: Source) -> dict[str, str]:
-    run, programs = source.run, ["fibcode", "zstd -1"]
+    run = source.run
 
-    def speed(task: str, program: str) -> Figure:
-        return run.time(task, KJV, program).reciprocal().times(1e3)
+    def speed(task: str, data: str, program: str) -> Figure:
+        return Figure(1e3, 0, 3).over(run.time(task, data, program))
 
-    rows: list[list[Cell]] = [
-        ["Size, as a share of the text", *(f"{run.bits('size', KJV, each) / 8:.1%}" for each in programs)],
-        ["Encode, MB of text a second", *(speed("encode", each) for each in programs)],
-        ["Decode to text", *(speed("decode to text", each) for each in programs)],
-        ["Decode with `--format u32`", speed("decode to u32", "fibcode"), ""],
+    def column(data: str, program: str) -> list[Cell]:
+        size = f"{run.bits('size', data, program) / 8:.1%}"
+        to_array = speed("decode to u32", data, program) if program == "fibcode" else ""
+        return [size, speed("encode", data, program), speed("decode to text", data, program), to_array]
+
+    names = [
+        "Size, as a share of the text",
+        "Encode, MB of text a second",
+        "Decode to text",
+        "Decode with `--format u32`",
     ]
-    return {"command-line": source.timed_table(["", "fibcode", "`zstd -1`"], rows)}
+    columns = [column(data, program) for data in COLUMNS for program in ["fibcode", "zstd -1"]]
+    header = [name for data in COLUMNS.values() for name in [f"{data}: fibcode", "`zstd -1`"]]
+    return {
+        "command-line": source.timed_table(["", *header], zip(names, *columns, strict=True)),
+        "walk-over-zstd": f"{run.size_ratio('size', 'walk', 'fibcode', 'zstd -1'):.0%}",
+    }

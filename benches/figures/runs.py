@@ -7,10 +7,14 @@ from typing import Any, NamedTuple
 from figure import Figure
 
 Row = dict[str, Any]
-# The kernels that a CPU has, if its best one is the last of a line.
-KERNEL_LINES = [["scalar", "sse2", "sse41", "avx2", "avx512"], ["scalar", "neon"]]
-# The timer explains each mark in a notice that starts so. Any other notice puts the whole run in doubt.
-MARK_NOTICE = "figures marked"
+KERNEL_NAMES = {
+    "scalar": "scalar",
+    "sse2": "SSE2",
+    "sse41": "SSE4.1",
+    "avx2": "AVX2",
+    "avx512": "AVX-512",
+    "neon": "NEON",
+}
 
 
 class Refusal(Exception):
@@ -68,10 +72,11 @@ class Run:
 
     @property
     def kernels(self) -> list[str]:
-        line = next(line for line in KERNEL_LINES if self.kernel in line)
-        return line[: line.index(self.kernel) + 1]
+        """Those that the benchmark timed, the best last."""
+        codecs = {self.kernel} | {row["codec"] for row in self.rows}
+        return [kernel for kernel in KERNEL_NAMES if kernel in codecs]
 
-    def _row(self, task: str, data: str, codec: str, is_timed: bool) -> Row | None:
+    def row(self, task: str, data: str, codec: str, is_timed: bool) -> Row | None:
         found = (row for row in self.rows if (row["task"], row["set"], row["codec"]) == (task, data, codec))
         row = next(found, None)
         if row is None or row.get("mark"):
@@ -81,14 +86,14 @@ class Run:
 
     def time(self, task: str, data: str, codec: str) -> Figure:
         """Nanoseconds a value, or a query."""
-        row = self._row(task, data, codec, is_timed=True)
-        return Figure(row["ns_per_value"], row["error"]) if row else Figure(1, 1)
+        row = self.row(task, data, codec, is_timed=True)
+        return Figure(row["ns_per_value"], row["error"], row["digits"]) if row else Figure(1, 1, 1)
 
     def speed_up(self, task: str, data: str, codec: str, baseline: str) -> Figure:
         return self.time(task, data, baseline).over(self.time(task, data, codec))
 
     def bits(self, task: str, data: str, codec: str) -> float:
-        row = self._row(task, data, codec, is_timed=False)
+        row = self.row(task, data, codec, is_timed=False)
         return float(row["bits_per_value"]) if row else 1.0
 
     def size_ratio(self, task: str, data: str, codec: str, baseline: str) -> float:
@@ -96,7 +101,7 @@ class Run:
 
     def text(self, task: str, data: str, codec: str) -> str:
         """A result that is the same on every machine, as its program printed it."""
-        row = self._row(task, data, codec, is_timed=False)
+        row = self.row(task, data, codec, is_timed=False)
         return str(row["text"]) if row else ""
 
     def filled_from(self, new: "Run", gaps: set[Gap]) -> "Run":
@@ -106,7 +111,7 @@ class Run:
         contenders that took turns. A race without a gap stays, so that no figure is chosen by its value.
         """
         rows = new.rows
-        if any(not notice.startswith(MARK_NOTICE) for notice in new.fields.get("notices", [])):
+        if new.fields.get("was_crowded"):
             rows = [row | {"mark": "shared-core"} if row.get("ns_per_value") else row for row in rows]
         races: dict[tuple[str, str], list[Row]] = {}
         for row in self.rows:
@@ -115,8 +120,8 @@ class Run:
         for race in dict.fromkeys((row["task"], row["set"]) for row in rows):
             if race not in settled:
                 races[race] = [row for row in rows if (row["task"], row["set"]) == race]
-        fields = self.fields if self.rows else new.fields
-        return Run(fields | {"notices": [], "rows": [row for race in races.values() for row in race]})
+        fields = (self.fields if self.rows else new.fields) | {"was_crowded": False, "notices": []}
+        return Run(fields | {"rows": [row for race in races.values() for row in race]})
 
     def steady(self) -> "Run":
         return Run(self.fields | {"rows": [row for row in self.rows if not row.get("mark")]})

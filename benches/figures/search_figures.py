@@ -1,11 +1,13 @@
-"""The manual's figures for blocks, posting lists, ranking, tantivy and Python."""
+"""The manual's figures for blocks, posting lists, queries, merging and tantivy."""
 
 from figure import Figure, geometric_mean
-from layout import Cell, Source, chart, saving, table
+from layout import Beside, Cell, Source, chart, saving, table
+from runs import KERNEL_NAMES, Run
 
 LARGE_TEXTS = ["linux", "verses"]
 TEXTS = [*LARGE_TEXTS, "wordnet"]
 BLOCK_LEN = 128
+COUNTS = ["count of AND", "count of OR", "count of a phrase"]
 RANKED_QUERIES = [
     "top 10, one term",
     "top 10 of OR",
@@ -14,22 +16,36 @@ RANKED_QUERIES = [
     "top 10 of AND",
     "top 10 of a phrase",
 ]
-COUNTS = ["count of AND", "count of OR", "count of a phrase"]
+BOOLEAN_KINDS = ["+a b c", "+a +b -c", "a b -c", "2 of 3 or 4", '"a b" c', '+"a b" +c']
+BOOLEAN_KINDS += ["OR over two fields", "AND over two fields"]
+LONG_ORS = ["30 words", "100 words", "300 words", "500 neighbours", "5,000 neighbours"]
 QUERIES_IN_TANTIVY = [
     f"{what} of {query}" for what in ["count", "top 10"] for query in ["AND", "OR", "phrase"]
 ]
 
 
+def our_names(run: Run) -> list[str]:
+    """The search benchmarks time the best kernel, and AVX2 beside AVX-512."""
+    return [f"fibcode, {KERNEL_NAMES[kernel]}" for kernel in run.kernels] if run.kernels[1:] else ["fibcode"]
+
+
 def blocks(source: Source) -> dict[str, str]:
     run, task = source.run, "decode blocks"
-    codecs = ["bit packing", "FastPFor", run.kernel]
+    peers = ["bit packing", "FastPFor"]
 
     def row(data: str) -> list[Cell]:
-        times = [run.time(task, data, codec).times(BLOCK_LEN) for codec in codecs]
-        return [data, *(f"{run.bits(task, data, codec):.2f}" for codec in codecs), *times]
+        times = [run.time(task, data, codec).times(BLOCK_LEN) for codec in peers + run.kernels]
+        return [data, *(f"{run.bits(task, data, codec):.2f}" for codec in [*peers, run.kernel]), *times]
 
-    names = ["bit packing", "FastPFor", "fibcode"]
-    header = ["Blocks", f"Bits a value: {names[0]}", *names[1:], f"ns to decode: {names[0]}", *names[1:]]
+    header = [
+        "Blocks",
+        f"Bits a value: {peers[0]}",
+        peers[1],
+        "fibcode",
+        f"ns to decode: {peers[0]}",
+        peers[1],
+    ]
+    header += our_names(run)
     sets = [f"{text}, {kind}" for text in LARGE_TEXTS for kind in ["ids", "frequencies", "positions"]]
     return {"blocks": source.timed_table(header, map(row, sets))}
 
@@ -55,9 +71,9 @@ def lists(source: Source) -> dict[str, str]:
         sizes("Ids: interpolative coding, which cannot skip", ids, "interpolative"),
         sizes("With frequencies, positions and impacts: fibcode", full, "fibcode"),
         sizes("With frequencies, positions and score bounds: tantivy", full, "tantivy"),
+        sizes("With frequencies, positions and impacts: Lucene", full, "Lucene"),
     ]
     speed_rows = [
-        *(speeds(f"tantivy: {name}", f"query: {name}") for name in COUNTS),
         speeds("tantivy: the ids of an AND", "AND"),
         speeds("tantivy: decoding lists of 128 ids or more", "decode lists of 128 or more"),
         # No word of verses is that rare.
@@ -65,19 +81,52 @@ def lists(source: Source) -> dict[str, str]:
         *(speeds(f"CRoaring: {name}", f"query: {name}", "CRoaring") for name in COUNTS[:2]),
         speeds("CRoaring: the ids of an AND", "AND", "CRoaring"),
     ]
-    figures = {
+    return queries(source) | {
         "list-sizes": table(["Bits a posting", *TEXTS], size_rows),
         "list-speeds": source.timed_table(["Our speed, as a multiple of", *TEXTS], speed_rows),
         "size-and-time": chart("lists", "Size against the time for an AND, beside tantivy and CRoaring"),
-        "ranking": source.timed_table(
-            ["Our speed, as a multiple of tantivy's", *TEXTS],
-            [speeds(name, f"query: {name}") for name in RANKED_QUERIES],
-        ),
-        "lists-cpu": source.machine,
     }
-    for text in LARGE_TEXTS:
-        figures[f"top-10-{text}"] = str(run.speed_up("query: top 10 of OR", text, run.kernel, "tantivy"))
-    return figures
+
+
+def queries(source: Source) -> dict[str, str]:
+    run = source.run
+
+    def times(tasks: dict[str, str], texts: list[str], peers: list[str], unit: str = "µs") -> str:
+        """Our time with each kernel, and each peer's with its ratio to that of our best."""
+        factor = {"ns": 1, "µs": 1e-3, "ms": 1e-6}[unit]
+
+        def cells(task: str, text: str) -> list[Cell]:
+            ours = [run.time(task, text, kernel).times(factor) for kernel in run.kernels]
+            theirs = [run.time(task, text, peer).times(factor) for peer in peers]
+            return [*ours, *(Beside(time, time.over(ours[-1])) for time in theirs)]
+
+        names = our_names(run)
+        header = [name for text in texts for name in [f"{text}: {names[0]}", *names[1:], *peers]]
+        rows = (
+            [name, *(cell for text in texts for cell in cells(task, text))] for name, task in tasks.items()
+        )
+        return source.timed_table([unit, *header], rows)
+
+    def tasks(names: list[str]) -> dict[str, str]:
+        return {name: f"query: {name}" for name in names}
+
+    def over_lucene(names: list[str]) -> str:
+        pairs = ((task, text) for task in tasks(names).values() for text in LARGE_TEXTS)
+        return str(geometric_mean(run.speed_up(*pair, run.kernel, "Lucene") for pair in pairs))
+
+    engines, simple = ["Lucene", "tantivy"], RANKED_QUERIES + COUNTS
+    boolean = [f"{what} of {kind}" for what in ["top 10", "count"] for kind in BOOLEAN_KINDS]
+    long_ors = [f"{top} of a long OR, {kind}" for top in ["top 10", "top 10,000"] for kind in LONG_ORS]
+    return {
+        "simple-queries": times(tasks(simple), TEXTS, engines),
+        "boolean-queries": times(tasks(boolean), LARGE_TEXTS, engines),
+        "long-ors": times(tasks(long_ors), LARGE_TEXTS, ["a loop over all postings"], "ms"),
+        "merging-lists": times({"a posting": "merge: lists"}, TEXTS, ["a loop over cursors"], "ns"),
+        "merging-segments": str(run.speed_up("merge: whole segments", "wordnet", run.kernel, "tantivy")),
+        "simple-over-lucene": over_lucene(simple),
+        "boolean-over-lucene": over_lucene(boolean),
+        "lucene": run.fields.get("peers", {}).get("Lucene", ""),
+    }
 
 
 def tantivy(source: Source) -> dict[str, str]:
@@ -108,60 +157,5 @@ def tantivy(source: Source) -> dict[str, str]:
             [[name, *cells] for name, cells in rows.items()],
         ),
         "tantivy-saving": saving(run.size_ratio("whole index", "linux", "fibcode", "stock")),
-        "tantivy-queries": str(means[pairs.index(("linux", "stock"))]),
-        # A pass over a large text is too long to be undisturbed.
         "tantivy-indexing": str(run.speed_up("indexing", "wordnet", "fibcode", "stock")),
-        "tantivy-cpu": source.machine,
-    }
-
-
-def python(source: Source) -> dict[str, str]:
-    run, libraries = source.run, ["fibcode", "bm25s"]
-
-    def times(name: str, task: str, unit_ns: float) -> list[Cell]:
-        both = [run.time(task, "verses", library).times(1 / unit_ns) for library in libraries]
-        return [name, *both, both[1].over(both[0])]
-
-    def megabytes(task: str, library: str) -> str:
-        return f"{run.bits(task, 'verses', library) / 8e6:,.0f}"
-
-    def sizes(name: str, task: str) -> list[Cell]:
-        ratio = run.size_ratio(task, "verses", "bm25s", "fibcode")
-        return [name, *(megabytes(task, library) for library in libraries), f"{ratio:.1f}"]
-
-    def array_row(codec: str, name: str) -> list[Cell]:
-        size = f"{run.bits('size', 'kjv-gaps', codec):.2f}"
-        return [name, size, *(run.time(task, "kjv-gaps", codec) for task in ["encode", "decode"])]
-
-    def set_row(library: str) -> list[Cell]:
-        size = f"{run.bits('size of ids', 'wordnet', library):.2f}"
-        return [library, size, *(run.time(task, "wordnet", library).times(1e-3) for task in set_tasks)]
-
-    set_tasks = [f"{query}, {result}" for query in ["AND", "OR"] for result in ["as an array", "counted"]]
-    array_codecs = {
-        "fibcode": "`fibcode.encode` and `decode`",
-        "fibcode, checksummed": "fibcode's Zarr codec",
-        "pcodec": "pcodec",
-        "Blosc, LZ4": "Blosc with LZ4",
-        "Blosc, Zstd": "Blosc with Zstd",
-    }
-    bm25s_rows = [
-        times("Top 10 of OR, ms a query", "top 10", 1e6),
-        times("Indexing, µs a document", "index a document", 1e3),
-        sizes("Memory for indexing, beyond the input, MB", "memory for indexing"),
-        sizes("The index, MB", "index"),
-    ]
-    return {
-        "bm25s": source.timed_table(["", *libraries, "bm25s over fibcode"], bm25s_rows),
-        "bm25s-queries": str(run.speed_up("top 10", "verses", "fibcode", "bm25s")),
-        "index-with-positions": megabytes("index", "fibcode with positions"),
-        "memory-with-positions": megabytes("memory for indexing", "fibcode with positions"),
-        "python-arrays": source.timed_table(
-            ["", "Bits a value", "Encode, ns a value", "Decode, ns a value"],
-            [array_row(codec, name) for codec, name in array_codecs.items()],
-        ),
-        "python-sets": source.timed_table(
-            ["", "Bits an id", *(f"{task}, µs" for task in set_tasks)], map(set_row, ["fibcode", "pyroaring"])
-        ),
-        "python-cpu": source.machine,
     }

@@ -6,7 +6,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from figure import Figure, geometric_mean, percent
+from figure import Figure, geometric_mean
+from layout import Beside, Source
 from measuring import gaps_of, measure
 from pages import filled, filled_pages
 from parts import Part
@@ -15,7 +16,15 @@ from runs import Refusal, Run
 
 def race(data, ours, theirs, mark=None, **fields):
     rows = [
-        {"task": "decode", "set": data, "codec": codec, "ns_per_value": time, "error": 0.01, "mark": mark}
+        {
+            "task": "decode",
+            "set": data,
+            "codec": codec,
+            "ns_per_value": time,
+            "error": 0.01,
+            "digits": 3,
+            "mark": mark,
+        }
         for codec, time, mark in [("ours", ours, None), ("theirs", theirs, mark)]
     ]
     return Run({"cpu": "this", "kernel": "avx2", "commit": "", "rows": rows} | fields)
@@ -31,22 +40,30 @@ class InAFolder(unittest.TestCase):
         self.enterContext(contextlib.redirect_stdout(io.StringIO()))
 
 
-class Digits(unittest.TestCase):
-    def test_a_figure_has_the_digits_that_rust_gives_it(self):
-        for value, error, text in [
-            (35.234, 0.001, "35.2"),
-            (35.234, 0.07, "35"),
-            (35.234, 12.0, "40"),
-            (0.012345, 0.011, "0.0123"),
-            (123456.0, 0.005, "123,000"),
-            (9.996, 0.005, "10.0"),
+class Figures(unittest.TestCase):
+    def test_a_figure_has_as_many_digits_as_its_run_says(self):
+        for value, digits, text in [
+            (35.234, 3, "35.2"),
+            (35.234, 1, "40"),
+            (0.012345, 3, "0.0123"),
+            (123456.0, 3, "123,000"),
+            (9.996, 3, "10.0"),
         ]:
-            self.assertEqual(str(Figure(value, error)), text)
+            self.assertEqual(str(Figure(value, 0.01, digits)), text)
 
-    def test_errors_carry_over(self):
-        self.assertEqual(percent(Figure(8, 0.03).over(Figure(2, 0.04)).error), "5%")
-        mean = geometric_mean([Figure(8, 0.02), Figure(2, 0.04)])
-        self.assertEqual((str(mean), percent(mean.error)), ("4.0", "3%"))
+    def test_errors_and_digits_carry_over(self):
+        ratio = Figure(8, 0.03, 2).over(Figure(2, 0.04, 3))
+        table = Source("lists", race("a", 1, 2), "CPU").timed_table(
+            ["", ""], [["", Beside(Figure(8, 0.03, 2), ratio)]]
+        )
+        self.assertRegex(table, r"(?s)8\.0 \(4\.0\).*above 5%")
+        mean = geometric_mean([Figure(8, 0.02, 3), Figure(2, 0.04, 2)])
+        self.assertEqual((str(mean), mean.error), ("4.0", 0.03))
+
+    def test_the_kernels_are_those_that_were_timed(self):
+        run = race("a", 1, 2, kernel="avx512")
+        run.rows[0]["codec"] = "avx2"
+        self.assertEqual(run.kernels, ["avx2", "avx512"])
 
 
 class Measuring(InAFolder):
@@ -82,9 +99,8 @@ class Measuring(InAFolder):
         self.assertEqual((self.asked, self.times(run)), ([{"b"}], [1, 2, 7, 8]))
 
     def test_a_try_on_a_crowded_machine_does_not_count(self):
-        crowded = race("b", 3, 4, notices=["other programs kept the cores busy"])
-        explained = race("a", 1, 2, notices=["figures marked ? (unsteady): the samples disagreed"])
-        run = self.measure([explained, crowded])
+        crowded = race("b", 3, 4, was_crowded=True)
+        run = self.measure([race("a", 1, 2, notices=["any words"]), crowded])
         self.assertEqual({gap.set for gap in gaps_of(self.part, run)}, {"b"})
 
     def test_an_absent_figure_or_another_cpu_stops_it_at_once(self):

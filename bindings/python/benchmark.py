@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 import fibcode
 import numcodecs
@@ -64,7 +65,7 @@ def small_calls(run: Run, data_name: str, values: NDArray[np.uint32]) -> None:
     run.time(f"a call on {len(values)} values", data_name, SMALL_CALLS, works)
 
 
-def beside_others(run: Run, data_name: str, values: NDArray[np.uint32]) -> None:
+def beside_others(run: Run, data_name: str, values: NDArray[np.uint32], drifts: bool) -> None:
     numcodecs.blosc.use_threads = False
     out = np.zeros_like(values)
     codecs = {
@@ -73,7 +74,13 @@ def beside_others(run: Run, data_name: str, values: NDArray[np.uint32]) -> None:
         "Blosc, LZ4": numcodecs.Blosc("lz4", 5, numcodecs.Blosc.SHUFFLE),
         "Blosc, Zstd": numcodecs.Blosc("zstd", 5, numcodecs.Blosc.SHUFFLE),
     }
-    ways = {"fibcode": (fibcode.encode, lambda data, out: fibcode.decode(data, out=out))}
+    transform: Literal["differences", "positive"] = "differences" if drifts else "positive"
+    ways = {
+        "fibcode": (
+            partial(fibcode.encode, transform=transform),
+            lambda data, out: fibcode.decode(data, transform=transform, out=out),
+        )
+    }
     ways |= {name: (codec.encode, codec.decode) for name, codec in codecs.items()}
     packed = {name: encode(values) for name, (encode, _) in ways.items()}
     for name, (_, decode) in ways.items():
@@ -131,6 +138,7 @@ def main() -> None:
     add("--roaring", metavar="TEXT", help="a document on each line, to time AND and OR beside pyroaring")
     add("--bm25s", metavar="TEXT", help="a document on each line, to time indexing and ranking beside bm25s")
     add("--save", metavar="FILE", help="save the run as JSON")
+    parser.add_argument("--drift", action="store_true", help="encode the numbers as their differences")
     parser.add_argument("--task", action="append", default=[], help="time only this task; may be repeated")
     arguments = parser.parse_args()
     if not (arguments.numbers or arguments.roaring or arguments.bm25s):
@@ -142,7 +150,7 @@ def main() -> None:
         if arguments.library:
             beside_rust(run, name, numbers, arguments.library.resolve())
         small_calls(run, name, numbers[:10])
-        beside_others(run, name, numbers)
+        beside_others(run, name, numbers, arguments.drift)
     if arguments.roaring:
         beside_roaring(run, arguments.roaring)
     if arguments.bm25s:

@@ -27,7 +27,7 @@ TOP = 10
 QUERIES = 1000
 # bm25s gets its queries in batches of this many, since a batch is its quickest call.
 BATCH = 20
-# The timer needs many short passes, and bm25s takes up to a minute for a million documents.
+# The timer needs many passes, and one of bm25s over a million documents takes up to a minute.
 TIMED_DOCUMENTS = 20_000
 INDEXING = "index a document"
 ARRAYS = ["data", "offsets", "norms"]
