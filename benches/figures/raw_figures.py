@@ -47,12 +47,8 @@ def kernels(source: Source) -> dict[str, str]:
     widths = SEVEN_SETS[:4]
     brief: list[list[Cell]] = [["Walder's byte decoder", *map(walders, widths)]]
     brief += [
-        [
-            f"fibcode, {KERNEL_NAMES[kernel]}",
-            *(run.speed_up("decode", data, kernel, BIT_BY_BIT) for data in widths),
-        ]
-        for kernel in run.kernels
-        if kernel in ["scalar", "avx2", run.kernel]
+        [f"fibcode, {name}", *(run.speed_up("decode", data, kernel, BIT_BY_BIT) for data in widths)]
+        for kernel, name in ({"scalar": "scalar"} | run.main_kernels).items()
     ]
     return {
         "walder-in-brief": source.timed_table(["Times as fast as bit by bit", *widths], brief),
@@ -66,20 +62,24 @@ def kernels(source: Source) -> dict[str, str]:
 
 
 def peers(source: Source) -> dict[str, str]:
-    run = source.run
+    run, tasks = source.run, ["decode", "encode"]
 
     def codec_row(codec: str, name: str) -> list[Cell]:
         cells: list[Cell] = [name]
         for data in SETS_OF_ALL_PEERS:
             cells += [f"{run.bits('decode', data, codec):.2f}"]
-            cells += [run.time(task, data, codec) for task in ["decode", "encode"]]
+            cells += [run.time(task, data, codec) for task in tasks]
         return cells
 
     def mean_row(peer: str) -> list[Cell]:
-        def mean(task: str) -> Figure:
-            return geometric_mean(run.speed_up(task, data, run.kernel, peer) for data in SEVEN_SETS)
+        def mean(task: str, kernel: str) -> Figure:
+            return geometric_mean(run.speed_up(task, data, kernel, peer) for data in SEVEN_SETS)
 
-        return [PEERS[peer], mean("decode"), mean("encode")]
+        return [PEERS[peer], *(mean(task, kernel) for kernel in run.main_kernels for task in tasks)]
+
+    def short_row(kernel: str) -> list[Cell]:
+        speeds = (run.speed_up(f"lists of {length}", KJV, kernel, "sdsl") for length in SHORT_LENGTHS)
+        return [f"Speed with {KERNEL_NAMES[kernel]}, as a multiple of sdsl's", *speeds]
 
     # These are the bars of the chart.
     for data in [*SEVEN_SETS, "zipf", "runs", KJV]:
@@ -87,19 +87,18 @@ def peers(source: Source) -> dict[str, str]:
             run.speed_up("decode", data, kernel, "sdsl")
     ours = {kernel: f"fibcode, {KERNEL_NAMES[kernel]}" for kernel in reversed(run.kernels)}
     timed = ["decode, ns", "encode, ns"]
-    short = [run.speed_up(f"lists of {length}", KJV, run.kernel, "sdsl") for length in SHORT_LENGTHS]
+    by_kernel = [f"{name}: {task}" for name in run.main_kernels.values() for task in tasks]
     return {
         "codecs": source.timed_table(
             ["Codec", "KJV gaps: bits", *timed, "16-bit: bits", *timed],
             [codec_row(codec, name) for codec, name in (ours | PEERS).items()],
         ),
         "codec-means": source.timed_table(
-            ["fibcode's speed, as a multiple of", "Decoding", "Encoding"], map(mean_row, ["sdsl", "delta"])
+            ["fibcode's speed, as a multiple of", *by_kernel], map(mean_row, ["sdsl", "delta"])
         ),
         "speed-ups": chart("speed-ups", "Decoding speed as a multiple of sdsl's, by data set"),
         "short-streams": source.timed_table(
-            ["Values in a stream", *map(str, SHORT_LENGTHS)],
-            [["Decoding speed, as a multiple of sdsl's", *short]],
+            ["Values in a stream", *map(str, SHORT_LENGTHS)], map(short_row, run.main_kernels)
         ),
         "kjv-decode": str(run.time("decode", KJV, run.kernel)),
         "kjv-over-sdsl": str(run.speed_up("decode", KJV, run.kernel, "sdsl")),

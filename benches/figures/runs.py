@@ -76,6 +76,11 @@ class Run:
         codecs = {self.kernel} | {row["codec"] for row in self.rows}
         return [kernel for kernel in KERNEL_NAMES if kernel in codecs]
 
+    @property
+    def main_kernels(self) -> dict[str, str]:
+        """The best one, and AVX2 beside AVX-512, with their names."""
+        return {kernel: KERNEL_NAMES[kernel] for kernel in self.kernels if kernel in ["avx2", self.kernel]}
+
     def row(self, task: str, data: str, codec: str, is_timed: bool) -> Row | None:
         found = (row for row in self.rows if (row["task"], row["set"], row["codec"]) == (task, data, codec))
         row = next(found, None)

@@ -2,7 +2,7 @@
 
 from figure import Figure, geometric_mean
 from layout import Beside, Cell, Source, chart, saving, table
-from runs import KERNEL_NAMES, Run
+from runs import Run
 
 LARGE_TEXTS = ["linux", "verses"]
 TEXTS = [*LARGE_TEXTS, "wordnet"]
@@ -25,8 +25,7 @@ QUERIES_IN_TANTIVY = [
 
 
 def our_names(run: Run) -> list[str]:
-    """The search benchmarks time the best kernel, and AVX2 beside AVX-512."""
-    return [f"fibcode, {KERNEL_NAMES[kernel]}" for kernel in run.kernels] if run.kernels[1:] else ["fibcode"]
+    return [f"fibcode, {name}" for name in run.main_kernels.values()]
 
 
 def blocks(source: Source) -> dict[str, str]:
@@ -34,7 +33,7 @@ def blocks(source: Source) -> dict[str, str]:
     peers = ["bit packing", "FastPFor"]
 
     def row(data: str) -> list[Cell]:
-        times = [run.time(task, data, codec).times(BLOCK_LEN) for codec in peers + run.kernels]
+        times = [run.time(task, data, codec).times(BLOCK_LEN) for codec in [*peers, *run.main_kernels]]
         return [data, *(f"{run.bits(task, data, codec):.2f}" for codec in [*peers, run.kernel]), *times]
 
     header = [
@@ -57,11 +56,12 @@ def lists(source: Source) -> dict[str, str]:
         return [name, *(f"{run.bits(task, text, codec):.2f}" for text in TEXTS)]
 
     def speeds(name: str, task: str, peer: str = "tantivy", texts: list[str] = TEXTS) -> list[Cell]:
-        return [
-            name,
-            *(run.speed_up(task, text, run.kernel, peer) if text in texts else "" for text in TEXTS),
-        ]
+        cells = (run.speed_up(task, text, kernel, peer) if text in texts else "" for text, kernel in columns)
+        return [name, *cells]
 
+    columns = {
+        (text, kernel): f"{text}: {name}" for text in TEXTS for kernel, name in run.main_kernels.items()
+    }
     ids, full = "size of ids", "size with positions"
     size_rows = [
         sizes("Ids: fibcode", ids, "fibcode"),
@@ -83,7 +83,7 @@ def lists(source: Source) -> dict[str, str]:
     ]
     return queries(source) | {
         "list-sizes": table(["Bits a posting", *TEXTS], size_rows),
-        "list-speeds": source.timed_table(["Our speed, as a multiple of", *TEXTS], speed_rows),
+        "list-speeds": source.timed_table(["Our speed, as a multiple of", *columns.values()], speed_rows),
         "size-and-time": chart("lists", "Size against the time for an AND, beside tantivy and CRoaring"),
     }
 
@@ -96,7 +96,7 @@ def queries(source: Source) -> dict[str, str]:
         factor = {"ns": 1, "µs": 1e-3, "ms": 1e-6}[unit]
 
         def cells(task: str, text: str) -> list[Cell]:
-            ours = [run.time(task, text, kernel).times(factor) for kernel in run.kernels]
+            ours = [run.time(task, text, kernel).times(factor) for kernel in run.main_kernels]
             theirs = [run.time(task, text, peer).times(factor) for peer in peers]
             return [*ours, *(Beside(time, time.over(ours[-1])) for time in theirs)]
 

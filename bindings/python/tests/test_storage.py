@@ -123,9 +123,9 @@ def test_bare_bytes_take_the_codecs_dtype():
         numcodecs.get_codec({"id": "fibcode"}).encode(np.zeros(3))
 
 
-@pytest.mark.parametrize("page", ["python.md", "zarr.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/zarr.md"])
 def test_the_manual(tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path)
-    examples = re.findall(r"```python\n(.*?)```", (HERE.parents[2] / "docs" / page).read_text(), re.S)
+    examples = re.findall(r"```python\n(.*?)```", (HERE.parents[2] / page).read_text(), re.S)
     assert examples
     exec("\n".join(examples), {})
