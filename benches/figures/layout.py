@@ -1,7 +1,7 @@
 """Tables and charts as Markdown."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from figure import Figure
@@ -50,6 +50,9 @@ class Source(NamedTuple):
         percent = math.ceil(round(100 * error, 4))
         link = f"[`{self.part}.json`]({RESULTS}/{self.part}.json)"
         return table(header, rows, f"*{self.machine}. No error is above {percent}%. From {link}.*")
+
+    def by_kernel(self, figure: Callable[[str], Figure]) -> str:
+        return " or ".join(f"{figure(kernel)} ({name})" for kernel, name in self.run.main_kernels.items())
 
 
 def chart(name: str, description: str) -> str:

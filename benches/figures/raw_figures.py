@@ -87,22 +87,21 @@ def peers(source: Source) -> dict[str, str]:
             run.speed_up("decode", data, kernel, "sdsl")
     ours = {kernel: f"fibcode, {KERNEL_NAMES[kernel]}" for kernel in reversed(run.kernels)}
     timed = ["decode, ns", "encode, ns"]
-    by_kernel = [f"{name}: {task}" for name in run.main_kernels.values() for task in tasks]
+    mean_names = [f"{name}: {task}" for name in run.main_kernels.values() for task in tasks]
     return {
         "codecs": source.timed_table(
             ["Codec", "KJV gaps: bits", *timed, "16-bit: bits", *timed],
             [codec_row(codec, name) for codec, name in (ours | PEERS).items()],
         ),
         "codec-means": source.timed_table(
-            ["fibcode's speed, as a multiple of", *by_kernel], map(mean_row, ["sdsl", "delta"])
+            ["fibcode's speed, as a multiple of", *mean_names], map(mean_row, ["sdsl", "delta"])
         ),
         "speed-ups": chart("speed-ups", "Decoding speed as a multiple of sdsl's, by data set"),
         "short-streams": source.timed_table(
             ["Values in a stream", *map(str, SHORT_LENGTHS)], map(short_row, run.main_kernels)
         ),
-        "kjv-decode": str(run.time("decode", KJV, run.kernel)),
-        "kjv-over-sdsl": str(run.speed_up("decode", KJV, run.kernel, "sdsl")),
-        "kjv-over-delta": str(run.speed_up("decode", KJV, run.kernel, "delta")),
+        "kjv-decode": source.by_kernel(lambda kernel: run.time("decode", KJV, kernel)),
+        "kjv-over-sdsl": source.by_kernel(lambda kernel: run.speed_up("decode", KJV, kernel, "sdsl")),
     }
 
 

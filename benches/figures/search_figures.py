@@ -100,19 +100,17 @@ def queries(source: Source) -> dict[str, str]:
             theirs = [run.time(task, text, peer).times(factor) for peer in peers]
             return [*ours, *(Beside(time, time.over(ours[-1])) for time in theirs)]
 
-        names = our_names(run)
-        header = [name for text in texts for name in [f"{text}: {names[0]}", *names[1:], *peers]]
-        rows = (
-            [name, *(cell for text in texts for cell in cells(task, text))] for name, task in tasks.items()
-        )
-        return source.timed_table([unit, *header], rows)
+        rows = ([f"{text}: {name}", *cells(task, text)] for text in texts for name, task in tasks.items())
+        return source.timed_table([unit, *our_names(run), *peers], rows)
 
     def tasks(names: list[str]) -> dict[str, str]:
         return {name: f"query: {name}" for name in names}
 
     def over_lucene(names: list[str]) -> str:
-        pairs = ((task, text) for task in tasks(names).values() for text in LARGE_TEXTS)
-        return str(geometric_mean(run.speed_up(*pair, run.kernel, "Lucene") for pair in pairs))
+        pairs = [(task, text) for task in tasks(names).values() for text in LARGE_TEXTS]
+        return source.by_kernel(
+            lambda kernel: geometric_mean(run.speed_up(*pair, kernel, "Lucene") for pair in pairs)
+        )
 
     engines, simple = ["Lucene", "tantivy"], RANKED_QUERIES + COUNTS
     boolean = [f"{what} of {kind}" for what in ["top 10", "count"] for kind in BOOLEAN_KINDS]

@@ -14,10 +14,12 @@ fn speed_ups(mut run: Run) -> Result<String> {
     run.rows.sort_by_key(|row| order.iter().position(|set| *set == row.set).unwrap_or(order.len()));
     let run = &run;
     let is_shown = |codec: &str| ["sse2", "sse41", "neon", "avx2", "avx512"].contains(&codec);
-    let grid = Grid::new(run, "decode", |set, codec| {
+    let mut grid = Grid::new(run, "decode", |set, codec| {
         run.speed_up("decode", set, codec, "sdsl").filter(|_| is_shown(codec))
     });
     ensure!(!grid.series.is_empty(), "the run lacks sdsl");
+    // There is room for the labels of the three best kernels.
+    grid.series.drain(..grid.series.len().saturating_sub(3));
     let title = "Decoding speed, as a multiple of sdsl's Fibonacci decoder";
     Ok(svg(run, &[(title, &Columns { grid, baseline: Some("sdsl") })])?)
 }
