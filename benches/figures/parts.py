@@ -72,12 +72,16 @@ def measure_lists(gaps: set[Gap]) -> Iterator[Run]:
 
 
 def measure_tantivy(gaps: set[Gap]) -> Iterator[Run]:
-    for text, tasks in tasks_by_set(gaps):
+    for data, tasks in tasks_by_set(gaps):
+        # A process has one kernel, so any but the best gets a set of its own.
+        text, _, kernel = data.partition(", ")
         command: list[Argument] = [TANTIVY / "target/release/compare", data_file(text), *QUERIES, *tasks]
+        command += ["--kernel", kernel] if kernel else []
         if "--task=indexing" in tasks:
-            yield run_of(*on_one_core(), *command, "--rounds", "16")
+            run = run_of(*on_one_core(), *command, "--rounds", "16")
         else:
-            yield run_of(*command, "--rounds", "6")
+            run = run_of(*command, "--rounds", "6")
+        yield Run(run.fields | {"rows": [row | {"set": data} for row in run.rows]})
 
 
 def measure_python(gaps: set[Gap]) -> Iterator[Run]:

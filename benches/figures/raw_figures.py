@@ -111,20 +111,24 @@ def cli(source: Source) -> dict[str, str]:
     def speed(task: str, data: str, program: str) -> Figure:
         return Figure(1e3, 0, 3).over(run.time(task, data, program))
 
-    def column(data: str, program: str) -> list[Cell]:
-        size = f"{run.bits('size', data, program) / 8:.1%}"
-        to_array = speed("decode to u32", data, program) if program == "fibcode" else ""
-        return [size, speed("encode", data, program), speed("decode to text", data, program), to_array]
+    def row(data: str, program: str, name: str) -> list[Cell]:
+        is_ours = program in run.main_kernels
+        size = run.bits("size", data, "fibcode" if is_ours else program) / 8
+        speeds = [speed(task, data, program) for task in ["encode", "decode to text"]]
+        to_array = speed("decode to u32", data, program) if is_ours else ""
+        return [f"{COLUMNS[data]}: {name}", f"{size:.1%}", *speeds, to_array]
 
-    names = [
+    programs = {kernel: f"fibcode, {name}" for kernel, name in run.main_kernels.items()}
+    programs["zstd -1"] = "`zstd -1`"
+    header = [
+        "",
         "Size, as a share of the text",
-        "Encode, MB of text a second",
-        "Decode to text",
-        "Decode with `--format u32`",
+        "MB of text a second: encode",
+        "decode",
+        "with `--format u32`",
     ]
-    columns = [column(data, program) for data in COLUMNS for program in ["fibcode", "zstd -1"]]
-    header = [name for data in COLUMNS.values() for name in [f"{data}: fibcode", "`zstd -1`"]]
+    rows = (row(data, *pair) for data in COLUMNS for pair in programs.items())
     return {
-        "command-line": source.timed_table(["", *header], zip(names, *columns, strict=True)),
+        "command-line": source.timed_table(header, rows),
         "walk-over-zstd": f"{run.size_ratio('size', 'walk', 'fibcode', 'zstd -1'):.0%}",
     }

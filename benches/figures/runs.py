@@ -79,7 +79,8 @@ class Run:
     @property
     def main_kernels(self) -> dict[str, str]:
         """The best one, and AVX2 beside AVX-512, with their names."""
-        return {kernel: KERNEL_NAMES[kernel] for kernel in self.kernels if kernel in ["avx2", self.kernel]}
+        kernels = ["avx2", "avx512"] if self.kernel == "avx512" else [self.kernel]
+        return {kernel: KERNEL_NAMES[kernel] for kernel in kernels}
 
     def row(self, task: str, data: str, codec: str, is_timed: bool) -> Row | None:
         found = (row for row in self.rows if (row["task"], row["set"], row["codec"]) == (task, data, codec))

@@ -131,12 +131,15 @@ def tantivy(source: Source) -> dict[str, str]:
     run = source.run
     pairs = [(text, other) for text in LARGE_TEXTS for other in ["stock", "tuned"]]
 
-    def speeds(task: str) -> list[Figure]:
-        return [run.speed_up(task, text, "fibcode", other) for text, other in pairs]
+    def speeds(kernel: str, name: str) -> dict[str, list[Figure]]:
+        suffix = "" if kernel == run.kernel else f", {kernel}"
+        queries = {
+            f"{name}: {task}": [run.speed_up(task, text + suffix, "fibcode", other) for text, other in pairs]
+            for task in QUERIES_IN_TANTIVY
+        }
+        means = [geometric_mean(column) for column in zip(*queries.values(), strict=True)]
+        return queries | {f"{name}: geometric mean": means}
 
-    queries = {task: speeds(task) for task in QUERIES_IN_TANTIVY}
-    means = [geometric_mean(column) for column in zip(*queries.values(), strict=True)]
-    rows = queries | {"geometric mean of the queries": means}
     sizes = {
         "Postings": "postings",
         "Positions": "positions",
@@ -152,7 +155,7 @@ def tantivy(source: Source) -> dict[str, str]:
         "tantivy-sizes": table(["Bytes saved", *LARGE_TEXTS], size_rows),
         "tantivy-speeds": source.timed_table(
             ["Our speed, as a multiple of", *(f"{other}, on {text}" for text, other in pairs)],
-            [[name, *cells] for name, cells in rows.items()],
+            [[name, *cells] for pair in run.main_kernels.items() for name, cells in speeds(*pair).items()],
         ),
         "tantivy-saving": saving(run.size_ratio("whole index", "linux", "fibcode", "stock")),
         "tantivy-indexing": str(run.speed_up("indexing", "wordnet", "fibcode", "stock")),

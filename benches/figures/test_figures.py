@@ -65,6 +65,10 @@ class Figures(unittest.TestCase):
         run.rows[0]["codec"] = "avx2"
         self.assertEqual(run.kernels, ["avx2", "avx512"])
 
+    def test_only_avx512_has_avx2_beside_it(self):
+        for best, kernels in [("avx512", ["avx2", "avx512"]), ("avx2", ["avx2"]), ("neon", ["neon"])]:
+            self.assertEqual(list(race("a", 1, 2, kernel=best).main_kernels), kernels)
+
 
 class Measuring(InAFolder):
     def measure(self, *tries, run=None, cpu=None):

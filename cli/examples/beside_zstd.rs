@@ -7,6 +7,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
+use fibcode::{Codec, Kernel};
 use fibcode_measure::record::{Run, Subject};
 use fibcode_measure::timer::{Contender, Effort, Pieces, Race};
 
@@ -45,8 +46,8 @@ fn output_of(mut command: Command) -> Result<Vec<u8>> {
 }
 
 /// Each command reads from the page cache, and its output is thrown away.
-fn race(commands: Vec<(&str, Command)>) -> Race<'static> {
-    let contender = |(name, mut command): (&str, Command)| {
+fn race(commands: Vec<(String, Command)>) -> Race<'static> {
+    let contender = |(name, mut command): (String, Command)| {
         command.stdout(Stdio::null());
         Contender::new(name, move |(), _| {
             assert!(command.status().is_ok_and(|status| status.success()), "{command:?} failed")
@@ -61,8 +62,8 @@ fn main() -> Result<()> {
     ensure!(numbers.ends_with(b"\n"), "{} is empty, or lacks its last newline", file.display());
     let set = &*file.file_stem().unwrap_or_default().to_string_lossy();
     let encoders =
-        |input: &Path| vec![(FIBCODE, command(&program, &["encode"], input)), (ZSTD, zstd("-1", input))];
-    let mut run = Run::here(fibcode::Codec::new().kernel());
+        |input: &Path| [(FIBCODE, command(&program, &["encode"], input)), (ZSTD, zstd("-1", input))];
+    let mut run = Run::here(Codec::new().kernel());
     // Of the file itself, since zstd could gain from the repeats.
     for (name, encoder) in encoders(&file) {
         let encoded_bytes = output_of(encoder)?.len();
@@ -77,18 +78,31 @@ fn main() -> Result<()> {
     for ((_, encoder), path) in encoders(plain).into_iter().zip([ours, theirs]) {
         fs::write(path, output_of(encoder)?)?;
     }
-    let decoders = || vec![(FIBCODE, command(&program, &["decode"], ours)), (ZSTD, zstd("-d", theirs))];
-    for (name, decoder) in decoders() {
+    // The best kernel, and AVX2 beside AVX-512. Then zstd, if it has an option for the task.
+    let contenders = |options: &[&str], input: &Path, zstd: Option<Command>| -> Vec<(String, Command)> {
+        let kernels =
+            Kernel::available().filter(|kernel| [Kernel::Avx2, Codec::new().kernel()].contains(kernel));
+        let ours = kernels.map(|kernel| {
+            let name = kernel.to_string();
+            let command = command(&program, &[options, &["--kernel", &name]].concat(), input);
+            (name, command)
+        });
+        ours.chain(zstd.map(|command| (ZSTD.to_owned(), command))).collect()
+    };
+    let to_text = || contenders(&["decode"], ours, Some(zstd("-d", theirs)));
+    for (name, decoder) in to_text() {
         ensure!(output_of(decoder)? == text, "{name} does not give the same text back");
     }
-    let to_array = || command(&program, &["decode", "--format", "u32"], ours);
+    let to_array = || contenders(&["decode", "--format", "u32"], ours, None);
     let lines = text.iter().filter(|byte| **byte == b'\n').count();
-    ensure!(output_of(to_array())?.len() == 4 * lines, "the array does not have a number for each line");
+    for (name, decoder) in to_array() {
+        ensure!(output_of(decoder)?.len() == 4 * lines, "{name} does not give a number for each line");
+    }
 
     let tasks = [
-        ("encode", encoders(plain)),
-        ("decode to text", decoders()),
-        ("decode to u32", vec![(FIBCODE, to_array())]),
+        ("encode", contenders(&["encode"], plain, Some(zstd("-1", plain)))),
+        ("decode to text", to_text()),
+        ("decode to u32", to_array()),
     ];
     let races = tasks.map(|(task, commands)| (Subject::of_count(task, set, text.len()), race(commands)));
     run.time(races.into(), EFFORT)?;
