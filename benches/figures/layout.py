@@ -40,19 +40,20 @@ class Source(NamedTuple):
     run: Run
     cpu: str
 
-    @property
-    def machine(self) -> str:
-        return f"{self.cpu} with {KERNEL_NAMES[self.run.kernel]}"
-
     def timed_table(self, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
         rows = list(rows)
         error = max(cell.error for row in rows for cell in row if not isinstance(cell, str))
         percent = math.ceil(round(100 * error, 4))
         link = f"[`{self.part}.json`]({RESULTS}/{self.part}.json)"
-        return table(header, rows, f"*{self.machine}. No error is above {percent}%. From {link}.*")
+        machine = f"{self.cpu} with {KERNEL_NAMES[self.run.kernel]}"
+        return table(header, rows, f"*{machine}. No error is above {percent}%. From {link}.*")
 
     def by_kernel(self, figure: Callable[[str], Figure]) -> str:
         return " or ".join(f"{figure(kernel)} ({name})" for kernel, name in self.run.main_kernels.items())
+
+
+def our_names(kernels: Iterable[str]) -> dict[str, str]:
+    return {kernel: f"fibcode, {KERNEL_NAMES[kernel]}" for kernel in kernels}
 
 
 def chart(name: str, description: str) -> str:

@@ -1,7 +1,7 @@
 """The manual's figures for raw streams and the command line."""
 
 from figure import Figure, geometric_mean
-from layout import Cell, Source, chart
+from layout import Cell, Source, chart, our_names
 from runs import KERNEL_NAMES
 
 SEVEN_SETS = ["8-bit", "16-bit", "32-bit", "64-bit", "exponential", "normal", "gaps"]
@@ -47,8 +47,8 @@ def kernels(source: Source) -> dict[str, str]:
     widths = SEVEN_SETS[:4]
     brief: list[list[Cell]] = [["Walder's byte decoder", *map(walders, widths)]]
     brief += [
-        [f"fibcode, {name}", *(run.speed_up("decode", data, kernel, BIT_BY_BIT) for data in widths)]
-        for kernel, name in ({"scalar": "scalar"} | run.main_kernels).items()
+        [name, *(run.speed_up("decode", data, kernel, BIT_BY_BIT) for data in widths)]
+        for kernel, name in our_names(["scalar", *run.main_kernels]).items()
     ]
     return {
         "walder-in-brief": source.timed_table(["Times as fast as bit by bit", *widths], brief),
@@ -85,7 +85,7 @@ def peers(source: Source) -> dict[str, str]:
     for data in [*SEVEN_SETS, "zipf", "runs", KJV]:
         for kernel in run.kernels[1:]:
             run.speed_up("decode", data, kernel, "sdsl")
-    ours = {kernel: f"fibcode, {KERNEL_NAMES[kernel]}" for kernel in reversed(run.kernels)}
+    ours = our_names(reversed(run.kernels))
     timed = ["decode, ns", "encode, ns"]
     mean_names = [f"{name}: {task}" for name in run.main_kernels.values() for task in tasks]
     return {
@@ -118,8 +118,7 @@ def cli(source: Source) -> dict[str, str]:
         to_array = speed("decode to u32", data, program) if is_ours else ""
         return [f"{COLUMNS[data]}: {name}", f"{size:.1%}", *speeds, to_array]
 
-    programs = {kernel: f"fibcode, {name}" for kernel, name in run.main_kernels.items()}
-    programs["zstd -1"] = "`zstd -1`"
+    programs = our_names(run.main_kernels) | {"zstd -1": "`zstd -1`"}
     header = [
         "",
         "Size, as a share of the text",

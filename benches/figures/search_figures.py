@@ -1,8 +1,7 @@
 """The manual's figures for blocks, posting lists, queries, merging and tantivy."""
 
 from figure import Figure, geometric_mean
-from layout import Beside, Cell, Source, chart, saving, table
-from runs import Run
+from layout import Beside, Cell, Source, chart, our_names, saving, table
 
 LARGE_TEXTS = ["linux", "verses"]
 TEXTS = [*LARGE_TEXTS, "wordnet"]
@@ -24,10 +23,6 @@ QUERIES_IN_TANTIVY = [
 ]
 
 
-def our_names(run: Run) -> list[str]:
-    return [f"fibcode, {name}" for name in run.main_kernels.values()]
-
-
 def blocks(source: Source) -> dict[str, str]:
     run, task = source.run, "decode blocks"
     peers = ["bit packing", "FastPFor"]
@@ -44,7 +39,7 @@ def blocks(source: Source) -> dict[str, str]:
         f"ns to decode: {peers[0]}",
         peers[1],
     ]
-    header += our_names(run)
+    header += our_names(run.main_kernels).values()
     sets = [f"{text}, {kind}" for text in LARGE_TEXTS for kind in ["ids", "frequencies", "positions"]]
     return {"blocks": source.timed_table(header, map(row, sets))}
 
@@ -101,7 +96,7 @@ def queries(source: Source) -> dict[str, str]:
             return [*ours, *(Beside(time, time.over(ours[-1])) for time in theirs)]
 
         rows = ([f"{text}: {name}", *cells(task, text)] for text in texts for name, task in tasks.items())
-        return source.timed_table([unit, *our_names(run), *peers], rows)
+        return source.timed_table([unit, *our_names(run.main_kernels).values(), *peers], rows)
 
     def tasks(names: list[str]) -> dict[str, str]:
         return {name: f"query: {name}" for name in names}

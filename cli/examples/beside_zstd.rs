@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use fibcode::{Codec, Kernel};
-use fibcode_measure::record::{Run, Subject};
+use fibcode_measure::record::{Run, Subject, main_kernels};
 use fibcode_measure::timer::{Contender, Effort, Pieces, Race};
 
 /// Enough to hide the start of a process, and few enough for many passes to be undisturbed.
@@ -78,10 +78,9 @@ fn main() -> Result<()> {
     for ((_, encoder), path) in encoders(plain).into_iter().zip([ours, theirs]) {
         fs::write(path, output_of(encoder)?)?;
     }
-    // The best kernel, and AVX2 beside AVX-512. Then zstd, if it has an option for the task.
+    // zstd takes part if it has an option for the task.
     let contenders = |options: &[&str], input: &Path, zstd: Option<Command>| -> Vec<(String, Command)> {
-        let kernels =
-            Kernel::available().filter(|kernel| [Kernel::Avx2, Codec::new().kernel()].contains(kernel));
+        let kernels = main_kernels(Kernel::available(), Codec::new().kernel());
         let ours = kernels.map(|kernel| {
             let name = kernel.to_string();
             let command = command(&program, &[options, &["--kernel", &name]].concat(), input);

@@ -1,6 +1,7 @@
 //! A run's results as they are saved. `docs/benchmarking.md` describes the JSON.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::path::Path;
 use std::{fs, io};
 
@@ -92,6 +93,14 @@ pub struct Row {
 /// Whether a task or a set is to be measured. If the user has named none, all are.
 pub fn is_chosen(name: &str, chosen: &[String]) -> bool {
     chosen.is_empty() || chosen.iter().any(|other| other == name)
+}
+
+/// The kernels that most users will meet: the best, and AVX2 beside AVX-512.
+pub fn main_kernels<K: Display + PartialEq>(
+    available: impl Iterator<Item = K>,
+    best: K,
+) -> impl Iterator<Item = K> {
+    available.filter(move |kernel| *kernel == best || kernel.to_string() == "avx2")
 }
 
 /// Fails if a name that the user has chosen is not among those that were `measured`, as happens after a typo.
@@ -316,6 +325,14 @@ mod tests {
             run.add(&Subject::of_count("decode", "gaps", count), &timing);
         }
         assert_eq!(Vec::from_iter(run.rows.iter().map(|row| row.digits.unwrap())), [3, 2, 3, 1]);
+    }
+
+    #[test]
+    fn the_main_kernels_are_the_best_and_avx2() {
+        let of = |all: &[&'static str]| Vec::from_iter(main_kernels(all.iter().copied(), all[all.len() - 1]));
+        assert_eq!(of(&["scalar", "sse2", "avx2", "avx512"]), ["avx2", "avx512"]);
+        assert_eq!(of(&["scalar", "sse2", "avx2"]), ["avx2"]);
+        assert_eq!(of(&["scalar", "neon"]), ["neon"]);
     }
 
     #[test]

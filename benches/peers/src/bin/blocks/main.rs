@@ -15,7 +15,7 @@ use clap::Parser;
 use collection::Collection;
 use fibcode::Kernel;
 use fibcode::block::{BLOCK_LEN, BlockCodec, MAX_ENCODED_LEN};
-use fibcode_measure::record::{Row, Run, Subject};
+use fibcode_measure::record::{Row, Run, Subject, main_kernels};
 use fibcode_measure::timer::{Contender, Effort, Pieces, Race, check};
 use pfor::{PAGE_BLOCKS, PFOR, Pages};
 
@@ -216,8 +216,7 @@ fn print(run: &Run) {
 fn main() -> Result<()> {
     let Arguments { file, save } = Arguments::parse();
     let collection = Collection::read(&file).with_context(|| file.display().to_string())?;
-    let kernels =
-        Kernel::available().filter(|kernel| [Kernel::Avx2, BlockCodec::new().kernel()].contains(kernel));
+    let kernels = main_kernels(Kernel::available(), BlockCodec::new().kernel());
     let codecs: Vec<BlockCodec> =
         kernels.map(|kernel| BlockCodec::new().with_kernel(kernel)).collect::<Result<_, _>>()?;
     let named = ["ids", "frequencies", "positions"].into_iter().zip(blocks_of(&collection));

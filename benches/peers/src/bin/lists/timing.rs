@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, ensure};
 use fibcode::{Codec, Kernel};
-use fibcode_measure::record::{Run, Subject, is_chosen};
+use fibcode_measure::record::{Run, Subject, is_chosen, main_kernels};
 use fibcode_measure::timer::{Contender, Effort, Pieces, Race};
 
 use crate::collection::Collection;
@@ -59,9 +59,9 @@ pub fn each<'a, Q, T>(name: impl ToString, questions: &'a [Q], answer: impl Fn(&
     Work { name: name.to_string(), questions: questions.len(), answer: Box::new(answer), time_itself: None }
 }
 
-/// One for each kernel that search engines will meet: the best, and AVX2 beside AVX-512.
+/// One for each of the main kernels.
 pub fn ours<'a, Q, T>(questions: &'a [Q], answer: impl Fn(&Q, Codec) -> T + Copy + 'a) -> Vec<Work<'a, T>> {
-    let kernels = Kernel::available().filter(|kernel| [Kernel::Avx2, Codec::new().kernel()].contains(kernel));
+    let kernels = main_kernels(Kernel::available(), Codec::new().kernel());
     let codecs = kernels.map(|kernel| Codec::new().with_kernel(kernel).unwrap());
     codecs.map(|codec| each(codec.kernel(), questions, move |question| answer(question, codec))).collect()
 }
