@@ -126,10 +126,12 @@ def tantivy(source: Source) -> dict[str, str]:
     run = source.run
     pairs = [(text, other) for text in LARGE_TEXTS for other in ["stock", "tuned"]]
 
+    def speed_up(task: str, text: str, kernel: str, other: str) -> Figure:
+        return run.speed_up(task, text if kernel == run.kernel else f"{text}, {kernel}", "fibcode", other)
+
     def speeds(kernel: str, name: str) -> dict[str, list[Figure]]:
-        suffix = "" if kernel == run.kernel else f", {kernel}"
         queries = {
-            f"{name}: {task}": [run.speed_up(task, text + suffix, "fibcode", other) for text, other in pairs]
+            f"{name}: {task}": [speed_up(task, text, kernel, other) for text, other in pairs]
             for task in QUERIES_IN_TANTIVY
         }
         means = [geometric_mean(column) for column in zip(*queries.values(), strict=True)]
@@ -153,5 +155,5 @@ def tantivy(source: Source) -> dict[str, str]:
             [[name, *cells] for pair in run.main_kernels.items() for name, cells in speeds(*pair).items()],
         ),
         "tantivy-saving": saving(run.size_ratio("whole index", "linux", "fibcode", "stock")),
-        "tantivy-indexing": str(run.speed_up("indexing", "wordnet", "fibcode", "stock")),
+        "tantivy-indexing": source.by_kernel(lambda kernel: speed_up("indexing", "wordnet", kernel, "stock")),
     }
