@@ -142,8 +142,9 @@ for call in [
     lambda: fibcode.encode(itertools.count(1)),
     lambda: postings.union(itertools.repeat(postings.PostingList(dense))),
 ]:
-    signal.setitimer(signal.ITIMER_REAL, 0.02)
-    pytest.raises(KeyboardInterrupt, call)
+    with pytest.raises(KeyboardInterrupt):
+        signal.setitimer(signal.ITIMER_REAL, 0.02)
+        call()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**25, used + 2**25))
 for call in [
     lambda: fibcode.encode(itertools.count(1)),

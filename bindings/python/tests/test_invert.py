@@ -122,9 +122,10 @@ from fibcode import postings
 terms = np.zeros(200_000_000, "u1")
 lengths = np.array([len(terms)])
 signal.signal(signal.SIGALRM, signal.default_int_handler)
-signal.setitimer(signal.ITIMER_REAL, 0.02)
 before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-pytest.raises(KeyboardInterrupt, postings.invert, terms, lengths)
+with pytest.raises(KeyboardInterrupt):
+    signal.setitimer(signal.ITIMER_REAL, 0.02)
+    postings.invert(terms, lengths)
 # A call that ran to its end would have sorted the terms, into 8 bytes each.
 assert 1024 * (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) < 4 * len(terms)
 

@@ -1,7 +1,5 @@
 import contextlib
 import pickle
-import sys
-import threading
 
 import fibcode
 import numpy as np
@@ -219,28 +217,12 @@ def test_damage_is_an_error_or_other_hits():
 
 
 @pytest.mark.parametrize("kind", ["any", "all", "phrase", "invert"])
-def test_other_threads_run(kind):
+def test_other_threads_run(kind, releases_the_gil):
     terms, lengths = TEXT[TEXT > 0], LENGTHS.astype("u4")
     lists = [postings.PostingList(data) for data in lists_of([1, 2])]
-    gate, has_run = threading.Lock(), []
-    gate.acquire()
-    thread = threading.Thread(target=lambda: has_run.append(gate.acquire()))
     call = (
         (lambda: postings.invert(terms, lengths))
         if kind == "invert"
         else lambda: getattr(RANKER, kind)(lists, 10**6)
     )
-    call()
-    interval = sys.getswitchinterval()
-    # Now the other thread gets the GIL only if a call gives it up.
-    sys.setswitchinterval(1000)
-    try:
-        thread.start()
-        gate.release()
-        for _ in range(5000):
-            if not has_run:
-                call()
-        assert has_run
-    finally:
-        sys.setswitchinterval(interval)
-        thread.join()
+    assert releases_the_gil(call)

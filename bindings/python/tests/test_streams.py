@@ -1,6 +1,5 @@
 import array
 import pickle
-import threading
 import tracemalloc
 
 import fibcode
@@ -135,16 +134,7 @@ def test_a_contiguous_array_is_not_copied():
     assert peak < values.nbytes / 10
 
 
-def test_another_thread_runs_during_long_work():
-    out = np.zeros(20_000_000, "u1")
+def test_another_thread_runs_during_long_work(releases_the_gil):
+    out = np.zeros(4_000_000, "u1")
     data = b"\xff" * (len(out) // 4)
-    seen_half_done = False
-    for _ in range(50):
-        out.fill(0)
-        worker = threading.Thread(target=lambda: fibcode.decode(data, out=out))
-        worker.start()
-        while worker.is_alive():
-            seen_half_done |= out[:: len(out) - 1].tolist() == [1, 0]
-        if seen_half_done:
-            break
-    assert seen_half_done
+    assert releases_the_gil(lambda: fibcode.decode(data, out=out))
