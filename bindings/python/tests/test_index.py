@@ -319,12 +319,12 @@ def test_ctrl_c_stops_a_batch_and_an_add():
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
         for call in calls:
-            start = time.process_time()
+            start = time.monotonic()
             with pytest.raises(KeyboardInterrupt):
                 signal.setitimer(signal.ITIMER_REAL, 0.2)
                 call()
-            # Each would take far more CPU time than this.
-            assert time.process_time() - start < 5
+            # Each would take far longer than this.
+            assert time.monotonic() - start < 5
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
